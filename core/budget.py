@@ -1,0 +1,63 @@
+"""How long a method may run, and the slices that keep compiled loops answerable."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from flowgap.core import clock
+
+SLICE_SECONDS = 0.02
+"""Compiled code cannot be interrupted, so it hands control back about this often."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits on wall time and on the iterations of each search thread. Setting `stop` ends it at once."""
+
+    seconds: float = math.inf
+    iterations: int | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+    started: float = field(default_factory=clock.now)
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self.started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; zero once stopped."""
+        return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.remaining == 0
+
+    def share(self, fraction: float, at_most: float = math.inf) -> "Budget":
+        """A budget that starts now, for a part of the time that is left."""
+        return replace(self, seconds=min(fraction * self.remaining, at_most), started=clock.now())
+
+    def epochs(self, count: int) -> Iterator[tuple[float, "Budget"]]:
+        """Consecutive equal parts, each with its place in the run from 0 to 1, for a search that cools.
+
+        Iterations are divided if they are limited, so that the search does not depend on the clock.
+        """
+        for epoch in range(count):
+            if self.iterations is None:
+                part = self.share(1 / (count - epoch))
+            else:
+                part = replace(self, iterations=(self.iterations + epoch) // count)
+            yield epoch / max(count - 1, 1), part
+
+    def slices(self, total: int | None = None) -> Iterator[int]:
+        """Counts of steps that each take about one slice, until time runs out or they add up to `total`.
+
+        The counts depend on the machine, so what a caller computes must not depend on where they fall.
+        """
+        left, size = math.inf if total is None else total, 1
+        while left > 0 and not self.exhausted:
+            size, began = int(min(size, left)), clock.now()
+            yield size
+            left -= size
+            aim = min(SLICE_SECONDS, self.remaining)
+            size = max(1, int(size * min(4.0, aim / max(clock.now() - began, 1e-6))))

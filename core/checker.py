@@ -1,0 +1,118 @@
+"""The one judge of schedules. It reads start and end times only, and shares no code with any search."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.problem import Problem
+from flowgap.core.quantities import Number, to_number
+from flowgap.core.schedule import Schedule
+from flowgap.core.ticks import INELIGIBLE
+
+
+def conflicts(problem: Problem, schedule: Schedule) -> list[str]:
+    """Each way in which the schedule breaks the rules of its shop, in words; none if it is feasible."""
+    audit = _Audit(problem, schedule)
+    if found := [*audit.sequence(), *audit.coverage()]:
+        return found  # the rules on timing presume that each operation is there once
+    return [*audit.lengths(), *audit.machines(), *audit.jobs()]
+
+
+def value(problem: Problem, schedule: Schedule) -> Fraction:
+    """The objective of a feasible schedule. A job with no operation is complete at its release."""
+    ticks, completions = schedule._ticks, schedule._ticks.release.copy()
+    np.maximum.at(completions, schedule._operations.job, schedule._operations.end)
+    return problem.objective.evaluate(ticks, completions) * problem.objective.unit(ticks)
+
+
+class _Audit:
+    """The rules, each a generator of conflicts. Rows are sorted into the machines' queues."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self.shop, self.instance = problem.shop, problem.instance
+        self.ticks, self.order = schedule._ticks, schedule._order
+        self.rank = np.zeros(len(self.instance.jobs), dtype=np.int64)
+        self.rank[self.order] = np.arange(len(self.order))
+        rows = schedule._operations
+        self.rows = rows.take(np.lexsort((self.rank[rows.job], rows.end, rows.start, rows.machine)))
+        self.stage = self.ticks.stage_of[self.rows.machine]
+        self.is_first = np.diff(self.rows.machine, prepend=-1) != 0
+
+    def sequence(self) -> Iterator[str]:
+        counts = np.bincount(self.order, minlength=len(self.rank))
+        for job in np.flatnonzero(counts != 1):
+            yield f"{self.instance.job_names[job]} is in the sequence {counts[job]} times, not once."
+
+    def coverage(self) -> Iterator[str]:
+        eligible = self.ticks.times != INELIGIBLE
+        for row in np.flatnonzero(~eligible[self.rows.job, self.rows.machine]):
+            yield f"{self._name(row)}: the job cannot use this machine."
+        stages = np.flatnonzero(np.diff(self.ticks.stage_of, prepend=-1))
+        needed = np.logical_or.reduceat(eligible, stages, axis=1)
+        counts = np.zeros(needed.shape, dtype=np.int64)
+        np.add.at(counts, (self.rows.job, self.stage), 1)
+        for job, stage in np.argwhere(needed & (counts != 1)):
+            name, place = self.instance.job_names[job], self.instance.stages[stage].name
+            yield f"{name} has {counts[job, stage]} operations at stage {place}, not one."
+
+    def lengths(self) -> Iterator[str]:
+        lengths, times = self.rows.end - self.rows.start, self.ticks.times[self.rows.job, self.rows.machine]
+        for row in np.flatnonzero(lengths != times):
+            yield f"{self._name(row)} lasts {self._time(lengths[row])}, not {self._time(times[row])}."
+
+    def machines(self) -> Iterator[str]:
+        rows, setups = self.rows, self._setups()
+        for row in np.flatnonzero(rows.setup != setups):
+            yield f"{self._name(row)} needs a setup of {self._time(setups[row])}, not {self._time(rows.setup[row])}."
+        free = np.where(self.is_first, self.ticks.available[rows.machine], np.roll(rows.end, 1))
+        for row in np.flatnonzero(rows.start - setups < free):
+            cause = "the machine is available" if self.is_first[row] else f"{self._job(row - 1)} ends there"
+            yield f"{self._begins(row, setups)}, before {cause} at {self._time(free[row])}."
+        if self.shop != "hybrid":
+            rank = self.rank[rows.job]
+            for row in np.flatnonzero(~self.is_first & (rank < np.roll(rank, 1))):
+                yield f"{self._name(row)} follows {self._job(row - 1)}, against the sequence."
+
+    def jobs(self) -> Iterator[str]:
+        rows, setups = self.rows, self._setups()
+        route = np.lexsort((self.stage, rows.job))
+        previous = np.empty_like(route)
+        previous[route] = np.roll(route, 1)
+        entering = (rows.job[previous] != rows.job) | (self.stage[previous] >= self.stage)
+        arrival = np.where(entering, self.ticks.release[rows.job], rows.end[previous])
+        wait = rows.start - setups - arrival
+        for row in np.flatnonzero(wait < 0):
+            cause = "its release" if entering[row] else f"it leaves {self._machine(previous[row])}"
+            yield f"{self._begins(row, setups)}, before {cause} at {self._time(arrival[row])}."
+        if self.shop == "no-wait":
+            for row in np.flatnonzero(~entering & (wait > 0)):
+                yield f"{self._name(row)} waits {self._time(wait[row])} after {self._machine(previous[row])}."
+
+    def _setups(self) -> Ints:
+        """The setup that each operation needs, given its predecessor on the machine."""
+        job = self.rows.job
+        setups = np.where(self.is_first, self.ticks.first_setups[job, self.rows.machine], 0)
+        for stage, changeovers in enumerate(self.ticks.setups):
+            if changeovers is not None:
+                later = np.flatnonzero((self.stage == stage) & ~self.is_first)
+                setups[later] = changeovers[job[later - 1], job[later]]
+        return setups
+
+    def _time(self, ticks: int) -> Number:
+        return to_number(int(ticks) * self.ticks.tick)
+
+    def _job(self, row: int) -> str:
+        return self.instance.job_names[self.rows.job[row]]
+
+    def _machine(self, row: int) -> str:
+        stage, machine = self.instance._machine_names[self.rows.machine[row]]
+        return machine if machine == stage else f"{machine} ({stage})"
+
+    def _name(self, row: int) -> str:
+        return f"{self._job(row)} on {self._machine(row)}"
+
+    def _begins(self, row: int, setups: Ints) -> str:
+        verb = "starts its setup" if setups[row] else "starts"
+        return f"{self._name(row)} {verb} at {self._time(self.rows.start[row] - setups[row])}"

@@ -1,0 +1,22 @@
+"""The two ways a call can fail: the caller's input is wrong, or flowgap caught itself in a mistake."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad data or a bad option. The message names the place and the cause."""
+
+
+class InternalError(RuntimeError):
+    """A schedule or a bound failed flowgap's own check, and is withheld."""
+
+
+def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among `choices`; it lists them."""
+    names = list(choices)
+    if not names:
+        return InputError(f"Unknown {what} {given!r}: there are none to set.")
+    close = get_close_matches(str(given).lower(), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"Unknown {what} {given!r}.{hint} Choose from: {', '.join(names)}.")

@@ -1,0 +1,163 @@
+"""Vector lanes for kernels: 64 bytes of integers that every operation treats side by side.
+
+These are LLVM's generic vectors, which compile to whatever the processor has. The element type of an array
+fixes the number of lanes (32, 16 or 8), so one kernel source serves every width.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+from flowgap.core.arrays import Array, Ints
+
+BYTES = 64
+
+
+def narrowest(horizon: int) -> np.dtype[Any]:
+    """The narrowest lane type that holds 0, ..., horizon, with its own maximum to spare as a marker."""
+    return next(np.dtype(kind) for kind in (np.uint16, np.uint32, np.int64) if horizon < np.iinfo(kind).max)
+
+
+def vectors(count: int, lane: np.dtype[Any]) -> Array:
+    """Zeros, a vector a row, aligned so that no vector straddles two cache lines."""
+    raw = np.zeros((count + 1) * BYTES, dtype=np.uint8)
+    skip = -raw.ctypes.data % BYTES
+    return raw[skip : skip + count * BYTES].view(lane).reshape(count, -1)
+
+
+def words(values: Ints, lane: np.dtype[Any]) -> Array:
+    """Scalars in the form that `spread` takes: each times `word_scale`, which keeps sums and maxima intact."""
+    return np.ascontiguousarray(values * word_scale(lane), dtype=np.promote_types(lane, np.uint32))
+
+
+def word_scale(lane: np.dtype[Any]) -> int:
+    """x86 fills a vector with a 32-bit word for free, but not with 16 bits, so those are stored twice over."""
+    return 0x10001 if lane.itemsize == 2 else 1
+
+
+class _Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, lane: Any) -> None:
+        super().__init__(f"Vector({lane})")
+        self.lane = lane
+        self.llvm = _llvm_vector(lane.bitwidth)
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, vector.llvm)
+
+
+def _llvm_vector(bits: int) -> Any:
+    return ir.VectorType(ir.IntType(bits), 8 * BYTES // bits)
+
+
+def _repeat(builder: Any, scalar: Any) -> Any:
+    kind = _llvm_vector(scalar.type.width)
+    single = builder.insert_element(kind(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), kind.count)(None))
+
+
+def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    rows = builder.bitcast(array.data, _Vector(signature.args[0].dtype).llvm.as_pointer())
+    return builder.gep(rows, [context.cast(builder, arguments[1], signature.args[1], types.intp)])
+
+
+def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
+    compiled: Callable[..., Any] = intrinsic(definition)
+    return compiled
+
+
+@_operation
+def load(_: Any, array: Any, row: Any) -> Any:
+    """A row of an array from `vectors`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _row_address(context, builder, signature, arguments)
+        return builder.load(address, typ=signature.return_type.llvm, align=1)
+
+    return _Vector(array.dtype)(array, row), emit
+
+
+@_operation
+def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
+    """Overwrite a row of an array from `vectors`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=1)
+
+    return types.void(array, row, _Vector(array.dtype)), emit
+
+
+@_operation
+def splat(_: Any, like: Any, scalar: Any) -> Any:
+    """`scalar` in every lane, for the lane type of the array `like`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _repeat(builder, context.cast(builder, arguments[1], scalar, like.dtype))
+
+    return _Vector(like.dtype)(like, scalar), emit
+
+
+@_operation
+def spread(_: Any, like: Any, word: Any) -> Any:
+    """As `splat`, for an element of an array from `words`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(_repeat(builder, arguments[1]), signature.return_type.llvm)
+
+    return _Vector(like.dtype)(like, word), emit
+
+
+@_operation
+def indices(_: Any, like: Any) -> Any:
+    """0, 1, 2, ...: each lane's own number."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = signature.return_type.llvm
+        return kind([kind.element(lane) for lane in range(kind.count)])
+
+    return _Vector(like.dtype)(like), emit
+
+
+@_operation
+def add(_: Any, a: Any, b: Any) -> Any:
+    """a + b. The caller has chosen a lane type in which it cannot overflow."""
+    return a(a, a), lambda context, builder, signature, arguments: builder.add(*arguments)
+
+
+@_operation
+def maximum(_: Any, a: Any, b: Any) -> Any:
+    return a(a, a), _extreme("max")
+
+
+@_operation
+def minimum(_: Any, a: Any, b: Any) -> Any:
+    return a(a, a), _extreme("min")
+
+
+def _extreme(which: str) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = signature.return_type
+        name = f"llvm.{'s' if vector.lane.signed else 'u'}{which}.v{vector.llvm.count}i{vector.lane.bitwidth}"
+        declared = cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector.llvm, [vector.llvm] * 2), name)
+        return builder.call(declared, arguments)
+
+    return emit
+
+
+@_operation
+def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes where a < b, and `otherwise` in the rest."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        compare = builder.icmp_signed if a.lane.signed else builder.icmp_unsigned
+        return builder.select(compare("<", *arguments[:2]), *arguments[2:])
+
+    return a(a, a, a, a), emit

@@ -1,0 +1,55 @@
+"""The four objectives, each a whole number of its own unit so that values and bounds compare exactly."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.errors import InputError, unknown
+from flowgap.core.quantities import common_unit, divisor, parse, to_units
+from flowgap.core.ticks import Ticks
+from flowgap.core.vocabulary import OBJECTIVES
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What to minimise. `lambda_` is the makespan's share in `makespan-tardy`."""
+
+    name: str
+    lambda_: Fraction
+
+    @classmethod
+    def named(cls, name: str, lambda_: float = 0.5) -> "Objective":
+        if name not in OBJECTIVES:
+            raise unknown("objective", name, OBJECTIVES)
+        share = parse([lambda_], lambda _: "Lambda", signed=True)
+        if not 0 <= share[0] <= 1:
+            raise InputError(f"Lambda ({lambda_}) must lie between 0 and 1.")
+        unit = common_unit([share])
+        return cls(name, int(to_units(share, unit)[0]) * unit)
+
+    def unit(self, ticks: Ticks) -> Fraction:
+        """The step between possible values."""
+        if self.name == "makespan":
+            return ticks.tick
+        if self.name == "makespan-tardy":
+            return divisor(self.lambda_ * ticks.tick, 1 - self.lambda_)
+        return ticks.tick * ticks.weight_unit
+
+    def prices(self, ticks: Ticks) -> tuple[int, int]:
+        """What a tick of makespan and a tardy job each add to `makespan-tardy`, in its units."""
+        unit = self.unit(ticks)
+        return int(self.lambda_ * ticks.tick / unit), int((1 - self.lambda_) / unit)
+
+    def evaluate(self, ticks: Ticks, completions: Ints) -> int:
+        """The value, in units, of the jobs' completion times. Python's integers cannot overflow."""
+        makespan = int(completions.max())
+        if self.name == "makespan":
+            return makespan
+        lateness = np.maximum(completions - ticks.due, 0)
+        if self.name == "makespan-tardy":
+            per_tick, per_job = self.prices(ticks)
+            return per_tick * makespan + per_job * int(np.count_nonzero(lateness))
+        terms = completions - ticks.release if self.name == "flowtime" else lateness
+        return int(ticks.weight.astype(object) @ terms.astype(object))

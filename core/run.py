@@ -1,0 +1,87 @@
+"""What a method is given, and where it posts what it finds."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.budget import Budget
+from flowgap.core.problem import Problem
+
+
+class Incumbent(NamedTuple):
+    """A job order and the value that its finder claims for it, in the objective's units."""
+
+    value: int
+    order: Ints
+
+
+class Board:
+    """The best schedule, the best bound and their history, shared by every thread of a run."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.best: Incumbent | None = None
+        self.bound = 0
+        self.history: list[tuple[float, int | None, int]] = []
+        self.stats: Counter[str] = Counter()
+        self._budget, self._lock = budget, threading.Lock()
+
+    def offer(self, value: int, order: Ints) -> None:
+        """Keep a copy of `order` if it is the best so far."""
+        with self._lock:
+            if self.best is None or value < self.best.value:
+                self.best = Incumbent(int(value), np.array(order, dtype=np.int64))
+                self._record()
+
+    def prove(self, bound: int) -> None:
+        """Record that no schedule has a value below `bound`."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = int(bound)
+                self._record()
+
+    def count(self, **work: int) -> None:
+        """Add to the run's statistics."""
+        with self._lock:
+            self.stats.update({key: int(amount) for key, amount in work.items()})
+
+    def _record(self) -> None:
+        self.history.append((self._budget.elapsed, self.best.value if self.best else None, self.bound))
+        if self.best and self.best.value <= self.bound:
+            self._budget.stop.set()
+
+
+@dataclass
+class Run:
+    """One solve. A method is a function of a run and its own parameters, and posts to `board` as it goes."""
+
+    problem: Problem
+    budget: Budget
+    board: Board
+    seed: int = 0
+    threads: int = 1
+
+    def within(self, budget: Budget, threads: int | None = None) -> "Run":
+        """The same run for one of its phases."""
+        phase = copy(self)
+        phase.budget, phase.threads = budget, threads or self.threads
+        return phase
+
+    def in_parallel(self, *tasks: Callable[[], object]) -> None:
+        """Run each task on a thread of its own. The first to fail stops the others, and its error is raised."""
+
+        def guarded(task: Callable[[], object]) -> None:
+            try:
+                task()
+            except BaseException:
+                self.budget.stop.set()
+                raise
+
+        with ThreadPoolExecutor(len(tasks), thread_name_prefix="flowgap") as pool:
+            list(pool.map(guarded, tasks))

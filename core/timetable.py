@@ -1,0 +1,53 @@
+"""From a job order to the earliest start times, for shops with one machine a stage."""
+
+import numpy as np
+
+from flowgap.core.arrays import Bools, Ints
+from flowgap.core.problem import Problem
+from flowgap.core.schedule import Operations, Schedule
+from flowgap.core.ticks import INELIGIBLE, Ticks
+
+
+def timetable(problem: Problem, order: Ints) -> Schedule:
+    """The earliest schedule in which every machine takes the jobs in `order`."""
+    ticks, order = problem.ticks, np.array(order, dtype=np.int64)
+    visits = ticks.times[order] != INELIGIBLE
+    times, setups = ticks.times[order] * visits, _setups(ticks, order)
+    place = _without_waiting if problem.shop == "no-wait" else _with_waiting
+    ends = place(ticks, ticks.release[order], times + setups, visits)
+    position, machine = np.nonzero(visits)
+    operations = Operations(order[position], machine, setups[visits], (ends - times)[visits], ends[visits])
+    return Schedule(problem.instance, order, operations, ticks)
+
+
+def _setups(ticks: Ticks, order: Ints) -> Ints:
+    """The setup at each [position, machine]."""
+    setups = np.zeros_like(ticks.times)
+    for machine, changeovers in enumerate(ticks.setups):
+        positions = np.flatnonzero(ticks.times[order, machine] != INELIGIBLE)
+        jobs = order[positions]
+        setups[positions[:1], machine] = ticks.first_setups[jobs[:1], machine]
+        if changeovers is not None:
+            setups[positions[1:], machine] = changeovers[jobs[:-1], jobs[1:]]
+    return setups
+
+
+def _with_waiting(ticks: Ticks, ready: Ints, lengths: Ints, visits: Bools) -> Ints:
+    """Ends, machine by machine: a queue ends at its total work plus the longest wait for an arrival so far."""
+    ends = np.zeros_like(lengths)
+    for machine, available in enumerate(ticks.available):
+        here = visits[:, machine]
+        work = np.cumsum(lengths[here, machine])
+        idle = np.maximum(ready[here], available) - (work - lengths[here, machine])
+        ready[here] = ends[here, machine] = work + np.maximum.accumulate(idle)
+    return ends
+
+
+def _without_waiting(ticks: Ticks, release: Ints, lengths: Ints, visits: Bools) -> Ints:
+    """Ends, job by job: each enters at the first moment that finds every machine free on arrival."""
+    ends = np.cumsum(lengths, axis=1)
+    arrivals, free = ends - lengths, ticks.available.copy()
+    for position, here in enumerate(visits):
+        ends[position] += (free - arrivals[position]).max(where=here, initial=release[position])
+        np.copyto(free, ends[position], where=here)
+    return ends
