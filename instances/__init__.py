@@ -1,0 +1,1 @@
+"""Where instances come from: generators, file readers and reference values."""

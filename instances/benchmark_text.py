@@ -1,0 +1,165 @@
+"""The text formats of the public benchmark sets, told apart by their content.
+
+Each is one or more blocks: a line of counts, "jobs machines", and then rows of numbers.
+
+    plain       a row of times a machine, or a row a job
+    VRF         a row a job, of "machine time" pairs
+    Taillard    prose, counts followed by a seed and two bounds, prose, a row a machine; repeated
+    OR-Library  "instance NAME", a description, counts, pairs as in VRF; repeated, after a preface
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Floats
+from flowgap.core.errors import InputError
+from flowgap.core.instance import Instance
+from flowgap.core.quantities import parse
+from flowgap.instances.references import benchmark_name
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+class _Line(NamedTuple):
+    number: int
+    words: list[str]
+
+    def starts(self, phrase: str) -> bool:
+        return " ".join(self.words[:3]).lower().startswith(phrase)
+
+
+@dataclass(frozen=True)
+class _Block:
+    """One instance's lines: the counts, then the rows."""
+
+    path: Path
+    name: str
+    lines: list[_Line]
+    jobs_as: str | None
+
+    def instance(self) -> Instance:
+        jobs, machines = self._counts()
+        rows = [self._numbers(line) for line in self.lines[1:]]
+        layout, height, width = self._layout(jobs, machines)
+        self._require_shape(height, width)
+        table = np.array(rows)
+        if layout == "pairs":
+            table = self._unpair(table)
+        instance = self._build(table.T if layout == "columns" else table)
+        ambiguous = layout == "columns" and jobs == machines and not self.jobs_as and (table != table.T).any()
+        if ambiguous and benchmark_name(instance) is None:
+            raise self._error(
+                self.lines[0],
+                f"a {jobs} × {jobs} table can be read two ways. Say --jobs-as columns if each line is a "
+                "machine, as in Taillard's files, or --jobs-as rows if each line is a job",
+            )
+        return instance
+
+    def _counts(self) -> tuple[int, int]:
+        header = self.lines[0]
+        counted = all(re.fullmatch("[0-9]{1,12}", word) for word in header.words)
+        if not counted or len(header.words) not in (2, 5):
+            found = " ".join(header.words)
+            raise self._error(header, f"expected the numbers of jobs and machines, such as '20 5', not {found!r:.50}")
+        jobs, machines = map(int, header.words[:2])
+        if not jobs or not machines:
+            raise self._error(header, "there must be at least one job and one machine")
+        return jobs, machines
+
+    def _numbers(self, line: _Line) -> Floats:
+        for column, word in enumerate(line.words, 1):
+            if not _NUMBER.fullmatch(word):
+                raise self._error(line, f"entry {column} ({word!r:.40}) is not a number")
+        values = np.array(line.words, dtype=np.float64)
+        return parse(values, lambda column: f"{self.path}, line {line.number}: entry {column + 1}")
+
+    def _layout(self, jobs: int, machines: int) -> tuple[str, int, int]:
+        """The layout that fits best, with its numbers of rows and columns. A misfit is reported against it."""
+        rows = self.lines[1:]
+        layouts = [("columns", machines, jobs), ("rows", jobs, machines), ("pairs", jobs, 2 * machines)]
+        if self.jobs_as:
+            layouts = layouts[:1] if self.jobs_as == "columns" else layouts[1:]
+        # Pairs that are cut short can have the very shape of plain times, but not their machine numbers.
+        numbered = [str(machine) for machine in range(machines)] if machines < 10**4 else []
+        paired = machines > 2 and bool(rows) and rows[0].words[::2] == numbered
+
+        def fit(layout: tuple[str, int, int]) -> tuple[int, bool, bool]:
+            name, height, width = layout
+            return sum(len(row.words) == width for row in rows), paired and name == "pairs", len(rows) == height
+
+        return max(layouts, key=fit)
+
+    def _require_shape(self, height: int, width: int) -> None:
+        header, *rows = self.lines
+        promise = f"line {header.number} announces {header.words[0]} jobs and {header.words[1]} machines"
+        for row in rows[:height]:
+            if len(row.words) != width:
+                raise self._error(row, f"expected {width} numbers but found {len(row.words)}; {promise}")
+        if len(rows) < height:
+            raise self._error(self.lines[-1], f"the data ends after {len(rows)} of {height} rows; {promise}")
+        if len(rows) > height:
+            raise self._error(rows[height], f"the data goes on after its {height} rows; {promise}")
+
+    def _unpair(self, table: Floats) -> Floats:
+        route = np.arange(table.shape[1] // 2) + (table[0, 0] == 1)
+        for line, machines in zip(self.lines[1:], table[:, ::2], strict=True):
+            if (machines != route).any():
+                cause = f"the 'machine time' pairs must visit machines {route[0]} to {route[-1]} in order"
+                raise self._error(line, f"{cause}, as in every flow shop")
+        return table[:, 1::2]
+
+    def _build(self, times: Floats) -> Instance:
+        try:
+            return Instance.from_times(times, name=self.name)
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def _error(self, line: _Line, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line.number}: {cause}.")
+
+
+def read_benchmark(path: Path, text: str, jobs_as: str | None) -> list[Instance]:
+    """Every instance in the file."""
+    numbered = enumerate(text.split("\n"), 1)
+    lines = [_Line(number, words) for number, line in numbered if (words := line.partition("#")[0].split())]
+    if not lines:
+        raise InputError(f"{path}, line 1: the file holds nothing but comments.")
+    if any(map(_opens_or_library, lines)):
+        return [block.instance() for block in _or_library_blocks(path, lines)]
+    if lines[0].starts("number of jobs"):
+        instances = [block.instance() for block in _taillard_blocks(path, lines, jobs_as)]
+        return [replace(instance, name=benchmark_name(instance) or instance.name) for instance in instances]
+    return [_Block(path, path.stem.removesuffix("_Gap"), lines, jobs_as).instance()]
+
+
+def _opens_or_library(line: _Line) -> bool:
+    return len(line.words) == 2 and line.words[0].lower() == "instance"
+
+
+def _sections(path: Path, lines: list[_Line], starts: list[int]) -> Iterator[tuple[_Line, list[_Line]]]:
+    """Each title line with the lines under it."""
+    for start, stop in pairwise([*starts, len(lines)]):
+        if stop == start + 1:
+            raise InputError(f"{path}, line {lines[start].number}: no data follows this line.")
+        yield lines[start], lines[start + 1 : stop]
+
+
+def _or_library_blocks(path: Path, lines: list[_Line]) -> Iterator[_Block]:
+    lines = [line for line in lines if not line.starts("++")]
+    for title, body in _sections(path, lines, [i for i, line in enumerate(lines) if _opens_or_library(line)]):
+        described = len(body) > 1 and not all(word.isdigit() for word in body[0].words)
+        yield _Block(path, title.words[1], body[described:], "rows")
+
+
+def _taillard_blocks(path: Path, lines: list[_Line], jobs_as: str | None) -> Iterator[_Block]:
+    lines = [line for line in lines if not line.starts("processing times")]
+    starts = [i for i, line in enumerate(lines) if line.starts("number of jobs")]
+    for number, (_, body) in enumerate(_sections(path, lines, starts), 1):
+        name = path.stem if len(starts) == 1 else f"{path.stem}-{number}"
+        yield _Block(path, name, body, jobs_as or "columns")

@@ -1,0 +1,61 @@
+"""What flowgap's JSON formats share: strict parsing, a version, and errors that name the place."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from flowgap.core.errors import InputError
+from flowgap.instances.text import require_unicode
+
+
+class Record(BaseModel):
+    """A JSON object. An unknown key is an error, because a misspelt one would silently change the problem."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+_Record = TypeVar("_Record", bound=Record)
+
+_CAUSES = {
+    "missing": "this key is required",
+    "extra_forbidden": "this key is not part of the format",
+    "model_type": "this should be an object in braces",
+}
+
+
+def parse(path: Path, text: str) -> Any:
+    require_unicode(path, text)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {error.msg} in the JSON.") from None
+    except RecursionError:
+        raise InputError(f"{path}: the JSON is nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def validate(record: type[_Record], content: Any, place: str, newest_version: int) -> _Record:
+    """`content` as a `record`, if it is of a format version that this release knows."""
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if isinstance(version, int) and not 1 <= version <= newest_version:
+        advice = "Upgrade flowgap." if version > newest_version else "Versions start at 1."
+        raise InputError(f"{place}: format_version is {version}, but this release reads up to {newest_version}. {advice}")
+    try:
+        return record.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in first["loc"])
+        cause = _CAUSES.get(first["type"], f"{first['msg'].lower()}, not {first['input']!r:.40}")
+        raise InputError(f"{place}, at {steps.lstrip('.') or 'the top'}: {cause}.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ValueError(f"the key {key!r} stands twice in one object.")
+    return content

@@ -1,0 +1,59 @@
+"""flowgap's own instance file, which can hold every kind of shop."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from flowgap.core.errors import InputError
+from flowgap.core.instance import Instance
+from flowgap.core.shop import Job, Machine, Stage
+from flowgap.instances.json_files import Record, parse, validate
+
+FORMAT_VERSION = 1
+
+Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
+_Amount = Annotated[float, Field(ge=0)]
+
+
+class _Job(Record):
+    name: Name | None = None
+    release: _Amount | None = None
+    due: float | None = None
+    weight: _Amount | None = None
+
+
+class _Machine(Record):
+    name: Name | None = None
+    available: _Amount | None = None
+    times: list[_Amount | None]
+    first_setups: list[_Amount] | None = None
+
+
+class _Stage(Record):
+    name: Name | None = None
+    machines: list[_Machine]
+    setups: list[list[_Amount]] | None = None
+
+
+class _File(Record):
+    format_version: int = FORMAT_VERSION
+    name: Name | None = None
+    jobs: list[_Job]
+    stages: list[_Stage]
+
+
+def read_json(path: Path, text: str) -> Instance:
+    content = parse(path, text)
+    if isinstance(content, dict) and "operations" in content:
+        raise InputError(f"{path}: this is a plan, not an instance.")
+    file = validate(_File, content, str(path), FORMAT_VERSION)
+    jobs = [Job(**job.model_dump(exclude_none=True)) for job in file.jobs]
+    stages = [
+        Stage([Machine(**m.model_dump(exclude_none=True)) for m in stage.machines], stage.name, stage.setups)
+        for stage in file.stages
+    ]
+    try:
+        return Instance(jobs, stages, file.name or path.stem)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

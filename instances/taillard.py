@@ -1,0 +1,39 @@
+"""Taillard's 120 instances, from his generator and seeds.
+
+Taillard, Benchmarks for basic scheduling problems (1993).
+"""
+
+import re
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.errors import InputError
+from flowgap.core.instance import Instance
+from flowgap.instances.references import table
+
+_MODULUS = 2**31 - 1
+
+
+def is_name(text: str) -> bool:
+    """Whether `text` has the form of a built-in name, such as ta051."""
+    return re.fullmatch(r"ta[0-9]{1,4}", text, re.IGNORECASE) is not None
+
+
+def named(name: str) -> Instance:
+    """One of ta001 to ta120."""
+    wanted = f"ta{int(name[2:]):03d}"
+    for row in table("taillard"):
+        if row["instance"] == wanted:
+            times = draw_times(int(row["jobs"]), int(row["machines"]), int(row["seed"]))
+            return Instance.from_times(times, name=wanted)
+    raise InputError(f"There is no instance {name!r}: the built-in names run from ta001 to ta120.")
+
+
+def draw_times(jobs: int, machines: int, seed: int) -> Ints:
+    """Times from 1 to 99 with jobs as rows, drawn machine by machine from Lehmer's generator."""
+    times = []
+    for _ in range(jobs * machines):
+        seed = 16807 * seed % _MODULUS
+        times.append(1 + 99 * seed // _MODULUS)
+    return np.array(times, dtype=np.int64).reshape(machines, jobs).T
