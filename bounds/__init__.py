@@ -1,0 +1,1 @@
+"""Lower bounds, and the searches that close them, grouped by shop."""

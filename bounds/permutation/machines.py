@@ -1,0 +1,52 @@
+"""Makespan bounds that keep the capacity of one or two machines and relax the rest to mere delays."""
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.run import Run
+
+
+def one_machine(run: Run) -> None:
+    """The longest job, or the busiest machine with the least head before it and the least tail after it.
+
+    Taillard, Benchmarks for basic scheduling problems (1993).
+    """
+    times = run.problem.ticks.times
+    heads, tails = _heads_and_tails(times)
+    busiest = (heads.min(axis=0) + times.sum(axis=0) + tails.min(axis=0)).max()
+    run.board.prove(max(busiest, times.sum(axis=1).max()))
+
+
+def two_machine(run: Run) -> None:
+    """The best bound from a pair of machines u < v, with a job's time between them as a lag.
+
+    Johnson's rule on (p(u) + lag, p(v) + lag) orders the jobs optimally for the pair. The least head of u and
+    the least tail of v are added. It is never below `one_machine`, and is exact for two machines.
+
+    Lageweg, Lenstra & Rinnooy Kan, A general bounding scheme for the permutation flow-shop problem (1978).
+    """
+    one_machine(run)
+    times = run.problem.ticks.times
+    heads, tails = _heads_and_tails(times)
+    for u in range(times.shape[1] - 1):
+        if run.budget.exhausted:
+            return
+        # A row for each v after u.
+        second, lags = times[:, u + 1 :].T, (heads[:, u + 1 :] - heads[:, [u + 1]]).T
+        first = np.broadcast_to(times[:, u], second.shape)
+        order = johnson_order(first + lags, second + lags)
+        first, lags, second = (np.take_along_axis(table, order, axis=1) for table in (first, lags, second))
+        still_to_do = np.cumsum(second[:, ::-1], axis=1)[:, ::-1]
+        spans = (np.cumsum(first, axis=1) + lags + still_to_do).max(axis=1)
+        run.board.prove(heads[:, u].min() + (spans + tails[:, u + 1 :].min(axis=0)).max())
+
+
+def johnson_order(first: Ints, second: Ints) -> Ints:
+    """Along the last axis: jobs shorter on the first machine by rising time, then the rest by falling second."""
+    return np.argsort(np.where(first < second, first, 2**62 - second), axis=-1, kind="stable")
+
+
+def _heads_and_tails(times: Ints) -> tuple[Ints, Ints]:
+    """Each job's own work before and after each machine."""
+    through = np.cumsum(times, axis=1)
+    return through - times, through[:, -1:] - through

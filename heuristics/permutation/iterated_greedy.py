@@ -1,0 +1,117 @@
+"""flowgap's own iterated greedy for the makespan.
+
+It differs from Ruiz & Stützle's in five ways. The local search prices a whole batch of jobs at once and makes
+the batch's best move, even one of equal value, which crosses plateaus for free. It also runs on the partial
+sequence, before the removed jobs return (Dubois-Lacoste, Pagnozzi & Stützle, 2017). An iteration works in one
+stretch of a long sequence. The temperature falls. And threads take up each other's best.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+from flowgap.core import rng
+from flowgap.core.arrays import Array
+from flowgap.core.compiler import kernel
+from flowgap.core.run import Incumbent, Run
+from flowgap.heuristics.permutation.insertion import Line, insert, length, makespan, put, take
+from flowgap.heuristics.permutation.moves import lane_count, price_moves
+from flowgap.heuristics.permutation.neh import neh
+from flowgap.heuristics.permutation.walk import (
+    Walk,
+    base_temperature,
+    count_work,
+    judge,
+    jump,
+    offer_best,
+    start_walk,
+)
+
+_EPOCHS = 20
+"""The temperature falls, and the threads compare notes, this many times in a run."""
+
+
+class Settings(NamedTuple):
+    removed: int = 1
+    temperature: float = 0.5
+    final_temperature: float = 0.24
+    span: int = 64  # the length of the stretch
+    reach: int = 16  # how far a job may move beyond its batch
+
+
+def ig(run: Run, **settings: float) -> None:
+    improve(run, neh(run), Settings(**settings))  # type: ignore[arg-type]
+
+
+def improve(run: Run, start: Incumbent, settings: Settings) -> None:
+    """Search from `start` on all the run's threads."""
+    run.in_parallel(*(partial(_search, run, start, settings, stream) for stream in range(run.threads)))
+
+
+def _search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
+    walk = start_walk(run, start, min(settings.removed, settings.span), stream, capped=True)
+    for progress, budget in run.budget.epochs(_EPOCHS):
+        factor = settings.temperature + progress * (settings.final_temperature - settings.temperature)
+        for count in budget.slices(budget.iterations):
+            _iterate(walk, settings.span, settings.reach, factor * base_temperature(run), count, run.board.bound)
+            offer_best(run, walk)
+        if run.board.best and run.board.best.value < walk.tally[0]["best"]:
+            jump(walk, run.board.best)
+    count_work(run, walk)
+
+
+@kernel
+def _iterate(walk: Walk, span: int, reach: int, temperature: float, count: int, bound: int) -> None:
+    line, random, jobs = walk.line, walk.random, len(walk.best)
+    span = min(span, jobs)
+    for _ in range(count):
+        if walk.tally[0]["best"] <= bound:
+            return
+        walk.tally[0]["iterations"] += 1
+        # The stretch may hang over an end and is then pushed back in, so that the ends get their share.
+        first = min(max(rng.below(random, jobs + span // 2) - span * 3 // 4, 0), jobs - span)
+        stop = first + span
+        for i in range(len(walk.removed)):
+            walk.removed[i] = take(line, first + rng.below(random, stop - first))
+            stop -= 1
+        descend(line, first, stop, reach, random)
+        for job in walk.removed:
+            insert(line, job, first - reach, stop + reach, random)
+            stop += 1
+        descend(line, first, stop, reach, random)
+        judge(walk, temperature)
+
+
+@kernel
+def descend(line: Line, first: int, stop: int, reach: int, random: rng.Generator) -> None:
+    """Go round the batches of positions first, ..., stop − 1 until one whole round has gained nothing."""
+    size = min(lane_count(line), stop - first)
+    if size == 0:
+        return
+    batches = (stop - first + size - 1) // size
+    value, turn, idle = makespan(line), rng.below(random, batches), 0
+    while idle < batches:
+        batch = min(first + turn * size, stop - size)
+        low, high = max(batch - reach, 0), min(batch + size + reach, length(line))
+        price_moves(line, batch, size, low, high)
+        lane = _random_least(line.least[0, :size], random)
+        least = int(line.least[0, lane])
+        if least <= value:
+            put(line, low + _random_least(line.values[low:high, lane], random), take(line, batch + lane))
+        idle = 0 if least < value else idle + 1
+        value, turn = min(value, least), (turn + 1) % batches
+
+
+@kernel
+def _random_least(values: Array, random: rng.Generator) -> int:
+    """The index of a least value, each with the same chance."""
+    least, equals = values[0], 0
+    for value in values:
+        least = min(least, value)
+    for value in values:
+        equals += value == least
+    skip = rng.below(random, equals)
+    for index, value in enumerate(values):
+        skip -= value == least
+        if skip < 0:
+            return index
+    return 0

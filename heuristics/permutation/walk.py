@@ -1,0 +1,79 @@
+"""What every iterated greedy keeps: the sequence being rebuilt, the one last accepted, and the best."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core import rng
+from flowgap.core.arrays import Array, Ints
+from flowgap.core.compiler import copy, kernel
+from flowgap.core.run import Incumbent, Run
+from flowgap.heuristics.permutation.insertion import Line, assign, empty_line, makespan
+
+_TALLY = np.dtype([(name, np.int64) for name in ("accepted", "best", "iterations")])
+
+
+class Walk(NamedTuple):
+    line: Line
+    accepted: Ints
+    best: Ints
+    tally: Array  # one _TALLY record: the two makespans, and the iterations begun
+    removed: Ints  # room for the jobs that one iteration takes out
+    random: rng.Generator
+    ceiling: int  # no longer makespan is accepted
+
+
+def start_walk(run: Run, start: Incumbent, removed: int, stream: int = 0, *, capped: bool = False) -> Walk:
+    """A walk from `start` that takes out `removed` jobs at a time.
+
+    A capped walk never rises by more than its longest job above the start. Each insertion adds at most that
+    much again, which proves a horizon far below the general one, and so often allows narrower lanes.
+    """
+    times = run.problem.ticks.times
+    removed, longest = min(removed, len(times)), int(times.sum(axis=1).max())
+    ceiling = start.value + longest if capped else run.problem.ticks.horizon
+    walk = Walk(
+        line=empty_line(times, horizon=ceiling + (removed + 1) * longest),
+        accepted=start.order.copy(),
+        best=start.order.copy(),
+        tally=np.zeros(8, dtype=_TALLY),
+        removed=np.zeros(removed, dtype=np.int64),
+        random=rng.generator(run.seed, stream),
+        ceiling=ceiling,
+    )
+    jump(walk, start)
+    return walk
+
+
+def jump(walk: Walk, to: Incumbent) -> None:
+    """Go on from a sequence that is at least as good as the walk's best."""
+    assign(walk.line, to.order)
+    walk.accepted[:] = walk.best[:] = to.order
+    walk.tally["accepted"] = walk.tally["best"] = to.value
+
+
+def offer_best(run: Run, walk: Walk) -> None:
+    run.board.offer(walk.tally[0]["best"], walk.best)
+
+
+def count_work(run: Run, walk: Walk) -> None:
+    run.board.count(iterations=walk.tally[0]["iterations"], insertions=walk.line.counts[0]["insertions"])
+
+
+def base_temperature(run: Run) -> float:
+    """A tenth of the mean processing time, which Ruiz & Stützle's parameter T multiplies."""
+    return float(run.problem.ticks.times.mean()) / 10
+
+
+@kernel
+def judge(walk: Walk, temperature: float) -> None:
+    """Accept the rebuilt sequence by Metropolis' test, or go back to the one before."""
+    tally, value = walk.tally[0], makespan(walk.line)
+    if value > walk.ceiling or not rng.accepts(walk.random, value - tally["accepted"], temperature):
+        assign(walk.line, walk.accepted)
+        return
+    tally["accepted"] = value
+    copy(walk.line.jobs, walk.accepted)
+    if value < tally["best"]:
+        tally["best"] = value
+        copy(walk.line.jobs, walk.best)
