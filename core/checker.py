@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.core.quantities import Number, to_number
 from flowgap.core.schedule import Schedule
@@ -15,9 +16,19 @@ from flowgap.core.ticks import INELIGIBLE
 def conflicts(problem: Problem, schedule: Schedule) -> list[str]:
     """Each way in which the schedule breaks the rules of its shop, in words; none if it is feasible."""
     audit = _Audit(problem, schedule)
-    if found := [*audit.sequence(), *audit.coverage()]:
+    if found := [*sequence_conflicts(problem.instance, schedule._order), *audit.coverage()]:
         return found  # the rules on timing presume that each operation is there once
     return [*audit.lengths(), *audit.machines(), *audit.jobs()]
+
+
+def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:
+    """The jobs that `order` leaves out or repeats."""
+    counts = np.bincount(order, minlength=len(instance.jobs))
+    return [
+        f"{name} is in the sequence {count} times." if count else f"{name} is missing from the sequence."
+        for name, count in zip(instance.job_names, counts, strict=True)
+        if count != 1
+    ]
 
 
 def value(problem: Problem, schedule: Schedule) -> Fraction:
@@ -39,11 +50,6 @@ class _Audit:
         self.rows = rows.take(np.lexsort((self.rank[rows.job], rows.end, rows.start, rows.machine)))
         self.stage = self.ticks.stage_of[self.rows.machine]
         self.is_first = np.diff(self.rows.machine, prepend=-1) != 0
-
-    def sequence(self) -> Iterator[str]:
-        counts = np.bincount(self.order, minlength=len(self.rank))
-        for job in np.flatnonzero(counts != 1):
-            yield f"{self.instance.job_names[job]} is in the sequence {counts[job]} times, not once."
 
     def coverage(self) -> Iterator[str]:
         eligible = self.ticks.times != INELIGIBLE

@@ -83,7 +83,13 @@ class _Cache(NullCache):  # type: ignore[misc]
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         module = self._function.__module__
-        target = (str(signature), codegen.magic_tuple(), numba.__version__, sys.version, numba.config.BOUNDSCHECK)
+        target = (
+            str(signature),
+            codegen.magic_tuple(),
+            numba.__version__,
+            sys.version,
+            numba.config.BOUNDSCHECK,
+        )
         name = f"{module}.{self._function.__qualname__}-{_source_digest(module)}-{_digest(repr(target).encode())}"
         return Path(self._store.locator.get_cache_path(), f"{name}.kernel")
 
@@ -93,7 +99,10 @@ def _source_digest(module: str) -> str:
     """A digest of all that a kernel can call: a layer imports only itself and `core`."""
     layer = sys.modules[".".join(module.split(".")[:2])]
     folders = [Path(__file__).parent, *map(Path, getattr(layer, "__path__", []))]
-    files = [Path(str(layer.__file__)), *(file for folder in folders for file in sorted(folder.rglob("*.py")))]
+    files = [
+        Path(str(layer.__file__)),
+        *(file for folder in folders for file in sorted(folder.rglob("*.py"))),
+    ]
     return _digest(b"".join(file.read_bytes() for file in files))
 
 

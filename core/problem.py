@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.instance import Instance
@@ -32,6 +33,16 @@ class Problem:
                 f"{len(parallel.machines)}. Use the hybrid shop."
             )
         return cls(instance, shop, Objective.named(objective, lambda_))
+
+    def description(self) -> dict[str, Any]:
+        """The fields with which every answer says what it answers."""
+        lambda_ = float(self.objective.lambda_) if self.objective.name == "makespan-tardy" else None
+        return {
+            "instance": self.instance,
+            "shop": self.shop,
+            "objective": self.objective.name,
+            "lambda_": lambda_,
+        }
 
     @property
     def ticks(self) -> Ticks:

@@ -67,7 +67,6 @@ class Result(_Answer):
         return _gap(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
-        columns = self.schedule._columns()
         return super().to_dict() | {
             "method": self.method,
             "value": self.value,
@@ -76,8 +75,7 @@ class Result(_Answer):
             "status": self.status,
             "seconds": round(self.seconds, 4),
             "seed": self.seed,
-            "sequence": self.schedule.sequence,
-            "operations": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+            **self.schedule._to_dict(),
             "stats": dict(self.stats),
         }
 

@@ -55,6 +55,11 @@ class Schedule:
 
         return pd.DataFrame(self._columns())
 
+    def _to_dict(self) -> dict[str, Any]:
+        columns = self._columns()
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return {"sequence": self.sequence, "operations": rows}
+
     def _columns(self) -> dict[str, list[Any]]:
         jobs, machines = self.instance.job_names, self.instance._machine_names
         used = self._operations.machine.tolist()

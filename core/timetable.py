@@ -3,6 +3,7 @@
 import numpy as np
 
 from flowgap.core.arrays import Bools, Ints
+from flowgap.core.errors import InputError
 from flowgap.core.problem import Problem
 from flowgap.core.schedule import Operations, Schedule
 from flowgap.core.ticks import INELIGIBLE, Ticks
@@ -10,6 +11,8 @@ from flowgap.core.ticks import INELIGIBLE, Ticks
 
 def timetable(problem: Problem, order: Ints) -> Schedule:
     """The earliest schedule in which every machine takes the jobs in `order`."""
+    if len(problem.ticks.stage_of) > len(problem.instance.stages):
+        raise InputError("With parallel machines a sequence does not fix a schedule. Give a whole plan.")
     ticks, order = problem.ticks, np.array(order, dtype=np.int64)
     visits = ticks.times[order] != INELIGIBLE
     times, setups = ticks.times[order] * visits, _setups(ticks, order)

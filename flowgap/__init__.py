@@ -1,1 +1,61 @@
+"""Flow-shop scheduling in which every schedule comes with a proved lower bound and a gap.
+
+    result = flowgap.solve("ta051", time_limit=3)
+    result.value, result.bound, result.gap, result.schedule.sequence
+
+The names in `__all__` are the public interface. Each is imported on first use, to keep the command line quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from flowgap.checking import check as check
+    from flowgap.core.errors import InputError as InputError
+    from flowgap.core.errors import InternalError as InternalError
+    from flowgap.core.instance import Instance as Instance
+    from flowgap.core.result import Bound as Bound
+    from flowgap.core.result import Progress as Progress
+    from flowgap.core.result import Result as Result
+    from flowgap.core.result import Verdict as Verdict
+    from flowgap.core.schedule import Schedule as Schedule
+    from flowgap.core.shop import Job as Job
+    from flowgap.core.shop import Machine as Machine
+    from flowgap.core.shop import Stage as Stage
+    from flowgap.gantt import plot_gantt as plot_gantt
+    from flowgap.instances.reader import read as read
+    from flowgap.instances.references import BestKnown as BestKnown
+    from flowgap.instances.references import best_known as best_known
+    from flowgap.methods.table import list_methods as list_methods
+    from flowgap.output import save as save
+    from flowgap.solving import bound as bound
+    from flowgap.solving import solve as solve
+
 __version__ = "0.1.0"
+
+_EXPORTS = {
+    "checking": ["check"],
+    "core.errors": ["InputError", "InternalError"],
+    "core.instance": ["Instance"],
+    "core.result": ["Bound", "Progress", "Result", "Verdict"],
+    "core.schedule": ["Schedule"],
+    "core.shop": ["Job", "Machine", "Stage"],
+    "gantt": ["plot_gantt"],
+    "instances.reader": ["read"],
+    "instances.references": ["BestKnown", "best_known"],
+    "methods.table": ["list_methods"],
+    "output": ["save"],
+    "solving": ["bound", "solve"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'flowgap' has no attribute {name!r}")
+        return getattr(import_module(f"flowgap.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

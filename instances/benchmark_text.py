@@ -91,7 +91,11 @@ class _Block:
 
         def fit(layout: tuple[str, int, int]) -> tuple[int, bool, bool]:
             name, height, width = layout
-            return sum(len(row.words) == width for row in rows), paired and name == "pairs", len(rows) == height
+            return (
+                sum(len(row.words) == width for row in rows),
+                paired and name == "pairs",
+                len(rows) == height,
+            )
 
         return max(layouts, key=fit)
 

@@ -43,7 +43,9 @@ def validate(record: type[_Record], content: Any, place: str, newest_version: in
     version = content.get("format_version") if isinstance(content, dict) else None
     if isinstance(version, int) and not 1 <= version <= newest_version:
         advice = "Upgrade flowgap." if version > newest_version else "Versions start at 1."
-        raise InputError(f"{place}: format_version is {version}, but this release reads up to {newest_version}. {advice}")
+        raise InputError(
+            f"{place}: format_version is {version}, but this release reads up to {newest_version}. {advice}"
+        )
     try:
         return record.model_validate(content)
     except ValidationError as error:

@@ -1,7 +1,9 @@
 """Plans from outside: a job order that was typed, or the JSON that `solve` wrote and someone may have edited."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,10 +16,13 @@ from flowgap.core.quantities import common_unit, parse, to_units
 from flowgap.core.result import FORMAT_VERSION
 from flowgap.core.schedule import Operations, Schedule
 from flowgap.core.ticks import Ticks
+from flowgap.instances import json_files
 from flowgap.instances.json_files import Record, validate
 from flowgap.instances.json_instance import Name
+from flowgap.instances.text import read_text
 
 _Key = TypeVar("_Key")
+_ENTRY = re.compile(r""""([^"]+)"|'([^']+)'|([^\s,;]+)""")
 
 
 class _Operation(Record):
@@ -46,6 +51,21 @@ class Plan(Record):
 
 def parse_plan(content: Any, place: str) -> Plan:
     return validate(Plan, content, place, FORMAT_VERSION)
+
+
+def load_plan(path: Path) -> Plan:
+    return parse_plan(json_files.parse(path, read_text(path)), str(path))
+
+
+def split_sequence(instance: Instance, sequence: str | Iterable[object]) -> list[object]:
+    """The entries of a sequence. In text, spaces part them, or commas do, or quotes enclose them."""
+    if not isinstance(sequence, str):
+        return list(sequence)
+    by_comma = [word.strip() for word in sequence.split(",") if word.strip()]
+    for words in (sequence.split(), by_comma):
+        if set(words) <= set(instance.job_names):
+            return list(words)
+    return [double or single or bare for double, single, bare in _ENTRY.findall(sequence)]
 
 
 def job_order(instance: Instance, jobs: Iterable[object]) -> Ints:

@@ -39,8 +39,9 @@ def benchmark_name(instance: Instance) -> str | None:
     return next((row["instance"] for row in table("fingerprints") if row["fingerprint"] == digest), None)
 
 
-def lookup(problem: Problem) -> BestKnown | None:
-    """The best-known value of a problem, if it is a public benchmark with nothing added."""
+def best_known(instance: Instance, *, shop: str | None = None, objective: str = "makespan") -> BestKnown | None:
+    """The best value on record, if `instance` is one of Taillard's, OR-Library's or VRF with nothing added."""
+    problem = Problem.of(instance, shop, objective)
     name = None if problem.features else benchmark_name(problem.instance)
     if name is None:
         return None

@@ -7,7 +7,7 @@ stretch of a long sequence. The temperature falls. And threads take up each othe
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flowgap.core import rng
 from flowgap.core.arrays import Array
@@ -30,25 +30,22 @@ _EPOCHS = 20
 """The temperature falls, and the threads compare notes, this many times in a run."""
 
 
-class Settings(NamedTuple):
-    removed: int = 1
-    temperature: float = 0.5
-    final_temperature: float = 0.24
-    span: int = 64  # the length of the stretch
-    reach: int = 16  # how far a job may move beyond its batch
+class _Settings(NamedTuple):
+    d: int
+    temperature: float
+    final_temperature: float
+    span: int
+    reach: int
 
 
-def ig(run: Run, **settings: float) -> None:
-    improve(run, neh(run), Settings(**settings))  # type: ignore[arg-type]
-
-
-def improve(run: Run, start: Incumbent, settings: Settings) -> None:
-    """Search from `start` on all the run's threads."""
+def ig(run: Run, **parameters: Any) -> None:
+    """Search from NEH on all the run's threads."""
+    start, settings = neh(run), _Settings(**parameters)
     run.in_parallel(*(partial(_search, run, start, settings, stream) for stream in range(run.threads)))
 
 
-def _search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
-    walk = start_walk(run, start, min(settings.removed, settings.span), stream, capped=True)
+def _search(run: Run, start: Incumbent, settings: _Settings, stream: int) -> None:
+    walk = start_walk(run, start, min(settings.d, settings.span), stream, capped=True)
     for progress, budget in run.budget.epochs(_EPOCHS):
         factor = settings.temperature + progress * (settings.final_temperature - settings.temperature)
         for count in budget.slices(budget.iterations):

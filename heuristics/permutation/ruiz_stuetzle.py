@@ -43,12 +43,12 @@ class Descent(NamedTuple):
     target: Ints  # [job] the first position that gives it, if that is an improvement
 
 
-def ig_rs(run: Run, removed: int, temperature: float) -> None:
-    _search(run, removed, temperature, local_search=False)
+def ig_rs(run: Run, d: int, temperature: float) -> None:
+    _search(run, d, temperature, local_search=False)
 
 
-def ig_rs_ls(run: Run, removed: int, temperature: float) -> None:
-    _search(run, removed, temperature, local_search=True)
+def ig_rs_ls(run: Run, d: int, temperature: float) -> None:
+    _search(run, d, temperature, local_search=True)
 
 
 def new_descent(jobs: int) -> Descent:

@@ -1,0 +1,14 @@
+"""Users' text and counts, as they appear in messages and labels."""
+
+import unicodedata
+
+
+def printable(text: str, longest: int | None = None) -> str:
+    """`text` with control characters spelt out, so that a name cannot steer a terminal, and cut to length."""
+    shown = "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+    return shown if longest is None or len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 job" and "2 jobs"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"

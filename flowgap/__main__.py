@@ -1,0 +1,5 @@
+"""`python -m flowgap`, the same as the `flowgap` command."""
+
+from flowgap.cli.app import main
+
+main()

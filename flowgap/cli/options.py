@@ -1,0 +1,50 @@
+"""The arguments and options that several commands share."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from flowgap.core.errors import InputError
+from flowgap.core.vocabulary import OBJECTIVES, SHOPS
+
+Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a built-in name from ta001 to ta120.")]
+Pick = Annotated[
+    str | None,
+    Option("--instance", metavar="NAME_OR_NUMBER", help="Which one, in a file that holds several."),
+]
+JobsAs = Annotated[str | None, Option(metavar="rows|columns", help="Which way the file's table runs.")]
+Shop = Annotated[
+    str | None,
+    Option(
+        metavar="S",
+        help=f"{', '.join(SHOPS)}. By default hybrid where a stage has several machines, else permutation.",
+    ),
+]
+Objective = Annotated[str | None, Option(metavar="O", help=f"{', '.join(OBJECTIVES)}. By default makespan.")]
+Lambda = Annotated[
+    float | None,
+    Option("--lambda", metavar="L", help="The makespan's share in makespan-tardy; 0.5 by default."),
+]
+Method = Annotated[str, Option(metavar="M", help="A name from 'flowgap methods'.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the method. May be repeated.")
+]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time for the whole run; 10 by default.")]
+Threads = Annotated[int | None, Option(metavar="N", help="All cores by default.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+
+
+def parameters(settings: list[str] | None) -> dict[str, str]:
+    """The pairs given to --set."""
+    pairs = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, such as d=4, not {setting!r}.")
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def given(**options: object) -> dict[str, Any]:
+    """The options that were typed. The library supplies the defaults of the rest."""
+    return {name: value for name, value in options.items() if value is not None}

@@ -1,0 +1,74 @@
+"""Answers as a few lines for a person."""
+
+import textwrap
+
+from flowgap.core.quantities import Number
+from flowgap.core.result import Bound, Result, Verdict
+from flowgap.core.words import counted, printable
+from flowgap.instances.references import best_known
+
+_MOST_CONFLICTS = 20
+_Rows = list[tuple[str, object]]
+
+
+def of_result(result: Result) -> str:
+    rows: _Rows = [
+        (result.objective, result.value),
+        ("lower bound", result.bound),
+        ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
+        *_best_known(result, result.value),
+        ("method", f"{result.method}, seed {result.seed}, {_time(result)}"),
+        ("sequence", " ".join(result.schedule.sequence)),
+    ]
+    return _page(result, rows)
+
+
+def of_bound(proved: Bound) -> str:
+    rows: _Rows = [
+        (proved.objective, f"at least {proved.value}"),
+        *_best_known(proved, proved.value),
+        ("method", f"{proved.method}, {_time(proved)}"),
+    ]
+    return _page(proved, rows)
+
+
+def of_verdict(verdict: Verdict) -> str:
+    if verdict.value is not None:
+        rows: _Rows = [("feasible", "yes"), (verdict.objective, verdict.value)]
+        return _page(verdict, rows + _best_known(verdict, verdict.value))
+    rows = [("feasible", f"no: {counted(len(verdict.conflicts), 'conflict')}")]
+    rows += [("", conflict) for conflict in verdict.conflicts[:_MOST_CONFLICTS]]
+    if len(verdict.conflicts) > _MOST_CONFLICTS:
+        rows.append(("", "... --json lists them all."))
+    return _page(verdict, rows)
+
+
+def _best_known(answer: Result | Bound | Verdict, value: Number) -> _Rows:
+    known = best_known(answer.instance, shop=answer.shop, objective=answer.objective)
+    if known is None:
+        return []
+    distance = (value - known.value) / known.value
+    relation = f"this is {_percent(abs(distance))} {'above' if distance > 0 else 'below'}" if distance else "reached"
+    return [
+        ("best known", f"{known.value}{' (optimal)' if known.optimal else ''}, {relation}"),
+        ("", known.source),
+    ]
+
+
+def _percent(share: float) -> str:
+    return f"{share:.2%}" if share >= 0.00005 else "under 0.01%"
+
+
+def _time(answer: Result | Bound) -> str:
+    return f"{'interrupted after ' if answer.interrupted else ''}{answer.seconds:.2f} s"
+
+
+def _page(answer: Result | Bound | Verdict, rows: _Rows) -> str:
+    instance = answer.instance
+    size = f"{counted(len(instance.jobs), 'job')}, {counted(len(instance.stages), 'stage')}"
+    lines = [f"{printable(instance.name)}: {size}, {answer.shop} shop"]
+    width = max(len(label) for label, _ in rows) + 4
+    for label, text in rows:
+        wrapper = textwrap.TextWrapper(100, f"  {label}".ljust(width), " " * width, break_on_hyphens=False)
+        lines += wrapper.wrap(printable(str(text)))
+    return "\n".join(lines)

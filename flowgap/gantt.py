@@ -1,0 +1,95 @@
+"""The Gantt chart."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps, font_manager
+from matplotlib.collections import PolyCollection
+
+from flowgap.core.arrays import Array
+from flowgap.core.errors import InputError
+from flowgap.core.quantities import from_units
+from flowgap.core.result import Result
+from flowgap.core.schedule import Schedule
+from flowgap.core.words import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BAR_HEIGHT = 0.8
+_LABEL_POINTS = 7
+_FALLBACK_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "WenQuanYi Zen Hei",
+    "Microsoft YaHei",
+    "PingFang SC",
+)
+
+
+def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None) -> "Axes":
+    """Draw a row a machine and a colour a job, with setups hatched, on `ax` or on a new pyplot figure.
+
+    Given a whole result, it also marks the lower bound on a makespan and puts the figures in the title.
+    """
+    result, schedule = (schedule, schedule.schedule) if isinstance(schedule, Result) else (None, schedule)
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"plot_gantt draws a Schedule or a Result, not a {type(schedule).__name__}.")
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(figsize=figure_size(schedule), layout="constrained")
+    text = _plain_text()
+    _draw_operations(ax, schedule, text)
+    names = [name if name == stage else f"{stage} · {name}" for stage, name in schedule.instance._machine_names]
+    ax.set_yticks(range(len(names)), [printable(name, 40) for name in names], **text)
+    ax.set(ylim=(len(names) - 0.4, -0.6), xlabel="time")
+    ax.tick_params(axis="y", length=0)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    title = printable(schedule.instance.name, 60)
+    if result:
+        title += f": {result.objective} {result.value}, bound {result.bound}, gap {result.gap:.2%}"
+        if result.objective == "makespan":
+            ax.axvline(result.bound, color="0.15", linestyle="--", linewidth=1, label="lower bound")
+    ax.set_title(title, loc="left", **text)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    return ax
+
+
+def figure_size(schedule: Schedule) -> tuple[float, float]:
+    """Inches that give each machine a legible row."""
+    return 13, min(1.4 + 0.3 * len(schedule.instance._machine_names), 100)
+
+
+def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> None:
+    rows, tick = schedule._operations, schedule._ticks.tick
+    setup, start, end = (from_units(column, tick) for column in (rows.setup, rows.start, rows.end))
+    # Colours go round in the order of the sequence, so that neighbours always differ.
+    colours = colormaps["Set3"](np.argsort(schedule._order)[rows.job] % 12)
+    outline = min(0.5, 25 / len(schedule._order))
+    ax.add_collection(PolyCollection(_bars(start, end, rows.machine), facecolors=colours, ec="0.3", lw=outline))
+    if (has := setup > 0).any():
+        bars = _bars((start - setup)[has], start[has], rows.machine[has])
+        ax.add_collection(PolyCollection(bars, fc="white", ec="0.5", lw=outline, hatch="/////", label="setup"))
+    horizon = 1.01 * float(end.max(initial=0)) or 1
+    ax.set_xlim(0, horizon)
+
+    names = [printable(name, 24) for name in schedule.instance.job_names]
+    points = (end - start) / horizon * ax.bbox.width * 72 / ax.figure.dpi
+    needed = 0.62 * _LABEL_POINTS * np.array([len(name) for name in names])
+    for row in np.flatnonzero(points >= needed[rows.job]):
+        middle, name = (start[row] + end[row]) / 2, names[rows.job[row]]
+        ax.text(middle, rows.machine[row], name, ha="center", va="center", size=_LABEL_POINTS, **text)
+
+
+def _bars(left: Array, right: Array, row: Array) -> Any:
+    low, high = row - _BAR_HEIGHT / 2, row + _BAR_HEIGHT / 2
+    return np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
+
+
+def _plain_text() -> dict[str, Any]:
+    """Options under which a name is never read as a formula, and has glyphs if any installed font does."""
+    installed = set(font_manager.get_font_names())
+    fonts = ["sans-serif", *(font for font in _FALLBACK_FONTS if font in installed)]
+    return {"parse_math": False, "usetex": False, "family": fonts}

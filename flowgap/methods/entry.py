@@ -1,0 +1,88 @@
+"""One row of the method table, and the checking of its parameters."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Real
+from pkgutil import resolve_name
+from typing import Any, Literal
+
+from flowgap.core.errors import InputError, unknown
+from flowgap.core.vocabulary import Feature
+
+Value = int | float | str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A setting of a method. A default of None means that the method derives it, as `meaning` says."""
+
+    name: str
+    kind: type[Value]
+    default: Value | None
+    meaning: str
+    least: float = 0
+    most: float = 10**9
+    choices: tuple[str, ...] = ()
+
+    def parse(self, given: object) -> Value:
+        """A valid value, from Python or from the text after `--set NAME=`."""
+        if self.kind is str:
+            if self.choices and given not in self.choices:
+                raise unknown(self.name, given, self.choices)
+            return str(given)
+        number = math.nan
+        if isinstance(given, str | Real) and not isinstance(given, bool):
+            with suppress(ValueError, OverflowError):
+                number = float(given)
+        if not self.least <= number <= self.most or (self.kind is int and not number.is_integer()):
+            wanted = "a whole number" if self.kind is int else "a number"
+            raise InputError(f"{self.name} must be {wanted} from {self.least:g} to {self.most:g}, not {given!r}.")
+        return self.kind(number)
+
+    def to_dict(self) -> dict[str, Any]:
+        valid = {"minimum": self.least, "maximum": self.most}
+        return {"type": self.kind.__name__, "default": self.default, "description": self.meaning} | (
+            {"choices": list(self.choices)} if self.kind is str else valid
+        )
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method. `function` names its code, which takes a `Run` and the parameters and is imported on use."""
+
+    name: str
+    shop: str
+    kind: Literal["auto", "heuristic", "exact", "bound"]
+    objectives: tuple[str, ...]
+    function: str
+    summary: str
+    reference: str = "flowgap"
+    parameters: tuple[Parameter, ...] = ()
+    honours: frozenset[Feature] = frozenset()
+
+    def load(self) -> Callable[..., object]:
+        function: Callable[..., object] = resolve_name(f"flowgap.{self.function}")
+        return function
+
+    def settings(self, given: Mapping[str, object]) -> dict[str, Value | None]:
+        """Every parameter's value: as given, or the default. Hyphens in names count as underscores."""
+        known = {parameter.name: parameter for parameter in self.parameters}
+        values = {name: parameter.default for name, parameter in known.items()}
+        for key, value in given.items():
+            if (name := str(key).replace("-", "_")) not in known:
+                raise unknown(f"{self.name} parameter", key, known)
+            values[name] = known[name].parse(value)
+        return values
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "shop": self.shop,
+            "kind": self.kind,
+            "objectives": list(self.objectives),
+            "parameters": {parameter.name: parameter.to_dict() for parameter in self.parameters},
+            "reference": self.reference,
+            "summary": self.summary,
+        }

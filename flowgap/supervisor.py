@@ -1,0 +1,36 @@
+"""Runs a method on a thread of its own, so that the caller's stays free for progress, `cancel` and Ctrl-C."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from flowgap.core.run import Run
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 1.0
+"""How long an interrupted method gets to post its last results. Only a compilation takes longer."""
+
+
+def supervise(
+    run: Run, work: Callable[[], object], report: Callable[[], object], cancel: threading.Event | None
+) -> bool:
+    """Do `work`, calling `report` now and then. True if it was interrupted."""
+    pool = ThreadPoolExecutor(1, thread_name_prefix="flowgap")
+    interrupted = False
+    try:
+        task = pool.submit(work)
+        try:
+            while not (interrupted := bool(cancel and cancel.is_set())) and not wait([task], _POLL_SECONDS).done:
+                report()
+        except KeyboardInterrupt:
+            interrupted = True
+        run.budget.stop.set()
+        try:
+            if wait([task], _GRACE_SECONDS).done:
+                task.result()
+        except KeyboardInterrupt:  # a second Ctrl-C cuts the wait short, and loses nothing
+            interrupted = True
+    finally:
+        run.budget.stop.set()
+        pool.shutdown(wait=False)
+    return interrupted
