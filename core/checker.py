@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import Bools, Ints
 from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.core.quantities import Number, to_number
@@ -53,7 +53,7 @@ class _Audit:
 
     def coverage(self) -> Iterator[str]:
         eligible = self.ticks.times != INELIGIBLE
-        for row in np.flatnonzero(~eligible[self.rows.job, self.rows.machine]):
+        for row in _where(~eligible[self.rows.job, self.rows.machine]):
             yield f"{self._name(row)}: the job cannot use this machine."
         stages = np.flatnonzero(np.diff(self.ticks.stage_of, prepend=-1))
         needed = np.logical_or.reduceat(eligible, stages, axis=1)
@@ -65,20 +65,20 @@ class _Audit:
 
     def lengths(self) -> Iterator[str]:
         lengths, times = self.rows.end - self.rows.start, self.ticks.times[self.rows.job, self.rows.machine]
-        for row in np.flatnonzero(lengths != times):
+        for row in _where(lengths != times):
             yield f"{self._name(row)} lasts {self._time(lengths[row])}, not {self._time(times[row])}."
 
     def machines(self) -> Iterator[str]:
         rows, setups = self.rows, self._setups()
-        for row in np.flatnonzero(rows.setup != setups):
+        for row in _where(rows.setup != setups):
             yield f"{self._name(row)} needs a setup of {self._time(setups[row])}, not {self._time(rows.setup[row])}."
         free = np.where(self.is_first, self.ticks.available[rows.machine], np.roll(rows.end, 1))
-        for row in np.flatnonzero(rows.start - setups < free):
+        for row in _where(rows.start - setups < free):
             cause = "the machine is available" if self.is_first[row] else f"{self._job(row - 1)} ends there"
             yield f"{self._begins(row, setups)}, before {cause} at {self._time(free[row])}."
         if self.shop != "hybrid":
             rank = self.rank[rows.job]
-            for row in np.flatnonzero(~self.is_first & (rank < np.roll(rank, 1))):
+            for row in _where(~self.is_first & (rank < np.roll(rank, 1))):
                 yield f"{self._name(row)} follows {self._job(row - 1)}, against the sequence."
 
     def jobs(self) -> Iterator[str]:
@@ -89,11 +89,11 @@ class _Audit:
         entering = (rows.job[previous] != rows.job) | (self.stage[previous] >= self.stage)
         arrival = np.where(entering, self.ticks.release[rows.job], rows.end[previous])
         wait = rows.start - setups - arrival
-        for row in np.flatnonzero(wait < 0):
+        for row in _where(wait < 0):
             cause = "its release" if entering[row] else f"it leaves {self._machine(previous[row])}"
             yield f"{self._begins(row, setups)}, before {cause} at {self._time(arrival[row])}."
         if self.shop == "no-wait":
-            for row in np.flatnonzero(~entering & (wait > 0)):
+            for row in _where(~entering & (wait > 0)):
                 yield f"{self._name(row)} waits {self._time(wait[row])} after {self._machine(previous[row])}."
 
     def _setups(self) -> Ints:
@@ -110,7 +110,7 @@ class _Audit:
         return to_number(int(ticks) * self.ticks.tick)
 
     def _job(self, row: int) -> str:
-        return self.instance.job_names[self.rows.job[row]]
+        return self.instance.job_names[int(self.rows.job[row])]
 
     def _machine(self, row: int) -> str:
         stage, machine = self.instance._machine_names[self.rows.machine[row]]
@@ -122,3 +122,7 @@ class _Audit:
     def _begins(self, row: int, setups: Ints) -> str:
         verb = "starts its setup" if setups[row] else "starts"
         return f"{self._name(row)} {verb} at {self._time(self.rows.start[row] - setups[row])}"
+
+
+def _where(broken: Bools) -> list[int]:
+    return [int(row) for row in np.flatnonzero(broken)]

@@ -48,6 +48,10 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
         super().__init__(function, locals={}, targetoptions=dict(options))
         self._cache = _Cache(function)
 
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        """numba would compile a copy for each constant that a caller passes. LLVM's inlining does that better."""
+        return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), keywords)
+
     def compile(self, signature: Any) -> Any:
         with clock.paused():
             return super().compile(signature)

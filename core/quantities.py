@@ -84,7 +84,7 @@ def _as_floats(values: object, place: Callable[[int], str]) -> Floats:
         return (values.astype(str) if narrow else values).astype(np.float64)
     assert isinstance(values, Iterable)
     items = list(values)
-    odd = {kind for kind in set(map(type, items)) if not issubclass(kind, Real | Decimal | None) or kind is bool}
+    odd = {kind for kind in set(map(type, items)) if kind is bool or not issubclass(kind, Real | Decimal | None)}
     if odd:
         first = next(i for i, item in enumerate(items) if type(item) in odd)
         raise InputError(f"{place(first)} ({items[first]!r:.40}) is not a number.")
@@ -99,7 +99,7 @@ def _inexact(values: Floats, decimals: int) -> Array:
     """Where a value needs more decimals. The slack forgives float arithmetic such as 0.1 + 0.2."""
     scaled = values * 10**decimals
     slack = np.minimum(4 * np.spacing(np.abs(scaled)), 0.01) + 1e-13 * 10**decimals
-    return np.abs(scaled - np.rint(scaled)) > slack
+    return np.asarray(np.abs(scaled - np.rint(scaled)) > slack)
 
 
 def _scaled(values: Floats) -> tuple[Ints, int]:

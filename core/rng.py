@@ -11,7 +11,7 @@ Generator = NDArray[np.uint64]
 
 def generator(seed: int, stream: int = 0) -> Generator:
     """Independent streams from one seed. The padding keeps two threads' states off one cache line."""
-    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inlined

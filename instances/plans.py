@@ -44,7 +44,7 @@ class Plan(Record):
     format_version: int = FORMAT_VERSION
     shop: str | None = None
     objective: str | None = None
-    lambda_: float | None = Field(None, alias="lambda")
+    lambda_: float | None = Field(default=None, alias="lambda")
     sequence: list[Name]
     operations: list[_Operation] | None = None
 

@@ -47,11 +47,11 @@ METHODS = (
         function="heuristics.permutation.iterated_greedy:ig",
         summary="tuned iterated greedy on vector lanes and threads",
         parameters=(
-            Parameter("d", int, 1, "jobs removed in an iteration", least=1, most=32),
+            Parameter("d", int, 6, "the most jobs removed in an iteration", least=1, most=32),
             Parameter("temperature", float, 0.5, "at the start, in tenths of the mean processing time"),
             Parameter("final_temperature", float, 0.24, "at the end"),
-            Parameter("span", int, 64, "length of the stretch that an iteration works in", least=2, most=1024),
-            Parameter("reach", int, 128, "positions that a job may move beyond its batch", least=1),
+            Parameter("span", int, 128, "length of the stretch that an iteration works in", least=2, most=1024),
+            Parameter("reach", int, 96, "positions that a job may move beyond its batch", least=1),
         ),
     ),
     _method(

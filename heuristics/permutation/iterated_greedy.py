@@ -1,9 +1,10 @@
-"""flowgap's own iterated greedy for the makespan.
+"""flowgap's own iterated greedy for the makespan. Against Ruiz & Stützle's:
 
-It differs from Ruiz & Stützle's in five ways. The local search prices a whole batch of jobs at once and makes
-the batch's best move, even one of equal value, which crosses plateaus for free. It also runs on the partial
-sequence, before the removed jobs return (Dubois-Lacoste, Pagnozzi & Stützle, 2017). An iteration works in one
-stretch of a long sequence. The temperature falls. And threads take up each other's best.
+- The local search prices a batch of jobs at once and makes the batch's best move, even one of equal value,
+  which crosses plateaus for free.
+- It also runs on the partial sequence, before the removed jobs return. So fewer jobs are removed.
+- An iteration works in one stretch of a long sequence, so its cost does not grow with the number of jobs.
+- The temperature falls, and threads take up each other's best.
 """
 
 from functools import partial
@@ -67,15 +68,22 @@ def _iterate(walk: Walk, span: int, reach: int, temperature: float, count: int, 
         # The stretch may hang over an end and is then pushed back in, so that the ends get their share.
         first = min(max(rng.below(random, jobs + span // 2) - span * 3 // 4, 0), jobs - span)
         stop = first + span
-        for i in range(len(walk.removed)):
-            walk.removed[i] = take(line, first + rng.below(random, stop - first))
+        removed = walk.removed[: _how_many(len(walk.removed), random)]
+        for i in range(len(removed)):
+            removed[i] = take(line, first + rng.below(random, stop - first))
             stop -= 1
         descend(line, first, stop, reach, random)
-        for job in walk.removed:
+        for job in removed:
             insert(line, job, first - reach, stop + reach, random)
             stop += 1
         descend(line, first, stop, reach, random)
         judge(walk, temperature)
+
+
+@kernel
+def _how_many(most: int, random: rng.Generator) -> int:
+    """Usually one job, which pays best. The rare larger number leaves a trap that one job cannot."""
+    return 1 + rng.below(random, most) if rng.below(random, 8) == 0 else 1
 
 
 @kernel

@@ -34,4 +34,4 @@ def neh(run: Run) -> Incumbent:
 def insert_each(line: Line, jobs: Ints) -> None:
     """NEH's third step for each of `jobs` in turn."""
     for job in jobs:
-        insert(line, job, np.int64(0), length(line), None)
+        insert(line, job, 0, length(line), None)

@@ -118,7 +118,7 @@ def descend_once(line: Line, descent: Descent, random: rng.Generator) -> bool:
 @kernel
 def _price_batch(line: Line, descent: Descent, batch: int) -> None:
     cursor, size = descent.cursor[0], min(lane_count(line), length(line) - batch)
-    price_moves(line, batch, size, np.int64(0), length(line))
+    price_moves(line, batch, size, 0, length(line))
     for lane in range(size):
         job, least, position = line.jobs[batch + lane], line.least[0, lane], 0
         while least < cursor["makespan"] and line.values[position, lane] != least:

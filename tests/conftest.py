@@ -1,0 +1,25 @@
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+from flowgap import Instance, Job, Machine, Stage
+
+matplotlib.use("agg")
+
+# The first example of a test may compile a kernel.
+settings.register_profile("flowgap", deadline=None, derandomize=True, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("flowgap")
+
+
+@pytest.fixture
+def tiny():
+    """Small enough to work by hand. Johnson's order, J2 J3 J1, ends at 10; the order given ends at 12."""
+    return Instance.from_times([[3, 1], [1, 4], [3, 4]], name="tiny")
+
+
+@pytest.fixture
+def dye_house():
+    """Every field of the instance format, with decimals and a machine that one job cannot use."""
+    jets = [Machine([30, 42.5], "Jet 1", first_setups=[5, 8]), Machine([35, None], "Jet 2", available=10)]
+    stages = [Stage(jets, "Dye", setups=[[0, 12], [20, 0]]), Stage([Machine([10, 20])], "Dry")]
+    return Instance([Job("A", due=50, weight=2), Job("B", release=4)], stages, "dye-house")

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+import flowgap
+from flowgap import InputError, Instance
+
+from shared_data import DATA, best_known_rows, needs_shared
+
+
+def test_the_first_row_of_ta001_is_taillards():
+    assert flowgap.read("ta001").times[:6, 0].tolist() == [54, 83, 15, 71, 77, 36]
+
+
+def test_an_unknown_name_gets_the_range():
+    with pytest.raises(InputError, match="ta001 to ta120"):
+        flowgap.read("ta121")
+
+
+def test_best_known_values_go_by_content_and_not_by_name():
+    times = flowgap.read("ta001").times
+    assert flowgap.best_known(Instance.from_times(times, name="mine")).value == 1278
+    assert flowgap.best_known(Instance.from_times(times + 1, name="ta001")) is None
+    assert flowgap.best_known(Instance.from_times(times, release=range(20))) is None
+
+
+@needs_shared
+@pytest.mark.parametrize("name", [f"ta{number:03d}" for number in range(1, 121)])
+def test_generated_instances_equal_the_published_files(name):
+    path = DATA / "taillard" / f"{name}.txt"
+    assert np.array_equal(flowgap.read(name).times.T, np.loadtxt(path, skiprows=1))
+    assert np.array_equal(flowgap.read(name).times, flowgap.read(path).times)
+
+
+@needs_shared
+def test_taillards_own_file_yields_named_instances():
+    assert flowgap.read(DATA / "orlib" / "tai50_10.txt", instance=3).name == "ta043"
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("table", "objective", "read"),
+    [
+        ("taillard_makespan", "makespan", flowgap.read),
+        ("taillard_total_flow_time", "flowtime", flowgap.read),
+        ("orlib_makespan", "makespan", lambda name: flowgap.read(DATA / "orlib" / "flowshop1.txt", instance=name)),
+        ("vrf_large_makespan", "makespan", lambda name: flowgap.read(DATA / "vrf" / "large" / f"{name}_Gap.txt")),
+    ],
+)
+def test_certificates_evaluate_to_their_values(table, objective, read):
+    best = {row["instance"]: row["upper_bound"] for row in best_known_rows(table)}
+    certificates = best_known_rows(f"certificates_{table}")
+    assert certificates
+    for row in certificates:
+        instance = read(row["instance"])
+        assert flowgap.check(instance, sequence=row["permutation"], objective=objective).value == int(row["objective"])
+        assert flowgap.best_known(instance, objective=objective).value == int(best[row["instance"]])
+
+
+@needs_shared
+@pytest.mark.parametrize("folder", ["sdst", "tardiness", "hybrid/carlier_neron", "hybrid/naderi_ruiz_roshanaei"])
+def test_other_layouts_are_refused_and_never_misread(folder):
+    for path in (DATA / folder).iterdir():
+        with pytest.raises(InputError, match="line"):
+            flowgap.read(path)

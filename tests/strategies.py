@@ -1,0 +1,19 @@
+"""Random instances for property tests."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+AROUND_LANE_COUNTS = (1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 40)
+
+
+@st.composite
+def tables(draw, jobs=range(1, 7), machines=range(1, 6), longest=(0, 1, 3, 99, 9999, 10**9)):
+    """Times with jobs as rows. Short ranges give zeros and ties; long ones need wider lanes."""
+    shape = draw(st.sampled_from(jobs)), draw(st.sampled_from(machines))
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    times = random.integers(0, draw(st.sampled_from(longest)) + 1, shape)
+    return times * (random.random(shape) >= draw(st.sampled_from([0, 0, 0.4])))
+
+
+def random_times(jobs, machines, seed=0):
+    return np.random.default_rng(seed).integers(1, 100, (jobs, machines))
