@@ -35,10 +35,10 @@ def main() -> None:
     parser.add_argument("--large", type=Path, default=SHARED / "data" / "vrf" / "large" / "VFR800_60_1_Gap.txt")
     large = str(parser.parse_args().large)
     with tempfile.TemporaryDirectory() as cache:
-        cold = measure(cache, "solve", large, "--time-limit", "1")
-        print(f"| first solve, beyond its limit | {cold.seconds - 1:.1f} s, {cold.megabytes:.0f} MB |")
         print(f"| --help | {max(measure(cache, '--help').seconds for _ in range(5)):.2f} s |")
-        for source in ("ta051", large):
+        for source in ("ta051", large):  # their lanes differ in width, so each compiles its own kernels
+            cold = measure(cache, "solve", source, "--time-limit", "1")
+            print(f"| {Path(source).stem}, first solve | {cold.seconds - 1:.1f} s more, {cold.megabytes:.0f} MB |")
             for limit in (1, 10):
                 warm = measure(cache, "solve", source, "--time-limit", str(limit), "--json")
                 print(
