@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-LAYERS := bounds core heuristics instances
+LAYERS := bounds core heuristics instances models
 
 .PHONY: demo test lint typing benchmark
 

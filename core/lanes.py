@@ -4,6 +4,7 @@ These are LLVM's generic vectors, which compile to whatever the processor has. T
 fixes the number of lanes (32, 16 or 8), so one kernel source serves every width.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -28,6 +29,15 @@ def vectors(count: int, lane: np.dtype[Any]) -> Array:
     raw = np.zeros((count + 1) * BYTES, dtype=np.uint8)
     skip = -raw.ctypes.data % BYTES
     return raw[skip : skip + count * BYTES].view(lane).reshape(count, -1)
+
+
+def padded(table: Array, lane: np.dtype[Any], fill: int = 0) -> Array:
+    """An aligned copy with each row filled up to whole vectors, so that `load(copy[row], i)` is its i-th."""
+    *rows, columns = table.shape
+    per_row = -(-columns * lane.itemsize // BYTES)
+    copy = vectors(math.prod(rows) * per_row, lane).reshape(*rows, -1)
+    copy[..., :columns], copy[..., columns:] = table, fill
+    return copy
 
 
 def words(values: Ints, lane: np.dtype[Any]) -> Array:
@@ -130,6 +140,11 @@ def indices(_: Any, like: Any) -> Any:
 def add(_: Any, a: Any, b: Any) -> Any:
     """a + b. The caller has chosen a lane type in which it cannot overflow."""
     return a(a, a), lambda context, builder, signature, arguments: builder.add(*arguments)
+
+
+@_operation
+def multiply(_: Any, a: Any, b: Any) -> Any:
+    return a(a, a), lambda context, builder, signature, arguments: builder.mul(*arguments)
 
 
 @_operation

@@ -1,7 +1,6 @@
 """What a method is given, and where it posts what it finds."""
 
 import threading
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
@@ -29,7 +28,7 @@ class Board:
         self.best: Incumbent | None = None
         self.bound = 0
         self.history: list[tuple[float, int | None, int]] = []
-        self.stats: Counter[str] = Counter()
+        self.stats: dict[str, float] = {}
         self._budget, self._lock = budget, threading.Lock()
 
     def offer(self, value: int, order: Ints) -> None:
@@ -49,7 +48,12 @@ class Board:
     def count(self, **work: int) -> None:
         """Add to the run's statistics."""
         with self._lock:
-            self.stats.update({key: int(amount) for key, amount in work.items()})
+            self.stats.update({key: self.stats.get(key, 0) + int(amount) for key, amount in work.items()})
+
+    def note(self, **figures: float) -> None:
+        """Set statistics that do not add up."""
+        with self._lock:
+            self.stats.update(figures)
 
     def _record(self) -> None:
         self.history.append((self._budget.elapsed, self.best.value if self.best else None, self.bound))

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from flowgap.instances.references import BestKnown as BestKnown
     from flowgap.instances.references import best_known as best_known
     from flowgap.methods.table import list_methods as list_methods
+    from flowgap.models.no_wait.three_index import picard_queyranne as picard_queyranne
+    from flowgap.models.runner import ModelResult as ModelResult
+    from flowgap.models.runner import solve_model as solve_model
     from flowgap.output import save as save
     from flowgap.solving import bound as bound
     from flowgap.solving import solve as solve
@@ -44,6 +47,8 @@ _EXPORTS = {
     "instances.reader": ["read"],
     "instances.references": ["BestKnown", "best_known"],
     "methods.table": ["list_methods"],
+    "models.no_wait.three_index": ["picard_queyranne"],
+    "models.runner": ["ModelResult", "solve_model"],
     "output": ["save"],
     "solving": ["bound", "solve"],
 }

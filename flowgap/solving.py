@@ -1,17 +1,13 @@
 """`solve` and `bound`: from a user's request to a run, and from the run's board to a checked answer."""
 
-import math
-import os
 import threading
 from collections.abc import Callable, Mapping
-from numbers import Integral, Real
 
 import numpy as np
 
 from flowgap import auto
-from flowgap.core import checker
-from flowgap.core.budget import Budget
-from flowgap.core.errors import InputError, InternalError
+from flowgap.core import checker, limits
+from flowgap.core.errors import InternalError
 from flowgap.core.problem import Problem
 from flowgap.core.quantities import to_number
 from flowgap.core.result import Bound, Progress, Result
@@ -21,9 +17,6 @@ from flowgap.core.timetable import timetable
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.supervisor import supervise
-
-DEFAULT_SECONDS = 10.0
-_MAX_THREADS = 1024
 
 
 def solve(
@@ -111,24 +104,8 @@ def bound(
 
 
 def _start(problem: Problem, seconds: float | None, iterations: int | None, seed: int, threads: int | None) -> Run:
-    if seconds is None:
-        seconds = DEFAULT_SECONDS if iterations is None else math.inf
-    elif not isinstance(seconds, Real) or not 0 <= seconds < 1e12:
-        raise InputError(f"The time limit must be a finite number of seconds, 0 or more, not {seconds!r}.")
-    iterations = None if iterations is None else _whole("number of iterations", iterations, 0, 10**18)
-    threads = _cores() if threads is None else _whole("number of threads", threads, 1, _MAX_THREADS)
-    budget = Budget(float(seconds), iterations)
-    return Run(problem, budget, Board(budget), _whole("seed", seed, 0, 2**64 - 1), threads)
-
-
-def _whole(what: str, given: object, least: int, most: int) -> int:
-    if isinstance(given, bool) or not isinstance(given, Integral) or not least <= int(given) <= most:
-        raise InputError(f"The {what} must be a whole number from {least} to {most}, not {given!r}.")
-    return int(given)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    budget = limits.budget(seconds, iterations)
+    return Run(problem, budget, Board(budget), limits.seed(seed), limits.threads(threads))
 
 
 def _checked(run: Run) -> tuple[Schedule, int, int]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import flowgap
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ("bounds", "core", "heuristics", "instances")
+LAYERS = ("bounds", "core", "heuristics", "instances", "models")
 
 
 def test_the_wheel_holds_every_source_file_and_table_under_one_name(tmp_path):

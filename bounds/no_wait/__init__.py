@@ -1,0 +1,1 @@
+"""Bounds for the no-wait shop, and the search that closes them."""

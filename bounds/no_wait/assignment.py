@@ -1,0 +1,37 @@
+"""Bounds from the assignment relaxation, whose prices give  d(a, b) ≥ leave(a) + enter(b)."""
+
+import numpy as np
+
+from flowgap.core.arrays import Floats
+from flowgap.core.assignment import Prices, assign
+from flowgap.core.run import Run
+from flowgap.core.tour import Tour
+
+
+def assignment(run: Run) -> Prices:
+    """For the makespan, the cheapest assignment itself.
+
+    For the flow time, with g = leave + enter, a sequence costs at least
+    Σ (n − position) · g(job) + Σ enter − n · enter(first job). Once the first job is chosen, rising g minimises that.
+    """
+    tour = Tour.of(run.problem)
+    prices = assign(tour.delays, run.budget)
+    if not tour.slope:
+        run.board.prove(max(prices.total, tour.longest if tour.delays.any() else 0))
+        return prices
+    jobs, enter = tour.jobs, prices.enter[:-1]
+    order = np.argsort(prices.leave[:-1] + enter)
+    spans = (prices.leave[:-1] + enter)[order]
+    # Moving a job to the front delays it less, by its rank, and delays each job that it passes.
+    to_front = np.arange(jobs) * spans - (np.cumsum(spans) - spans) - jobs * enter[order]
+    run.board.prove(tour.constant + max(0, tour.weights[1:] @ spans + enter.sum() + to_front.min()))
+    return prices
+
+
+def job_prices(tour: Tour, prices: Prices) -> Floats:
+    """Prices on the jobs at which the Picard–Queyranne relaxation is about as good as `assignment`."""
+    spans = (prices.leave + prices.enter)[:-1].astype(np.float64)
+    order = np.argsort(spans)
+    charged = np.empty_like(spans)
+    charged[order] = tour.weights[1:] * spans[order] + tour.slope * np.cumsum(spans[order])
+    return charged + tour.slope * prices.enter[:-1]

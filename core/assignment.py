@@ -1,0 +1,84 @@
+"""The cheapest way to give each stop of a tour a successor, with the dual prices that prove it.
+
+SciPy's solver returns no prices and cannot be interrupted, and both are needed here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Array, Ints
+from flowgap.core.budget import Budget
+from flowgap.core.compiler import kernel
+
+_FAR = 2**62
+
+
+class Prices(NamedTuple):
+    """cost[a, b] ≥ leave[a] + enter[b] for all a ≠ b, so their total is a lower bound on every tour."""
+
+    leave: Ints
+    enter: Ints
+
+    @property
+    def total(self) -> int:
+        return int(self.leave.sum() + self.enter.sum())
+
+    def reduced(self, cost: Array, rows: slice = slice(None)) -> Ints:
+        """What each arc adds to `total`, at the least. A loop from a stop to itself is out of reach."""
+        extra: Ints = cost[rows] - self.leave[rows, None] - self.enter
+        extra[np.arange(len(extra)), np.arange(len(cost))[rows]] = _FAR
+        return extra
+
+
+def assign(cost: Array, budget: Budget) -> Prices:
+    """Shortest augmenting paths on a square matrix. The prices are valid wherever time runs out."""
+    size = len(cost)
+    prices, done = Prices(np.full(size, _FAR), np.full(size, _FAR)), 0
+    _reduce(cost, prices.leave, prices.enter)
+    source, work = np.full(size, -1), np.zeros((3, size), dtype=np.int64)
+    # Rows take longer as the columns fill up, so a slice that was sized on the early ones must stay short.
+    while done < size and not budget.exhausted:
+        stop = min(size, done + max(1, 10**7 // size**2))
+        _augment(cost, prices.leave, prices.enter, source, work, done, stop)
+        done = stop
+    return prices
+
+
+@kernel
+def _reduce(cost: Array, leave: Ints, enter: Ints) -> None:
+    """The first prices: each row's least cost, and then each column's least of what is left."""
+    for a, row in enumerate(cost):
+        least = _FAR
+        for b in range(len(row)):
+            least = min(least, row[b] if b != a else _FAR)
+        leave[a] = least
+        for b in range(len(row)):
+            enter[b] = min(enter[b], row[b] - least if b != a else _FAR)
+
+
+@kernel
+def _augment(cost: Array, leave: Ints, enter: Ints, source: Ints, work: Ints, first: int, stop: int) -> None:
+    """Give the rows first, ..., stop − 1 a column each. `source[b]` is the row that holds column b."""
+    size, distance, previous, settled = len(cost), work[0], work[1], work[2]
+    for start in range(first, stop):
+        distance[:], settled[:] = _FAR, 0
+        row, column, reached = start, -1, 0
+        while row >= 0:
+            nearest, least = -1, _FAR
+            for b in range(size):
+                if not settled[b]:
+                    through = reached + cost[row, b] - leave[row] - enter[b]
+                    if through < distance[b] and b != row:
+                        distance[b], previous[b] = through, column
+                    if distance[b] < least or (distance[b] == least and source[b] < 0):
+                        nearest, least = b, distance[b]
+            column, reached, row, settled[nearest] = nearest, least, source[nearest], 1
+        leave[start] += reached
+        for b in range(size):
+            if settled[b] and b != column:
+                leave[source[b]] += reached - distance[b]
+                enter[b] -= reached - distance[b]
+        while column >= 0:
+            source[column] = source[previous[column]] if previous[column] >= 0 else start
+            column = previous[column]

@@ -1,0 +1,81 @@
+"""`auto` for the no-wait shop: a search and a proof that hand each other their best."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from flowgap.auto.no_wait_exact import on_cheap_arcs, warm_start
+from flowgap.bounds.no_wait.assignment import assignment
+from flowgap.bounds.no_wait.ng_path import rounds
+from flowgap.core.run import Run
+from flowgap.methods.table import call
+from flowgap.models.size import CP_SAT
+
+_FEW_JOBS = 30
+"""Up to here ng-path proves a makespan before CP-SAT has loaded."""
+
+_ARCS_A_SECOND = 2e8
+"""Nominal speed of a walk through all n³ arcs, which ng-path needs several of before it gains anything."""
+
+
+def quick_bound(run: Run) -> None:
+    assignment(run)
+
+
+def solve(run: Run, memory: float) -> None:
+    if run.budget.iterations is not None:
+        call("ils", run)
+        for _ in _proof(run, memory):
+            pass
+        return
+    warm_start(run.within(run.budget.share(0.25)))
+    if run.threads == 1:
+        _prove_and_search(run, memory)
+    else:
+        prover = partial(_prove_and_search, run.within(run.budget, 1), memory, in_turns=False)
+        run.in_parallel(prover, partial(_search_ever_longer, run.within(run.budget, run.threads - 1)))
+
+
+bound = solve
+
+
+def _proof(run: Run, memory: float) -> Iterator[None]:
+    """The steps of the proof that suits the problem."""
+    jobs = len(run.problem.instance.jobs)
+    if run.problem.objective.name == "makespan" and jobs > _FEW_JOBS:
+        yield
+        on_cheap_arcs(run, CP_SAT.most_variables(memory), "no_wait.circuit:solve")
+    elif jobs**3 < 2 * _ARCS_A_SECOND * run.budget.remaining:
+        prices = call("pq-lagrangian", run.within(run.budget.share(0.3)))
+        yield
+        if jobs**3 < _ARCS_A_SECOND / 8 * run.budget.remaining:
+            yield from rounds(run, prices, memory)
+
+
+def _prove_and_search(run: Run, memory: float, in_turns: bool = True) -> None:
+    """Search once the proof has done what it can, and if `in_turns`, for ever longer spells between its steps."""
+    spell, due = _first_spell(run), 0.0
+    for stream, _ in enumerate(_proof(run, memory), 1):
+        if in_turns and run.budget.elapsed >= due:
+            _search(run, spell, 2 * stream)
+            due, spell = run.budget.elapsed + 2 * spell, 2 * spell
+    _search(run, run.budget.remaining, 0)
+
+
+def _search_ever_longer(run: Run) -> None:
+    """Short spells first, so that the proof has a good incumbent early."""
+    spell, stream = _first_spell(run), 1
+    while not run.budget.exhausted:
+        _search(run, spell if 4 * spell < run.budget.remaining else run.budget.remaining, stream)
+        spell, stream = 3 * spell, stream + 2
+
+
+def _first_spell(run: Run) -> float:
+    """Seconds in which `ils` comes close to its best: a few hundredths at 50 jobs, and several at 200."""
+    return min(max((len(run.problem.instance.jobs) / 120) ** 4, 0.02), 0.7 * run.budget.remaining)
+
+
+def _search(run: Run, seconds: float, stream: int) -> None:
+    """Each stream has random numbers of its own, beyond any user's seed."""
+    if not run.budget.exhausted:
+        call("ils", replace(run, budget=run.budget.share(1, at_most=seconds), seed=run.seed + (stream + 1) * 2**64))

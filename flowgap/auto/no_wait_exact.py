@@ -1,0 +1,80 @@
+"""The no-wait shop's exact methods and its LP, each given the start and the arcs that it needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flowgap.bounds.no_wait.assignment import assignment
+from flowgap.bounds.no_wait.ng_path import rounds
+from flowgap.core.arrays import Ints
+from flowgap.core.run import Run
+from flowgap.core.tour import Tour
+from flowgap.methods.table import call
+from flowgap.models.process import isolate
+from flowgap.models.size import CP_SAT, PYOMO, require_room
+
+_ARCS_A_JOB = 10
+
+
+def ng_path(run: Run, memory: float) -> None:
+    warm_start(run)
+    for _ in rounds(run, call("pq-lagrangian", run), memory):
+        pass
+
+
+def mip(run: Run, solver: str, memory: float) -> None:
+    tour = Tour.of(run.problem)
+    if tour.slope:
+        require_room(run, tour.jobs**3, PYOMO, memory, instead="ng-path")
+        isolate(run, "no_wait.three_index:solve", tour, warm_start(run), solver)
+    else:
+        warm_start(run)
+        on_cheap_arcs(run, PYOMO.most_variables(memory), "no_wait.subtours:solve", solver)
+
+
+def cp_sat(run: Run, memory: float) -> None:
+    tour = Tour.of(run.problem)
+    if tour.slope:
+        require_room(run, tour.jobs**3, CP_SAT, memory, instead="ng-path")
+        isolate(run, "no_wait.circuit:solve", tour, np.argwhere(~np.eye(tour.jobs + 1, dtype=bool)), warm_start(run))
+    else:
+        warm_start(run)
+        on_cheap_arcs(run, CP_SAT.most_variables(memory), "no_wait.circuit:solve")
+
+
+def pq_lp(run: Run, solver: str, memory: float) -> None:
+    """If the LP is cut short, the assignment bound, which it dominates, stands in."""
+    tour = Tour.of(run.problem)
+    require_room(run, tour.jobs**3, PYOMO, memory, instead="pq-lagrangian")
+    assignment(run)
+    isolate(run, "no_wait.three_index:relax", tour, run.problem.unit, solver)
+
+
+def warm_start(run: Run) -> Ints:
+    """The best sequence after a short `ils` on one thread."""
+    jobs, budget = len(run.problem.instance.jobs), run.budget.share(0.2)
+    assignment(run.within(budget))
+    sweeps = jobs**2 if budget.iterations is None else min(jobs**2, budget.iterations)
+    if sweeps * jobs < budget.seconds * 5e6:  # else the time limit is the tighter one, and must pace the cooling
+        budget = replace(budget, iterations=sweeps)
+    call("ils", run.within(budget, threads=1))
+    assert run.board.best
+    return run.board.best.order
+
+
+def on_cheap_arcs(run: Run, most_arcs: int, model: str, *arguments: object) -> None:
+    """Solve the makespan's tour on ever more of the arcs with the least reduced cost.
+
+    A tour with an arc that is left out costs at least the assignment plus that arc's reduced cost.
+    """
+    tour, prices = Tour.of(run.problem), assignment(run)
+    reduced, size = prices.reduced(tour.delays), _ARCS_A_JOB * tour.jobs
+    while (best := run.board.best) and not run.budget.exhausted:
+        rank = min(size, most_arcs, reduced.size - 1)
+        slack = min(int(np.partition(reduced, rank, axis=None)[rank]), best.value - prices.total)
+        chosen, stops = reduced < slack, tour.stops(best.order)
+        chosen[stops[:-1], stops[1:]] = True
+        isolate(run, model, tour, np.argwhere(chosen), best.order, *arguments, ceiling=prices.total + slack)
+        if rank < size or slack == best.value - prices.total:
+            return
+        size *= 3

@@ -1,0 +1,1 @@
+"""Pyomo and CP-SAT models, and the process in which their solvers run."""

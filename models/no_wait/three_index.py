@@ -1,0 +1,86 @@
+"""Picard and Queyranne's 3-index model, in Pyomo.
+
+Picard & Queyranne, The time-dependent traveling salesman problem and its application to the tardiness problem in
+one-machine scheduling (1978); applied to this shop by Fink & Voß.
+"""
+
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from flowgap.core.arrays import Ints
+from flowgap.core.errors import InputError
+from flowgap.core.instance import Instance
+from flowgap.core.problem import Problem
+from flowgap.core.tour import Tour
+from flowgap.models.process import Link
+
+
+def picard_queyranne(instance: Instance, objective: str = "flowtime") -> Any:
+    """The Pyomo model of a no-wait shop for "flowtime" or "makespan", to extend or to hand to any solver.
+
+    Jobs and positions are numbered from 1. `at[j, k]` is 1 if job j is at position k, and `x[i, j, k]` if job i is
+    at position k and job j follows it. The objective, `value`, is in the instance's own unit of time.
+    """
+    problem = Problem.of(instance, "no-wait", objective)
+    if objective not in ("flowtime", "makespan") or problem.features:
+        raise InputError(f"The 3-index model cannot express {' and '.join(problem.features) or objective}.")
+    return _build(Tour.of(problem), float(problem.unit))
+
+
+def _build(tour: Tour, unit: float = 1) -> Any:
+    n, delay, weight = tour.jobs, tour.delays.tolist(), tour.weights.tolist()
+    model = pyo.ConcreteModel("picard-queyranne")
+    model.jobs, model.positions, model.steps = pyo.RangeSet(n), pyo.RangeSet(n), pyo.RangeSet(n - 1)
+    model.arcs = pyo.Set(initialize=[(i, j) for i in model.jobs for j in model.jobs if i != j], dimen=2)
+    model.at = at = pyo.Var(model.jobs, model.positions, domain=pyo.Binary)
+    model.x = x = pyo.Var(model.arcs, model.steps, domain=pyo.Binary)
+
+    steps = pyo.quicksum(unit * weight[k] * delay[i - 1][j - 1] * arc for (i, j, k), arc in x.items())
+    last = pyo.quicksum(unit * weight[n] * delay[j - 1][n] * at[j, n] for j in model.jobs)
+    model.value = pyo.Objective(expr=steps + last + unit * tour.constant)
+
+    def leave(_: Any, i: int, k: int) -> Any:
+        return pyo.quicksum(x[i, j, k] for j in range(1, n + 1) if j != i) == at[i, k]
+
+    def enter(_: Any, j: int, k: int) -> Any:
+        return pyo.quicksum(x[i, j, k] for i in range(1, n + 1) if i != j) == at[j, k + 1]
+
+    model.one_first = pyo.Constraint(expr=pyo.quicksum(at[:, 1]) == 1)
+    model.each_once = pyo.Constraint(model.jobs, rule=lambda _, j: pyo.quicksum(at[j, k] for k in model.positions) == 1)
+    model.leave = pyo.Constraint(model.jobs, model.steps, rule=leave)
+    model.enter = pyo.Constraint(model.jobs, model.steps, rule=enter)
+    return model
+
+
+def solve(link: Link, tour: Tour, start: Ints, solver: str) -> None:
+    from flowgap.models.linear import Watcher, optimise
+
+    model, numbers = _build(tour), (start + 1).tolist()
+    for variable in model.component_data_objects(pyo.Var):
+        variable.set_value(0, skip_validation=True)
+    for k, job in enumerate(numbers, 1):
+        model.at[job, k] = 1
+    for k, (i, j) in enumerate(pairwise(numbers), 1):
+        model.x[i, j, k] = 1
+
+    def offer() -> None:
+        order = np.argsort([sum(k * model.at[j, k].value for k in model.positions) for j in model.jobs])
+        link.offer(tour.value(order), order)
+
+    optimise(model, link, solver, Watcher(offer, link.prove), presolve="off")  # it finds nothing here, slowly
+
+
+def relax(link: Link, tour: Tour, unit: Fraction, solver: str) -> None:
+    from flowgap.models.linear import OPTIMAL, Watcher, optimise
+
+    bounds: list[float] = []
+    interior = {"solver": "ipm", "run_crossover": "off", "presolve": "off"}  # the LP is too degenerate for simplex
+    ending = optimise(_build(tour), link, solver, Watcher(lambda: None, bounds.append), relaxed=True, **interior)
+    if bounds:
+        link.prove(bounds[-1])
+    if ending == OPTIMAL:
+        link.note(relaxation=bounds[-1] * float(unit))
