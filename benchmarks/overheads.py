@@ -38,11 +38,12 @@ def main() -> None:
         print(f"| --help | {max(measure(cache, '--help').seconds for _ in range(5)):.2f} s |")
         for source in ("ta051", large):  # their lanes differ in width, so each compiles its own kernels
             cold = measure(cache, "solve", source, "--time-limit", "1")
-            print(f"| {Path(source).stem}, first solve | {cold.seconds - 1:.1f} s more, {cold.megabytes:.0f} MB |")
+            name = Path(source).stem
+            print(f"| {name}, first solve | {cold.seconds - 1:.1f} s beyond its limit, {cold.megabytes:.0f} MB |")
             for limit in (1, 10):
                 warm = measure(cache, "solve", source, "--time-limit", str(limit), "--json")
                 print(
-                    f"| {Path(source).stem}, limit {limit} s | solve {json.loads(warm.output)['seconds']:.2f} s, "
+                    f"| {name}, limit {limit} s | solve {json.loads(warm.output)['seconds']:.2f} s, "
                     f"whole command {warm.seconds:.2f} s, {warm.megabytes:.0f} MB |"
                 )
 

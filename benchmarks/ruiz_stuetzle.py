@@ -29,7 +29,7 @@ def main() -> None:
     parser.add_argument("--time-factor", type=float, default=3, help="the paper has 30")
     options = parser.parse_args()
     runs = tables.collect("ruiz_stuetzle", _runs(options.methods.split(","), options.time_factor))
-    tables.show("% above the bounds of 2004", tables.means(runs, "deviation"), mean=True)
+    tables.show("% above the references", tables.means(runs, "deviation"), mean=True)
 
 
 def _runs(methods: list[str], factor: float) -> Iterator[dict[str, Any]]:

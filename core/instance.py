@@ -14,6 +14,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.quantities import Number, from_units, parse
 from flowgap.core.shop import Job, Machine, Stage
 from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.words import counted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +94,7 @@ def _sized(values: Any, count: int, what: str, items: str) -> Any:
         raise InputError(f"{what} must be a list of {items}, one for each job.")
     values = values if isinstance(values, Sized) else list(values)
     if len(values) != count:
-        raise InputError(f"{what} has {len(values)} {items} for {count} jobs.")
+        raise InputError(f"{what} has {counted(len(values), items[:-1])} for {counted(count, 'job')}.")
     return values
 
 

@@ -31,7 +31,8 @@ def check(
 
     Give either a `plan` (a result, a schedule, the path of a saved plan or its parsed JSON), whose start times
     are checked as they stand, or a `sequence` of job names or numbers from 1, which is timed as early as
-    possible. The shop, objective and lambda default to the plan's own.
+    possible. Integers that include 0 count from 0, as in `Schedule.order`. The shop, objective and lambda
+    default to the plan's own.
     """
     instance = as_instance(instance)
     if (plan is None) == (sequence is None):

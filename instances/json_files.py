@@ -1,7 +1,9 @@
 """What flowgap's JSON formats share: strict parsing, a version, and errors that name the place."""
 
 import json
+import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +21,7 @@ class Record(BaseModel):
 
 _Record = TypeVar("_Record", bound=Record)
 
+_NEXT_TOKEN = re.compile(r"[^\s,:]")
 _CAUSES = {
     "missing": "this key is required",
     "extra_forbidden": "this key is not part of the format",
@@ -31,15 +34,17 @@ def parse(path: Path, text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {error.msg} in the JSON.") from None
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply.") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def validate(record: type[_Record], content: Any, place: str, newest_version: int) -> _Record:
-    """`content` as a `record`, if it is of a format version that this release knows."""
+def validate(record: type[_Record], content: Any, place: str, newest_version: int, text: str = "") -> _Record:
+    """`content` as a `record`, if it is of a format version that this release knows. `text` is its source, if any."""
     version = content.get("format_version") if isinstance(content, dict) else None
     if isinstance(version, int) and not 1 <= version <= newest_version:
         advice = "Upgrade flowgap." if version > newest_version else "Versions start at 1."
@@ -50,9 +55,38 @@ def validate(record: type[_Record], content: Any, place: str, newest_version: in
         return record.model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
-        steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in first["loc"])
         cause = _CAUSES.get(first["type"], f"{first['msg'].lower()}, not {first['input']!r:.40}")
-        raise InputError(f"{place}, at {steps.lstrip('.') or 'the top'}: {cause}.") from None
+        raise fault_at(place, text, first["loc"], cause) from None
+
+
+def fault_at(place: str, text: str, steps: Sequence[int | str], cause: str) -> InputError:
+    """The error for the value that these keys and indices lead to."""
+    route = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).lstrip(".")
+    line = f", line {text.count(chr(10), 0, _offset(text, steps)) + 1}" if text else ""
+    return InputError(f"{place}{line}, at {route or 'the top'}: {cause}.")
+
+
+def _offset(text: str, steps: Sequence[int | str]) -> int:
+    """Where the value starts in valid JSON, or where its container does if it is missing."""
+
+    def skip(at: int) -> int:
+        found = _NEXT_TOKEN.search(text, at)
+        return found.start() if found else at
+
+    decode, container = json.JSONDecoder().raw_decode, skip(0)
+    for step in steps:
+        at, key = skip(container + 1), 0
+        while text[container] in "[{" and text[at] not in "]}":
+            if text[container] == "{":
+                key, at = decode(text, at)
+                at = skip(at)
+            if key == step:
+                container = at
+                break
+            at, key = skip(decode(text, at)[1]), key + 1 if isinstance(key, int) else key
+        else:
+            break
+    return container
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

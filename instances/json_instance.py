@@ -1,5 +1,6 @@
 """flowgap's own instance file, which can hold every kind of shop."""
 
+from collections.abc import Iterator, Sized
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,8 @@ from pydantic import BeforeValidator, Field
 from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
 from flowgap.core.shop import Job, Machine, Stage
-from flowgap.instances.json_files import Record, parse, validate
+from flowgap.core.words import counted
+from flowgap.instances.json_files import Record, fault_at, parse, validate
 
 FORMAT_VERSION = 1
 
@@ -47,7 +49,12 @@ def read_json(path: Path, text: str) -> Instance:
     content = parse(path, text)
     if isinstance(content, dict) and "operations" in content:
         raise InputError(f"{path}: this is a plan, not an instance.")
-    file = validate(_File, content, str(path), FORMAT_VERSION)
+    file = validate(_File, content, str(path), FORMAT_VERSION, text)
+    for steps, values in _lists_by_job(file):
+        if values is not None and len(values) != len(file.jobs):
+            raise fault_at(
+                str(path), text, steps, f"{counted(len(values), 'value')} for {counted(len(file.jobs), 'job')}"
+            )
     jobs = [Job(**job.model_dump(exclude_none=True)) for job in file.jobs]
     stages = [
         Stage([Machine(**m.model_dump(exclude_none=True)) for m in stage.machines], stage.name, stage.setups)
@@ -57,3 +64,13 @@ def read_json(path: Path, text: str) -> Instance:
         return Instance(jobs, stages, file.name or path.stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _lists_by_job(file: _File) -> Iterator[tuple[list[int | str], Sized | None]]:
+    for s, stage in enumerate(file.stages):
+        for m, machine in enumerate(stage.machines):
+            yield ["stages", s, "machines", m, "times"], machine.times
+            yield ["stages", s, "machines", m, "first_setups"], machine.first_setups
+        yield ["stages", s, "setups"], stage.setups
+        for row, setups in enumerate(stage.setups or []):
+            yield ["stages", s, "setups", row], setups

@@ -49,12 +49,13 @@ class Plan(Record):
     operations: list[_Operation] | None = None
 
 
-def parse_plan(content: Any, place: str) -> Plan:
-    return validate(Plan, content, place, FORMAT_VERSION)
+def parse_plan(content: Any, place: str, text: str = "") -> Plan:
+    return validate(Plan, content, place, FORMAT_VERSION, text)
 
 
 def load_plan(path: Path) -> Plan:
-    return parse_plan(json_files.parse(path, read_text(path)), str(path))
+    text = read_text(path)
+    return parse_plan(json_files.parse(path, text), str(path), text)
 
 
 def split_sequence(instance: Instance, sequence: str | Iterable[object]) -> list[object]:

@@ -36,7 +36,7 @@ def _read_all(path: Path, jobs_as: str | None) -> list[Instance]:
     if taillard.is_name(str(path)) and not path.is_file():
         return [taillard.named(str(path))]
     text = read_text(path)
-    if text.lstrip().startswith(("{", "[")):
+    if text.lstrip().startswith(("{", "[", "//", "```")):
         from flowgap.instances.json_instance import read_json  # pydantic is slow to import
 
         return [read_json(path, text)]

@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import os
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -39,9 +40,13 @@ def benchmark_name(instance: Instance) -> str | None:
     return next((row["instance"] for row in table("fingerprints") if row["fingerprint"] == digest), None)
 
 
-def best_known(instance: Instance, *, shop: str | None = None, objective: str = "makespan") -> BestKnown | None:
+def best_known(
+    instance: Instance | str | os.PathLike[str], *, shop: str | None = None, objective: str = "makespan"
+) -> BestKnown | None:
     """The best value on record, if `instance` is one of Taillard's, OR-Library's or VRF with nothing added."""
-    problem = Problem.of(instance, shop, objective)
+    from flowgap.instances.reader import as_instance  # the readers themselves look names up here
+
+    problem = Problem.of(as_instance(instance), shop, objective)
     name = None if problem.features else benchmark_name(problem.instance)
     if name is None:
         return None

@@ -1,6 +1,6 @@
 """Slow and obvious versions, in plain Python, that the fast code must match. Times have jobs as rows."""
 
-from itertools import permutations
+from itertools import accumulate, permutations
 
 
 def completions(times, order):
@@ -40,3 +40,19 @@ def neh(times):
     for job in sorted(range(len(times)), key=lambda job: -sum(times[job])):
         order = best_insertion(times, order, job)
     return order
+
+
+def no_wait_completions(times, order):
+    """Each job enters at the first moment from which it finds every machine free."""
+    free, ends = [0] * len(times[0]), []
+    for job in order:
+        arrivals = [0, *accumulate(map(int, times[job]))]
+        start = max(busy - arrival for busy, arrival in zip(free, arrivals, strict=False))
+        free = [start + leaves for leaves in arrivals[1:]]
+        ends.append(free[-1])
+    return ends
+
+
+def no_wait(objective):
+    """The value of an order in a no-wait shop, as a function like `makespan`."""
+    return lambda times, order: {"makespan": max, "flowtime": sum}[objective](no_wait_completions(times, order))

@@ -27,6 +27,9 @@ from flowgap.core.tour import Tour
 _FAR = 2**30 - 1
 """Beyond every scaled delay, and safe to add to itself."""
 
+_STEPS_A_JOB = 50
+"""Five times what convergence takes. Rounding can keep a finer tolerance from ever being met."""
+
 _SLICE_ARCS = 3 * 10**8
 
 
@@ -53,8 +56,8 @@ def pq_lagrangian(run: Run, tolerance: float) -> Floats:
     if run.budget.exhausted:
         return start
     walks, climb = _new_walks(tour), ascent.begin(start, float(start.std() + tour.longest) / 2)
-    steps, flat = 0, 0
-    while flat < 10 and steps != run.budget.iterations and not run.budget.exhausted:
+    steps, flat, most = 0, 0, _STEPS_A_JOB * (tour.jobs + 10)
+    while flat < 10 and steps not in (most, run.budget.iterations) and not run.budget.exhausted:
         cost = _cheapest_walk(walks, climb.point, run.budget)
         if cost is None:
             break

@@ -127,4 +127,6 @@ class _Proof:
     def reprice(self) -> None:
         self.point, _, walks = reprice(self.tour, self.graph, self.point, self.ceiling)
         self.prices, self.cycles = exact_prices(self.tour, self.point), cycles_of(walks)[: self.tour.jobs]
+        if len(walks) and len(set(walks[-1])) == self.tour.jobs:
+            self.board.offer(self.tour.value(walks[-1]), walks[-1])
         self.evaluate()

@@ -48,7 +48,7 @@ def _climb(tour: Tour, graph: Graph, core: Layer, start: Floats, floor: float, c
     room = ceiling - floor
     climb, flat = ascent.begin(start, room / 10), 0
     values, misses = np.zeros(len(core.job) + 1, dtype=np.int64), np.zeros(tour.jobs, dtype=np.int64)
-    walks = np.zeros((tour.jobs, tour.jobs), dtype=np.int64)
+    walks = np.zeros((max(tour.jobs, 30), tour.jobs), dtype=np.int64)
     prices = exact_prices(tour, start)
     for step in range(20 * tour.jobs + 100):
         if graph.budget.exhausted:

@@ -8,6 +8,7 @@ from numbers import Real
 from pkgutil import resolve_name
 from typing import Any, Literal
 
+from flowgap.core import clock
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.vocabulary import Feature
 
@@ -63,7 +64,8 @@ class Method:
     honours: frozenset[Feature] = frozenset()
 
     def load(self) -> Callable[..., object]:
-        function: Callable[..., object] = resolve_name(f"flowgap.{self.function}")
+        with clock.paused():  # importing numba takes longer than many a time limit
+            function: Callable[..., object] = resolve_name(f"flowgap.{self.function}")
         return function
 
     def settings(self, given: Mapping[str, object]) -> dict[str, Value | None]:

@@ -44,7 +44,11 @@ def nn(run: Run, first: int = 1) -> Incumbent:
 
 
 def chins(run: Run, first: int = 1) -> Incumbent:
-    """From job number `first`, always make the insertion, of any job anywhere, that gives the least value."""
+    """From job number `first`, always make the insertion, of any job anywhere, that gives the least value.
+
+    A job's own time is in the flow time wherever the job goes, and is left out. The paper's worked example counts it,
+    but its Table 1 comes out to the digit only without.
+    """
     return _offer(run, _cheapest_insertions(run, _new_draft(Tour.of(run.problem)), _opening(run, first)))
 
 
@@ -149,9 +153,8 @@ def _insert_cheapest(draft: _Draft, count: int, stop: int) -> int:
         _price_insertions(draft, count)
         job, cheapest = -1, 2**62
         for other in range(depot):
-            cost = draft.least[other] + draft.slope * draft.inward[depot, other]  # its own time joins the flow time
-            if cost < cheapest and not draft.placed[other]:
-                job, cheapest = other, cost
+            if draft.least[other] < cheapest and not draft.placed[other]:
+                job, cheapest = other, draft.least[other]
         position = _cheapest_position(draft, count, job)
         for later in range(count, position - 1, -1):
             draft.jobs[later + 1] = draft.jobs[later]

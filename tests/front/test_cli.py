@@ -115,3 +115,8 @@ def test_the_outside_verifier_accepts_a_plan(tmp_path):
     flowgap_command("solve", "ta051", "--iterations", 20, "--output", plan)
     command = [sys.executable, SHARED / "verify.py", DATA / "taillard" / "ta051.txt", plan]
     assert subprocess.check_output(command, text=True) == f"valid: {json.loads(plan.read_text())['value']}\n"
+
+
+def test_a_short_limit_is_not_spent_on_imports():
+    command = [sys.executable, "-m", "flowgap", "solve", "ta051", "--time-limit", "0.1", "--json"]
+    assert json.loads(subprocess.check_output(command))["value"] <= flowgap.solve("ta051", method="neh").value

@@ -1,0 +1,109 @@
+import _thread
+import subprocess
+import sys
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import flowgap
+from flowgap import InputError, InternalError
+from flowgap.core.budget import Budget
+from flowgap.models import process
+from flowgap.models.linear import Watcher, optimise
+
+from in_process import Recorder
+
+
+def knapsack(domain=pyo.Binary):
+    model = pyo.ConcreteModel()
+    model.take = pyo.Var(range(3), domain=domain, bounds=(0, 1))
+    model.room = pyo.Constraint(expr=3 * model.take[0] + 2 * model.take[1] + 2 * model.take[2] <= 4)
+    model.worth = pyo.Objective(expr=1 + 9 * model.take[0] + 5 * model.take[1] + 5 * model.take[2], sense=pyo.maximize)
+    return model
+
+
+def market_split():
+    """Small, and far beyond branch and bound. Its start has the value 7."""
+    random, model = np.random.default_rng(0), pyo.ConcreteModel()
+    shares, start = random.integers(0, 100, (7, 60)), random.integers(0, 2, 60)
+    model.x = pyo.Var(range(60), domain=pyo.Binary, initialize=dict(enumerate(start.tolist())))
+    model.slack = pyo.Var(range(7), domain=pyo.NonNegativeReals, initialize=1)
+    model.rows = pyo.ConstraintList()
+    for i, row in enumerate(shares.tolist()):
+        model.rows.add(sum(a * model.x[j] for j, a in enumerate(row)) + model.slack[i] == int(row @ start) + 1)
+    model.miss = pyo.Objective(expr=sum(model.slack.values()))
+    return model
+
+
+class Task:
+    """Code that runs in the solver's process as its task is unpacked."""
+
+    def __init__(self, code):
+        self.code = code
+
+    def __reduce__(self):
+        return exec, (self.code,)
+
+
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
+def test_a_maximum_comes_back_in_the_models_variables(solver):
+    model = knapsack()
+    result = flowgap.solve_model(model, solver=solver, time_limit=600)
+    assert (result.status, result.value, result.bound) == ("optimal", 11, 11)
+    assert [variable.value for variable in model.take.values()] == [0, 1, 1]
+
+
+def test_an_lp_is_bounded_by_its_duals():
+    bounds = []
+    optimise(knapsack(pyo.Reals), Recorder(), "highs", Watcher(lambda: None, bounds.append))
+    assert bounds == [12.5]
+
+
+def test_infeasible_and_nonlinear_models():
+    model = knapsack()
+    model.greed = pyo.Constraint(expr=sum(model.take.values()) >= 3)
+    assert flowgap.solve_model(model, time_limit=600).status == "infeasible"
+    model.curve = pyo.Constraint(expr=model.take[0] * model.take[1] <= 0)
+    with pytest.raises(InputError, match=r"(?s)linear models only.*curve"):
+        flowgap.solve_model(model, time_limit=600)
+
+
+def test_the_warm_start_is_accepted():
+    model, values = market_split(), []
+    optimise(model, Recorder(iterations=1), "highs", Watcher(lambda: values.append(model.miss()), lambda _: None))
+    assert values[-1] == pytest.approx(7)
+
+
+def test_ctrl_c_returns_the_best_so_far_and_leaves_no_process(monkeypatch):
+    messages, children, launch = process.messages, [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: children.append(launch(*a, **k)) or children[-1])
+
+    monkeypatch.setattr("flowgap.models.runner.messages", lambda *a: _interrupting(messages(*a)))
+    result = flowgap.solve_model(market_split(), time_limit=600)
+    assert (result.interrupted, result.status, round(result.value)) == (True, "feasible", 7)
+    assert children[0].poll() is not None
+
+
+def _interrupting(messages):
+    for message in messages:
+        yield message
+        if message[0] == "offer":
+            _thread.interrupt_main()
+
+
+def test_a_solver_that_ignores_its_limit_is_killed():
+    assert list(process.messages(Budget(0.5), 0, 1, "runner:work", Task("import time; time.sleep(10**6)"))) == []
+
+
+def test_a_solver_that_dies_is_reported(caplog):
+    assert list(process.messages(Budget(600), 0, 1, "runner:work", Task("import os; os._exit(3)"))) == []
+    assert "ended early, with status 3" in caplog.text
+    with pytest.raises(InternalError, match="ZeroDivisionError"):
+        list(process.messages(Budget(600), 0, 1, "runner:work", Task("1 / 0")))
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = "import flowgap\nprint(flowgap.solve('ta021', shop='no-wait', method='cp-sat', time_limit=600).status)"
+    (tmp_path / "script.py").write_text(script)
+    assert subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True) == "optimal\n"
