@@ -37,6 +37,12 @@ class Budget:
         """A budget that starts now, for a part of the time that is left."""
         return replace(self, seconds=min(fraction * self.remaining, at_most), started=clock.now())
 
+    def at_most(self, fraction: float, iterations: int, seconds_each: float) -> "Budget":
+        """So many iterations of a search that cools, unless a part of the time is the tighter limit and must pace it."""
+        part = self.share(fraction)
+        iterations = iterations if self.iterations is None else min(iterations, self.iterations)
+        return replace(part, iterations=iterations) if 2 * iterations * seconds_each < part.seconds else part
+
     def epochs(self, count: int) -> Iterator[tuple[float, "Budget"]]:
         """Consecutive equal parts, each with its place in the run from 0 to 1, for a search that cools.
 
@@ -48,6 +54,22 @@ class Budget:
             else:
                 part = replace(self, iterations=(self.iterations + epoch) // count)
             yield epoch / max(count - 1, 1), part
+
+    def every(self, iterations: int) -> Iterator["Budget"]:
+        """Consecutive parts of so many iterations, for as long as the budget lasts."""
+        left = math.inf if self.iterations is None else self.iterations
+        while left > 0 and not self.exhausted:
+            yield replace(self, iterations=int(min(iterations, left)))
+            left -= iterations
+
+    def split(self, *shares: float) -> Iterator["Budget"]:
+        """Consecutive parts of these relative sizes: of the iterations if they are limited, else of the time."""
+        for i, share in enumerate(shares):
+            if self.iterations is None:
+                yield self.share(share / (sum(shares[i:]) or 1))
+            else:
+                before, after = (round(self.iterations * sum(shares[:k]) / sum(shares)) for k in (i, i + 1))
+                yield replace(self, iterations=after - before)
 
     def slices(self, total: int | None = None) -> Iterator[int]:
         """Counts of steps that each take about one slice, until time runs out or they add up to `total`.

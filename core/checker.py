@@ -15,10 +15,15 @@ from flowgap.core.ticks import INELIGIBLE
 
 def conflicts(problem: Problem, schedule: Schedule) -> list[str]:
     """Each way in which the schedule breaks the rules of its shop, in words; none if it is feasible."""
-    audit = _Audit(problem, schedule)
+    audit = _Audit(problem, schedule, as_listed=False)
     if found := [*sequence_conflicts(problem.instance, schedule._order), *audit.coverage()]:
         return found  # the rules on timing presume that each operation is there once
-    return [*audit.lengths(), *audit.machines(), *audit.jobs()]
+    found = audit.timing()
+    # Operations of no length at one instant go by the sequence. In a hybrid shop two machines may need them in
+    # opposite orders, and then only the list of operations can say so.
+    return (
+        [] if found and problem.shop == "hybrid" and not _Audit(problem, schedule, as_listed=True).timing() else found
+    )
 
 
 def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:
@@ -41,13 +46,14 @@ def value(problem: Problem, schedule: Schedule) -> Fraction:
 class _Audit:
     """The rules, each a generator of conflicts. Rows are sorted into the machines' queues."""
 
-    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+    def __init__(self, problem: Problem, schedule: Schedule, as_listed: bool) -> None:
         self.shop, self.instance = problem.shop, problem.instance
         self.ticks, self.order = schedule._ticks, schedule._order
         self.rank = np.zeros(len(self.instance.jobs), dtype=np.int64)
         self.rank[self.order] = np.arange(len(self.order))
         rows = schedule._operations
-        self.rows = rows.take(np.lexsort((self.rank[rows.job], rows.end, rows.start, rows.machine)))
+        ties = np.arange(len(rows.job)) if as_listed else self.rank[rows.job]
+        self.rows = rows.take(np.lexsort((ties, rows.end, rows.start, rows.machine)))
         self.stage = self.ticks.stage_of[self.rows.machine]
         self.is_first = np.diff(self.rows.machine, prepend=-1) != 0
 
@@ -62,6 +68,9 @@ class _Audit:
         for job, stage in np.argwhere(needed & (counts != 1)):
             name, place = self.instance.job_names[job], self.instance.stages[stage].name
             yield f"{name} has {counts[job, stage]} operations at stage {place}, not one."
+
+    def timing(self) -> list[str]:
+        return [*self.lengths(), *self.machines(), *self.jobs()]
 
     def lengths(self) -> Iterator[str]:
         lengths, times = self.rows.end - self.rows.start, self.ticks.times[self.rows.job, self.rows.machine]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,15 @@ from flowgap.core.errors import InputError, unknown
 from flowgap.core.quantities import common_unit, divisor, parse, to_units
 from flowgap.core.ticks import Ticks
 from flowgap.core.vocabulary import OBJECTIVES
+
+
+class Terms(NamedTuple):
+    """What each of these adds to the value: a tick of makespan, a tardy job, and a weighted tick in the shop or late."""
+
+    makespan: int
+    tardy: int
+    flow: int
+    late: int
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,17 @@ class Objective:
         """What a tick of makespan and a tardy job each add to `makespan-tardy`, in its units."""
         unit = self.unit(ticks)
         return int(self.lambda_ * ticks.tick / unit), int((1 - self.lambda_) / unit)
+
+    def terms(self, ticks: Ticks) -> Terms:
+        """The objective in the one form that covers all four, for code that counts in 64 bits."""
+        terms = {"makespan": Terms(1, 0, 0, 0), "flowtime": Terms(0, 0, 1, 0), "tardiness": Terms(0, 0, 0, 1)}.get(
+            self.name
+        ) or Terms(*self.prices(ticks), 0, 0)
+        longest, weight = ticks.horizon - min(int(ticks.due.min()), 0), sum(ticks.weight.tolist())
+        most = (terms.makespan + (terms.flow + terms.late) * weight) * longest + terms.tardy * len(ticks.due)
+        if max(most, 8 * longest) * (len(ticks.stage_of) + 1) >= 2**61:
+            raise InputError("The times, weights and lambda together have too many digits. Round them.")
+        return terms
 
     def evaluate(self, ticks: Ticks, completions: Ints) -> int:
         """The value, in units, of the jobs' completion times. Python's integers cannot overflow."""

@@ -15,10 +15,14 @@ from flowgap.core.problem import Problem
 
 
 class Incumbent(NamedTuple):
-    """A job order and the value that its finder claims for it, in the objective's units."""
+    """A job order and the value that its finder claims for it, in the objective's units.
+
+    In a hybrid shop the order is one for each stage, and `machines[stage, job]` says where, or is −1 for a skip.
+    """
 
     value: int
     order: Ints
+    machines: Ints | None = None
 
 
 class Board:
@@ -31,11 +35,12 @@ class Board:
         self.stats: dict[str, float] = {}
         self._budget, self._lock = budget, threading.Lock()
 
-    def offer(self, value: int, order: Ints) -> None:
+    def offer(self, value: int, order: Ints, machines: Ints | None = None) -> None:
         """Keep a copy of `order` if it is the best so far."""
         with self._lock:
             if self.best is None or value < self.best.value:
-                self.best = Incumbent(int(value), np.array(order, dtype=np.int64))
+                where = None if machines is None else np.array(machines, dtype=np.int64)
+                self.best = Incumbent(int(value), np.array(order, dtype=np.int64), where)
                 self._record()
 
     def prove(self, bound: int) -> None:

@@ -1,11 +1,16 @@
 """The parts of an instance, in the user's own time unit. `Instance` validates them."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
-if TYPE_CHECKING:
-    from flowgap.core.arrays import Array
+import numpy as np
+
+from flowgap.core import limits
+from flowgap.core.arrays import Array
+from flowgap.core.errors import InputError
+from flowgap.core.quantities import MAX_DECIMALS
 
 
 @dataclass(frozen=True)
@@ -26,10 +31,10 @@ class Machine:
     `first_setups[j]` is the setup when j is the machine's first job.
     """
 
-    times: "Sequence[float | None] | Array"
+    times: Sequence[float | None] | Array
     name: str | None = None
     available: float = 0
-    first_setups: "Sequence[float] | Array | None" = None
+    first_setups: Sequence[float] | Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,4 +43,53 @@ class Stage:
 
     machines: Sequence[Machine]
     name: str | None = None
-    setups: "Sequence[Sequence[float]] | Array | None" = None
+    setups: Sequence[Sequence[float]] | Array | None = None
+
+    @classmethod
+    def identical(cls, times: Any, machines: int, *, name: str | None = None, setups: Any = None) -> "Stage":
+        """A stage whose `machines` machines all take the same `times`."""
+        return cls([Machine(times)] * limits.whole("number of machines", machines, 1, 1000), name, setups)
+
+    @classmethod
+    def from_speeds(
+        cls,
+        standard_times: Any,
+        speeds: Any,
+        *,
+        name: str | None = None,
+        setups: Any = None,
+        first_setups: Any = None,
+        available: Any = None,
+        decimals: int = 2,
+    ) -> "Stage":
+        """A stage in which job j takes standard_times[j] / speed, rounded to `decimals`.
+
+        `speeds`, `first_setups` and `available` have an entry for each machine. A machine's speed is one number, or
+        one for each job, with None where the job cannot use it.
+        """
+        stage = "the stage" if name is None else f"stage {name!r}"
+        decimals = limits.whole("number of decimals", decimals, 0, MAX_DECIMALS)
+        standard = _numbers(standard_times, f"The standard times of {stage}")
+        count = len(speeds) if isinstance(speeds, Sized) else 0
+        for label, values in (("speeds", speeds), ("first_setups", first_setups), ("available", available)):
+            if (values is not None or label == "speeds") and not (
+                isinstance(values, Sized) and 0 < len(values) == count
+            ):
+                raise InputError(f"'{label}' of {stage} must be a list with an entry for each machine.")
+        machines = []
+        for i, given in enumerate(speeds):
+            place = f"The speeds of machine {i + 1} of {stage}"
+            speed = _numbers(given if isinstance(given, Sized) else [given] * len(standard), place)
+            if len(speed) != len(standard) or (speed <= 0).any():
+                raise InputError(f"{place} must be one positive number, or one for each of {len(standard)} jobs.")
+            times = [None if np.isnan(time) else time for time in np.round(standard / speed, decimals).tolist()]
+            firsts = None if first_setups is None else first_setups[i]
+            machines.append(Machine(times, None, 0 if available is None else available[i], firsts))
+        return cls(machines, name, setups)
+
+
+def _numbers(values: Any, place: str) -> Array:
+    with suppress(TypeError, ValueError):
+        if (numbers := np.array(values, dtype=np.float64)).ndim == 1:
+            return numbers
+    raise InputError(f"{place} must be a list of numbers.")

@@ -70,6 +70,12 @@ class Ticks:
             )
         return ticks
 
+    def machines_of(self, stage: int) -> range:
+        return range(*np.searchsorted(self.stage_of, [stage, stage + 1]))
+
+    def has_setups(self, stage: int) -> bool:
+        return self.setups[stage] is not None or bool(self.first_setups[:, self.stage_of == stage].any())
+
     @cached_property
     def horizon(self) -> int:
         """No schedule without needless idle time ends later: every operation in turn, at its slowest."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from flowgap.core.arrays import Bools, Ints
+from flowgap.core.dispatch import queue_ends
 from flowgap.core.errors import InputError
 from flowgap.core.problem import Problem
 from flowgap.core.schedule import Operations, Schedule
@@ -36,13 +37,11 @@ def _setups(ticks: Ticks, order: Ints) -> Ints:
 
 
 def _with_waiting(ticks: Ticks, ready: Ints, lengths: Ints, visits: Bools) -> Ints:
-    """Ends, machine by machine: a queue ends at its total work plus the longest wait for an arrival so far."""
+    """Ends, machine by machine."""
     ends = np.zeros_like(lengths)
     for machine, available in enumerate(ticks.available):
         here = visits[:, machine]
-        work = np.cumsum(lengths[here, machine])
-        idle = np.maximum(ready[here], available) - (work - lengths[here, machine])
-        ready[here] = ends[here, machine] = work + np.maximum.accumulate(idle)
+        ready[here] = ends[here, machine] = queue_ends(np.maximum(ready[here], available), lengths[here, machine])
     return ends
 
 

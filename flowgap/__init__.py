@@ -23,10 +23,12 @@ if TYPE_CHECKING:
     from flowgap.core.shop import Machine as Machine
     from flowgap.core.shop import Stage as Stage
     from flowgap.gantt import plot_gantt as plot_gantt
+    from flowgap.instances.generator import generate as generate
     from flowgap.instances.reader import read as read
     from flowgap.instances.references import BestKnown as BestKnown
     from flowgap.instances.references import best_known as best_known
     from flowgap.methods.table import list_methods as list_methods
+    from flowgap.models.hybrid.zero_one import jungwattanakit as jungwattanakit
     from flowgap.models.no_wait.three_index import picard_queyranne as picard_queyranne
     from flowgap.models.runner import ModelResult as ModelResult
     from flowgap.models.runner import solve_model as solve_model
@@ -44,9 +46,11 @@ _EXPORTS = {
     "core.schedule": ["Schedule"],
     "core.shop": ["Job", "Machine", "Stage"],
     "gantt": ["plot_gantt"],
+    "instances.generator": ["generate"],
     "instances.reader": ["read"],
     "instances.references": ["BestKnown", "best_known"],
     "methods.table": ["list_methods"],
+    "models.hybrid.zero_one": ["jungwattanakit"],
     "models.no_wait.three_index": ["picard_queyranne"],
     "models.runner": ["ModelResult", "solve_model"],
     "output": ["save"],

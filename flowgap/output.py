@@ -10,13 +10,14 @@ from pathlib import Path
 
 from flowgap.core.errors import InputError
 from flowgap.core.files import write_atomically
+from flowgap.core.instance import Instance
 from flowgap.core.result import Result
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the plan (.json) or its Gantt chart (.png, .svg). A failure leaves any old file as it was."""
+def save(result: Result | Instance, path: str | os.PathLike[str]) -> None:
+    """Write a plan (.json), its Gantt chart (.png, .svg) or an instance (.json). A failure leaves any old file whole."""
     path = Path(path)
-    content = _renderer(path)(result)
+    content = _instance(result, path) if isinstance(result, Instance) else _renderer(path)(result)
     try:
         write_atomically(path, content)
     except OSError as error:
@@ -51,6 +52,14 @@ def _renderer(path: Path) -> Callable[[Result], bytes]:
     if path.suffix.lower() not in renderers:
         raise _unwritable(path, f"the name must end in one of {', '.join(renderers)}")
     return renderers[path.suffix.lower()]
+
+
+def _instance(instance: Instance, path: Path) -> bytes:
+    from flowgap.instances.json_instance import to_json
+
+    if path.suffix.lower() != ".json":
+        raise _unwritable(path, "an instance's name must end in .json")
+    return to_json(instance).encode(errors="backslashreplace")
 
 
 def _plan(result: Result) -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from flowgap import auto
-from flowgap.core import checker, limits
+from flowgap.core import checker, dispatch, limits
 from flowgap.core.errors import InternalError
 from flowgap.core.problem import Problem
 from flowgap.core.quantities import to_number
@@ -111,7 +111,10 @@ def _start(problem: Problem, seconds: float | None, iterations: int | None, seed
 def _checked(run: Run) -> tuple[Schedule, int, int]:
     """The best schedule, or the jobs as given if there is none, with its recomputed value and the bound."""
     problem, best, proved = run.problem, run.board.best, run.board.bound
-    schedule = timetable(problem, best.order if best else np.arange(len(problem.instance.jobs)))
+    if problem.shop == "hybrid":
+        schedule = dispatch.timetable(problem, *(best[1:] if best else dispatch.as_given(problem.ticks)))
+    else:
+        schedule = timetable(problem, best.order if best else np.arange(len(problem.instance.jobs)))
     if conflicts := checker.conflicts(problem, schedule):
         raise InternalError(f"The schedule is infeasible: {conflicts[0]}")
     value = int(checker.value(problem, schedule) / problem.unit)

@@ -6,6 +6,7 @@ Each is one or more blocks: a line of counts, "jobs machines", and then rows of 
     VRF         a row a job, of "machine time" pairs
     Taillard    prose, counts followed by a seed and two bounds, prose, a row a machine; repeated
     OR-Library  "instance NAME", a description, counts, pairs as in VRF; repeated, after a preface
+    hybrid      plain, with a line of machines a stage before the times, and the counts on one line or on two
 """
 
 import re
@@ -21,6 +22,7 @@ from flowgap.core.arrays import Floats
 from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
 from flowgap.core.quantities import parse
+from flowgap.core.shop import Job, Stage
 from flowgap.instances.references import benchmark_name
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -42,6 +44,7 @@ class _Block:
     name: str
     lines: list[_Line]
     jobs_as: str | None
+    parallel: tuple[int, ...] = ()  # identical machines at each stage
 
     def instance(self) -> Instance:
         jobs, machines = self._counts()
@@ -120,6 +123,8 @@ class _Block:
 
     def _build(self, times: Floats) -> Instance:
         try:
+            if self.parallel:
+                return Instance([Job()] * len(times), list(map(Stage.identical, times.T, self.parallel)), self.name)
             return Instance.from_times(times, name=self.name)
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
@@ -139,7 +144,31 @@ def read_benchmark(path: Path, text: str, jobs_as: str | None) -> list[Instance]
     if lines[0].starts("number of jobs"):
         instances = [block.instance() for block in _taillard_blocks(path, lines, jobs_as)]
         return [replace(instance, name=benchmark_name(instance) or instance.name) for instance in instances]
-    return [_Block(path, path.stem.removesuffix("_Gap"), lines, jobs_as).instance()]
+    if lines[0].words == ["HFSDDW"]:
+        raise InputError(f"{path}, line {lines[0].number}: this set has due windows, which flowgap does not model.")
+    return [_with_machine_counts(_Block(path, path.stem.removesuffix("_Gap"), lines, jobs_as)).instance()]
+
+
+def _with_machine_counts(block: _Block) -> _Block:
+    """The block as a hybrid shop, if it is one.
+
+    With the counts on two lines it always is, and a row is a job. With them on one, a row is a stage, and only the
+    shape can tell: a first line that does not fit the rest, with a small whole number for each stage.
+    """
+    lines, apart = block.lines, all(len(line.words) == 1 for line in block.lines[:2]) and len(block.lines) > 2
+    if apart:
+        lines = [_Line(lines[0].number, lines[0].words + lines[1].words), *lines[2:]]
+    jobs, stages = replace(block, lines=lines)._counts()
+    words = lines[1].words if len(lines) > 1 else []
+    counts = tuple(int(word) for word in words if re.fullmatch("[0-9]{1,4}", word) and 1 <= int(word) <= max(jobs, 10))
+    if apart and not len(counts) == len(words) == stages:
+        cause = f"expected the machines of {stages} stages, each from 1 to {max(jobs, 10)}, as in a hybrid shop"
+        raise block._error(lines[1], f"{cause}. No other layout with the counts on two lines is read")
+    shaped = len(lines) > 2 and len(lines[2].words) == jobs and (jobs != stages or len(lines) == stages + 2)
+    if apart or (shaped and len(counts) == len(words) == stages):
+        jobs_as = block.jobs_as or ("rows" if apart else "columns")
+        return replace(block, lines=[lines[0], *lines[2:]], jobs_as=jobs_as, parallel=counts)
+    return block
 
 
 def _opens_or_library(line: _Line) -> bool:

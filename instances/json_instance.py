@@ -1,8 +1,10 @@
 """flowgap's own instance file, which can hold every kind of shop."""
 
-from collections.abc import Iterator, Sized
+import json
+import math
+from collections.abc import Iterable, Iterator, Sized
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
@@ -11,6 +13,7 @@ from flowgap.core.instance import Instance
 from flowgap.core.shop import Job, Machine, Stage
 from flowgap.core.words import counted
 from flowgap.instances.json_files import Record, fault_at, parse, validate
+from flowgap.instances.naderi_json import read_naderi
 
 FORMAT_VERSION = 1
 
@@ -49,6 +52,8 @@ def read_json(path: Path, text: str) -> Instance:
     content = parse(path, text)
     if isinstance(content, dict) and "operations" in content:
         raise InputError(f"{path}: this is a plan, not an instance.")
+    if isinstance(content, dict) and "processing_times" in content:
+        return read_naderi(path, text, content)
     file = validate(_File, content, str(path), FORMAT_VERSION, text)
     for steps, values in _lists_by_job(file):
         if values is not None and len(values) != len(file.jobs):
@@ -64,6 +69,45 @@ def read_json(path: Path, text: str) -> Instance:
         return Instance(jobs, stages, file.name or path.stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def to_json(instance: Instance) -> str:
+    """The instance file, with a line for each job, machine and row of setups. Defaults are left out."""
+
+    def dumps(content: object) -> str:
+        return json.dumps(content, ensure_ascii=False)
+
+    def block(lines: Iterable[str], indent: int) -> str:
+        return "[" + ",".join(f"\n{' ' * indent}{line}" for line in lines) + "]"
+
+    def machine(each: Machine) -> str:
+        firsts = {} if each.first_setups is None else {"first_setups": _plain(each.first_setups)}
+        return dumps(
+            {
+                "name": each.name,
+                **({"available": each.available} if each.available else {}),
+                "times": _plain(each.times),
+                **firsts,
+            }
+        )
+
+    def stage(each: Stage) -> str:
+        setups = (
+            "" if each.setups is None else f',\n   "setups": {block((dumps(_plain(row)) for row in each.setups), 4)}'
+        )
+        return f'{{"name": {dumps(each.name)},\n   "machines": {block(map(machine, each.machines), 4)}{setups}}}'
+
+    jobs = (
+        dumps({key: value for key, value in vars(job).items() if value != getattr(Job, key)}) for job in instance.jobs
+    )
+    return (
+        f'{{"format_version": {FORMAT_VERSION}, "name": {dumps(instance.name)},\n'
+        f' "jobs": {block(jobs, 2)},\n "stages": {block(map(stage, instance.stages), 2)}}}\n'
+    )
+
+
+def _plain(numbers: Any) -> list[float | None]:
+    return [None if math.isnan(x) else int(x) if x.is_integer() else x for x in numbers.tolist()]
 
 
 def _lists_by_job(file: _File) -> Iterator[tuple[list[int | str], Sized | None]]:

@@ -32,7 +32,7 @@ def named(name: str) -> Instance:
 
 def draw_times(jobs: int, machines: int, seed: int) -> Ints:
     """Times from 1 to 99 with jobs as rows, drawn machine by machine from Lehmer's generator."""
-    times = []
+    times, seed = [], seed % _MODULUS or _MODULUS - 1  # it would stay at 0
     for _ in range(jobs * machines):
         seed = 16807 * seed % _MODULUS
         times.append(1 + 99 * seed // _MODULUS)

@@ -6,6 +6,7 @@ until they finish.
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import highspy
@@ -35,6 +36,16 @@ def optimise(model: Any, link: Link, solver: str, watcher: Watcher, /, *, relaxe
     if relaxed:
         pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
     return _other(model, link, solver, watcher)
+
+
+def prove_by_relaxation(model: Any, link: Link, solver: str, unit: Fraction, /, **options: Any) -> None:
+    """Post the LP's bound, and note its value before rounding if it was solved."""
+    bounds: list[float] = []
+    ending = optimise(model, link, solver, Watcher(lambda: None, bounds.append), relaxed=True, **options)
+    if bounds:
+        link.prove(bounds[-1])
+    if bounds and ending == OPTIMAL:
+        link.note(relaxation=bounds[-1] * float(unit))
 
 
 class _Matrix:

@@ -23,6 +23,7 @@ from pkgutil import resolve_name
 from typing import IO, TYPE_CHECKING, Any
 
 from flowgap.core.errors import InputError, InternalError
+from flowgap.core.quantities import to_number
 
 if TYPE_CHECKING:
     from flowgap.core.budget import Budget
@@ -48,8 +49,8 @@ class Link:
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.time())
 
-    def offer(self, value: float, solution: object) -> None:
-        self.send("offer", value, solution)
+    def offer(self, value: float, *solution: object) -> None:
+        self.send("offer", value, *solution)
 
     def prove(self, bound: float) -> None:
         """Post a solver's bound on a whole number, rounded up after allowing for its tolerances."""
@@ -71,9 +72,12 @@ def isolate(run: "Run", function: str, *arguments: object, ceiling: float = math
 
     A model that leaves out schedules must say from which value up, in `ceiling`: it can prove no more than that.
     """
+    proved = 0
     for kind, found, figures in messages(run.budget, run.seed, run.threads, function, *arguments):
         if kind == "prove":
-            run.board.prove(int(min(found[0], ceiling)))
+            proved = max(proved, int(min(found[0], ceiling)))
+            run.board.note(solver_bound=to_number(proved * run.problem.unit))
+            run.board.prove(proved)
         else:
             getattr(run.board, kind)(*found, **figures)
 

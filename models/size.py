@@ -10,7 +10,7 @@ _ALWAYS_ALLOWED_SECONDS = 3
 
 
 class Cost(NamedTuple):
-    """Of one variable with its share of the rows, as measured on the 3-index models."""
+    """Of one variable with its share of the rows, as measured."""
 
     gigabytes: float
     seconds: float
@@ -19,8 +19,10 @@ class Cost(NamedTuple):
         return int(memory / self.gigabytes)
 
 
-PYOMO = Cost(3e-6, 15e-6)
-CP_SAT = Cost(3e-6, 12e-6)
+THREE_INDEX = Cost(3e-6, 15e-6)
+CIRCUIT = Cost(3e-6, 12e-6)
+ZERO_ONE = Cost(20e-6, 300e-6)
+INTERVALS = Cost(10e-6, 40e-6)
 
 
 def require_room(run: Run, variables: int, cost: Cost, memory: float, instead: str) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.johnson import johnson_order
 from flowgap.core.run import Run
 
 
@@ -39,11 +40,6 @@ def two_machine(run: Run) -> None:
         still_to_do = np.cumsum(second[:, ::-1], axis=1)[:, ::-1]
         spans = (np.cumsum(first, axis=1) + lags + still_to_do).max(axis=1)
         run.board.prove(heads[:, u].min() + (spans + tails[:, u + 1 :].min(axis=0)).max())
-
-
-def johnson_order(first: Ints, second: Ints) -> Ints:
-    """Along the last axis: jobs shorter on the first machine by rising time, then the rest by falling second."""
-    return np.argsort(np.where(first < second, first, 2**62 - second), axis=-1, kind="stable")
 
 
 def _heads_and_tails(times: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ from flowgap.bounds.no_wait.assignment import assignment
 from flowgap.bounds.no_wait.ng_path import rounds
 from flowgap.core.run import Run
 from flowgap.methods.table import call
-from flowgap.models.size import CP_SAT
+from flowgap.models.size import CIRCUIT
 
 _FEW_JOBS = 30
 """Up to here ng-path proves a makespan before CP-SAT has loaded."""
@@ -43,8 +43,7 @@ def _proof(run: Run, memory: float) -> Iterator[None]:
     """The steps of the proof that suits the problem."""
     jobs = len(run.problem.instance.jobs)
     if run.problem.objective.name == "makespan" and jobs > _FEW_JOBS:
-        yield
-        on_cheap_arcs(run, CP_SAT.most_variables(memory), "no_wait.circuit:solve")
+        on_cheap_arcs(run, CIRCUIT.most_variables(memory), "no_wait.circuit:solve")
     elif jobs**3 < 2 * _ARCS_A_SECOND * run.budget.remaining:
         prices = call("pq-lagrangian", run.within(run.budget.share(0.3)))
         yield

@@ -1,6 +1,5 @@
 """The no-wait shop's exact methods and its LP, each given the start and the arcs that it needs."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from flowgap.core.run import Run
 from flowgap.core.tour import Tour
 from flowgap.methods.table import call
 from flowgap.models.process import isolate
-from flowgap.models.size import CP_SAT, PYOMO, require_room
+from flowgap.models.size import CIRCUIT, THREE_INDEX, require_room
 
 _ARCS_A_JOB = 10
 
@@ -25,39 +24,36 @@ def ng_path(run: Run, memory: float) -> None:
 def mip(run: Run, solver: str, memory: float) -> None:
     tour = Tour.of(run.problem)
     if tour.slope:
-        require_room(run, tour.jobs**3, PYOMO, memory, instead="ng-path")
+        require_room(run, tour.jobs**3, THREE_INDEX, memory, instead="ng-path")
         isolate(run, "no_wait.three_index:solve", tour, warm_start(run), solver)
     else:
         warm_start(run)
-        on_cheap_arcs(run, PYOMO.most_variables(memory), "no_wait.subtours:solve", solver)
+        on_cheap_arcs(run, THREE_INDEX.most_variables(memory), "no_wait.subtours:solve", solver)
 
 
 def cp_sat(run: Run, memory: float) -> None:
     tour = Tour.of(run.problem)
     if tour.slope:
-        require_room(run, tour.jobs**3, CP_SAT, memory, instead="ng-path")
+        require_room(run, tour.jobs**3, CIRCUIT, memory, instead="ng-path")
         isolate(run, "no_wait.circuit:solve", tour, np.argwhere(~np.eye(tour.jobs + 1, dtype=bool)), warm_start(run))
     else:
         warm_start(run)
-        on_cheap_arcs(run, CP_SAT.most_variables(memory), "no_wait.circuit:solve")
+        on_cheap_arcs(run, CIRCUIT.most_variables(memory), "no_wait.circuit:solve")
 
 
 def pq_lp(run: Run, solver: str, memory: float) -> None:
     """If the LP is cut short, the assignment bound, which it dominates, stands in."""
     tour = Tour.of(run.problem)
-    require_room(run, tour.jobs**3, PYOMO, memory, instead="pq-lagrangian")
+    require_room(run, tour.jobs**3, THREE_INDEX, memory, instead="pq-lagrangian")
     assignment(run)
     isolate(run, "no_wait.three_index:relax", tour, run.problem.unit, solver)
 
 
 def warm_start(run: Run) -> Ints:
     """The best sequence after a short `ils` on one thread."""
-    jobs, budget = len(run.problem.instance.jobs), run.budget.share(0.2)
-    assignment(run.within(budget))
-    sweeps = jobs**2 if budget.iterations is None else min(jobs**2, budget.iterations)
-    if sweeps * jobs < budget.seconds * 5e6:  # else the time limit is the tighter one, and must pace the cooling
-        budget = replace(budget, iterations=sweeps)
-    call("ils", run.within(budget, threads=1))
+    jobs = len(run.problem.instance.jobs)
+    assignment(run.within(run.budget.share(0.2)))
+    call("ils", run.within(run.budget.at_most(0.2, jobs**2, jobs * 1e-7), threads=1))
     assert run.board.best
     return run.board.best.order
 

@@ -62,7 +62,7 @@ def solve(
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="Iterations a thread, in place of the default time limit.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")] = 0,
+    seed: options.Seed = 0,
     threads: options.Threads = None,
     pick: options.Pick = None,
     jobs_as: options.JobsAs = None,
@@ -98,7 +98,7 @@ def solve(
     raise typer.Exit(INTERRUPTED if result.interrupted else 0 if all(saved) else BAD_INPUT)
 
 
-def _save(result: "flowgap.Result", path: Path) -> bool:
+def _save(result: "flowgap.Result | flowgap.Instance", path: Path) -> bool:
     try:
         flowgap.save(result, path)
     except InputError as error:
@@ -164,6 +164,30 @@ def check(
     verdict = flowgap.check(instance, plan, sequence=sequence, shop=shop, objective=objective, lambda_=lambda_)
     print(json.dumps(verdict.to_dict()) if as_json else summary.of_verdict(verdict))
     raise typer.Exit(0 if verdict.feasible else INFEASIBLE)
+
+
+@app.command()
+def generate(
+    jobs: Annotated[int, typer.Option(metavar="N", help="The number of jobs.")] = 10,
+    stages: Annotated[int, typer.Option(metavar="N", help="The number of stages.")] = 5,
+    kind: Annotated[
+        str, typer.Option(metavar="hybrid|taillard", help="Jungwattanakit et al.'s distributions, or Taillard's.")
+    ] = "hybrid",
+    machines: Annotated[
+        str | None, typer.Option(metavar="N|LOW-HIGH", help="Machines a stage: 1-3 for hybrid, 1 for taillard.")
+    ] = None,
+    decimals: Annotated[int, typer.Option(metavar="N", help="Decimals of a hybrid shop's times.")] = 0,
+    seed: options.Seed = 0,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="A .json file; else standard output.")] = None,
+) -> None:
+    """Draw a random instance."""
+    from flowgap.instances.json_instance import to_json
+
+    instance = flowgap.generate(jobs, stages, kind=kind, machines=options.span(machines), decimals=decimals, seed=seed)
+    if output is None:
+        print(to_json(instance), end="")
+    elif not _save(instance, output):
+        raise typer.Exit(BAD_INPUT)
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import re
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -30,6 +31,7 @@ Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the method. May be repeated.")
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time for the whole run; 10 by default.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Threads = Annotated[int | None, Option(metavar="N", help="All cores by default.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 
@@ -43,6 +45,15 @@ def parameters(settings: list[str] | None) -> dict[str, str]:
             raise InputError(f"--set takes KEY=VALUE, such as d=4, not {setting!r}.")
         pairs[key.strip()] = value.strip()
     return pairs
+
+
+def span(text: str | None) -> tuple[int, int] | None:
+    """The range given to --machines."""
+    if text is None:
+        return None
+    if not (found := re.fullmatch("([0-9]{1,9})(?:-([0-9]{1,9}))?", text.strip())):
+        raise InputError(f"--machines takes a number or a range, such as 2 or 1-3, not {text!r}.")
+    return int(found[1]), int(found[2] or found[1])
 
 
 def given(**options: object) -> dict[str, Any]:

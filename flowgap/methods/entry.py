@@ -49,9 +49,13 @@ class Parameter:
         )
 
 
+MEMORY = Parameter("memory", float, 4, "gigabytes that it may use", least=0.01, most=10**4)
+SOLVER = Parameter("solver", str, "highs", "any installed Pyomo solver")
+
+
 @dataclass(frozen=True)
 class Method:
-    """A method. `function` names its code, which takes a `Run` and the parameters and is imported on use."""
+    """`function` names its code, which takes a `Run`, `arguments` and the parameters, and is imported on use."""
 
     name: str
     shop: str
@@ -62,11 +66,12 @@ class Method:
     reference: str = "flowgap"
     parameters: tuple[Parameter, ...] = ()
     honours: frozenset[Feature] = frozenset()
+    arguments: tuple[object, ...] = ()
 
     def load(self) -> Callable[..., object]:
         with clock.paused():  # importing numba takes longer than many a time limit
             function: Callable[..., object] = resolve_name(f"flowgap.{self.function}")
-        return function
+        return lambda run, **settings: function(run, *self.arguments, **settings)
 
     def settings(self, given: Mapping[str, object]) -> dict[str, Value | None]:
         """Every parameter's value: as given, or the default. Hyphens in names count as underscores."""

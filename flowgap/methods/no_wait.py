@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from flowgap.methods.entry import Method, Parameter
+from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
 
 _method = partial(Method, shop="no-wait", objectives=("makespan", "flowtime"))
 _published = partial(_method, kind="heuristic", reference="Fink & Voß (2003)")
@@ -21,8 +21,6 @@ _SEARCH = (
     Parameter("distance", int, None, "positions that a move may span; any by default", least=1),
 )
 _THRESHOLD = Parameter("threshold", int, 2, "a move is tabu if it breaks this many listed arcs", least=1, most=4)
-_MEMORY = Parameter("memory", float, 4, "gigabytes that it may use", least=0.01, most=10**4)
-_SOLVER = Parameter("solver", str, "highs", "any installed Pyomo solver")
 
 METHODS = (
     _method(
@@ -30,7 +28,7 @@ METHODS = (
         kind="auto",
         function="auto.no_wait:solve",
         summary="ils beside a proof: ng-path for the flow time, cp-sat for the makespan",
-        parameters=(_MEMORY,),
+        parameters=(MEMORY,),
     ),
     _published(
         "nn",
@@ -117,7 +115,9 @@ METHODS = (
         function="heuristics.no_wait.ils:ils",
         summary="tuned annealing rounds over exchanges of whole stretches, on threads",
         parameters=(
-            Parameter("candidates", int, 12, "successors that are tried for each job", least=1, most=100),
+            Parameter(
+                "candidates", int, None, "successors tried for each job; 12, or 24 given time", least=1, most=100
+            ),
             Parameter("temperature", float, 0.6, "at the start of a round, in typical reduced costs", least=1e-6),
             Parameter("final_temperature", float, 0.16, "at its end", least=1e-6),
             Parameter("round_length", float, 4, "sweeps of the sequence in a round, for each jobs²", least=1e-6),
@@ -129,7 +129,7 @@ METHODS = (
         function="auto.no_wait_exact:ng_path",
         summary="pq-lagrangian, with walks that remember more until they are sequences",
         reference="flowgap, after Roberti & Mingozzi (2014)",
-        parameters=(_MEMORY,),
+        parameters=(MEMORY,),
     ),
     _method(
         "mip",
@@ -137,14 +137,14 @@ METHODS = (
         function="auto.no_wait_exact:mip",
         summary="Pyomo: the 3-index model for the flow time, subtour rounds for the makespan",
         reference="Picard & Queyranne (1978); Dantzig, Fulkerson & Johnson (1954)",
-        parameters=(_SOLVER, _MEMORY),
+        parameters=(SOLVER, MEMORY),
     ),
     _method(
         "cp-sat",
         kind="exact",
         function="auto.no_wait_exact:cp_sat",
         summary="a circuit model in OR-Tools CP-SAT",
-        parameters=(_MEMORY,),
+        parameters=(MEMORY,),
     ),
     _method(
         "assignment",
@@ -158,7 +158,7 @@ METHODS = (
         function="auto.no_wait_exact:pq_lp",
         summary="the LP relaxation of the 3-index model",
         reference="Picard & Queyranne (1978)",
-        parameters=(_SOLVER, _MEMORY),
+        parameters=(SOLVER, MEMORY),
     ),
     _method(
         "pq-lagrangian",

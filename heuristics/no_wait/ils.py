@@ -37,21 +37,23 @@ class _Plan(NamedTuple):
     rounds: int
 
 
-def ils(run: Run, candidates: int, temperature: float, final_temperature: float, round_length: float) -> None:
+def ils(run: Run, candidates: int | None, temperature: float, final_temperature: float, round_length: float) -> None:
     """Search on all the run's threads."""
     tour = Tour.of(run.problem)
     prices = assign(tour.delays, run.budget.share(0.2))
-    successors, typical = _likely_successors(tour, prices, candidates)
     order = np.argsort((prices.leave + prices.enter)[:-1], kind="stable")  # jobs that hold up others least go first
     run.board.offer(tour.value(order), order)
     sweeps = (
         run.budget.remaining * _TRIES_A_SECOND / tour.jobs if run.budget.iterations is None else run.budget.iterations
     )
+    rounds = max(1, int(sweeps / max(round_length * tour.jobs**2, 5000)))
+    # Short lists cool faster, and long ones reach optima that need an unlikely arc.
+    successors, typical = _likely_successors(tour, prices, candidates or (12 if rounds < 3 else 24))
     plan = _Plan(
         Incumbent(tour.value(order), order),
         successors,
         [*(typical * np.geomspace(temperature, final_temperature, _STEPS)), 0.0],
-        max(1, int(sweeps / max(round_length * tour.jobs**2, 5000))),
+        rounds,
     )
     run.in_parallel(*(partial(_search, run, tour, plan, stream) for stream in range(run.threads)))
 

@@ -75,12 +75,7 @@ def solve(link: Link, tour: Tour, start: Ints, solver: str) -> None:
 
 
 def relax(link: Link, tour: Tour, unit: Fraction, solver: str) -> None:
-    from flowgap.models.linear import OPTIMAL, Watcher, optimise
+    from flowgap.models.linear import prove_by_relaxation
 
-    bounds: list[float] = []
     interior = {"solver": "ipm", "run_crossover": "off", "presolve": "off"}  # the LP is too degenerate for simplex
-    ending = optimise(_build(tour), link, solver, Watcher(lambda: None, bounds.append), relaxed=True, **interior)
-    if bounds:
-        link.prove(bounds[-1])
-    if ending == OPTIMAL:
-        link.note(relaxation=bounds[-1] * float(unit))
+    prove_by_relaxation(_build(tour), link, solver, unit, **interior)

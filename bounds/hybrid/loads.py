@@ -1,0 +1,70 @@
+"""A makespan bound from the loads of one stage's machines, with their setups relaxed to an assignment.
+
+A machine's span is its first job's head, its setups and times, and its last job's tail. No span exceeds the makespan,
+so neither does any weighted mean of them. Each job has one predecessor, a job or a machine's start, and one
+successor, a job or a machine's end: the cheapest such assignment bounds that mean.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.assignment import assign
+from flowgap.core.budget import Budget
+from flowgap.core.ticks import Ticks
+from flowgap.core.windows import BARRED, Windows
+
+_MOST_JOBS = 1000
+"""Beyond this the assignment takes too long, and adds too little to the sum of the least lengths."""
+
+
+def load_bound(ticks: Ticks, windows: Windows, stage: int, known: int, budget: Budget) -> int:
+    """A bound of at least `known`, which must itself be one."""
+    jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
+    lengths = windows.lengths[jobs][:, machines]
+    for weights in _weightings(lengths, ticks.horizon):
+        known = max(known, -(-int(_weighted(lengths, weights).min(axis=1).sum()) // int(weights.sum())))
+        if len(jobs) <= _MOST_JOBS and not budget.exhausted:
+            total = assign(_costs(ticks, windows, stage, jobs, weights, known), budget).total
+            known = max(known, -(-total // int(weights.sum())))
+    return known
+
+
+def _weightings(lengths: Ints, horizon: int) -> Iterator[Ints]:
+    """Equal weights, and ones under which the jobs' favourite machines are about equally loaded."""
+    weights = np.ones(lengths.shape[1])
+    yield weights.astype(np.int64)
+    if (lengths == lengths[:, :1]).all() or horizon * 1000 >= BARRED:
+        return
+    times, best, highest = np.where(lengths < BARRED, lengths, np.inf), weights, 0.0
+    for step in range(60):
+        favourites = (times * weights).argmin(axis=1)
+        loads = np.bincount(favourites, times[np.arange(len(times)), favourites], len(weights))
+        if (mean := loads @ weights / weights.sum()) > highest:
+            best, highest = weights, mean
+        weights = weights * np.exp(2 * 0.9**step * (loads - mean) / max(loads.max(), 1))
+    yield np.round(1000 * best / best.max()).astype(np.int64)
+
+
+def _weighted(times: Ints, weights: Ints) -> Ints:
+    return np.where(times < BARRED, times * weights, BARRED)
+
+
+def _costs(ticks: Ticks, windows: Windows, stage: int, jobs: Ints, weights: Ints, known: int) -> Ints:
+    """Rows are jobs and then machines' starts. Columns are jobs and then machines' ends.
+
+    The ends are rotated, because `assign` may not use the diagonal. A lone machine stays on it, and is never idle.
+    """
+    machines, count, changeovers = ticks.machines_of(stage), len(jobs), ticks.setups[stage]
+    setups = np.zeros((count, count), dtype=np.int64) if changeovers is None else changeovers[np.ix_(jobs, jobs)]
+    costs, ends = np.full((count + len(machines),) * 2, BARRED), count + np.roll(np.arange(len(machines)), 1)
+    for i, (machine, weight) in enumerate(zip(machines, weights, strict=True)):
+        times = windows.times[jobs, machine]
+        between = np.where((times < BARRED)[:, None], setups + times, BARRED)
+        costs[:count, :count] = np.minimum(costs[:count, :count], _weighted(between, weight))
+        begins = np.maximum(windows.arrivals[stage, jobs], ticks.available[machine])
+        costs[count + i, :count] = _weighted(begins + ticks.first_setups[jobs, machine] + times, weight)
+        costs[:count, ends[i]] = _weighted(np.where(times < BARRED, windows.tails[stage, jobs], BARRED), weight)
+        costs[count + i, ends[i]] = weight * known  # an idle machine may count as any bound
+    return costs

@@ -1,0 +1,99 @@
+"""Bounds from one job or one stage at a time, with the other stages as mere heads and tails.
+
+The objective is a sum of terms, so it is at least the sum of their bounds.
+"""
+
+from fractions import Fraction
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.bounds.hybrid.loads import load_bound
+from flowgap.core.arrays import Ints
+from flowgap.core.run import Run
+from flowgap.core.ticks import NEVER, Ticks
+from flowgap.core.windows import Windows
+
+
+class _Stage(NamedTuple):
+    """The jobs that visit a stage, as if its machines were all as good as each job's best."""
+
+    jobs: Ints
+    machines: int
+    heads: Ints
+    lengths: Ints
+    tails: Ints
+
+
+def stage(run: Run) -> None:
+    ticks, terms = run.problem.ticks, run.problem.objective.terms(run.problem.ticks)
+    windows = Windows.of(ticks)
+    stages = {index: _relaxed(ticks, windows, index) for index in np.flatnonzero(windows.visits.any(axis=1)).tolist()}
+    ends = windows.arrivals[-1]
+    run.board.prove(run.problem.objective.evaluate(ticks, ends))
+    if terms.flow or terms.late:
+        targets = ticks.release if terms.flow else ticks.due
+        for each in stages.values():
+            run.board.prove(_weighted_excess(each, ends, targets, ticks.weight))
+        return
+    late = ends > ticks.due
+    tardy = int(late.sum()) + max((_too_many(each, ticks.due, late) for each in stages.values()), default=0)
+    simple = {index: _makespan(each) for index, each in stages.items()}
+    makespan = max([int(ends.max()), *simple.values()])
+    run.board.prove(terms.makespan * makespan + terms.tardy * tardy)
+    for index in sorted(simple, key=simple.__getitem__, reverse=True) if terms.makespan else ():
+        makespan = load_bound(ticks, windows, index, makespan, run.budget)
+        run.board.prove(terms.makespan * makespan + terms.tardy * tardy)
+
+
+def _relaxed(ticks: Ticks, windows: Windows, index: int) -> _Stage:
+    jobs, machines = np.flatnonzero(windows.visits[index]), ticks.machines_of(index)
+    heads = np.maximum(windows.arrivals[index, jobs], ticks.available[machines].min())
+    return _Stage(jobs, min(len(machines), len(jobs)), heads, windows.least[index, jobs], windows.tails[index, jobs])
+
+
+def _makespan(stage: _Stage) -> int:
+    """Each machine in use has a head and a tail of its own. Also, the jobs from some head on need their time."""
+    _, machines, heads, lengths, tails = stage
+    edges = np.cumsum(np.sort(heads)[:machines] + np.sort(tails)[:machines])
+    bound = (-(-(edges + lengths.sum()) // np.arange(1, machines + 1))).min()
+    for before, after in ((heads, tails), (tails, heads)):
+        order = np.argsort(-before)
+        spans = before[order] - (-np.cumsum(lengths[order]) // machines) + np.minimum.accumulate(after[order])
+        bound = max(bound, spans.max())
+    return int(bound)
+
+
+def _too_many(stage: _Stage, due: Ints, late: Ints) -> int:
+    """How many more jobs must be tardy: Moore and Hodgson's rule, on one machine as fast as all together."""
+    open_ = ~late[stage.jobs] & (due[stage.jobs] < NEVER)
+    deadlines, lengths = (due[stage.jobs] - stage.tails)[open_], stage.lengths[open_]
+    begin, work, dropped = int(stage.heads.min(where=open_, initial=NEVER)), 0, 0
+    longest: list[int] = []
+    for deadline, length in sorted(zip(deadlines.tolist(), lengths.tolist(), strict=True)):
+        heappush(longest, -length)
+        work += length
+        if work > stage.machines * (deadline - begin):
+            work, dropped = work + heappop(longest), dropped + 1
+    return dropped
+
+
+def _weighted_excess(stage: _Stage, ends: Ints, targets: Ints, weights: Ints) -> int:
+    """A bound on Σ weight × max(0, completion − target).
+
+    The jobs with the earliest targets queue at the stage, and the rest count as if alone. On m machines, Σ w C is at
+    least 1 / m of what Smith's rule gives on one, plus (m − 1) / 2m × Σ w p (Eastman, Even & Isaacs, 1964).
+    """
+    alone = weights * np.maximum(ends - targets, 0)
+    jobs, m, heads, lengths, tails = stage
+    weight, target, best = weights[jobs], targets[jobs], 0
+    smith = np.array(sorted(np.flatnonzero(weight), key=lambda j: Fraction(int(lengths[j]), int(weight[j]))), dtype=int)
+    for latest in np.unique(np.quantile(target, np.linspace(0, 1, 17), method="lower")):
+        chosen = smith[target[smith] <= latest]
+        if latest < NEVER and len(chosen):
+            w, p = weight[chosen], lengths[chosen]
+            queueing = -(-int(w @ (2 * np.cumsum(p) + (m - 1) * p)) // (2 * m))
+            passing = int(w @ (heads[chosen].min() + tails[chosen] - target[chosen]))
+            best = max(best, queueing + passing - int(alone[jobs[chosen]].sum()))
+    return int(alone.sum()) + best

@@ -1,0 +1,100 @@
+"""`auto` for the hybrid shop, and the exact methods with the starts that they need."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from flowgap.bounds.hybrid.stage import stage
+from flowgap.core.arrays import Bools
+from flowgap.core.run import Incumbent, Run
+from flowgap.core.ticks import INELIGIBLE
+from flowgap.core.windows import Windows
+from flowgap.methods.table import call
+from flowgap.models.process import isolate
+from flowgap.models.size import INTERVALS, ZERO_ONE, require_room
+
+_PROVABLE = {True: 60, False: 300}
+"""The most operations, with and without setups, at which CP-SAT does better with the time than `refine`."""
+
+
+def quick_bound(run: Run) -> None:
+    stage(run)
+
+
+def solve(run: Run) -> None:
+    ticks = run.problem.ticks
+    setups = any(map(ticks.has_setups, range(len(ticks.setups))))
+    if len(ticks.due) * len(ticks.setups) > _PROVABLE[setups]:
+        call("refine", run)
+    elif run.budget.iterations is not None:
+        call("refine", run)
+        _intervals(run)
+    else:
+        _warm_start(run)
+        if run.threads == 1:
+            _intervals(run.within(run.budget.share(0.6)))
+            _refine_again(run)
+        else:
+            searching = run.within(run.budget, run.threads // 2)
+            proving = run.within(run.budget, run.threads - searching.threads)
+            run.in_parallel(partial(_intervals, proving), partial(_refine_again, searching))
+
+
+def bound(run: Run) -> None:
+    stage(run)
+    ticks = run.problem.ticks
+    if len(ticks.due) * len(ticks.setups) <= max(_PROVABLE.values()):
+        _warm_start(run)
+        _intervals(run)
+
+
+def mip(run: Run, solver: str, memory: float) -> None:
+    require_room(run, _arcs(run), ZERO_ONE, memory, instead="refine")
+    stage(run.within(run.budget.share(0.1)))
+    isolate(run, "hybrid.zero_one:solve", run.problem, _warm_start(run), solver)
+
+
+def lp(run: Run, solver: str, memory: float) -> None:
+    """If the LP is cut short, the bound from each job alone, which it dominates, stands in."""
+    require_room(run, _arcs(run), ZERO_ONE, memory, instead="stage")
+    problem = run.problem
+    run.board.prove(problem.objective.evaluate(problem.ticks, Windows.of(problem.ticks).arrivals[-1]))
+    isolate(run, "hybrid.zero_one:relax", problem, _warm_start(run).value, solver)
+
+
+def cp_sat(run: Run, memory: float) -> None:
+    ticks = run.problem.ticks
+    require_room(
+        run,
+        _arcs(run, np.array([ticks.has_setups(each) for each in ticks.stage_of])),
+        INTERVALS,
+        memory,
+        instead="refine",
+    )
+    stage(run.within(run.budget.share(0.1)))
+    _warm_start(run)
+    _intervals(run)
+
+
+def _intervals(run: Run) -> None:
+    isolate(run, "hybrid.intervals:solve", run.problem, run.board.best)
+
+
+def _arcs(run: Run, sequenced: Bools | bool = True) -> int:
+    """A variable for each pair of jobs on a machine that is sequenced, and for each job on any other."""
+    users = (run.problem.ticks.times != INELIGIBLE).sum(axis=0) + 1
+    return int(np.where(sequenced, users**2, users).sum())
+
+
+def _warm_start(run: Run) -> Incumbent:
+    """The best schedule after a short `refine` on one thread."""
+    operations = len(run.problem.ticks.due) * len(run.problem.ticks.setups)
+    call("refine", run.within(run.budget.at_most(0.2, 2000, operations * 1e-6), threads=1))
+    assert run.board.best
+    return run.board.best
+
+
+def _refine_again(run: Run) -> None:
+    if not run.budget.exhausted:
+        call("refine", replace(run, seed=run.seed + 2**64))

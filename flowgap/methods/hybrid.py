@@ -1,0 +1,145 @@
+"""The methods of the hybrid shop."""
+
+from functools import partial
+
+from flowgap.core.vocabulary import OBJECTIVES, Feature
+from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
+
+_PAPER = "Jungwattanakit et al. (2009)"
+_method = partial(Method, shop="hybrid", objectives=OBJECTIVES, honours=frozenset(Feature))
+_published = partial(_method, kind="heuristic", reference=_PAPER)
+
+_CONSTRUCTIONS = {
+    "spt": "shortest total time first",
+    "lpt": "longest total time first",
+    "erd": "earliest release first",
+    "edd": "earliest due date first",
+    "mst": "least slack first",
+    "sp": "least slack for its total time first",
+    "hse": "spt and edd, mixed by lambda",
+    "palmer": "by Palmer's slope",
+    "cds": "Campbell, Dudek & Smith's two-machine problems",
+    "gupta": "by Gupta's index",
+    "dannenbring": "Dannenbring's two-machine problem",
+    "neh": "insert the jobs by falling total time",
+}
+_DECODING = (
+    Parameter("improve", str, "none", "moves for the tardy jobs", choices=("none", "2-sm", "a-sm", "2-pi", "a-pi")),
+    Parameter("rule", str, "both", "the order at later stages", choices=("both", "fifo", "permutation")),
+)
+_STARTS = ("random", *_CONSTRUCTIONS)
+_START = Parameter("start", str, "neh", "the first sequence", choices=_STARTS)
+
+
+def _moves(name: str, rule: str) -> Parameter:
+    return Parameter(name, str, None, f"shifts or interchanges; by default {rule}", choices=("sm", "pi"))
+
+
+METHODS = (
+    _method(
+        "auto",
+        kind="auto",
+        function="auto.hybrid:solve",
+        summary="refine against the stage bound, with cp-sat where it can prove or improve",
+    ),
+    *(
+        _published(
+            name,
+            function="heuristics.hybrid.constructions:construction",
+            arguments=(name,),
+            summary=summary,
+            parameters=_DECODING,
+        )
+        for name, summary in _CONSTRUCTIONS.items()
+    ),
+    _published(
+        "sa",
+        function="heuristics.hybrid.metaheuristics:sa",
+        summary="simulated annealing of the first-stage sequence",
+        parameters=(
+            Parameter("temperature", float, None, "at the start; by default 2 if lambda < 0.5, else 10"),
+            Parameter("cooling", str, "lundy-mees", "how it falls", choices=("lundy-mees", "geometric")),
+            Parameter("beta", float, None, "of Lundy and Mees; by default 1 if lambda < 0.5, else 0.1"),
+            Parameter("alpha", float, 0.95, "of geometric cooling", most=1),
+            Parameter("epoch", int, None, "moves at a temperature; by default a hundredth of the run", least=1),
+            _moves("neighbourhood", "pi only if lambda is 0"),
+            _START,
+            *_DECODING,
+        ),
+    ),
+    _published(
+        "ts",
+        function="heuristics.hybrid.metaheuristics:ts",
+        summary="tabu search of the first-stage sequence",
+        parameters=(
+            Parameter("neighbours", int, 20, "admissible neighbours tried in an iteration", least=1, most=1000),
+            Parameter("tenure", int, 10, "length of the tabu list", most=1000),
+            _moves("neighbourhood", "pi if lambda < 0.005"),
+            _START,
+            *_DECODING,
+        ),
+    ),
+    _published(
+        "ga",
+        function="heuristics.hybrid.genetic:ga",
+        summary="genetic algorithm on first-stage sequences",
+        parameters=(
+            Parameter("population", int, 30, "its size", least=2, most=1000),
+            Parameter("crossover", str, "opx", "the operator", choices=("opx", "pmx")),
+            Parameter("crossover_rate", float, 0.6, "the chance for a pair", most=1),
+            _moves("mutation", "pi if lambda < 0.01"),
+            Parameter("mutation_rate", float, 0.3, "the chance for a member", most=1),
+            Parameter(
+                "start",
+                str,
+                "neh",
+                "what joins the random first population",
+                choices=(*_STARTS, "mix1", "mix2", "mix3", "mix4"),
+            ),
+            *_DECODING,
+        ),
+    ),
+    _method(
+        "refine",
+        kind="heuristic",
+        function="heuristics.hybrid.refine:refine",
+        summary="tuned annealing of sequences and then of single operations, on threads",
+        parameters=(
+            Parameter("sequence_share", float, 0.3, "of a round, for the sequences", most=1),
+            Parameter("sequence_temperature", float, 0.2, "their first, in mean operation lengths"),
+            Parameter("temperature", float, 0.03, "the operations' first"),
+            Parameter(
+                "blur", float, 0.6, "the slack within which a path counts as critical, at first", least=1e-3, most=100
+            ),
+        ),
+    ),
+    _method(
+        "mip",
+        kind="exact",
+        function="auto.hybrid:mip",
+        summary="the paper's 0-1 model in Pyomo",
+        reference=_PAPER,
+        parameters=(SOLVER, MEMORY),
+    ),
+    _method(
+        "cp-sat",
+        kind="exact",
+        function="auto.hybrid:cp_sat",
+        summary="intervals, and a circuit a machine, in OR-Tools CP-SAT",
+        parameters=(MEMORY,),
+    ),
+    _method(
+        "stage",
+        kind="bound",
+        function="bounds.hybrid.stage:stage",
+        summary="job chains and stage loads, with heads, tails and an assignment of setups",
+    ),
+    _method(
+        "lp",
+        kind="bound",
+        function="auto.hybrid:lp",
+        summary="the LP relaxation of the 0-1 model",
+        reference=_PAPER,
+        parameters=(SOLVER, MEMORY),
+    ),
+)

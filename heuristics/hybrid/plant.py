@@ -1,0 +1,65 @@
+"""A hybrid shop and its objective, in the form that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Array, Ints
+from flowgap.core.compiler import inlined
+from flowgap.core.objective import Terms
+from flowgap.core.problem import Problem
+
+NEVER = 2**62
+
+
+class Plant(NamedTuple):
+    """Row m of `setups` is for machine m's first job. Stages with no changeovers share one row of zeros."""
+
+    times: Array  # [machine, job]; negative where the job cannot use the machine
+    setups: Array  # [row, job]
+    rows: Ints  # [stage, job] the row of the setups that follow this job
+    machines: Ints  # [stage] its machines are machines[stage], ..., machines[stage + 1] − 1
+    available: Ints
+    release: Ints
+    due: Ints
+    weight: Ints
+    terms: Terms
+    machine_bits: int
+
+
+def plant_of(problem: Problem) -> Plant:
+    ticks, jobs = problem.ticks, len(problem.ticks.due)
+    blocks, rows = [ticks.first_setups.T, np.zeros((1, jobs), dtype=np.int64)], []
+    for setups in ticks.setups:
+        rows.append(np.full(jobs, len(blocks[0])) if setups is None else sum(map(len, blocks)) + np.arange(jobs))
+        blocks += [] if setups is None else [setups]
+    kind = np.int32 if ticks.horizon < 2**31 else np.int64
+    return Plant(
+        np.array(ticks.times.T, dtype=kind, order="C"),
+        np.ascontiguousarray(np.concatenate(blocks, dtype=kind)),
+        np.array(rows),
+        np.searchsorted(ticks.stage_of, np.arange(len(rows) + 1)),
+        *(array.copy() for array in (ticks.available, ticks.release, ticks.due, ticks.weight)),
+        problem.objective.terms(ticks),
+        len(ticks.stage_of).bit_length(),
+    )
+
+
+@inlined
+def length(plant: Plant, machine: int, row: int, job: int) -> int:
+    """Setup and processing. The indices are made unsigned, to spare a wrap-around test."""
+    return int(np.int64(plant.setups[np.uint64(row), np.uint64(job)]) + plant.times[np.uint64(machine), np.uint64(job)])
+
+
+@inlined
+def value_of(plant: Plant, jobs: Ints, completions: Ints) -> int:
+    """The objective over these jobs alone."""
+    makespan = tardy = flow = late = 0
+    for signed in jobs:
+        job = np.uint64(signed)
+        end = completions[job]
+        makespan, tardy = max(makespan, end), tardy + (end > plant.due[job])
+        flow += plant.weight[job] * (end - plant.release[job])
+        late += plant.weight[job] * max(end - plant.due[job], 0)
+    terms = plant.terms
+    return terms.makespan * makespan + terms.tardy * tardy + terms.flow * flow + terms.late * late

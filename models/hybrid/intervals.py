@@ -1,0 +1,176 @@
+"""The hybrid shop in CP-SAT: an interval for each operation, with its setup inside.
+
+A machine with setups is a circuit through the jobs that it takes, with a loop for when it takes none. Equal machines
+with no setups need not be told apart, and are one cumulative resource.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise, permutations
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from flowgap.core import dispatch
+from flowgap.core.problem import Problem
+from flowgap.core.run import Incumbent
+from flowgap.core.ticks import NEVER
+from flowgap.core.windows import BARRED, Windows
+from flowgap.models.cp_sat import Values, optimise
+from flowgap.models.hybrid.queues import offer
+from flowgap.models.process import Link
+
+_DEPOT = -1
+_Reader = Callable[[Values], list[list[int]]]
+"""Reads the queues of some machines from a solution."""
+
+
+class _Operation(NamedTuple):
+    begin: cp_model.IntVar
+    length: cp_model.IntVar
+    end: cp_model.IntVar
+
+
+def solve(link: Link, problem: Problem, start: Incumbent) -> None:
+    builder = _Builder(problem, start)
+    optimise(
+        builder.model, link, lambda values: offer(link, problem, [q for read in builder.readers for q in read(values)])
+    )
+
+
+class _Builder:
+    """Every variable is made with its value in `start`, since only a complete hint helps."""
+
+    def __init__(self, problem: Problem, start: Incumbent) -> None:
+        assert start.machines is not None
+        self.model, self.ticks, self.windows = cp_model.CpModel(), problem.ticks, Windows.of(problem.ticks)
+        self.latest = self.windows.latest(self.ticks, problem.objective, start.value)
+        self.rows, self.completions = dispatch.operations(self.ticks, start.order, start.machines)
+        self.queues = [queue.tolist() for queue in dispatch.queues_of(self.ticks, start.order, start.machines)]
+        self.ready: list[Any] = self.ticks.release.tolist()
+        self.readers = [reader for stage in range(len(self.latest)) for reader in self._stage(stage)]
+        self._minimise(problem)
+
+    def _integer(self, least: int, most: int, hint: int) -> cp_model.IntVar:
+        variable = self.model.new_int_var(int(least), int(most), "")
+        self.model.add_hint(variable, int(hint))
+        return variable
+
+    def _stage(self, stage: int) -> list[_Reader]:
+        machines, operations = self.ticks.machines_of(stage), self._operations(stage)
+        intervals = [self.model.new_interval_var(*operation, "") for operation in operations.values()]
+        self.model.add_cumulative(intervals, [1] * len(intervals), len(machines))
+        times, available = self.ticks.times[:, machines], self.ticks.available[machines]
+        alike = (times == times[:, :1]).all() and (available == available[0]).all()
+        if alike and times.all() and not self.ticks.has_setups(stage):  # a cumulative does not see lengths of 0
+            for job, operation in operations.items():
+                self.model.add(operation.length == int(times[job, 0]))
+                self.model.add(operation.begin >= int(available[0]))
+            return [lambda values: _shared_out(values, operations, len(machines))]
+        parts, choices = defaultdict[int, list[Any]](list), defaultdict[int, list[Any]](list)
+        readers = [self._machine(machine, operations, parts, choices) for machine in machines]
+        for job, operation in operations.items():
+            self.model.add_exactly_one(choices[job])
+            self.model.add(operation.length == sum(parts[job]))
+        return readers
+
+    def _operations(self, stage: int) -> dict[int, _Operation]:
+        windows, operations = self.windows, {}
+        rows = self.rows.take(self.ticks.stage_of[self.rows.machine] == stage)
+        for job, _, setup, start, end in sorted(zip(*(column.tolist() for column in rows), strict=True)):
+            first, last, least = windows.arrivals[stage, job], self.latest[stage, job], windows.least[stage, job]
+            operations[job] = operation = _Operation(
+                self._integer(first, last - least, start - setup),
+                self._integer(least, last - first, end - start + setup),
+                self._integer(windows.arrivals[stage + 1, job], last, end),
+            )
+            self.model.add(operation.begin >= self.ready[job])
+            self.ready[job] = operation.end
+        return operations
+
+    def _machine(
+        self,
+        machine: int,
+        operations: dict[int, _Operation],
+        parts: dict[int, list[Any]],
+        choices: dict[int, list[Any]],
+    ) -> _Reader:
+        """Adds to each job's `choices` of a machine, and to the `parts` of its length."""
+        model, times, queue = self.model, self.windows.times[:, machine].tolist(), set(self.queues[machine])
+        takes = {job: self._integer(0, 1, job in queue) for job in operations if times[job] < BARRED}
+        model.add_no_overlap(
+            model.new_optional_interval_var(*operations[job], taken, "") for job, taken in takes.items()
+        )
+        for job, taken in takes.items():
+            model.add(operations[job].begin >= int(self.ticks.available[machine])).only_enforce_if(taken)
+            parts[job].append(times[job] * taken)
+            choices[job].append(taken)
+        if self.ticks.has_setups(self.ticks.stage_of[machine]):
+            return self._circuit(machine, operations, takes, parts)
+
+        def read(values: Values) -> list[list[int]]:
+            return [[job for job in _in_time_order(values, operations) if job in takes and values.value(takes[job])]]
+
+        return read
+
+    def _circuit(
+        self, machine: int, operations: dict[int, _Operation], takes: dict[int, Any], parts: dict[int, list[Any]]
+    ) -> _Reader:
+        changeovers, hinted = (
+            self.ticks.setups[self.ticks.stage_of[machine]],
+            set(pairwise([_DEPOT, *self.queues[machine], _DEPOT])),
+        )
+        arcs = {
+            arc: self._integer(0, 1, arc in hinted) for arc in [(_DEPOT, _DEPOT), *permutations([_DEPOT, *takes], 2)]
+        }
+        passed = [(job + 1, job + 1, ~taken) for job, taken in takes.items()]
+        self.model.add_circuit([(a + 1, b + 1, used) for (a, b), used in arcs.items()] + passed)
+        for job, taken in takes.items():
+            self.model.add_implication(taken, ~arcs[_DEPOT, _DEPOT])
+            parts[job].append(int(self.ticks.first_setups[job, machine]) * arcs[_DEPOT, job])
+        for a, b in permutations(takes, 2):
+            self.model.add(operations[b].begin >= operations[a].end).only_enforce_if(arcs[a, b])
+            if changeovers is not None:
+                parts[b].append(int(changeovers[a, b]) * arcs[a, b])
+
+        def read(values: Values) -> list[list[int]]:
+            successor, queue = {a: b for (a, b), used in arcs.items() if values.value(used)}, [_DEPOT]
+            while successor[queue[-1]] != _DEPOT:
+                queue.append(successor[queue[-1]])
+            return [queue[1:]]
+
+        return read
+
+    def _minimise(self, problem: Problem) -> None:
+        model, ticks, terms = self.model, self.ticks, problem.objective.terms(self.ticks)
+        total: list[Any] = []
+        if terms.makespan:
+            makespan = self._integer(self.windows.arrivals[-1].max(), self.latest.max(), self.completions.max())
+            model.add_max_equality(makespan, self.ready)
+            total.append(terms.makespan * makespan)
+        for job, end in enumerate(self.ready):
+            due, weight, excess = int(ticks.due[job]), int(ticks.weight[job]), self.completions[job] - ticks.due[job]
+            total.append(terms.flow * weight * (end - int(ticks.release[job])))
+            if terms.tardy and due < NEVER:
+                tardy = self._integer(0, 1, excess > 0)
+                model.add(end <= due).only_enforce_if(~tardy)
+                total.append(terms.tardy * tardy)
+            if terms.late and due < NEVER:
+                late = self._integer(0, max(self.latest[-1, job] - due, 0), max(excess, 0))
+                model.add(late >= end - due)
+                total.append(terms.late * weight * late)
+        model.minimize(cp_model.LinearExpr.sum(total))
+
+
+def _in_time_order(values: Values, operations: dict[int, _Operation]) -> list[int]:
+    return sorted(operations, key=lambda job: (values.value(operations[job].begin), values.value(operations[job].end)))
+
+
+def _shared_out(values: Values, operations: dict[int, _Operation], machines: int) -> list[list[int]]:
+    """Each job in turn gets the machine that has been free the longest."""
+    queues, free = [list[int]() for _ in range(machines)], np.zeros(machines, dtype=np.int64)
+    for job in _in_time_order(values, operations):
+        queues[free.argmin()].append(job)
+        free[free.argmin()] = values.value(operations[job].end)
+    return queues
