@@ -11,6 +11,9 @@ Bools = NDArray[np.bool_]
 Array = NDArray[Any]
 """An array whose element type is chosen at run time, such as one of vector lanes."""
 
+Index = int | np.uint64
+"""In a kernel, an unsigned index spares the test for a negative one."""
+
 _Element = TypeVar("_Element", bound=np.generic)
 
 

@@ -38,7 +38,7 @@ class Budget:
         return replace(self, seconds=min(fraction * self.remaining, at_most), started=clock.now())
 
     def at_most(self, fraction: float, iterations: int, seconds_each: float) -> "Budget":
-        """So many iterations of a search that cools, unless a part of the time is the tighter limit and must pace it."""
+        """So many iterations of a search that cools, unless a part of the time is tighter and must pace it."""
         part = self.share(fraction)
         iterations = iterations if self.iterations is None else min(iterations, self.iterations)
         return replace(part, iterations=iterations) if 2 * iterations * seconds_each < part.seconds else part

@@ -14,7 +14,7 @@ from flowgap.core.vocabulary import OBJECTIVES
 
 
 class Terms(NamedTuple):
-    """What each of these adds to the value: a tick of makespan, a tardy job, and a weighted tick in the shop or late."""
+    """What each adds to the value: a tick of makespan, a tardy job, and a weighted tick in the shop or late."""
 
     makespan: int
     tardy: int

@@ -29,7 +29,7 @@ class Windows:
         lengths, arrivals, least = times.copy(), [ticks.release], []
         for stage, setups in enumerate(ticks.setups):
             here = ticks.stage_of == stage
-            visits = (times[:, here] < BARRED).any(axis=1)
+            visits = times[:, here].min(axis=1) < BARRED
             changeovers = None if setups is None else np.where(visits[:, None], setups, BARRED)
             if changeovers is not None:
                 np.fill_diagonal(changeovers, BARRED)
@@ -52,7 +52,8 @@ class Windows:
                 completions = np.minimum(completions, earliest.max() + slack // terms.makespan)
             elif terms.flow or terms.late:
                 free_until = np.maximum(earliest, ticks.due) if terms.late else earliest
-                np.minimum(completions, free_until + slack // np.maximum(ticks.weight, 1), completions, where=weighted)
+                affordable = free_until + slack // np.maximum(ticks.weight, 1)
+                np.minimum(completions, affordable, out=completions, where=weighted)
         return completions - self.tails
 
 

@@ -15,7 +15,7 @@ from flowgap.core.result import Result
 
 
 def save(result: Result | Instance, path: str | os.PathLike[str]) -> None:
-    """Write a plan (.json), its Gantt chart (.png, .svg) or an instance (.json). A failure leaves any old file whole."""
+    """Write a plan (.json), its Gantt chart (.png, .svg) or an instance (.json). A failure spares any old file."""
     path = Path(path)
     content = _instance(result, path) if isinstance(result, Instance) else _renderer(path)(result)
     try:

@@ -111,8 +111,10 @@ def _start(problem: Problem, seconds: float | None, iterations: int | None, seed
 def _checked(run: Run) -> tuple[Schedule, int, int]:
     """The best schedule, or the jobs as given if there is none, with its recomputed value and the bound."""
     problem, best, proved = run.problem, run.board.best, run.board.bound
-    if problem.shop == "hybrid":
-        schedule = dispatch.timetable(problem, *(best[1:] if best else dispatch.as_given(problem.ticks)))
+    if best and best.machines is not None:
+        schedule = dispatch.timetable(problem, best.order, best.machines)
+    elif problem.shop == "hybrid":
+        schedule = dispatch.timetable(problem, *dispatch.as_given(problem.ticks))
     else:
         schedule = timetable(problem, best.order if best else np.arange(len(problem.instance.jobs)))
     if conflicts := checker.conflicts(problem, schedule):

@@ -61,7 +61,7 @@ def _machine_counts(random: np.random.Generator, stages: int, machines: int | tu
 def _hybrid(random: np.random.Generator, jobs: int, counts: list[int], decimals: int, name: str) -> Instance:
     def uniform(low: float, high: float, *shape: int) -> Floats:
         scale = 10**decimals
-        return random.integers(round(low * scale), int(high * scale) + 1, shape) / scale
+        return np.asarray(random.integers(round(low * scale), int(high * scale) + 1, shape) / scale)
 
     standard, stages, mean_setups = uniform(10, 100, len(counts), jobs), [], np.zeros(jobs)
     for times, count in zip(standard, counts, strict=True):

@@ -1,13 +1,19 @@
 import matplotlib
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from flowgap import Instance, Job, Machine, Stage
 
 matplotlib.use("agg")
 
-# The first example of a test may compile a kernel.
-settings.register_profile("flowgap", deadline=None, derandomize=True, suppress_health_check=[HealthCheck.too_slow])
+# The first example of a test may compile a kernel. Examples are drawn from seeds, which do not shrink.
+settings.register_profile(
+    "flowgap",
+    deadline=None,
+    derandomize=True,
+    phases=[Phase.explicit, Phase.generate],
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("flowgap")
 
 

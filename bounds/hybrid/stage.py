@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.hybrid.loads import load_bound
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import Bools, Ints
 from flowgap.core.run import Run
 from flowgap.core.ticks import NEVER, Ticks
 from flowgap.core.windows import Windows
@@ -65,7 +65,7 @@ def _makespan(stage: _Stage) -> int:
     return int(bound)
 
 
-def _too_many(stage: _Stage, due: Ints, late: Ints) -> int:
+def _too_many(stage: _Stage, due: Ints, late: Bools) -> int:
     """How many more jobs must be tardy: Moore and Hodgson's rule, on one machine as fast as all together."""
     open_ = ~late[stage.jobs] & (due[stage.jobs] < NEVER)
     deadlines, lengths = (due[stage.jobs] - stage.tails)[open_], stage.lengths[open_]

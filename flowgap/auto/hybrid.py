@@ -14,8 +14,8 @@ from flowgap.methods.table import call
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, ZERO_ONE, require_room
 
-_PROVABLE = {True: 60, False: 300}
-"""The most operations, with and without setups, at which CP-SAT does better with the time than `refine`."""
+_PROVABLE = {True: 60, False: 150}
+"""The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
 
 
 def quick_bound(run: Run) -> None:
@@ -23,9 +23,7 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run) -> None:
-    ticks = run.problem.ticks
-    setups = any(map(ticks.has_setups, range(len(ticks.setups))))
-    if len(ticks.due) * len(ticks.setups) > _PROVABLE[setups]:
+    if not _provable(run):
         call("refine", run)
     elif run.budget.iterations is not None:
         call("refine", run)
@@ -43,8 +41,7 @@ def solve(run: Run) -> None:
 
 def bound(run: Run) -> None:
     stage(run)
-    ticks = run.problem.ticks
-    if len(ticks.due) * len(ticks.setups) <= max(_PROVABLE.values()):
+    if _provable(run):
         _warm_start(run)
         _intervals(run)
 
@@ -75,6 +72,11 @@ def cp_sat(run: Run, memory: float) -> None:
     stage(run.within(run.budget.share(0.1)))
     _warm_start(run)
     _intervals(run)
+
+
+def _provable(run: Run) -> bool:
+    ticks, stages = run.problem.ticks, range(len(run.problem.ticks.setups))
+    return len(ticks.due) * len(stages) <= _PROVABLE[any(map(ticks.has_setups, stages))]
 
 
 def _intervals(run: Run) -> None:

@@ -1,6 +1,5 @@
 """The no-wait shop's exact methods and its LP, each given the start and the arcs that it needs."""
 
-
 import numpy as np
 
 from flowgap.bounds.no_wait.assignment import assignment

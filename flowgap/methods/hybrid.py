@@ -105,11 +105,11 @@ METHODS = (
         function="heuristics.hybrid.refine:refine",
         summary="tuned annealing of sequences and then of single operations, on threads",
         parameters=(
-            Parameter("sequence_share", float, 0.3, "of a round, for the sequences", most=1),
-            Parameter("sequence_temperature", float, 0.2, "their first, in mean operation lengths"),
-            Parameter("temperature", float, 0.03, "the operations' first"),
+            Parameter("sequence_share", float, None, "of a round, for sequences; 0.3, or 0.55 with no setups", most=1),
+            Parameter("sequence_temperature", float, None, "their first, in mean times; 0.2, or 0.035"),
+            Parameter("temperature", float, None, "the operations' first; 0.03, or 0.008"),
             Parameter(
-                "blur", float, 0.6, "the slack within which a path counts as critical, at first", least=1e-3, most=100
+                "blur", float, None, "slack that counts as critical at first; 0.6, or 0.25", least=1e-3, most=100
             ),
         ),
     ),

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from flowgap.core import dispatch, rng
+from flowgap.core import rng
 from flowgap.core.arrays import Floats, Ints
 from flowgap.core.budget import Budget
 from flowgap.core.compiler import kernel
@@ -125,9 +125,8 @@ def _improved(run: Run, walk: Walk, improve: str) -> Ints:
     ticks, shift, random = run.problem.ticks, improve.endswith("sm"), np.random.default_rng(run.seed)
     waiting = np.ones(len(walk.sequence), dtype=np.bool_)
     while len(walk.sequence) > 1 and not run.budget.exhausted:
-        _, order, machines = found = schedule_of(walk.decoder, walk.sequence)
-        run.board.offer(*found)
-        tardy = np.flatnonzero((waiting & (dispatch.operations(ticks, order, machines)[1] > ticks.due))[walk.sequence])
+        run.board.offer(*schedule_of(walk.decoder, walk.sequence))
+        tardy = np.flatnonzero((waiting & (walk.decoder.ready > ticks.due))[walk.sequence])
         if not len(tardy):
             break
         source, waiting[walk.sequence[tardy[0]]] = int(tardy[0]), False

@@ -43,6 +43,7 @@ def decoder_for(run: Run, rule: str) -> Decoder:
 
 
 def schedule_of(decoder: Decoder, sequence: Ints) -> Incumbent:
+    """It leaves the completions in `decoder.ready`."""
     rules = [fifo for fifo, allowed in ((True, decoder.fifo), (False, decoder.permutation)) if allowed]
     value = _assign(decoder, sequence, min(rules, key=lambda fifo: _assign(decoder, sequence, fifo)))
     return Incumbent(value, decoder.order.copy(), decoder.machines.copy())
@@ -74,14 +75,14 @@ def _assign(decoder: Decoder, sequence: Ints, fifo: bool) -> int:
             for machine in range(first, stop):
                 work = length(plant, machine, row[machine], job)
                 score = 4 * (max(free[machine], ready[job]) + work) + decoder.thrift * work
-                # With the machine in its low bits, the least score needs no branch.
-                least = min(least, score << bits | np.int64(machine) | (plant.times[machine, job] >> 63 & NEVER))
+                # With the machine in its low bits, the least score needs no branch. A negative time gives NEVER.
+                least = min(least, max(score << bits | np.int64(machine), plant.times[machine, job] >> 63 & NEVER))
             if least == NEVER:
                 decoder.machines[stage, job] = SKIPS
                 continue
-            decoder.machines[stage, job] = machine = np.uint64(least & (1 << bits) - 1)
-            ready[job] = free[machine] = max(free[machine], ready[job]) + length(plant, machine, row[machine], job)
-            row[machine] = plant.rows[stage, job]
+            decoder.machines[stage, job] = chosen = np.uint64(least & (1 << bits) - 1)
+            ready[job] = free[chosen] = max(free[chosen], ready[job]) + length(plant, chosen, row[chosen], job)
+            row[chosen] = plant.rows[stage, job]
     return value_of(plant, sequence, ready)
 
 

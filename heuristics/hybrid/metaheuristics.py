@@ -28,7 +28,7 @@ def sa(
     neighbourhood: str | None,
     **start: str,
 ) -> None:
-    """After each epoch T becomes α T, or T / (1 + β T) by Lundy and Mees. T is in the objective's own unit."""
+    """After each epoch T becomes alpha · T, or T / (1 + beta · T) by Lundy and Mees. T is in the objective's unit."""
     share, walk, budget = makespan_share(run.problem), _begin(run, **start), run.budget
     heat = (2 if share < 0.5 else 10) if temperature is None else temperature
     beta = (1.0 if share < 0.5 else 0.1) if beta is None else beta

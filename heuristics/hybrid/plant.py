@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import Array, Index, Ints
 from flowgap.core.compiler import inlined
 from flowgap.core.objective import Terms
 from flowgap.core.problem import Problem
@@ -39,14 +39,17 @@ def plant_of(problem: Problem) -> Plant:
         np.ascontiguousarray(np.concatenate(blocks, dtype=kind)),
         np.array(rows),
         np.searchsorted(ticks.stage_of, np.arange(len(rows) + 1)),
-        *(array.copy() for array in (ticks.available, ticks.release, ticks.due, ticks.weight)),
+        ticks.available.copy(),
+        ticks.release.copy(),
+        ticks.due.copy(),
+        ticks.weight.copy(),
         problem.objective.terms(ticks),
         len(ticks.stage_of).bit_length(),
     )
 
 
 @inlined
-def length(plant: Plant, machine: int, row: int, job: int) -> int:
+def length(plant: Plant, machine: Index, row: int, job: Index) -> int:
     """Setup and processing. The indices are made unsigned, to spare a wrap-around test."""
     return int(np.int64(plant.setups[np.uint64(row), np.uint64(job)]) + plant.times[np.uint64(machine), np.uint64(job)])
 

@@ -104,7 +104,7 @@ def propose(queues: Queues, stage: int, machine: int, place: int, ends: Array) -
     It relocates or swaps up to three operations in a row, or exchanges the tails of two queues. `ends[job]` must
     rise along each queue.
     """
-    plant, dice = queues.plant, np.int64(rng.bits(queues.random) >> np.uint64(1))
+    plant, dice = queues.plant, int(np.int64(rng.bits(queues.random) >> np.uint64(1)))
     first, count = plant.machines[stage], plant.machines[stage + 1] - plant.machines[stage]
     other = first + ((dice & 0xFFFF) * count >> 16)
     taken, given = 1 + (dice >> 16 & 3 == 0) + (dice >> 16 & 15 == 0), (dice >> 20 & 1) + (dice >> 20 & 7 == 1)

@@ -1,14 +1,14 @@
 """flowgap's own search for the hybrid shop: first whole jobs, then single operations.
 
-A round anneals the first-stage sequence, with a decoder that also shuns long operations. It tries both of the
-decoder's rules briefly and goes on with the better. Then it anneals the machines' own queues, which reaches the
+A round anneals the first-stage sequence, with a decoder that also shuns long operations. It tries each of the
+decoder's rules briefly and goes on with the best. Then it anneals the machines' own queues, which reaches the
 schedules that no sequence can express. Small shops get many rounds, and each thread has its own.
 
 An iteration is about three moves for each operation, or as many sequences as take the same time.
 """
 
 import math
-import os
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -19,11 +19,9 @@ from flowgap.core.arrays import Ints
 from flowgap.core.budget import Budget
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics import rules
-from flowgap.heuristics.hybrid import queues, sequences, smooth, sums
+from flowgap.heuristics.hybrid import direct, mirror, queues, sequences, smooth
 from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of
 from flowgap.heuristics.hybrid.plant import Plant, plant_of
-
-P = eval(os.environ.get("P", "{}"))
 
 _STEPS = 12
 _SEQUENCES_AN_ITERATION = 30
@@ -38,21 +36,34 @@ class _Settings(NamedTuple):
     blur: float
 
 
-def refine(run: Run, **parameters: float) -> None:
+# Setups make the landscape rugged, and give single operations more to gain.
+_WITH_SETUPS, _WITHOUT = _Settings(0.3, 0.2, 0.03, 0.6), _Settings(0.55, 0.035, 0.008, 0.25)
+
+
+class _Way(NamedTuple):
+    """A walk over sequences, and how its schedules read in the real shop."""
+
+    walk: sequences.Walk
+    reading: Callable[[Incumbent], Incumbent]
+
+    def best(self) -> Incumbent:
+        return self.reading(schedule_of(self.walk.decoder, self.walk.best))
+
+
+def refine(run: Run, **parameters: float | None) -> None:
     """Search on all the run's threads."""
     plant = plant_of(run.problem)
+    given = {name: value for name, value in parameters.items() if value is not None}
+    settings = (_WITH_SETUPS if plant.setups.any() else _WITHOUT)._replace(**given)
     start = _first_sequence(run, plant)
-    searches = [_Search(run, plant, _Settings(**parameters), stream) for stream in range(run.threads)]
-    run.in_parallel(*(partial(search.rounds, start) for search in searches))
+    run.in_parallel(*(partial(_Search(run, plant, settings, stream).rounds, start) for stream in range(run.threads)))
 
 
 def _first_sequence(run: Run, plant: Plant) -> Ints:
-    """The best of some simple rules."""
+    """The best of some simple rules, on each job's mean time at a stage over its number of machines there."""
     usable, stages = plant.times >= 0, plant.machines[:-1]
-    loads = (
-        np.add.reduceat(plant.times * usable, stages, dtype=np.float64)
-        / np.maximum(np.add.reduceat(usable, stages), 1) ** 2
-    )
+    counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
+    loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
     total, decoder = loads.sum(axis=0), new_decoder(plant)
     keys = (plant.release, plant.due, total / np.maximum(plant.weight, 1e-9), -total, plant.release + total)
     orders = [*(np.argsort(key, kind="stable") for key in keys), *rules.palmer(loads.T), *rules.dannenbring(loads.T)]
@@ -63,73 +74,70 @@ def _first_sequence(run: Run, plant: Plant) -> Ints:
 
 class _Search:
     def __init__(self, run: Run, plant: Plant, settings: _Settings, stream: int) -> None:
-        self.run, self.plant, self.settings, self.random = run, plant, settings, rng.generator(run.seed, stream)
-        self.stream, self.ticks, terms = stream, run.problem.ticks, plant.terms
-        # Temperatures are in typical lengths of an operation, times what a delay of that length costs.
+        self.run, self.plant, self.settings, self.stream = run, plant, settings, stream
+        self.random, terms = rng.generator(run.seed, stream), plant.terms
+        # Temperatures are in mean processing times, times what a delay of that length costs.
         self.length = max(float(plant.times.clip(0).sum() / max((plant.times >= 0).sum(), 1)), 1.0)
         summed = (terms.flow + terms.late) * plant.weight.mean() * math.sqrt(len(plant.weight))
         self.cost = float(self.length * (terms.makespan + summed) + terms.tardy)
 
     def rounds(self, start: Ints) -> None:
-        budget, operations = self.run.budget, self.plant.rows.size
-        seconds = (
-            budget.remaining if budget.iterations is None else budget.iterations * operations * _SECONDS_AN_OPERATION
-        )
-        count = max(1, int(seconds / max(P.get("rl", 1) * (operations / 200) ** 3, 0.005)))
+        budget, operations, share = self.run.budget, self.plant.rows.size, self.settings.sequence_share
+        iterations = budget.iterations
+        seconds = budget.remaining if iterations is None else iterations * operations * _SECONDS_AN_OPERATION
+        count = max(1, int(seconds / max((operations / 200) ** 3, 0.005)))
         for turn, (_, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted:
                 return
-            thrift, heat = (2 + turn) % 5, P.get("heat", (1, 2, 4))[turn % 3 if count > 2 else 0]
-            found = self._order_jobs(start, thrift, _portion(part, self.settings.sequence_share))
-            rest = 1 - self.settings.sequence_share if part.iterations is not None else 1
-            if not budget.exhausted:
-                self._move_operations(found, heat, _portion(part, rest))
-            self.run.board.count(iterations=part.iterations or 0)
+            phases = part.split(share, 1 - share)
+            found = self._order_jobs(start, (2 + turn) % 5, next(phases))
+            # With rounds to spare, some are hotter, and some see the true objective in place of the blurred one.
+            heat = 2 ** (turn % (1 if count < 3 else 3 if count < 12 else 7))
+            self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))
 
     def _order_jobs(self, start: Ints, thrift: int, budget: Budget) -> Incumbent:
-        walks = [
-            self._cool(
-                sequences.start_walk(new_decoder(self.plant, rule, thrift), start, self.random), _portion(budget, 0.15)
-            )
-            for rule in ("permutation", "fifo")
-        ]
-        walk = self._cool(
-            min(walks, key=lambda walk: walk.tally[0]["best"]),
-            _portion(budget, 1 if budget.iterations is None else 0.7),
-        )
-        return schedule_of(walk.decoder, walk.best)
+        def way(plant: Plant, rule: str, sequence: Ints, reading: Callable[[Incumbent], Incumbent]) -> _Way:
+            return _Way(sequences.start_walk(new_decoder(plant, rule, thrift), sequence, self.random), reading)
 
-    def _cool(self, walk: sequences.Walk, budget: Budget) -> sequences.Walk:
+        ways = [way(self.plant, rule, start, lambda found: found) for rule in ("permutation", "fifo")]
+        if mirror.applies(self.plant):
+            ways.append(way(mirror.of(self.plant), "fifo", start[::-1].copy(), partial(mirror.back, self.plant)))
+        parts = budget.split(*[0.12] * len(ways), 0.7)
+        for each in ways:
+            self._cool(each, next(parts))
+        leader = min(ways, key=lambda each: each.walk.tally[0]["best"])
+        self._cool(leader, next(parts))
+        return leader.best()
+
+    def _cool(self, way: _Way, budget: Budget) -> None:
         for progress, step in budget.epochs(_STEPS // 2):
-            temperature = self.cost * self.settings.sequence_temperature * 0.15**progress
+            temperature, tried = self.cost * self.settings.sequence_temperature * 0.15**progress, 0
             for count in step.slices(step.iterations and step.iterations * _SEQUENCES_AN_ITERATION):
-                sequences.anneal(walk, 0.7, temperature, count)
-            if self.run.board.best and walk.tally[0]["best"] < self.run.board.best.value:
-                self.run.board.offer(*schedule_of(walk.decoder, walk.best))
-        return walk
+                sequences.anneal(way.walk, 0.7, temperature, count)
+                tried += count
+            self._report(way.walk.tally[0]["best"], way.best, tried // _SEQUENCES_AN_ITERATION)
 
-    def _move_operations(self, start: Incumbent, heat: float, budget: Budget) -> None:
-        state, terms = queues.new_queues(self.plant, self.ticks, start, self.random), self.plant.terms
-        summed, work = bool(terms.flow or terms.late), None
-        work = sums.new_sums(state) if summed else smooth.new_smooth(state)
+    def _move_operations(self, start: Incumbent, heat: float, unblurred: bool, budget: Budget) -> None:
+        if budget.exhausted:
+            return
+        ticks, terms, moves = self.run.problem.ticks, self.plant.terms, 3 * self.plant.rows.size
+        state = queues.new_queues(self.plant, ticks, start, self.random)
+        work = direct.new_direct(state) if terms.flow or terms.late or unblurred else smooth.new_smooth(state)
         for progress, step in budget.epochs(_STEPS):
-            temperature = self.settings.temperature * heat ** (1 - progress) * P.get("te", 0.05) ** progress
-            if summed:
-                for count in step.slices(step.iterations and step.iterations * 3 * self.plant.rows.size):
-                    sums.try_moves(state, work, P.get("ts", 3) * self.cost * temperature, count)
+            temperature, done = self.settings.temperature * heat ** (1 - progress) * 0.05**progress, 0
+            if isinstance(work, direct.Direct):
+                for count in step.slices(step.iterations and step.iterations * moves):
+                    direct.try_moves(state, work, 3 * self.cost * temperature, count)
+                    done += count
+                done //= moves
             else:
-                blur = self.length * self.settings.blur * P.get("be", 0.1) ** progress
+                blur = self.length * self.settings.blur * 0.1**progress
                 for count in step.slices(step.iterations):
-                    smooth.sweep(state, work, blur, self.length * temperature, 0.005, count)
-            if self.run.board.best and state.tally[0]["best"] < self.run.board.best.value:
-                self.run.board.offer(*queues.best_of(state, self.ticks))
+                    smooth.sweep(state, work, blur, self.length * temperature, count)
+                    done += count
+            self._report(state.tally[0]["best"], lambda: queues.best_of(state, ticks), done)
 
-
-def _portion(budget, share):
-    from dataclasses import replace
-
-    return (
-        budget.share(share)
-        if budget.iterations is None
-        else replace(budget, iterations=round(budget.iterations * share))
-    )
+    def _report(self, value: int, schedule: Callable[[], Incumbent], iterations: int) -> None:
+        if self.run.board.best and value < self.run.board.best.value:
+            self.run.board.offer(*schedule())
+        self.run.board.count(iterations=iterations)

@@ -21,6 +21,9 @@ from flowgap.heuristics.hybrid.queues import Queues, apply, operation_count, pro
 _MOST_MOVES = 1000
 """In one stage and sweep, which keeps a sweep of a large shop short."""
 
+_THRIFT = 0.005
+"""What a change in the total work adds to a move's price, so that idle corners do not go to waste."""
+
 _NONE = -1e30
 _STEPS, _REACH = 128, 12
 _EXCESS = np.append(np.log1p(np.exp(-(np.arange(_STEPS * _REACH) + 0.5) / _STEPS)), 0).astype(np.float32)
@@ -57,8 +60,8 @@ def _both(smooth: Smooth, a: float, b: float) -> float:
 
 
 @kernel
-def sweep(queues: Queues, smooth: Smooth, blur: float, temperature: float, thrift: float, count: int) -> None:
-    """Pass `count` times through the stages. A move costs its change in value, plus `thrift` × that in total work."""
+def sweep(queues: Queues, smooth: Smooth, blur: float, temperature: float, count: int) -> None:
+    """Pass `count` times through the stages."""
     stages, scale = len(smooth.arrivals) - 1, 1 / blur
     for job, release in enumerate(queues.plant.release):
         smooth.arrivals[0, job] = release * scale
@@ -70,7 +73,7 @@ def sweep(queues: Queues, smooth: Smooth, blur: float, temperature: float, thrif
             _refresh_stage(queues, smooth, stage, scale)
         for stage in range(stages):
             _refresh_stage(queues, smooth, stage, scale)
-            _anneal_stage(queues, smooth, stage, scale, temperature * scale, thrift)
+            _anneal_stage(queues, smooth, stage, scale, temperature * scale)
         settle(queues, 0)
 
 
@@ -122,7 +125,7 @@ def _refresh(queues: Queues, smooth: Smooth, stage: int, machine: int, scale: fl
 
 
 @kernel
-def _anneal_stage(queues: Queues, smooth: Smooth, stage: int, scale: float, temperature: float, thrift: float) -> None:
+def _anneal_stage(queues: Queues, smooth: Smooth, stage: int, scale: float, temperature: float) -> None:
     operations, ends, total = operation_count(queues, stage), smooth.arrivals[stage + 1], _NONE
     for job in range(len(ends)):
         total = _both(smooth, total, ends[job] + smooth.tails[stage + 1, job])
@@ -138,10 +141,10 @@ def _anneal_stage(queues: Queues, smooth: Smooth, stage: int, scale: float, temp
         for which in range(edits):
             old, new, extra = _price(queues, smooth, stage, which, scale)
             before, after, work = _both(smooth, before, old), _both(smooth, after, new), work + extra
-        if after - total + thrift * work > 12 * temperature:
+        if after - total + _THRIFT * work > 12 * temperature:
             continue
         change = np.log(max(1 - np.exp(before - total), 0) + np.exp(after - total))
-        if rng.accepts(queues.random, change + thrift * work, temperature):
+        if rng.accepts(queues.random, change + _THRIFT * work, temperature):
             apply(queues, edits)
             for which in range(edits):
                 _refresh(queues, smooth, stage, queues.edits[which]["machine"], scale)

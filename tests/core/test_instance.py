@@ -46,7 +46,7 @@ def test_decimals_add_up_exactly(kind):
         ([], "no jobs"),
         ([[]], "no stages"),
         ([1, 2], "must be a table"),
-        ([[1, 2], [3]], "Row 2 has 1 times, but row 1 has 2"),
+        ([[1, 2], [3]], "Row 2 has 1 time, but row 1 has 2"),
         ([[1, -2]], r"job 'J1' on stage 'M2' \(-2\) is negative"),
         ([[1, "x"]], r"job 'J1' on stage 'M2' \('x'\) is not a number"),
         ([[True]], "is not a number"),
@@ -66,8 +66,8 @@ def test_bad_times_name_the_place_and_the_cause(times, message):
     [
         ([Job("A"), Job("A")], Stage([Machine([1, 2])]), "Two jobs are named 'A': numbers 1 and 2"),
         ([Job(release=-1)], Stage([Machine([1])]), "release of job 'J1'"),
-        ([Job(), Job()], Stage([Machine([1])], "Dye"), "Stage 'Dye' has 1 times for 2 jobs"),
-        ([Job(), Job()], Stage([Machine([1, 2])], setups=[[0, 1]]), "setup matrix of stage 'M1' has 1 rows"),
+        ([Job(), Job()], Stage([Machine([1])], "Dye"), "Stage 'Dye' has 1 time for 2 jobs"),
+        ([Job(), Job()], Stage([Machine([1, 2])], setups=[[0, 1]]), "setup matrix of stage 'M1' has 1 row"),
         ([Job()], Stage([Machine([1], "X"), Machine([1], "X")]), "Two machines of stage 'M1'"),
     ],
 )

@@ -57,7 +57,7 @@ def test_certificates_evaluate_to_their_values(table, objective, read):
 
 
 @needs_shared
-@pytest.mark.parametrize("folder", ["sdst", "tardiness", "hybrid/carlier_neron", "hybrid/naderi_ruiz_roshanaei"])
+@pytest.mark.parametrize("folder", ["sdst", "tardiness", "hybrid/pan_ruiz_alfaro_due_windows"])
 def test_other_layouts_are_refused_and_never_misread(folder):
     for path in (DATA / folder).iterdir():
         with pytest.raises(InputError, match="line"):

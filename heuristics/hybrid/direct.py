@@ -1,7 +1,7 @@
-"""Annealing of single operations for the objectives that add up the jobs: flow time and tardiness.
+"""Annealing of single operations on the objective as it is.
 
-A move is timed through the later stages only if it may be accepted. These objectives are convex in the ends of a
-stage, so the change is at least Σ pressure(job) × change in its end, where an operation's pressure is the weight of
+A move is timed through the later stages only if it may be accepted. Flow time and tardiness are convex in the ends of
+a stage, so their change is at least Σ pressure(job) × change in its end, where an operation's pressure is the weight of
 the jobs whose critical paths run through it.
 """
 
@@ -24,19 +24,19 @@ from flowgap.heuristics.hybrid.queues import (
 )
 
 
-class Sums(NamedTuple):
+class Direct(NamedTuple):
     trial: Ints  # [stage, job] the arrivals after a move
     pressures: Ints  # [stage, job] on its arrival there
 
 
-def new_sums(queues: Queues) -> Sums:
-    sums = Sums(np.zeros_like(queues.arrivals), np.zeros_like(queues.arrivals))
-    _find_pressures(queues, sums)
-    return sums
+def new_direct(queues: Queues) -> Direct:
+    direct = Direct(np.zeros_like(queues.arrivals), np.zeros_like(queues.arrivals))
+    _find_pressures(queues, direct)
+    return direct
 
 
 @kernel
-def try_moves(queues: Queues, sums: Sums, temperature: float, count: int) -> None:
+def try_moves(queues: Queues, direct: Direct, temperature: float, count: int) -> None:
     stages = len(queues.arrivals) - 1
     for _ in range(count):
         stage = rng.below(queues.random, stages)
@@ -47,36 +47,36 @@ def try_moves(queues: Queues, sums: Sums, temperature: float, count: int) -> Non
         edits = propose(queues, stage, machine, place, queues.arrivals[stage + 1])
         if edits:
             apply(queues, edits)
-            if _within(queues, sums, stage, -temperature * np.log(rng.uniform(queues.random))):
+            if _within(queues, direct, stage, -temperature * np.log(rng.uniform(queues.random))):
                 settle(queues, stage)
-                _find_pressures(queues, sums)
+                _find_pressures(queues, direct)
             else:
                 apply(queues, edits)
 
 
 @kernel
-def _within(queues: Queues, sums: Sums, stage: int, allowance: float) -> bool:
+def _within(queues: Queues, direct: Direct, stage: int, allowance: float) -> bool:
     """Whether the edited queues are worse by at most `allowance`."""
-    ends, old, pressures, least = sums.trial[stage + 1], queues.arrivals[stage + 1], sums.pressures[stage + 1], 0
+    ends, old, pressures, least = direct.trial[stage + 1], queues.arrivals[stage + 1], direct.pressures[stage + 1], 0
     time_stage(queues, stage, queues.arrivals[stage], ends)
     for job in range(len(ends)):
         least += pressures[job] * (ends[job] - old[job])
     if least > allowance:
         return False
-    for later in range(stage + 1, len(sums.trial) - 1):
-        time_stage(queues, later, sums.trial[later], sums.trial[later + 1])
-    return bool(value_of(queues.plant, queues.everyone, sums.trial[-1]) - queues.tally[0]["value"] <= allowance)
+    for later in range(stage + 1, len(direct.trial) - 1):
+        time_stage(queues, later, direct.trial[later], direct.trial[later + 1])
+    return bool(value_of(queues.plant, queues.everyone, direct.trial[-1]) - queues.tally[0]["value"] <= allowance)
 
 
 @kernel
-def _find_pressures(queues: Queues, sums: Sums) -> None:
+def _find_pressures(queues: Queues, direct: Direct) -> None:
     """An operation that waited for its machine hands its pressure to the one before it, and any other upstream."""
     plant = queues.plant
     for job, end in enumerate(queues.arrivals[-1]):
-        sums.pressures[-1, job] = plant.weight[job] * (plant.terms.flow + plant.terms.late * (end > plant.due[job]))
-    for stage in range(len(sums.pressures) - 2, 0, -1):
-        pressures, arrivals, ends = sums.pressures[stage], queues.arrivals[stage], queues.arrivals[stage + 1]
-        copy(sums.pressures[stage + 1], pressures)
+        direct.pressures[-1, job] = plant.weight[job] * (plant.terms.flow + plant.terms.late * (end > plant.due[job]))
+    for stage in range(len(direct.pressures) - 2, 0, -1):
+        pressures, arrivals, ends = direct.pressures[stage], queues.arrivals[stage], queues.arrivals[stage + 1]
+        copy(direct.pressures[stage + 1], pressures)
         for machine in range(plant.machines[stage], plant.machines[stage + 1]):
             jobs = queues.jobs[machine]
             for place in range(queues.sizes[machine] - 1, -1, -1):

@@ -1,0 +1,26 @@
+"""A shop run backwards in time, which has the same makespans if there is nothing but processing times.
+
+A decoder keeps the early stages busy and leaves the late ones to chance, so it suits some shops better in reverse.
+"""
+
+import numpy as np
+
+from flowgap.core.dispatch import SKIPS
+from flowgap.core.run import Incumbent
+from flowgap.heuristics.hybrid.plant import Plant
+
+
+def applies(plant: Plant) -> bool:
+    only_makespan = not (plant.terms.tardy or plant.terms.flow or plant.terms.late)
+    return only_makespan and not (plant.setups.any() or plant.release.any() or plant.available.any())
+
+
+def of(plant: Plant) -> Plant:
+    return plant._replace(times=plant.times[::-1].copy(), machines=len(plant.times) - plant.machines[::-1])
+
+
+def back(plant: Plant, found: Incumbent) -> Incumbent:
+    """A schedule of the mirrored shop, as one of `plant`."""
+    assert found.machines is not None
+    machines = np.where(found.machines == SKIPS, SKIPS, len(plant.times) - 1 - found.machines)
+    return Incumbent(found.value, found.order[::-1, ::-1], machines[::-1])

@@ -1,0 +1,74 @@
+"""The hybrid shop from its definition, in exact fractions and the instance's own unit."""
+
+from fractions import Fraction
+from functools import cache
+from itertools import permutations, product
+from math import isnan
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+def usable(stage, job):
+    return [i for i, machine in enumerate(stage.machines) if not isnan(machine.times[job])]
+
+
+def end_on(stage, index, job, arrival, state):
+    """When `job` would end on a machine whose state is (free from, last job), or None if it is still unused."""
+    machine = stage.machines[index]
+    free, last = state or (exact(machine.available), None)
+    setups = machine.first_setups if last is None else None if stage.setups is None else stage.setups[last]
+    return max(free, arrival) + (0 if setups is None else exact(setups[job])) + exact(machine.times[job])
+
+
+def value(instance, objective, share, ends):
+    """`ends` maps the jobs that count to their completions."""
+    jobs = [(instance.jobs[job], end) for job, end in ends.items()]
+    late = [(job, end - exact(job.due)) for job, end in jobs if job.due is not None and end > exact(job.due)]
+    return {
+        "makespan": max(ends.values()),
+        "flowtime": sum(exact(job.weight) * (end - exact(job.release)) for job, end in jobs),
+        "tardiness": sum(exact(job.weight) * by for job, by in late),
+        "makespan-tardy": exact(share) * max(ends.values()) + (1 - exact(share)) * len(late),
+    }[objective]
+
+
+def greedy(instance, sequence, fifo):
+    """The completions under the paper's Algorithm 1."""
+    ends, order = {job: exact(instance.jobs[job].release) for job in sequence}, list(sequence)
+    for stage in instance.stages:
+        states = {}
+        for job in (job for job in order if usable(stage, job)):
+            ends[job], chosen = min((end_on(stage, i, job, ends[job], states.get(i)), i) for i in usable(stage, job))
+            states[chosen] = ends[job], job
+        order = sorted(order, key=ends.get) if fifo else order
+    return ends
+
+
+def decoded(instance, objective, share, sequence):
+    return min(value(instance, objective, share, greedy(instance, sequence, fifo)) for fifo in (True, False))
+
+
+def optimum(instance, objective, share):
+    return min(value(instance, objective, share, dict(enumerate(ends))) for ends in _outcomes(instance))
+
+
+@cache
+def _outcomes(instance):
+    """Every order with every choice of machines, stage by stage. Completions that others beat are dropped."""
+    outcomes = [tuple(exact(job.release) for job in instance.jobs)]
+    for stage in instance.stages:
+        jobs, found = [job for job in range(len(instance.jobs)) if usable(stage, job)], set()
+        for arrivals, order in product(outcomes, permutations(jobs)):
+            for machines in product(*(usable(stage, job) for job in order)):
+                ends, states = list(arrivals), {}
+                for job, i in zip(order, machines, strict=True):
+                    ends[job] = end_on(stage, i, job, ends[job], states.get(i))
+                    states[i] = ends[job], job
+                found.add(tuple(ends))
+        outcomes = []
+        for ends in sorted(found):
+            if not any(all(a <= b for a, b in zip(other, ends, strict=True)) for other in outcomes):
+                outcomes.append(ends)
+    return outcomes
