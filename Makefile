@@ -10,7 +10,7 @@ demo: $(READY)
 	$(BIN)/flowgap solve ta051 --time-limit 3 --output build/ta051.png
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: typing
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ Deviations are from the optimum at 20 jobs, the LP bound at 50 and 100, and the 
 
 import argparse
 import math
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
@@ -88,10 +89,13 @@ def reference(number: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", default="1,2,3,4,5")
+    parser.add_argument("--rows", default="", help="a regular expression that their labels contain")
     parser.add_argument("--sizes", default="20,50,100,200")
     parser.add_argument("--speed-up", type=float, default=100, help="the paper's times are divided by this")
     options = parser.parse_args()
-    rows = [row for row in _rows() if str(row.table) in options.tables.split(",")]
+    rows = [
+        row for row in _rows() if str(row.table) in options.tables.split(",") and re.search(options.rows, row.label)
+    ]
     sizes = [int(size) for size in options.sizes.split(",")]
     runs = tables.collect(f"fink_voss_{options.tables}_{options.sizes}", _runs(rows, sizes, options.speed_up))
     ours = tables.means(runs, "deviation")

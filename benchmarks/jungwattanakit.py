@@ -11,14 +11,17 @@ from typing import Any
 import flowgap
 from benchmarks import tables
 
-SIZES = {(10, 5): 1, (30, 10): 10, (50, 20): 30}  # with the paper's seconds
+SIZES = [(10, 5), (30, 10), (50, 20)]
+SEQUENCES_AN_ITERATION = {"sa": 1, "ts": 20, "ga": 27}
 CONSTRUCTIONS = ["spt", "lpt", "erd", "edd", "mst", "sp", "hse", "palmer", "cds", "gupta", "dannenbring", "neh"]
 ENTRANTS: dict[str, list[tuple[str, str, dict[str, str]]]] = {
     "constructions": [(name, name, {}) for name in CONSTRUCTIONS],
     "improvements": [
         (how, name, {"improve": how}) for how in ("none", "2-sm", "a-sm", "2-pi", "a-pi") for name in CONSTRUCTIONS[:-1]
     ],
-    "metaheuristics": [(name, name, {"start": "random"}) for name in ("sa", "ts", "ga")],
+    "metaheuristics": [
+        (f"{name} from {start}", name, {"start": start}) for start in ("random", "neh") for name in ("sa", "ts", "ga")
+    ],
 }
 
 
@@ -26,9 +29,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=10, help="of each size")
     parser.add_argument("--lambdas", default="0.01,0.1,1")
-    parser.add_argument("--speed-up", type=float, default=50, help="the paper's times are divided by this")
+    parser.add_argument("--sequences", type=int, default=500, help="that a metaheuristic may try, for each job")
+    parser.add_argument("--tables", default=",".join(ENTRANTS))
     options = parser.parse_args()
-    for title in ENTRANTS:
+    for title in options.tables.split(","):
         runs = tables.collect(f"jungwattanakit_{title}", _runs(title, options))
         runs["deviation"] = 100 * (runs["value"] / runs.groupby(["instance", "lambda"])["value"].transform("min") - 1)
         tables.show(title, tables.means(runs, "deviation"), 1, mean=True)
@@ -37,7 +41,6 @@ def main() -> None:
 def _runs(title: str, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     for (jobs, stages), seed in product(SIZES, range(options.instances)):
         instance = flowgap.generate(jobs, stages, seed=seed)
-        limit = SIZES[jobs, stages] / options.speed_up if title == "metaheuristics" else 3600
         for share, (label, method, parameters) in product(map(float, options.lambdas.split(",")), ENTRANTS[title]):
             result = flowgap.solve(
                 instance,
@@ -45,7 +48,7 @@ def _runs(title: str, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
                 lambda_=share,
                 method=method,
                 parameters=parameters,
-                time_limit=limit,
+                iterations=options.sequences * jobs // SEQUENCES_AN_ITERATION.get(method, 1),
             )
             yield {
                 "solver": label,

@@ -1,7 +1,8 @@
-"""Vector lanes for kernels: 64 bytes of integers that every operation treats side by side.
+"""Vector lanes for kernels: 64 bytes of numbers that every operation treats side by side.
 
 These are LLVM's generic vectors, which compile to whatever the processor has. The element type of an array
-fixes the number of lanes (32, 16 or 8), so one kernel source serves every width.
+fixes the number of lanes (32, 16 or 8), so one kernel source serves every width. 32-bit floats have `add`, `divide`
+and the extremes.
 """
 
 import math
@@ -54,7 +55,8 @@ class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, lane: Any) -> None:
         super().__init__(f"Vector({lane})")
         self.lane = lane
-        self.llvm = _llvm_vector(lane.bitwidth)
+        self.real = isinstance(lane, types.Float)
+        self.llvm = _llvm_vector(ir.FloatType() if self.real else ir.IntType(lane.bitwidth))
 
 
 @register_model(_Vector)
@@ -63,12 +65,12 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, vector, vector.llvm)
 
 
-def _llvm_vector(bits: int) -> Any:
-    return ir.VectorType(ir.IntType(bits), 8 * BYTES // bits)
+def _llvm_vector(element: Any) -> Any:
+    return ir.VectorType(element, 8 * BYTES // getattr(element, "width", 32))
 
 
 def _repeat(builder: Any, scalar: Any) -> Any:
-    kind = _llvm_vector(scalar.type.width)
+    kind = _llvm_vector(scalar.type)
     single = builder.insert_element(kind(ir.Undefined), scalar, ir.IntType(32)(0))
     return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), kind.count)(None))
 
@@ -139,7 +141,18 @@ def indices(_: Any, like: Any) -> Any:
 @_operation
 def add(_: Any, a: Any, b: Any) -> Any:
     """a + b. The caller has chosen a lane type in which it cannot overflow."""
-    return a(a, a), lambda context, builder, signature, arguments: builder.add(*arguments)
+    return a(a, a), lambda context, builder, signature, arguments: (builder.fadd if a.real else builder.add)(*arguments)
+
+
+@_operation
+def subtract(_: Any, a: Any, b: Any) -> Any:
+    return a(a, a), lambda context, builder, signature, arguments: builder.sub(*arguments)
+
+
+@_operation
+def divide(_: Any, a: Any, b: Any) -> Any:
+    """For floats."""
+    return a(a, a), lambda context, builder, signature, arguments: builder.fdiv(*arguments)
 
 
 @_operation
@@ -160,6 +173,8 @@ def minimum(_: Any, a: Any, b: Any) -> Any:
 def _extreme(which: str) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = signature.return_type
+        if vector.real:
+            return builder.select(builder.fcmp_ordered(">" if which == "max" else "<", *arguments), *arguments)
         name = f"llvm.{'s' if vector.lane.signed else 'u'}{which}.v{vector.llvm.count}i{vector.lane.bitwidth}"
         declared = cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector.llvm, [vector.llvm] * 2), name)
         return builder.call(declared, arguments)
@@ -176,3 +191,26 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(compare("<", *arguments[:2]), *arguments[2:])
 
     return a(a, a, a, a), emit
+
+
+@_operation
+def bits_less(_: Any, a: Any, b: Any) -> Any:
+    """An integer with a bit set for each lane in which a < b."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        less = (builder.icmp_signed if a.lane.signed else builder.icmp_unsigned)("<", *arguments)
+        return builder.zext(builder.bitcast(less, ir.IntType(a.llvm.count)), ir.IntType(64))
+
+    return types.int64(a, a), emit
+
+
+@_operation
+def bit_count(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@_operation
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The number of the lowest bit that is set."""
+    true = ir.IntType(1)(1)
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.cttz(arguments[0], true)

@@ -44,6 +44,11 @@ class Problem:
             "lambda_": lambda_,
         }
 
+    def require_plain(self, model: str) -> None:
+        """For a model that knows only the makespan and the flow time of a table of times."""
+        if self.features or self.objective.name not in ("makespan", "flowtime"):
+            raise InputError(f"{model} cannot express {' and '.join(self.features) or self.objective.name}.")
+
     @property
     def ticks(self) -> Ticks:
         return self.instance._ticks

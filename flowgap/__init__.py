@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from flowgap.checking import check as check
+    from flowgap.core.critical import Block as Block
+    from flowgap.core.critical import critical_blocks as critical_blocks
     from flowgap.core.errors import InputError as InputError
     from flowgap.core.errors import InternalError as InternalError
     from flowgap.core.instance import Instance as Instance
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from flowgap.methods.table import list_methods as list_methods
     from flowgap.models.hybrid.zero_one import jungwattanakit as jungwattanakit
     from flowgap.models.no_wait.three_index import picard_queyranne as picard_queyranne
+    from flowgap.models.permutation.positional import positional as positional
     from flowgap.models.runner import ModelResult as ModelResult
     from flowgap.models.runner import solve_model as solve_model
     from flowgap.output import save as save
@@ -40,6 +43,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "checking": ["check"],
+    "core.critical": ["Block", "critical_blocks"],
     "core.errors": ["InputError", "InternalError"],
     "core.instance": ["Instance"],
     "core.result": ["Bound", "Progress", "Result", "Verdict"],
@@ -52,6 +56,7 @@ _EXPORTS = {
     "methods.table": ["list_methods"],
     "models.hybrid.zero_one": ["jungwattanakit"],
     "models.no_wait.three_index": ["picard_queyranne"],
+    "models.permutation.positional": ["positional"],
     "models.runner": ["ModelResult", "solve_model"],
     "output": ["save"],
     "solving": ["bound", "solve"],

@@ -7,6 +7,7 @@ from matplotlib import colormaps, font_manager
 from matplotlib.collections import PolyCollection
 
 from flowgap.core.arrays import Array
+from flowgap.core.critical import critical_rows
 from flowgap.core.errors import InputError
 from flowgap.core.quantities import from_units
 from flowgap.core.result import Result
@@ -27,9 +28,10 @@ _FALLBACK_FONTS = (
 )
 
 
-def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None) -> "Axes":
+def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critical: bool = True) -> "Axes":
     """Draw a row a machine and a colour a job, with setups hatched, on `ax` or on a new pyplot figure.
 
+    A line under the bars follows a critical path, unless `critical` is false.
     Given a whole result, it also marks the lower bound on a makespan and puts the figures in the title.
     """
     result, schedule = (schedule, schedule.schedule) if isinstance(schedule, Result) else (None, schedule)
@@ -41,6 +43,8 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None) -> "Axes":
         _, ax = plt.subplots(figsize=figure_size(schedule), layout="constrained")
     text = _plain_text()
     _draw_operations(ax, schedule, text)
+    if critical:
+        _draw_critical_path(ax, schedule)
     names = [name if name == stage else f"{stage} · {name}" for stage, name in schedule.instance._machine_names]
     ax.set_yticks(range(len(names)), [printable(name, 40) for name in names], **text)
     ax.set(ylim=(len(names) - 0.4, -0.6), xlabel="time")
@@ -53,7 +57,7 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None) -> "Axes":
             ax.axvline(result.bound, color="0.15", linestyle="--", linewidth=1, label="lower bound")
     ax.set_title(title, loc="left", **text)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
     return ax
 
 
@@ -81,6 +85,13 @@ def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> No
     for row in np.flatnonzero(points >= needed[rows.job]):
         middle, name = (start[row] + end[row]) / 2, names[rows.job[row]]
         ax.text(middle, rows.machine[row], name, ha="center", va="center", size=_LABEL_POINTS, **text)
+
+
+def _draw_critical_path(ax: "Axes", schedule: Schedule) -> None:
+    rows = schedule._operations.take(critical_rows(schedule))
+    if len(rows.job):
+        times = from_units(np.column_stack([rows.start - rows.setup, rows.end]), schedule._ticks.tick)
+        ax.plot(times.ravel(), np.repeat(rows.machine + 0.46, 2), color="#b2182b", linewidth=1.4, label="critical path")
 
 
 def _bars(left: Array, right: Array, row: Array) -> Any:

@@ -43,15 +43,17 @@ def benchmark_name(instance: Instance) -> str | None:
 def best_known(
     instance: Instance | str | os.PathLike[str], *, shop: str | None = None, objective: str = "makespan"
 ) -> BestKnown | None:
-    """The best value on record, if `instance` is one of Taillard's, OR-Library's or VRF with nothing added."""
+    """The best value on record, if `instance` is a public benchmark instance with nothing added."""
     from flowgap.instances.reader import as_instance  # the readers themselves look names up here
 
     problem = Problem.of(as_instance(instance), shop, objective)
     name = None if problem.features else benchmark_name(problem.instance)
     if name is None:
         return None
-    for row in table("best_known"):
+    for row in (*table("best_known"), *table("records")):  # published values come before flowgap's own
         if (row["instance"], row["shop"], row["objective"]) == (name, problem.shop, problem.objective.name):
+            if "source" not in row:
+                return BestKnown(int(row["value"]), row["value"] == row["bound"], "flowgap's own runs")
             source = next(source["citation"] for source in table("sources") if source["key"] == row["source"])
             return BestKnown(int(row["value"]), row["optimal"] == "yes", source)
     return None

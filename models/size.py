@@ -15,12 +15,17 @@ class Cost(NamedTuple):
     gigabytes: float
     seconds: float
 
+    def times(self, factor: int) -> "Cost":
+        return Cost(factor * self.gigabytes, factor * self.seconds)
+
     def most_variables(self, memory: float) -> int:
         return int(memory / self.gigabytes)
 
 
 THREE_INDEX = Cost(3e-6, 15e-6)
 CIRCUIT = Cost(3e-6, 12e-6)
+POSITIONAL = Cost(0.5e-6, 3e-6)  # for each machine, as is the next
+PRECEDENCE = Cost(3e-6, 20e-6)
 ZERO_ONE = Cost(20e-6, 300e-6)
 INTERVALS = Cost(10e-6, 40e-6)
 

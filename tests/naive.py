@@ -18,6 +18,10 @@ def makespan(times, order):
     return max(completions(times, order), default=0)
 
 
+def flowtime(times, order):
+    return sum(completions(times, order))
+
+
 def optimum(times, value=makespan):
     return min(value(times, order) for order in permutations(range(len(times))))
 
@@ -30,9 +34,9 @@ def moved(order, source, target):
     return inserted([*order[:source], *order[source + 1 :]], target, order[source])
 
 
-def best_insertion(times, order, job):
-    """`order` with `job` at the first position of least makespan."""
-    return min((inserted(order, p, job) for p in range(len(order) + 1)), key=lambda tried: makespan(times, tried))
+def best_insertion(times, order, job, value=makespan):
+    """`order` with `job` at the first position of least value."""
+    return min((inserted(order, p, job) for p in range(len(order) + 1)), key=lambda tried: value(times, tried))
 
 
 def neh(times):

@@ -1,8 +1,9 @@
-"""Makespan bounds that keep the capacity of one or two machines and relax the rest to mere delays."""
+"""Bounds that keep the capacity of one or two machines and relax the rest to mere delays."""
 
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.grid import heads_and_tails, longest_flow_time
 from flowgap.core.johnson import johnson_order
 from flowgap.core.run import Run
 
@@ -13,7 +14,10 @@ def one_machine(run: Run) -> None:
     Taillard, Benchmarks for basic scheduling problems (1993).
     """
     times = run.problem.ticks.times
-    heads, tails = _heads_and_tails(times)
+    if run.problem.objective.name == "flowtime":
+        run.board.prove(_flow_time(times))
+        return
+    heads, tails = heads_and_tails(times)
     busiest = (heads.min(axis=0) + times.sum(axis=0) + tails.min(axis=0)).max()
     run.board.prove(max(busiest, times.sum(axis=1).max()))
 
@@ -28,7 +32,7 @@ def two_machine(run: Run) -> None:
     """
     one_machine(run)
     times = run.problem.ticks.times
-    heads, tails = _heads_and_tails(times)
+    heads, tails = heads_and_tails(times)
     for u in range(times.shape[1] - 1):
         if run.budget.exhausted:
             return
@@ -42,7 +46,12 @@ def two_machine(run: Run) -> None:
         run.board.prove(heads[:, u].min() + (spans + tails[:, u + 1 :].min(axis=0)).max())
 
 
-def _heads_and_tails(times: Ints) -> tuple[Ints, Ints]:
-    """Each job's own work before and after each machine."""
-    through = np.cumsum(times, axis=1)
-    return through - times, through[:, -1:] - through
+def _flow_time(times: Ints) -> int:
+    """On any one machine the jobs queue at best in rising order, after its least head, and then each has its tail.
+
+    Ignall & Schrage, Application of the branch and bound technique to some flow-shop scheduling problems (1965).
+    """
+    longest_flow_time(times)
+    heads, tails = heads_and_tails(times)
+    queueing = np.cumsum(np.sort(times, axis=0), axis=0).sum(axis=0)
+    return int((len(times) * heads.min(axis=0) + queueing + tails.sum(axis=0)).max())

@@ -1,17 +1,62 @@
-"""`auto` for the permutation shop."""
+"""`auto` for the permutation shop: phases that each start from the best of those before."""
 
-from flowgap.bounds.permutation.machines import two_machine
+from dataclasses import replace
+
+from flowgap.auto.permutation_exact import quick_bound, warm_start
+from flowgap.bounds.permutation.beam import tight
+from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
 from flowgap.core.run import Run
 from flowgap.methods.table import call
 
+__all__ = ["bound", "quick_bound", "solve"]
 
-def quick_bound(run: Run) -> None:
-    two_machine(run)
+_FEW_JOBS = 25
+_NODES_AN_ITERATION = 100
+_Phases = list[tuple[str, float]]
+"""Methods with their shares of the time. "gap" is `beam` with that guide."""
 
 
-def bound(run: Run) -> None:
-    two_machine(run)
+def solve(run: Run, memory: float) -> None:
+    jobs, machines = run.problem.ticks.times.shape
+    if jobs <= _FEW_JOBS:
+        phases = [("bnb", 0.9), ("ig", 0.1)]
+    elif run.problem.objective.name == "flowtime":
+        phases = [("beam", 0.75), ("bnb", 0.1), ("ig", 0.15)]
+    else:
+        phases = _for_makespan(jobs, machines)
+    _in_phases(run, memory, phases)
 
 
-def solve(run: Run) -> None:
-    call("ig", run)
+def bound(run: Run, memory: float) -> None:
+    """For the flow time, `bnb` computes the LP's multipliers itself."""
+    relax = run.problem.objective.name == "makespan" and len(run.problem.instance.jobs) > _FEW_JOBS
+    _in_phases(run, memory, [("lp-lagrangian", 0.1)] * relax + [("bnb", 0.9)])
+
+
+def _for_makespan(jobs: int, machines: int) -> _Phases:
+    if machines <= 12:  # a proof is near
+        return [("beam", 0.02), ("bnb", 0.05), ("beam", 0.25), ("ig", 0.15), ("bnb", 0.5)]
+    if tight(jobs, machines):
+        return [("ig", 0.05), ("beam", 0.65), ("bnb", 0.02), ("ig", 0.28)]
+    if machines > 25 and jobs >= 5 * machines:
+        return [("beam", 0.7), ("ig", 0.3)]
+    if machines <= 25 and jobs >= 4 * machines:  # now and then the bound is tight here too
+        return [("gap", 0.05), ("ig", 0.93), ("bnb", 0.02)]
+    return [("ig", 0.96), ("bnb", 0.04)]
+
+
+def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
+    """A phase that ends early leaves its time to the later ones. Limited iterations are shared out the same way."""
+    warm_start(run, share=0.03)
+    budgets = run.budget.split(*(share for _, share in phases))
+    for turn, ((name, _), budget) in enumerate(zip(phases, budgets, strict=True), 1):
+        if run.budget.exhausted:
+            return
+        phase = replace(run, budget=budget, seed=run.seed + turn * 2**64)
+        if name == "bnb":
+            nodes = budget.iterations and _NODES_AN_ITERATION * budget.iterations
+            branch_and_bound(phase.within(replace(budget, iterations=nodes)))
+        elif name in ("beam", "gap"):
+            call("beam", phase, memory=memory, **({"guide": "gap"} if name == "gap" else {}))
+        else:
+            call(name, phase)

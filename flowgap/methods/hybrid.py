@@ -61,7 +61,9 @@ METHODS = (
             Parameter("cooling", str, "lundy-mees", "how it falls", choices=("lundy-mees", "geometric")),
             Parameter("beta", float, None, "of Lundy and Mees; by default 1 if lambda < 0.5, else 0.1"),
             Parameter("alpha", float, 0.95, "of geometric cooling", most=1),
-            Parameter("epoch", int, None, "moves at a temperature; by default a hundredth of the run", least=1),
+            Parameter(
+                "epoch", int, None, "moves at a temperature; a tenth of the run, or a hundredth if geometric", least=1
+            ),
             _moves("neighbourhood", "pi only if lambda is 0"),
             _START,
             *_DECODING,

@@ -103,7 +103,9 @@ METHODS = (
         parameters=(
             _THRESHOLD,
             Parameter("longest", int, None, "limit to the list; threshold × jobs by default", least=1),
-            Parameter("patience", int, 20, "iterations with no recurrence before the list shrinks", least=1),
+            Parameter(
+                "patience", int, None, "calm iterations before the list shrinks; 500, or 20 at threshold 1", least=1
+            ),
             Parameter("escape", int, 5, "random moves out of a trap"),
             _START,
             *_SEARCH,

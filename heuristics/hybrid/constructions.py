@@ -20,7 +20,8 @@ from flowgap.core.run import Run
 from flowgap.core.ticks import INELIGIBLE, NEVER, Ticks
 from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, decoder_for, schedule_of
-from flowgap.heuristics.hybrid.sequences import Walk, move, start_walk, take, value_after
+from flowgap.heuristics.hybrid.sequences import Walk, start_walk, take, value_after
+from flowgap.heuristics.moves import move
 
 DISPATCHING = ("spt", "lpt", "erd", "edd", "mst", "sp", "hse")
 FLOW_SHOP = ("palmer", "cds", "gupta", "dannenbring", "neh")

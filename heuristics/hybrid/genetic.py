@@ -15,7 +15,7 @@ from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.constructions import DISPATCHING, FLOW_SHOP, construct, makespan_share
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, decoder_for, schedule_of
 from flowgap.heuristics.hybrid.metaheuristics import shifts
-from flowgap.heuristics.hybrid.sequences import move, two_positions
+from flowgap.heuristics.moves import move, two_positions
 
 _MIXED = {
     "mix1": (DISPATCHING, None),

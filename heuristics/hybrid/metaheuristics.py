@@ -12,10 +12,11 @@ from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.constructions import construct, makespan_share
 from flowgap.heuristics.hybrid.decoder import decoder_for
 from flowgap.heuristics.hybrid.plant import NEVER
-from flowgap.heuristics.hybrid.sequences import Walk, anneal, report, start_walk, take, two_positions, value_after
+from flowgap.heuristics.hybrid.sequences import Walk, anneal, report, start_walk, take, value_after
+from flowgap.heuristics.moves import two_positions
 
-_EPOCHS = 100
-"""The paper gives no epoch length. By default a run is cut into this many."""
+_EPOCHS = {"lundy-mees": 10, "geometric": 100}
+"""The paper gives no epoch length. By default a run is cut into so many that it ends cold, but not much sooner."""
 
 
 def sa(
@@ -32,7 +33,7 @@ def sa(
     share, walk, budget = makespan_share(run.problem), _begin(run, **start), run.budget
     heat = (2 if share < 0.5 else 10) if temperature is None else temperature
     beta = (1.0 if share < 0.5 else 0.1) if beta is None else beta
-    for part in budget.split(*[1] * _EPOCHS) if epoch is None else budget.every(epoch):
+    for part in budget.split(*[1] * _EPOCHS[cooling]) if epoch is None else budget.every(epoch):
         for count in part.slices(part.iterations):
             anneal(walk, float(shifts(neighbourhood, share > 0)), heat / float(run.problem.unit), count)
             report(run, walk)

@@ -6,9 +6,10 @@ import numpy as np
 
 from flowgap.core import rng
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import copy, inlined, kernel
+from flowgap.core.compiler import copy, kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, schedule_of
+from flowgap.heuristics.moves import move, two_positions
 
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best", "iterations")])
 
@@ -33,23 +34,6 @@ def report(run: Run, walk: Walk) -> None:
         run.board.offer(*schedule_of(walk.decoder, walk.best))
     run.board.count(iterations=walk.tally[0]["iterations"])
     walk.tally["iterations"] = 0
-
-
-@kernel
-def move(sequence: Ints, shift: bool, source: int, target: int) -> None:
-    """Shift the job at `source` to `target`, or interchange the two. `move(..., target, source)` undoes it."""
-    job, step = sequence[source], (1 if source < target else -1) if shift else target - source
-    while source != target:
-        sequence[source] = sequence[source + step]
-        source += step
-    sequence[target] = job
-
-
-@inlined
-def two_positions(random: rng.Generator, jobs: int) -> tuple[int, int]:
-    """Different ones, unless there is only one job."""
-    first = rng.below(random, jobs)
-    return first, (first + 1 + rng.below(random, jobs - 1)) % jobs
 
 
 @kernel

@@ -56,13 +56,16 @@ def static_ts(run: Run, threshold: int, length: int | None, **search: Any) -> No
     _search(run, begin(run, **search), _Rules(threshold, length))
 
 
-def reactive_ts(run: Run, threshold: int, longest: int | None, patience: int, escape: int, **search: Any) -> None:
+def reactive_ts(
+    run: Run, threshold: int, longest: int | None, patience: int | None, escape: int, **search: Any
+) -> None:
     """As `static_ts`, with a length that starts at 1.
 
     It grows to min(max(l + 2, 1.2 l), longest) whenever a sequence recurs, and falls to max(min(l − 2, l / 1.2), 1)
     after `patience` iterations in which none has. Once three sequences have each been seen three times, the search
     escapes by `escape` random moves.
     """
+    patience = patience or (20 if threshold == 1 else 500)  # a long list bars far more moves at threshold 1
     longest = longest or threshold * len(run.problem.instance.jobs)
     _search(run, begin(run, **search), _Rules(threshold, 1, longest, patience, escape))
 

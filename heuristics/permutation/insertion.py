@@ -17,6 +17,7 @@ import numpy as np
 from flowgap.core import lanes, rng
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.compiler import inlined, kernel
+from flowgap.core.grid import longest_makespan
 
 LEFT, RIGHT = 0, 1
 
@@ -42,8 +43,7 @@ class Line(NamedTuple):
 def empty_line(times: Ints, horizon: int | None = None) -> Line:
     """A line with no jobs yet. `horizon`, if given, must bound every makespan that will be priced."""
     jobs, machines = times.shape
-    # A critical path takes one operation of each job and one more for each change of machine.
-    longest = min(int(times.sum()), int(times.max(axis=1).sum() + times.max(axis=0)[1:].sum()))
+    longest = longest_makespan(times)
     lane = lanes.narrowest(longest if horizon is None else min(horizon, longest))
     words = lanes.words(times, lane)
     return Line(

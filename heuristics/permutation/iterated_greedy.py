@@ -8,18 +8,20 @@
 """
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from flowgap.core import rng
 from flowgap.core.arrays import Array
 from flowgap.core.compiler import kernel
 from flowgap.core.run import Incumbent, Run
+from flowgap.heuristics.permutation import flow_greedy
 from flowgap.heuristics.permutation.insertion import Line, insert, length, makespan, put, take
 from flowgap.heuristics.permutation.moves import lane_count, price_moves
 from flowgap.heuristics.permutation.neh import neh
 from flowgap.heuristics.permutation.walk import (
+    Settings,
     Walk,
-    base_temperature,
+    cooling,
     count_work,
     judge,
     jump,
@@ -27,30 +29,19 @@ from flowgap.heuristics.permutation.walk import (
     start_walk,
 )
 
-_EPOCHS = 20
-"""The temperature falls, and the threads compare notes, this many times in a run."""
-
-
-class _Settings(NamedTuple):
-    d: int
-    temperature: float
-    final_temperature: float
-    span: int
-    reach: int
-
 
 def ig(run: Run, **parameters: Any) -> None:
-    """Search from NEH on all the run's threads."""
-    start, settings = neh(run), _Settings(**parameters)
-    run.in_parallel(*(partial(_search, run, start, settings, stream) for stream in range(run.threads)))
+    """Search on all the run's threads, from its best sequence so far or else from NEH."""
+    start, settings = run.board.best or neh(run), Settings(**parameters)
+    search = flow_greedy.search if run.problem.objective.name == "flowtime" else _search
+    run.in_parallel(*(partial(search, run, start, settings, stream) for stream in range(run.threads)))
 
 
-def _search(run: Run, start: Incumbent, settings: _Settings, stream: int) -> None:
+def _search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
     walk = start_walk(run, start, min(settings.d, settings.span), stream, capped=True)
-    for progress, budget in run.budget.epochs(_EPOCHS):
-        factor = settings.temperature + progress * (settings.final_temperature - settings.temperature)
+    for temperature, budget in cooling(run, settings):
         for count in budget.slices(budget.iterations):
-            _iterate(walk, settings.span, settings.reach, factor * base_temperature(run), count, run.board.bound)
+            _iterate(walk, settings.span, settings.reach, temperature, count, run.board.bound)
             offer_best(run, walk)
         if run.board.best and run.board.best.value < walk.tally[0]["best"]:
             jump(walk, run.board.best)

@@ -1,16 +1,32 @@
 """What every iterated greedy keeps: the sequence being rebuilt, the one last accepted, and the best."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from flowgap.core import rng
 from flowgap.core.arrays import Array, Ints
+from flowgap.core.budget import Budget
 from flowgap.core.compiler import copy, kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.permutation.insertion import Line, assign, empty_line, makespan
 
 _TALLY = np.dtype([(name, np.int64) for name in ("accepted", "best", "iterations")])
+
+
+_EPOCHS = 20
+"""The temperature falls, and the threads compare notes, this many times in a run."""
+
+
+class Settings(NamedTuple):
+    """The parameters of `ig`."""
+
+    d: int
+    temperature: float
+    final_temperature: float
+    span: int
+    reach: int
 
 
 class Walk(NamedTuple):
@@ -63,6 +79,13 @@ def count_work(run: Run, walk: Walk) -> None:
 def base_temperature(run: Run) -> float:
     """A tenth of the mean processing time, which Ruiz & Stützle's parameter T multiplies."""
     return float(run.problem.ticks.times.mean()) / 10
+
+
+def cooling(run: Run, settings: Settings) -> Iterator[tuple[float, Budget]]:
+    """The temperature for each part of the run."""
+    for progress, budget in run.budget.epochs(_EPOCHS):
+        factor = settings.temperature + progress * (settings.final_temperature - settings.temperature)
+        yield factor * base_temperature(run), budget
 
 
 @kernel

@@ -12,7 +12,6 @@ import numpy as np
 import pyomo.environ as pyo
 
 from flowgap.core.arrays import Ints
-from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.core.tour import Tour
@@ -26,8 +25,7 @@ def picard_queyranne(instance: Instance, objective: str = "flowtime") -> Any:
     at position k and job j follows it. The objective, `value`, is in the instance's own unit of time.
     """
     problem = Problem.of(instance, "no-wait", objective)
-    if objective not in ("flowtime", "makespan") or problem.features:
-        raise InputError(f"The 3-index model cannot express {' and '.join(problem.features) or objective}.")
+    problem.require_plain("The 3-index model")
     return _build(Tour.of(problem), float(problem.unit))
 
 

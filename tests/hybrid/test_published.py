@@ -8,7 +8,7 @@ from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid.constructions import DISPATCHING, FLOW_SHOP, neh, representatives
 from flowgap.heuristics.hybrid.decoder import decode, decoder_for
 from flowgap.heuristics.hybrid.genetic import opx, pmx
-from flowgap.heuristics.hybrid.sequences import move
+from flowgap.heuristics.moves import move
 
 import naive
 import naive_hybrid

@@ -1,4 +1,4 @@
-"""Any no-wait method on Taillard's instances: values, bounds, proofs and times, by size."""
+"""Any method on Taillard's instances: values, bounds, proofs and times, by size."""
 
 import argparse
 from collections.abc import Iterator
@@ -13,15 +13,16 @@ from benchmarks import tables
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("numbers", help="such as 31-60,91")
+    parser.add_argument("--shop", default="permutation")
     parser.add_argument("--method", default="auto")
-    parser.add_argument("--objective", default="flowtime")
+    parser.add_argument("--objective", default="makespan")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--time-factor", type=float, help="milliseconds for each job and machine, in place of a limit")
     parser.add_argument("--threads", type=int)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    runs = tables.collect(f"no_wait_{options.objective}_{options.method}_{options.numbers}", _runs(options))
-    groups = runs.groupby("jobs")
+    runs = tables.collect(f"{options.shop}_{options.objective}_{options.method}_{options.numbers}", _runs(options))
+    groups = runs.groupby("jobs" if options.shop == "no-wait" else "size", sort=False)  # machines matter little there
     summary = {
         "instances": groups.size(),
         "proved": groups["proved"].sum(),
@@ -30,11 +31,11 @@ def main() -> None:
         "median seconds": groups["seconds"].median(),
         "most seconds": groups["seconds"].max(),
     }
-    tables.show("jobs", pd.DataFrame(summary).T, 3)
+    tables.show("size", pd.DataFrame(summary).T, 3)
 
 
 def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    problem = {"shop": "no-wait", "objective": options.objective}
+    problem = {"shop": options.shop, "objective": options.objective}
     for first, _, last in (span.partition("-") for span in options.numbers.split(",")):
         for instance in (flowgap.read(f"ta{number}") for number in range(int(first), int(last or first) + 1)):
             limit = options.time_factor * instance.times.size / 1000 if options.time_factor else options.time_limit
@@ -44,7 +45,9 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
             known = flowgap.best_known(instance, **problem)
             yield {
                 "instance": instance.name,
+                **problem,
                 "jobs": len(instance.jobs),
+                "size": f"{len(instance.jobs)}×{len(instance.stages)}",
                 "value": result.value,
                 "bound": result.bound,
                 "gap": result.gap,

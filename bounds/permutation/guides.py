@@ -1,0 +1,181 @@
+"""How a beam expands its nodes and rates their children; less is better.
+
+With a the share of the jobs that a child has fixed, LB its bound, UB the incumbent and g = (UB − LB) / UB:
+
+    gap      LB / g + g · W             W = Σ over machines and both sides of idle time / front
+    walpha   a · LB + (1 − a) · W · LB
+    alpha    a · S + (1 − a) · (fixed jobs / machines) · idle time, with S the sum of their completions
+
+The first two are for the makespan, and the last for the flow time, whose beam grows only forwards.
+
+Libralesso, Focke, Secardin & Jost, Iterative beam search algorithms for the permutation flowshop (2022).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.bounds.permutation.children import BACK, FRONT, REST, Brood, branch, place, without
+from flowgap.core.arrays import Array, Floats, Ints
+from flowgap.core.compiler import inlined, kernel
+from flowgap.core.lanes import add, bits_less, divide, load, lowest_bit, maximum, splat, spread, store, subtract
+
+DONE = 3
+"""One more row of a makespan node: the work of its prefix."""
+
+
+class Level(NamedTuple):
+    nodes: Array  # [node, row, machine], as words
+    free: Array  # [node, block]
+    sums: Ints  # [node] for the flow time: the completions so far, and the idle time
+
+
+class Children(NamedTuple):
+    guides: Floats
+    parents: Array
+    moves: Array  # 2 · job + side
+
+
+class Rater(NamedTuple):
+    """One thread's work space."""
+
+    brood: Brood
+    reals: Array  # [machine, job] the times as floats
+    shares: Array  # [job] Σ over machines of work / front, on the side that it joins
+    loads: Array  # [machine] all the work, as words
+    children: Children
+    size: Ints  # [0] children so far
+
+
+class Task(NamedTuple):
+    depth: int  # jobs that the parents have fixed
+    ceiling: int
+    threshold: float  # children from this guide up are not wanted
+    by_gap: bool
+
+
+@inlined
+def _keep(rater: Rater, guide: float, parent: int, move: int) -> None:
+    children, size = rater.children, rater.size[0]
+    children.guides[size], children.parents[size], children.moves[size] = guide, parent, move
+    rater.size[0] += 1
+
+
+@kernel
+def rate_for_makespan(rater: Rater, level: Level, task: Task, first: int, stop: int, stride: int) -> int:
+    """Rate the children of some parents until the buffer may overflow. Returns the next parent."""
+    brood, ceiling, jobs = rater.brood, task.ceiling, len(rater.brood.times)
+    like, width, share = brood.bounds, brood.bounds.shape[2], (task.depth + 1) / jobs
+    # The gap guide is at least LB / g, so the threshold rules out high bounds at once.
+    wanted = min(ceiling, int(ceiling / (1 + ceiling / task.threshold) * (1 + 1e-12)) + 1) if task.by_gap else ceiling
+    for parent in range(first, stop, stride):
+        if rater.size[0] + jobs > len(rater.children.guides):
+            return parent
+        node = level.nodes[parent]
+        side = branch(brood, node, level.free[parent], ceiling)
+        side = task.depth if task.depth < 2 else side  # W needs a job on each side
+        idleness = -1.0
+        for block in range(len(brood.columns)):
+            bits = brood.alive[side, block] & bits_less(load(like[side], block), splat(like, wanted))
+            if bits:
+                idleness = _other_side(rater, node, 1 - side) if idleness < 0 else idleness
+                for vector in range(block * width // 16, (block * width + width + 15) // 16):
+                    _shares(rater, node, side, vector)
+            while bits:
+                lane = lowest_bit(bits)
+                bits, job, bound = bits & bits - 1, block * width + lane, float(like[side, block, lane])
+                idle, gap = max(idleness - rater.shares[job], 0.0), (ceiling - bound) / ceiling
+                guide = bound / gap + gap * idle if task.by_gap else bound * (share + (1 - share) * idle)
+                if guide < task.threshold:
+                    _keep(rater, guide, parent, 2 * job + side)
+    return stop
+
+
+@inlined
+def _work(rater: Rater, node: Array, side: int, k: int) -> float:
+    """The work of one side on a machine, in words."""
+    return float(node[DONE, k] if side == FRONT else rater.loads[k] - node[DONE, k] - node[REST, k])
+
+
+@inlined
+def _other_side(rater: Rater, node: Array, side: int) -> float:
+    """W as it would be with the growing side all idle."""
+    idleness = 2.0 * node.shape[1]
+    for k in range(node.shape[1]):
+        idleness -= _work(rater, node, side, k) / max(node[side, k], 1)
+    return float(idleness)
+
+
+@inlined
+def _shares(rater: Rater, node: Array, side: int, vector: int) -> None:
+    like, last, tick = rater.shares, node.shape[1] - 1, 1 / rater.brood.scale
+    finish, total = splat(like, 1e-6), splat(like, 0)
+    for step in range(last + 1):
+        k = step if side == FRONT else last - step
+        time = load(rater.reals[np.uint64(k)], vector)
+        finish = add(maximum(finish, splat(like, node[side, np.uint64(k)] * tick)), time)
+        total = add(total, divide(add(splat(like, _work(rater, node, side, k) * tick), time), finish))
+    store(like, vector, total)
+
+
+@kernel
+def grow_for_makespan(brood: Brood, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
+    for i in range(first, stop):
+        parent, job, side = chosen.parents[i], chosen.moves[i] >> 1, chosen.moves[i] & 1
+        place(brood, level.nodes[parent], side, job, new.nodes[i])
+        without(brood, level.free[parent], job, new.free[i])
+        for k in range(brood.times.shape[1]):
+            new.nodes[i, DONE, k] = level.nodes[parent, DONE, k] + brood.times[job, k] * (side != BACK)
+
+
+@kernel
+def rate_for_flow(rater: Rater, level: Level, task: Task, first: int, stop: int, stride: int) -> int:
+    """As `rate_for_makespan`. The sums in the lanes may wrap around, but their differences fit."""
+    brood, jobs, machines = rater.brood, len(rater.brood.times), level.nodes.shape[2]
+    like, width, zero = brood.bounds, brood.bounds.shape[2], splat(brood.bounds, 0)
+    per_sum = (task.depth + 1) / jobs
+    per_idle, most = (1 - per_sum) * (task.depth + 1) / machines + 1e-9, float(np.iinfo(like.dtype).max // 2 * 2 - 1024)
+    for parent in range(first, stop, stride):
+        if rater.size[0] + jobs > len(rater.children.guides):
+            return parent
+        front, fronts = level.nodes[parent, FRONT], zero
+        for k in range(machines):
+            fronts = add(fronts, spread(like, front[k]))
+        flow = level.sums[parent, 0] + front[-1] // brood.scale
+        base = per_sum * flow + per_idle * level.sums[parent, 1]
+        if base >= task.threshold:
+            continue
+        room = task.threshold - base
+        latest, idlest = (
+            splat(like, int(min(room / per_sum + 1, most))),
+            splat(like, int(min(room / per_idle + 1, most))),
+        )
+        for block in range(len(brood.columns)):
+            columns, finish, starts = brood.columns[block], zero, zero
+            for k in range(machines if level.free[parent, block] else 0):
+                start = maximum(finish, spread(like, front[k]))
+                starts, finish = add(starts, start), add(start, load(columns, k))
+            later, idle = subtract(finish, spread(like, front[-1])), subtract(starts, fronts)
+            bits = bits_less(later, latest) & bits_less(idle, idlest) & level.free[parent, block]
+            store(like[0], 0, later)
+            store(like[1], 0, idle)
+            while bits:
+                lane = np.uint64(lowest_bit(bits))
+                bits, guide = bits & bits - 1, base + per_sum * like[0, 0, lane] + per_idle * like[1, 0, lane]
+                if guide < task.threshold and flow + like[0, 0, lane] < task.ceiling:
+                    _keep(rater, guide, parent, 2 * (block * width + np.int64(lane)))
+    return stop
+
+
+@kernel
+def grow_for_flow(brood: Brood, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
+    for i in range(first, stop):
+        parent, job = chosen.parents[i], chosen.moves[i] >> 1
+        times, before, after, finish, idle = brood.times[job], level.nodes[parent, FRONT], new.nodes[i, FRONT], 0, 0
+        for k in range(len(times)):
+            start = max(finish, np.int64(before[k]))
+            idle += start - before[k]
+            after[k] = finish = start + times[k]
+        new.sums[i, 0] = level.sums[parent, 0] + finish // brood.scale
+        new.sums[i, 1] = level.sums[parent, 1] + idle // brood.scale
+        without(brood, level.free[parent], job, new.free[i])

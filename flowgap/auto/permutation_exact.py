@@ -1,0 +1,50 @@
+"""The permutation shop's exact methods and its LP, each given the start that it needs."""
+
+from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
+from flowgap.bounds.permutation.machines import one_machine, two_machine
+from flowgap.core.arrays import Ints
+from flowgap.core.run import Run
+from flowgap.methods.table import call
+from flowgap.models.process import isolate
+from flowgap.models.size import POSITIONAL, PRECEDENCE, require_room
+
+
+def quick_bound(run: Run) -> None:
+    (one_machine if run.problem.objective.name == "flowtime" else two_machine)(run)
+
+
+def bnb(run: Run) -> None:
+    warm_start(run)
+    branch_and_bound(run)
+
+
+def mip(run: Run, solver: str, memory: float) -> None:
+    jobs, machines = run.problem.ticks.times.shape
+    require_room(run, jobs * (jobs + machines), POSITIONAL.times(machines), memory, instead="bnb")
+    isolate(run, "permutation.positional:solve", run.problem, warm_start(run), solver)
+
+
+def lp(run: Run, solver: str, memory: float) -> None:
+    """If the LP is cut short, the longest job or the sum of all jobs stands in."""
+    times = run.problem.ticks.times
+    require_room(run, len(times) * sum(times.shape), POSITIONAL.times(times.shape[1]), memory, instead="lp-lagrangian")
+    run.board.prove(run.problem.objective.evaluate(run.problem.ticks, times.sum(axis=1)))
+    isolate(run, "permutation.positional:relax", run.problem, solver)
+
+
+def cp_sat(run: Run, memory: float) -> None:
+    jobs, machines = run.problem.ticks.times.shape
+    require_room(run, jobs * (jobs // 2 + machines), PRECEDENCE.times(machines), memory, instead="bnb")
+    isolate(run, "permutation.precedence:solve", run.problem, warm_start(run))
+
+
+def warm_start(run: Run, share: float = 0.1) -> Ints:
+    """The best sequence after a short `ig` on one thread."""
+    quick_bound(run.within(run.budget.share(0.1)))
+    call("neh", run)
+    flow, size = run.problem.objective.name == "flowtime", run.problem.ticks.times.size
+    call(
+        "ig", run.within(run.budget.at_most(share, 500 if flow else 10_000, size * (1e-6 if flow else 2e-8)), threads=1)
+    )
+    assert run.board.best
+    return run.board.best.order

@@ -1,0 +1,75 @@
+"""The positional model of the permutation shop, in Pyomo.
+
+Wagner, An integer linear-programming model for machine scheduling (1959), with completion times as in Wilson (1989).
+"""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from flowgap.core import grid
+from flowgap.core.arrays import Ints
+from flowgap.core.instance import Instance
+from flowgap.core.problem import Problem
+from flowgap.models.process import Link
+
+
+def positional(instance: Instance, objective: str = "makespan") -> Any:
+    """The Pyomo model of a permutation shop for "makespan" or "flowtime", to extend or to hand to any solver.
+
+    Jobs, positions and machines are numbered from 1. `at[j, k]` is 1 if job j is at position k, and `C[k, i]` is when
+    position k ends on machine i. Times and the objective, `value`, are in the instance's own unit.
+    """
+    problem = Problem.of(instance, "permutation", objective)
+    problem.require_plain("The positional model")
+    return _build(problem, float(problem.ticks.tick), float(problem.unit))
+
+
+def _build(problem: Problem, tick: float = 1, unit: float = 1) -> Any:
+    (n, m), time = problem.ticks.times.shape, (tick * problem.ticks.times).tolist()
+    model = pyo.ConcreteModel("positional")
+    model.jobs, model.positions, model.machines = pyo.RangeSet(n), pyo.RangeSet(n), pyo.RangeSet(m)
+    model.at = at = pyo.Var(model.jobs, model.positions, domain=pyo.Binary)
+    model.C = ends = pyo.Var(
+        model.positions, model.machines, bounds=(0, tick * grid.longest_makespan(problem.ticks.times))
+    )
+    model.P = lengths = pyo.Expression(
+        model.positions,
+        model.machines,
+        rule=lambda _, k, i: pyo.quicksum(time[j - 1][i - 1] * at[j, k] for j in model.jobs),
+    )
+
+    def after_job(_: Any, k: int, i: int) -> Any:
+        return ends[k, i] >= ends[k - 1, i] + lengths[k, i] if k > 1 else pyo.Constraint.Skip
+
+    def after_machine(_: Any, k: int, i: int) -> Any:
+        return ends[k, i] >= (ends[k, i - 1] if i > 1 else 0) + lengths[k, i]
+
+    model.each_once = pyo.Constraint(model.jobs, rule=lambda _, j: pyo.quicksum(at[j, k] for k in model.positions) == 1)
+    model.filled = pyo.Constraint(model.positions, rule=lambda _, k: pyo.quicksum(at[j, k] for j in model.jobs) == 1)
+    model.after_job = pyo.Constraint(model.positions, model.machines, rule=after_job)
+    model.after_machine = pyo.Constraint(model.positions, model.machines, rule=after_machine)
+    counted = model.positions if problem.objective.name == "flowtime" else [n]
+    model.value = pyo.Objective(expr=unit / tick * pyo.quicksum(ends[k, m] for k in counted))
+    return model
+
+
+def solve(link: Link, problem: Problem, start: Ints, solver: str) -> None:
+    from flowgap.models.linear import Watcher, optimise
+
+    model, times = _build(problem), problem.ticks.times
+    model.at.set_values({(j, k): int(start[k - 1] == j - 1) for j, k in model.at})
+    model.C.set_values({(k + 1, i + 1): int(end) for (k, i), end in np.ndenumerate(grid.ends(times, start))})
+
+    def offer() -> None:
+        order = np.argsort([sum(k * model.at[j, k].value for k in model.positions) for j in model.jobs])
+        link.offer(grid.value(times, order, problem.objective.name), order)
+
+    optimise(model, link, solver, Watcher(offer, link.prove))
+
+
+def relax(link: Link, problem: Problem, solver: str) -> None:
+    from flowgap.models.linear import prove_by_relaxation
+
+    prove_by_relaxation(_build(problem), link, solver, problem.unit, solver="ipm", run_crossover="off")
