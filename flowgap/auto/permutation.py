@@ -35,14 +35,14 @@ def bound(run: Run, memory: float) -> None:
 
 def _for_makespan(jobs: int, machines: int) -> _Phases:
     if machines <= 12:  # a proof is near
-        return [("beam", 0.02), ("bnb", 0.05), ("beam", 0.25), ("ig", 0.15), ("bnb", 0.5)]
+        return [("beam", 0.02), ("bnb", 0.05), ("beam", 0.1), ("ig", 0.1), ("rebuild", 0.2), ("bnb", 0.5)]
     if tight(jobs, machines):
-        return [("ig", 0.05), ("beam", 0.65), ("bnb", 0.02), ("ig", 0.28)]
+        return [("ig", 0.05), ("beam", 0.15), ("bnb", 0.02), ("rebuild", 0.7), ("bnb", 0.08)]
     if machines > 25 and jobs >= 5 * machines:
         return [("beam", 0.7), ("ig", 0.3)]
     if machines <= 25 and jobs >= 4 * machines:  # now and then the bound is tight here too
-        return [("gap", 0.05), ("ig", 0.93), ("bnb", 0.02)]
-    return [("ig", 0.96), ("bnb", 0.04)]
+        return [("gap", 0.04), ("ig", 0.2), ("rebuild", 0.72), ("bnb", 0.04)]
+    return [("ig", 0.75), ("rebuild", 0.21), ("bnb", 0.04)]
 
 
 def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
@@ -56,7 +56,9 @@ def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
         if name == "bnb":
             nodes = budget.iterations and _NODES_AN_ITERATION * budget.iterations
             branch_and_bound(phase.within(replace(budget, iterations=nodes)))
-        elif name in ("beam", "gap"):
-            call("beam", phase, memory=memory, **({"guide": "gap"} if name == "gap" else {}))
+        elif name == "gap":
+            call("beam", phase, memory=memory, guide="gap")
+        elif name in ("beam", "rebuild"):
+            call(name, phase, memory=memory)
         else:
             call(name, phase)

@@ -43,7 +43,7 @@ METHODS = (
         "auto",
         kind="auto",
         function="auto.permutation:solve",
-        summary="ig, beam and bnb in the shares that suit the instance's shape",
+        summary="ig, beam, rebuild and bnb in the shares that suit the instance's shape",
         parameters=(MEMORY,),
     ),
     _for_both(
@@ -129,6 +129,13 @@ METHODS = (
             Parameter("width", int, None, "of a single pass; by default it grows to fit the limits", least=1),
             MEMORY,
         ),
+    ),
+    _method(
+        "rebuild",
+        kind="heuristic",
+        function="bounds.permutation.beam:rebuild",
+        summary="keep one end of the best sequence, and search the rest again with a beam",
+        parameters=(Parameter("width", int, 500, "of a typical pass, before failures widen it", least=1), MEMORY),
     ),
     _for_both(
         "bnb",

@@ -132,3 +132,16 @@ def test_the_public_model_takes_a_constraint(tiny):
     model = flowgap.positional(tiny)
     model.rush_order = pyo.Constraint(expr=model.at[1, 1] == 1)
     assert flowgap.solve_model(model, time_limit=600).value == 12
+
+
+@given(tables())
+def test_a_pass_with_a_fixed_end_proves_nothing(times):
+    result = flowgap.solve(
+        Instance.from_times(times), method="rebuild", parameters={"width": 1}, iterations=5, threads=1
+    )
+    assert result.bound <= optimum(times, "makespan")
+
+
+def test_rebuilding_one_end_at_a_time_beats_one_pass_of_the_same_width():
+    rebuilt = flowgap.solve("ta087", method="rebuild", parameters={"width": 100}, iterations=20, threads=1)
+    assert rebuilt.value < flowgap.solve("ta087", method="beam", parameters={"width": 100, "guide": "gap"}).value

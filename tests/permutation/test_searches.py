@@ -30,9 +30,9 @@ def test_a_seed_and_iterations_fix_the_result(method):
     first, again, other = (
         flowgap.solve(instance, method=method, iterations=150, seed=seed, threads=1) for seed in (1, 1, 2)
     )
-    assert first.schedule.order == again.schedule.order != other.schedule.order
-    assert first.stats == again.stats
-    assert first.stats["iterations"] == 150 or method == "auto"  # which counts its nodes too
+    assert (first.schedule.order, first.stats) == (again.schedule.order, again.stats)
+    if method != "auto":  # whose beam uses no random numbers
+        assert (first.stats["iterations"], first.schedule.order != other.schedule.order) == (150, True)
     assert first.value < flowgap.solve(instance, method="neh").value
 
 
