@@ -60,9 +60,9 @@ class Stage:
         setups: Any = None,
         first_setups: Any = None,
         available: Any = None,
-        decimals: int = 2,
+        decimals: int = MAX_DECIMALS,
     ) -> "Stage":
-        """A stage in which job j takes standard_times[j] / speed, rounded to `decimals`.
+        """A stage in which job j takes standard_times[j] / speed, rounded to `decimals`. Fewer make proofs easier.
 
         `speeds`, `first_setups` and `available` have an entry for each machine. A machine's speed is one number, or
         one for each job, with None where the job cannot use it.
@@ -82,7 +82,10 @@ class Stage:
             speed = _numbers(given if isinstance(given, Sized) else [given] * len(standard), place)
             if len(speed) != len(standard) or (speed <= 0).any():
                 raise InputError(f"{place} must be one positive number, or one for each of {len(standard)} jobs.")
-            times = [None if np.isnan(time) else time for time in np.round(standard / speed, decimals).tolist()]
+            rounded = np.round(standard / speed, decimals)
+            if (lost := np.flatnonzero((rounded == 0) & (standard > 0))).size:
+                raise InputError(f"{place} give job {lost[0] + 1} a time that is 0 to {decimals} decimals.")
+            times = [None if np.isnan(time) else time for time in rounded.tolist()]
             firsts = None if first_setups is None else first_setups[i]
             machines.append(Machine(times, None, 0 if available is None else available[i], firsts))
         return cls(machines, name, setups)

@@ -45,7 +45,8 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
     _draw_operations(ax, schedule, text)
     if critical:
         _draw_critical_path(ax, schedule)
-    names = [name if name == stage else f"{stage} · {name}" for stage, name in schedule.instance._machine_names]
+    pairs = schedule.instance._machine_names
+    names = [name if name == stage or name.startswith(f"{stage}.") else f"{stage} · {name}" for stage, name in pairs]
     ax.set_yticks(range(len(names)), [printable(name, 40) for name in names], **text)
     ax.set(ylim=(len(names) - 0.4, -0.6), xlabel="time")
     ax.tick_params(axis="y", length=0)

@@ -54,6 +54,8 @@ def solve(
         function(run, **settings)
 
     interrupted = supervise(run, work, lambda: progress and progress(_progress(run)), cancel)
+    if chosen.finite and run.budget.elapsed >= run.budget.seconds:
+        run.board.note(cut_short=1)
     schedule, value, proved = _checked(run)
     return Result(
         **problem.description(),

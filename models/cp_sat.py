@@ -32,9 +32,15 @@ def optimise(model: cp_model.CpModel, link: Link, found: Callable[[Values], obje
         def on_solution_callback(self) -> None:
             found(self)
 
-    solver.best_bound_callback = link.prove
+    def prove(bound: float) -> None:
+        if abs(bound) < 2**52:  # CP-SAT works in integers, and the float holds them all
+            link.send("prove", math.ceil(bound))
+        else:
+            link.prove(bound)
+
+    solver.best_bound_callback = prove
     status = solver.solve(model, Listener())
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise InternalError(f"CP-SAT finds the model {solver.status_name(status)}.")
     if status != cp_model.UNKNOWN:
-        link.prove(solver.best_objective_bound)
+        prove(solver.best_objective_bound)

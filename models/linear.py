@@ -148,8 +148,6 @@ def _highs(model: Any, link: Link, watcher: Watcher, relaxed: bool, given: dict[
 def _other(model: Any, link: Link, name: str, watcher: Watcher) -> str:
     """The solver keeps its own gap tolerance, so only the bound that it reports counts as proved."""
     solver = pyo.SolverFactory(name)
-    if not solver.available(exception_flag=False):
-        raise InputError(f"Pyomo finds no solver named {name!r}. Install it, or leave the default, highs.")
     integral = any(variable.is_integer() for variable in model.component_data_objects(pyo.Var))
     options = {"timelimit": max(link.remaining, 0.01)} if math.isfinite(link.remaining) else {}
     if integral and getattr(solver, "warm_start_capable", bool)():

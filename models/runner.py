@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from flowgap.core import limits
 from flowgap.core.errors import InputError
 from flowgap.models.process import Link, messages
+from flowgap.models.solvers import require_solver
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ def solve_model(
     """
     if not isinstance(model, pyo.Block):
         raise InputError(f"Expected a Pyomo model, not a {type(model).__name__}.")
+    require_solver(solver)
     budget, interrupted = limits.budget(time_limit), False
     last: dict[str, Any] = {}
     try:

@@ -2,8 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from flowgap.core.arrays import Bools
 from flowgap.core.errors import InputError
+from flowgap.core.problem import Problem
 from flowgap.core.run import Run
+from flowgap.core.ticks import INELIGIBLE, Ticks
 
 _ALWAYS_ALLOWED_SECONDS = 3
 """A model this quick to build is never refused for time: a run that is cut short still has a schedule and a bound."""
@@ -26,20 +31,33 @@ THREE_INDEX = Cost(3e-6, 15e-6)
 CIRCUIT = Cost(3e-6, 12e-6)
 POSITIONAL = Cost(0.5e-6, 3e-6)  # for each machine, as is the next
 PRECEDENCE = Cost(3e-6, 20e-6)
-ZERO_ONE = Cost(20e-6, 300e-6)
+ZERO_ONE = Cost(20e-6, 80e-6)
 INTERVALS = Cost(10e-6, 40e-6)
 
 
 def require_room(run: Run, variables: int, cost: Cost, memory: float, instead: str) -> None:
     """`memory` is in gigabytes."""
-    gigabytes, seconds = variables * cost.gigabytes, variables * cost.seconds
-    if gigabytes > memory:
-        fault = f"need about {gigabytes:,.2f} GB, and the parameter memory allows {memory:g}"
-    elif seconds > max(run.budget.seconds, _ALWAYS_ALLOWED_SECONDS):
-        fault = f"take about {seconds:,.0f} s to build, and the time limit is {run.budget.seconds:g} s"
-    else:
-        return
-    raise InputError(
-        f"The model of {run.problem.instance.name} has about {variables:,} variables. It would {fault}. "
-        f"Use the method {instead} instead."
+    require_memory(run.problem, variables, cost, memory, instead)
+    seconds, limit = variables * cost.seconds, run.budget.seconds
+    if seconds > max(limit, _ALWAYS_ALLOWED_SECONDS):
+        fault = f"take about {seconds:,.0f} s to build, and the time limit is {limit:g} s"
+        raise _refusal(run.problem, variables, fault, instead)
+
+
+def require_memory(problem: Problem, variables: int, cost: Cost, memory: float, instead: str) -> None:
+    if (gigabytes := variables * cost.gigabytes) > memory:
+        fault = f"need about {gigabytes:,.{2 if gigabytes < 10 else 0}f} GB, and the parameter memory allows {memory:g}"
+        raise _refusal(problem, variables, fault, instead)
+
+
+def _refusal(problem: Problem, variables: int, fault: str, instead: str) -> InputError:
+    return InputError(
+        f"The model of {problem.instance.name!r} has about {variables:,} variables. It would {fault}. "
+        f"Raise that, or use the method {instead} instead."
     )
+
+
+def arc_count(ticks: Ticks, sequenced: Bools | bool = True) -> int:
+    """In a hybrid model: one for each pair of jobs on a machine that is sequenced, and for each job on any other."""
+    users = (ticks.times != INELIGIBLE).sum(axis=0) + 1
+    return int(np.where(sequenced, users**2, users).sum())

@@ -6,13 +6,11 @@ from functools import partial
 import numpy as np
 
 from flowgap.bounds.hybrid.stage import stage
-from flowgap.core.arrays import Bools
 from flowgap.core.run import Incumbent, Run
-from flowgap.core.ticks import INELIGIBLE
 from flowgap.core.windows import Windows
 from flowgap.methods.table import call
 from flowgap.models.process import isolate
-from flowgap.models.size import INTERVALS, ZERO_ONE, require_room
+from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
 _PROVABLE = {True: 60, False: 150}
 """The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
@@ -47,14 +45,14 @@ def bound(run: Run) -> None:
 
 
 def mip(run: Run, solver: str, memory: float) -> None:
-    require_room(run, _arcs(run), ZERO_ONE, memory, instead="refine")
+    require_room(run, arc_count(run.problem.ticks), ZERO_ONE, memory, instead="refine")
     stage(run.within(run.budget.share(0.1)))
     isolate(run, "hybrid.zero_one:solve", run.problem, _warm_start(run), solver)
 
 
 def lp(run: Run, solver: str, memory: float) -> None:
     """If the LP is cut short, the bound from each job alone, which it dominates, stands in."""
-    require_room(run, _arcs(run), ZERO_ONE, memory, instead="stage")
+    require_room(run, arc_count(run.problem.ticks), ZERO_ONE, memory, instead="stage")
     problem = run.problem
     run.board.prove(problem.objective.evaluate(problem.ticks, Windows.of(problem.ticks).arrivals[-1]))
     isolate(run, "hybrid.zero_one:relax", problem, _warm_start(run).value, solver)
@@ -64,7 +62,7 @@ def cp_sat(run: Run, memory: float) -> None:
     ticks = run.problem.ticks
     require_room(
         run,
-        _arcs(run, np.array([ticks.has_setups(each) for each in ticks.stage_of])),
+        arc_count(run.problem.ticks, np.array([ticks.has_setups(each) for each in ticks.stage_of])),
         INTERVALS,
         memory,
         instead="refine",
@@ -81,12 +79,6 @@ def _provable(run: Run) -> bool:
 
 def _intervals(run: Run) -> None:
     isolate(run, "hybrid.intervals:solve", run.problem, run.board.best)
-
-
-def _arcs(run: Run, sequenced: Bools | bool = True) -> int:
-    """A variable for each pair of jobs on a machine that is sequenced, and for each job on any other."""
-    users = (run.problem.ticks.times != INELIGIBLE).sum(axis=0) + 1
-    return int(np.where(sequenced, users**2, users).sum())
 
 
 def _warm_start(run: Run) -> Incumbent:

@@ -14,6 +14,9 @@ from flowgap.models.size import CIRCUIT
 _FEW_JOBS = 30
 """Up to here ng-path proves a makespan before CP-SAT has loaded."""
 
+_JOBS_A_SECOND = 70
+"""With more than this for each second of the limit, CP-SAT gains less on the makespan than the search does."""
+
 _ARCS_A_SECOND = 2e8
 """Nominal speed of a walk through all n³ arcs, which ng-path needs several of before it gains anything."""
 
@@ -43,7 +46,8 @@ def _proof(run: Run, memory: float) -> Iterator[None]:
     """The steps of the proof that suits the problem."""
     jobs = len(run.problem.instance.jobs)
     if run.problem.objective.name == "makespan" and jobs > _FEW_JOBS:
-        on_cheap_arcs(run, CIRCUIT.most_variables(memory), "no_wait.circuit:solve")
+        if jobs <= _JOBS_A_SECOND * run.budget.remaining:
+            on_cheap_arcs(run.within(run.budget.share(0.8)), CIRCUIT.most_variables(memory), "no_wait.circuit:solve")
     elif jobs**3 < 2 * _ARCS_A_SECOND * run.budget.remaining:
         prices = call("pq-lagrangian", run.within(run.budget.share(0.3)))
         yield

@@ -60,7 +60,8 @@ def _percent(share: float) -> str:
 
 
 def _time(answer: Result | Bound) -> str:
-    return f"{'interrupted after ' if answer.interrupted else ''}{answer.seconds:.2f} s"
+    ending = "interrupted after " if answer.interrupted else "unfinished after " * ("cut_short" in answer.stats)
+    return f"{ending}{answer.seconds:.2f} s"
 
 
 def _page(answer: Result | Bound | Verdict, rows: _Rows) -> str:

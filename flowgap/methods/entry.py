@@ -11,6 +11,7 @@ from typing import Any, Literal
 from flowgap.core import clock
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.vocabulary import Feature
+from flowgap.models.solvers import require_solver
 
 Value = int | float | str
 
@@ -67,6 +68,7 @@ class Method:
     parameters: tuple[Parameter, ...] = ()
     honours: frozenset[Feature] = frozenset()
     arguments: tuple[object, ...] = ()
+    finite: bool = False  # it has an end of its own, and is not quite that method if time runs out first
 
     def load(self) -> Callable[..., object]:
         with clock.paused():  # importing numba takes longer than many a time limit
@@ -81,6 +83,8 @@ class Method:
             if (name := str(key).replace("-", "_")) not in known:
                 raise unknown(f"{self.name} parameter", key, known)
             values[name] = known[name].parse(value)
+        if "solver" in values:
+            require_solver(str(values["solver"]))
         return values
 
     def to_dict(self) -> dict[str, Any]:

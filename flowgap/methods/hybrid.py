@@ -47,6 +47,7 @@ METHODS = (
             name,
             function="heuristics.hybrid.constructions:construction",
             arguments=(name,),
+            finite=True,
             summary=summary,
             parameters=_DECODING,
         )

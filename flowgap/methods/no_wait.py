@@ -11,7 +11,7 @@ _published = partial(_method, kind="heuristic", reference="Fink & Voß (2003)")
 _FIRST = Parameter("first", int, 1, "number of the job that nn or chins begins with", least=1)
 _PILOT = (
     Parameter("base", str, "chins", "the heuristic that completes a pilot", choices=("chins", "nn")),
-    Parameter("depth", int, None, "jobs that the pilot method places; all by default", least=1),
+    Parameter("depth", int, None, "jobs that a pilot, or start=pilot, places; all by default", least=1),
 )
 _START = Parameter("start", str, "chins", "the first sequence", choices=("identity", "nn", "chins", "pilot"))
 _SEARCH = (
@@ -39,18 +39,21 @@ METHODS = (
     _published(
         "chins",
         function="heuristics.no_wait.constructions:chins",
+        finite=True,
         summary="make the cheapest insertion of any job",
         parameters=(_FIRST,),
     ),
     _published(
         "pilot",
         function="heuristics.no_wait.constructions:pilot",
+        finite=True,
         summary="take the step whose completion by nn or chins is best",
         parameters=_PILOT,
     ),
     _published(
         "sd",
         function="heuristics.no_wait.descent:sd",
+        finite=True,
         summary="steepest descent",
         parameters=(_START, *_SEARCH),
     ),
@@ -67,6 +70,7 @@ METHODS = (
     _published(
         "sa",
         function="heuristics.no_wait.annealing:sa",
+        finite=True,
         summary="simulated annealing on Johnson's schedule, until it is frozen",
         parameters=(
             Parameter("alpha", float, 0.95, "the factor from one temperature to the next", most=0.9999),

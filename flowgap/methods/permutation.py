@@ -50,6 +50,7 @@ METHODS = (
         "neh",
         kind="heuristic",
         function="heuristics.permutation.neh:neh",
+        finite=True,
         summary="insert the jobs by falling total time",
         reference="Nawaz, Enscore & Ham (1983); Taillard (1990)",
     ),
@@ -76,6 +77,7 @@ METHODS = (
         kind="heuristic",
         objectives=("flowtime",),
         function="heuristics.permutation.multi_start:msa",
+        finite=True,
         summary="multi-start simulated annealing, until it is cold",
         reference="Lin, Huang, Lu & Ying (2011)",
         parameters=(

@@ -13,7 +13,6 @@ import numpy as np
 
 from flowgap.core import rng
 from flowgap.core.arrays import Floats, Ints
-from flowgap.core.budget import Budget
 from flowgap.core.compiler import kernel
 from flowgap.core.problem import Problem
 from flowgap.core.run import Run
@@ -39,7 +38,7 @@ def construct(run: Run, decoder: Decoder, name: str, improve: str = "none") -> I
         sequences = list({order.tobytes(): order for order in orders}.values())
     best, least = sequences[0], None
     for sequence in sequences:
-        sequence = neh(decoder, sequence, run.budget) if name == "neh" else sequence
+        sequence = neh(run, decoder, sequence) if name == "neh" else sequence
         if (value := decode(decoder, sequence)) < (least if least is not None else value + 1):
             best, least = sequence, value
             run.board.offer(*schedule_of(decoder, best))
@@ -97,11 +96,12 @@ def _orders(problem: Problem, name: str, times: Floats) -> Iterator[Ints]:
     yield np.argsort(keys[name], kind="stable")
 
 
-def neh(decoder: Decoder, order: Ints, budget: Budget) -> Ints:
+def neh(run: Run, decoder: Decoder, order: Ints) -> Ints:
     """Put each job in turn where the partial sequence has the least value. Those that time leaves go last."""
     sequence, state = order.copy(), np.array([1, 0, 0, 0])
-    for count in budget.slices(len(order) * (len(order) + 1) // 2 - 1):
+    for count in run.budget.slices(len(order) * (len(order) + 1) // 2 - 1):
         _insert(decoder, sequence, state, count)
+        run.board.count(insertions=count)
     return sequence
 
 

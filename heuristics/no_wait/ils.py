@@ -22,6 +22,7 @@ from flowgap.core.compiler import inlined, kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.tour import Tour
 from flowgap.heuristics.no_wait.chain import Chain, best_of, exchange, exchange_change, new_chain, report, restart, size
+from flowgap.heuristics.no_wait.constructions import nn
 
 _STEPS = 20
 """Temperatures in a round. One more step, at zero, ends it in a local optimum."""
@@ -43,6 +44,8 @@ def ils(run: Run, candidates: int | None, temperature: float, final_temperature:
     prices = assign(tour.delays, run.budget.share(0.2))
     order = np.argsort((prices.leave + prices.enter)[:-1], kind="stable")  # jobs that hold up others least go first
     run.board.offer(tour.value(order), order)
+    if not tour.slope:  # that order is blind to the arcs, which are all that the makespan counts
+        order = nn(run).order
     sweeps = (
         run.budget.remaining * _TRIES_A_SECOND / tour.jobs if run.budget.iterations is None else run.budget.iterations
     )

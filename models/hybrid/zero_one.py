@@ -22,16 +22,21 @@ from flowgap.core.ticks import NEVER
 from flowgap.core.windows import BARRED, Windows
 from flowgap.models.hybrid.queues import offer
 from flowgap.models.process import Link
+from flowgap.models.size import ZERO_ONE, arc_count, require_memory
 
 
-def jungwattanakit(instance: Instance, objective: str = "makespan-tardy", lambda_: float = 0.5) -> Any:
+def jungwattanakit(
+    instance: Instance, objective: str = "makespan-tardy", lambda_: float = 0.5, *, memory: float = 4
+) -> Any:
     """The Pyomo model of a hybrid shop, to extend or to hand to any solver.
 
     Jobs and stages are numbered from 1, and machines from 1 across all stages. `X[i, j, l]` is 1 if job l directly
     follows job j on machine i; job 0 is a machine's start and job n + 1 its end. `C[t, j]` is the end of job j at
     stage t. Times and the objective, `value`, are in the instance's own unit.
+    A model that would need more than `memory` gigabytes to solve is refused.
     """
     problem = Problem.of(instance, "hybrid", objective, lambda_)
+    require_memory(problem, arc_count(problem.ticks), ZERO_ONE, memory, "refine")
     return _Builder(problem, None, problem.ticks.tick, problem.unit).model
 
 

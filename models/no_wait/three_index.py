@@ -16,16 +16,19 @@ from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.core.tour import Tour
 from flowgap.models.process import Link
+from flowgap.models.size import THREE_INDEX, require_memory
 
 
-def picard_queyranne(instance: Instance, objective: str = "flowtime") -> Any:
+def picard_queyranne(instance: Instance, objective: str = "flowtime", *, memory: float = 4) -> Any:
     """The Pyomo model of a no-wait shop for "flowtime" or "makespan", to extend or to hand to any solver.
 
     Jobs and positions are numbered from 1. `at[j, k]` is 1 if job j is at position k, and `x[i, j, k]` if job i is
     at position k and job j follows it. The objective, `value`, is in the instance's own unit of time.
+    A model that would need more than `memory` gigabytes to solve is refused.
     """
     problem = Problem.of(instance, "no-wait", objective)
     problem.require_plain("The 3-index model")
+    require_memory(problem, len(instance.jobs) ** 3, THREE_INDEX, memory, "ng-path")
     return _build(Tour.of(problem), float(problem.unit))
 
 

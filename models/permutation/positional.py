@@ -13,16 +13,19 @@ from flowgap.core.arrays import Ints
 from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.models.process import Link
+from flowgap.models.size import POSITIONAL, require_memory
 
 
-def positional(instance: Instance, objective: str = "makespan") -> Any:
+def positional(instance: Instance, objective: str = "makespan", *, memory: float = 4) -> Any:
     """The Pyomo model of a permutation shop for "makespan" or "flowtime", to extend or to hand to any solver.
 
     Jobs, positions and machines are numbered from 1. `at[j, k]` is 1 if job j is at position k, and `C[k, i]` is when
     position k ends on machine i. Times and the objective, `value`, are in the instance's own unit.
+    A model that would need more than `memory` gigabytes to solve is refused.
     """
     problem = Problem.of(instance, "permutation", objective)
     problem.require_plain("The positional model")
+    require_memory(problem, len(instance.jobs) ** 2, POSITIONAL.times(len(instance.stages)), memory, "bnb")
     return _build(problem, float(problem.ticks.tick), float(problem.unit))
 
 

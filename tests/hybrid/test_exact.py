@@ -102,3 +102,8 @@ def test_refine_reaches_the_proved_optima_and_no_bound_passes_a_known_value():
             assert flowgap.solve(instance, method="refine", iterations=10_000, threads=1, **problem).value == float(
                 row["optimum"]
             )
+
+
+def test_cp_sat_proves_a_value_of_many_digits():
+    instance = flowgap.generate(4, 2, decimals=6, seed=3)
+    assert flowgap.solve(instance, objective="flowtime", method="cp-sat", time_limit=600).status == "optimal"

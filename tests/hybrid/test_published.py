@@ -60,7 +60,7 @@ def test_neh_equals_its_naive_twin():
     for job in range(8):
         tried = [naive.inserted(expected, position, job) for position in range(job + 1)]
         expected = min(tried, key=lambda order: naive_hybrid.decoded(SHOP, "makespan-tardy", 0.05, order))
-    assert neh(decoder_for(run, "both"), np.arange(8), run.budget).tolist() == expected
+    assert neh(run, decoder_for(run, "both"), np.arange(8)).tolist() == expected
 
 
 def test_the_nine_representatives():

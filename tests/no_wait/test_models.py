@@ -95,6 +95,12 @@ def test_a_solver_that_times_out_still_yields_a_schedule_and_a_bound(method):
     assert 160_000 < result.bound < 172_740 <= result.value < 180_000
 
 
+def test_the_public_builders_refuse_what_cannot_fit():
+    for build in (flowgap.picard_queyranne, flowgap.positional, flowgap.jungwattanakit):
+        with pytest.raises(InputError, match=r"variables.*GB"):
+            build(flowgap.read("ta111"), memory=1)
+
+
 def test_a_solver_that_is_not_installed_is_named():
     with pytest.raises(InputError, match="no solver named 'abacus'"):
-        flowgap.solve("ta011", method="mip", parameters={"solver": "abacus"}, time_limit=600, **NO_WAIT)
+        flowgap.solve("ta011", method="mip", parameters={"solver": "abacus"}, time_limit=0, **NO_WAIT)

@@ -6,6 +6,7 @@ from benchmarks.fink_voss import NO_WAIT, TABLE_6
 from flowgap import InputError, Instance
 
 import naive
+from command_line import flowgap_command
 from strategies import random_times, tables
 
 RANDOMISED = ["isd", "sa", "reactive-ts", "ils", "auto"]
@@ -76,3 +77,17 @@ def test_no_time_at_all_still_gives_a_schedule(method):
 def test_data_that_a_tour_cannot_hold_is_refused():
     with pytest.raises(InputError, match="release dates"):
         flowgap.solve(Instance.from_times([[1, 2], [2, 1]], release=[0, 5]), method="ils", **NO_WAIT)
+
+
+@pytest.mark.parametrize("objective", ["flowtime", "makespan"])
+def test_auto_is_never_worse_than_nearest_neighbours(objective):
+    auto, nn = (
+        flowgap.solve("ta111", shop="no-wait", objective=objective, method=m, time_limit=0) for m in ("auto", "nn")
+    )
+    assert auto.value <= nn.value
+
+
+def test_a_construction_that_runs_out_of_time_says_so():
+    assert "cut_short" not in flowgap.solve("ta001", method="pilot", time_limit=600, **NO_WAIT).stats
+    outcome = flowgap_command("solve", "ta111", "--shop", "no-wait", "--method", "pilot", "--time-limit", 0)
+    assert "unfinished after" in outcome.out
