@@ -180,7 +180,7 @@ def _columns(table: Any) -> tuple[list[Any], list[str | None], list[str | None]]
     rows = [list(row) for row in rows]
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
-            raise InputError(f"Row {number} has {len(row)} times, but row 1 has {len(rows[0])}.")
+            raise InputError(f"Row {number} has {counted(len(row), 'time')}, but row 1 has {len(rows[0])}.")
     columns = [list(column) for column in zip(*rows, strict=True)]
     return columns, [None] * len(rows), [None] * len(columns)
 

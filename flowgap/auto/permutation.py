@@ -11,7 +11,9 @@ from flowgap.methods.table import call
 __all__ = ["bound", "quick_bound", "solve"]
 
 _FEW_JOBS = 25
-_NODES_AN_ITERATION = 100
+_STEPS_AN_ITERATION = {"bnb": 100, "rebuild": 0.001}
+"""Nodes and passes that take about as long as an iteration of `ig`."""
+
 _Phases = list[tuple[str, float]]
 """Methods with their shares of the time. "gap" is `beam` with that guide."""
 
@@ -52,10 +54,10 @@ def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
     for turn, ((name, _), budget) in enumerate(zip(phases, budgets, strict=True), 1):
         if run.budget.exhausted:
             return
-        phase = replace(run, budget=budget, seed=run.seed + turn * 2**64)
+        steps = budget.iterations and int(budget.iterations * _STEPS_AN_ITERATION.get(name, 1))
+        phase = replace(run, budget=replace(budget, iterations=steps), seed=run.seed + turn * 2**64)
         if name == "bnb":
-            nodes = budget.iterations and _NODES_AN_ITERATION * budget.iterations
-            branch_and_bound(phase.within(replace(budget, iterations=nodes)))
+            branch_and_bound(phase)
         elif name == "gap":
             call("beam", phase, memory=memory, guide="gap")
         elif name in ("beam", "rebuild"):

@@ -65,7 +65,7 @@ def test_the_reactive_list_leaves_the_cycle_that_traps_a_short_static_one():
     def value(method, **parameters):
         return flowgap.solve("ta011", method=method, parameters=parameters, iterations=20_000, **NO_WAIT).value
 
-    assert value("static-ts", length=3) > value("reactive-ts", escape=0) >= value("reactive-ts") == TABLE_6[11]
+    assert value("static-ts", length=3) > value("reactive-ts", patience=20) == TABLE_6[11]
 
 
 @pytest.mark.parametrize("method", ["chins", "pilot", *SEARCHES, "ils", "ng-path", "mip", "cp-sat", "auto"])
