@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from flowgap.core import clock
@@ -67,7 +68,8 @@ class _Cache(NullCache):  # type: ignore[misc]
         return CompileResultCacheImpl(self._function)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Loading needs numba's runtime, but not the third of a second in which it registers all that it can compile.
+        rtsys.initialize(context)
         with suppress(Exception):  # no folder, no file or a damaged one
             content = self._path(signature, context.codegen()).read_bytes()
             checksum, payload = content[:32], content[32:]

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that --help answers at once."""
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -29,6 +30,8 @@ def main() -> None:
     except InternalError as error:
         _complain(f"{error} This is a fault in flowgap: please report it, with the instance.")
         sys.exit(FAULT)
+    finally:
+        gc.freeze()  # or Python spends tenths of a second collecting numba's objects on its way out
 
 
 def _complain(message: object) -> None:
