@@ -21,9 +21,9 @@ def conflicts(problem: Problem, schedule: Schedule) -> list[str]:
     found = audit.timing()
     # Operations of no length at one instant go by the sequence. In a hybrid shop two machines may need them in
     # opposite orders, and then only the list of operations can say so.
-    return (
-        [] if found and problem.shop == "hybrid" and not _Audit(problem, schedule, as_listed=True).timing() else found
-    )
+    if found and problem.shop == "hybrid" and not _Audit(problem, schedule, as_listed=True).timing():
+        return []
+    return found
 
 
 def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:

@@ -60,9 +60,8 @@ def critical_rows(schedule: Schedule) -> list[int]:
     last = int(np.lexsort((rows.machine, rank, rows.end))[-1])
     reached = _search(last, [on_machine, in_job])
     # A job that may not wait is also held back by a machine that it needs later.
-    if (in_job >= 0).sum() == len(rows.job) - len(set(rows.job.tolist())) and begins[
-        list(reached)
-    ].min() > begins.min():
+    none_waits = (in_job >= 0).sum() == len(rows.job) - len(set(rows.job.tolist()))
+    if none_waits and begins[list(reached)].min() > begins.min():
         later = np.full_like(in_job, -1)
         later[in_job[in_job >= 0]] = np.flatnonzero(in_job >= 0)
         reached = _search(last, [on_machine, in_job, later])

@@ -82,6 +82,12 @@ class Run:
         phase.budget, phase.threads = budget, threads or self.threads
         return phase
 
+    def reseeded(self, turn: int) -> "Run":
+        """The same run with random numbers of its own for each turn, beyond any user's seed."""
+        phase = copy(self)
+        phase.seed += turn * 2**64
+        return phase
+
     def in_parallel(self, *tasks: Callable[[], object]) -> None:
         """Run each task on a thread of its own. The first to fail stops the others, and its error is raised."""
 

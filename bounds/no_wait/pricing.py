@@ -27,21 +27,21 @@ class Priced(NamedTuple):
 def reprice(tour: Tour, graph: Graph, start: Floats, ceiling: int) -> Priced:
     """Prices that are no worse than `start`. It stops once the core promises little of the way to `ceiling`."""
     core = [np.zeros(len(layer.head), dtype=np.bool_) for layer in graph.layers]
-    best, trial, hope = Priced(start, -np.inf, np.zeros((0, tour.jobs), dtype=np.int64)), start, np.inf
-    size, walks = _CORE_ARCS_A_JOB * tour.jobs, best.walks
+    best, highest, trial, hope = start, -np.inf, start, np.inf
+    size, walks = _CORE_ARCS_A_JOB * tour.jobs, np.zeros((0, tour.jobs), dtype=np.int64)
     for _ in range(_MOST_CHECKS):
         prices = exact_prices(tour, trial)
         completions = graph.completions(prices)
         value = completions[0][0] / 2**prices.shift
-        if value > best.value:
-            best = Priced(trial, value, walks)
-        if best.value > ceiling - 1 or hope - best.value <= 0.05 * (ceiling - best.value):
+        if value > highest:
+            best, highest = trial, value
+        if highest > ceiling - 1 or hope - highest <= 0.05 * (ceiling - highest):
             break
         limit = graph.limit_for(size, prices, completions)
         for chosen, values in zip(core, graph.through(prices, completions), strict=True):
             chosen |= values <= limit
-        trial, hope, walks = _climb(tour, graph, graph.keeping(core).flattened(), best.point, best.value, ceiling)
-    return best._replace(walks=walks)
+        trial, hope, walks = _climb(tour, graph, graph.keeping(core).flattened(), best, highest, ceiling)
+    return Priced(best, highest, walks)
 
 
 def _climb(tour: Tour, graph: Graph, core: Layer, start: Floats, floor: float, ceiling: int) -> Priced:

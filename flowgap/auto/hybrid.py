@@ -1,6 +1,5 @@
 """`auto` for the hybrid shop, and the exact methods with the starts that they need."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -60,13 +59,8 @@ def lp(run: Run, solver: str, memory: float) -> None:
 
 def cp_sat(run: Run, memory: float) -> None:
     ticks = run.problem.ticks
-    require_room(
-        run,
-        arc_count(run.problem.ticks, np.array([ticks.has_setups(each) for each in ticks.stage_of])),
-        INTERVALS,
-        memory,
-        instead="refine",
-    )
+    sequenced = np.array([ticks.has_setups(each) for each in ticks.stage_of])
+    require_room(run, arc_count(ticks, sequenced), INTERVALS, memory, instead="refine")
     stage(run.within(run.budget.share(0.1)))
     _warm_start(run)
     _intervals(run)
@@ -91,4 +85,4 @@ def _warm_start(run: Run) -> Incumbent:
 
 def _refine_again(run: Run) -> None:
     if not run.budget.exhausted:
-        call("refine", replace(run, seed=run.seed + 2**64))
+        call("refine", run.reseeded(1))

@@ -1,7 +1,6 @@
 """`auto` for the no-wait shop: a search and a proof that hand each other their best."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from flowgap.auto.no_wait_exact import on_cheap_arcs, warm_start
@@ -79,6 +78,5 @@ def _first_spell(run: Run) -> float:
 
 
 def _search(run: Run, seconds: float, stream: int) -> None:
-    """Each stream has random numbers of its own, beyond any user's seed."""
     if not run.budget.exhausted:
-        call("ils", replace(run, budget=run.budget.share(1, at_most=seconds), seed=run.seed + (stream + 1) * 2**64))
+        call("ils", run.within(run.budget.share(1, at_most=seconds)).reseeded(stream + 1))

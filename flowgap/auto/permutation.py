@@ -55,7 +55,7 @@ def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
         if run.budget.exhausted:
             return
         steps = budget.iterations and int(budget.iterations * _STEPS_AN_ITERATION.get(name, 1))
-        phase = replace(run, budget=replace(budget, iterations=steps), seed=run.seed + turn * 2**64)
+        phase = run.within(replace(budget, iterations=steps)).reseeded(turn)
         if name == "bnb":
             branch_and_bound(phase)
         elif name == "gap":

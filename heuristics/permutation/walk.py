@@ -36,7 +36,7 @@ class Walk(NamedTuple):
     tally: Array  # one _TALLY record: the two makespans, and the iterations begun
     removed: Ints  # room for the jobs that one iteration takes out
     random: rng.Generator
-    ceiling: int  # no longer makespan is accepted
+    ceiling: int  # the longest makespan that is accepted
 
 
 def start_walk(run: Run, start: Incumbent, removed: int, stream: int = 0, *, capped: bool = False) -> Walk:
