@@ -1,3 +1,5 @@
+import signal
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -5,6 +7,9 @@ from hypothesis import HealthCheck, Phase, settings
 from flowgap import Instance, Job, Machine, Stage
 
 matplotlib.use("agg")
+
+# A run that is started in the background inherits an ignored Ctrl-C, which the tests of it need.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # The first example of a test may compile a kernel. Examples are drawn from seeds, which do not shrink.
 settings.register_profile(
