@@ -72,5 +72,6 @@ def _figures(output: str) -> dict[str, Any]:
         "value": report["value"] if "value" in report else report["objective"],
         "bound": report.get("bound"),
         "seconds": report.get("seconds"),
+        "nodes": report.get("stats", report).get("nodes"),
         "rate": insertions / report["seconds"] if insertions else None,
     }

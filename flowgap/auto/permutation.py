@@ -42,6 +42,8 @@ def _for_makespan(jobs: int, machines: int) -> _Phases:
         return [("ig", 0.05), ("beam", 0.15), ("bnb", 0.02), ("rebuild", 0.7), ("bnb", 0.08)]
     if machines > 25 and jobs >= 5 * machines:
         return [("beam", 0.7), ("ig", 0.3)]
+    if machines > 25 and jobs < 3 * machines:  # the bound is too far off to guide a beam
+        return [("ig", 0.97), ("bnb", 0.03)]
     if machines <= 25 and jobs >= 4 * machines:  # now and then the bound is tight here too
         return [("gap", 0.04), ("ig", 0.2), ("rebuild", 0.72), ("bnb", 0.04)]
     return [("ig", 0.75), ("rebuild", 0.21), ("bnb", 0.04)]
