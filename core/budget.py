@@ -11,6 +11,15 @@ SLICE_SECONDS = 0.02
 """Compiled code cannot be interrupted, so it hands control back about this often."""
 
 
+class _InnerStop(threading.Event):
+    def __init__(self, outer: threading.Event) -> None:
+        super().__init__()
+        self._outer = outer
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._outer.is_set()
+
+
 @dataclass(frozen=True)
 class Budget:
     """Limits on wall time and on the iterations of each search thread. Setting `stop` ends it at once."""
@@ -36,6 +45,14 @@ class Budget:
     def share(self, fraction: float, at_most: float = math.inf) -> "Budget":
         """A budget that starts now, for a part of the time that is left."""
         return replace(self, seconds=min(fraction * self.remaining, at_most), started=clock.now())
+
+    def apart(self) -> "Budget":
+        """The same limits for a side problem, which may stop without stopping this one."""
+        return replace(self, stop=_InnerStop(self.stop))
+
+    def counting(self, steps: float) -> "Budget":
+        """The same for a method that takes so many `steps` in the time of an iteration."""
+        return replace(self, iterations=self.iterations and int(self.iterations * steps))
 
     def at_most(self, fraction: float, iterations: int, seconds_each: float) -> "Budget":
         """So many iterations of a search that cools, unless a part of the time is tighter and must pace it."""

@@ -37,10 +37,9 @@ def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:
 
 
 def value(problem: Problem, schedule: Schedule) -> Fraction:
-    """The objective of a feasible schedule. A job with no operation is complete at its release."""
-    ticks, completions = schedule._ticks, schedule._ticks.release.copy()
-    np.maximum.at(completions, schedule._operations.job, schedule._operations.end)
-    return problem.objective.evaluate(ticks, completions) * problem.objective.unit(ticks)
+    """The objective of a feasible schedule."""
+    ticks = schedule._ticks
+    return problem.objective.evaluate(ticks, schedule._completions) * problem.objective.unit(ticks)
 
 
 class _Audit:

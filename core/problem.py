@@ -44,9 +44,13 @@ class Problem:
             "lambda_": lambda_,
         }
 
+    @property
+    def plain(self) -> bool:
+        """Whether it asks only for the makespan or the flow time of a table of times."""
+        return not self.features and self.objective.name in ("makespan", "flowtime")
+
     def require_plain(self, model: str) -> None:
-        """For a model that knows only the makespan and the flow time of a table of times."""
-        if self.features or self.objective.name not in ("makespan", "flowtime"):
+        if not self.plain:
             raise InputError(f"{model} cannot express {' and '.join(self.features) or self.objective.name}.")
 
     @property

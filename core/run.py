@@ -75,6 +75,7 @@ class Run:
     board: Board
     seed: int = 0
     threads: int = 1
+    start: Incumbent | None = None  # a plan that the user brought, which is also on the board
 
     def within(self, budget: Budget, threads: int | None = None) -> "Run":
         """The same run for one of its phases."""

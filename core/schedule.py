@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from flowgap.core.arrays import Ints, frozen
 from flowgap.core.instance import Instance
 from flowgap.core.quantities import from_units
@@ -54,6 +56,13 @@ class Schedule:
         import pandas as pd
 
         return pd.DataFrame(self._columns())
+
+    @property
+    def _completions(self) -> Ints:
+        """[job] A job with no operation is complete at its release."""
+        completions = self._ticks.release.copy()
+        np.maximum.at(completions, self._operations.job, self._operations.end)
+        return completions
 
     def _to_dict(self) -> dict[str, Any]:
         columns = self._columns()

@@ -45,8 +45,8 @@ def solve(
     """
     problem = Problem.of(as_instance(instance), shop, objective, lambda_)
     chosen = choose(problem, method, SOLVING)
-    settings, function = chosen.settings(parameters or {}), chosen.load()
-    quick_bound = auto.for_shop(problem.shop).quick_bound
+    settings, function = chosen.settings(parameters or {}), chosen.load(problem)
+    quick_bound = auto.for_problem(problem).quick_bound
     run = _start(problem, time_limit, iterations, seed, threads)
 
     def work() -> None:
@@ -89,7 +89,7 @@ def bound(
     problem = Problem.of(as_instance(instance), shop, objective, lambda_)
     chosen = choose(problem, method, BOUNDING)
     settings = chosen.settings(parameters or {})
-    function = auto.for_shop(problem.shop).bound if chosen.kind == "auto" else chosen.load()
+    function = auto.for_problem(problem).bound if chosen.kind == "auto" else chosen.load(problem)
     run = _start(problem, time_limit, None, 0, threads)
     interrupted = supervise(
         run, lambda: function(run, **settings), lambda: progress and progress(_progress(run)), cancel

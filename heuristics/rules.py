@@ -31,3 +31,12 @@ def dannenbring(times: Array) -> Iterator[Ints]:
     """Johnson's rule on Σ (m − k + 1) · p(k) and Σ k · p(k). Dannenbring (1977)."""
     rising = np.arange(1, times.shape[1] + 1)
     yield johnson_order(times @ rising[::-1], times @ rising)
+
+
+def simple_orders(times: Array, release: Ints, due: Ints, weight: Ints) -> Iterator[Ints]:
+    """Starts for a search with any objective: by release, due date, weighted time, and the rules above."""
+    total = times.sum(axis=1)
+    for key in (release, due, total / np.maximum(weight, 1e-9), -total, release + total):
+        yield np.argsort(key, kind="stable")
+    yield from palmer(times)
+    yield from dannenbring(times)

@@ -33,8 +33,8 @@ def optimise(model: cp_model.CpModel, link: Link, found: Callable[[Values], obje
             found(self)
 
     def prove(bound: float) -> None:
-        if abs(bound) < 2**52:  # CP-SAT works in integers, and the float holds them all
-            link.send("prove", math.ceil(bound))
+        if abs(bound) < 2**48:  # it is a whole number, but rescaled in floats: 59 can come as 59.00000000000001
+            link.send("prove", round(bound))
         else:
             link.prove(bound)
 

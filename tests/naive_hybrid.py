@@ -72,3 +72,31 @@ def _outcomes(instance):
             if not any(all(a <= b for a, b in zip(other, ends, strict=True)) for other in outcomes):
                 outcomes.append(ends)
     return outcomes
+
+
+def in_order(instance, shop, sequence):
+    """The completions when every machine, one a stage, keeps to `sequence`."""
+    states, ends = {}, {}
+    for job in sequence:
+        route = [(k, stage) for k, stage in enumerate(instance.stages) if usable(stage, job)]
+        enters = exact(instance.jobs[job].release)
+        while True:  # a job that may not wait is put off by each wait that it meets
+            time, waited, after = enters, 0, {}
+            for k, stage in route:
+                waited = waited or max((states.get(k) or [exact(stage.machines[0].available)])[0] - time, 0)
+                time = end_on(stage, 0, job, time, states.get(k))
+                after[k] = time, job
+            if shop == "permutation" or not waited:
+                break
+            enters += waited
+        states, ends[job] = states | after, time
+    return ends
+
+
+def best_order(instance, shop, objective, share):
+    return min(value(instance, objective, share, ends) for ends in _order_outcomes(instance, shop))
+
+
+@cache
+def _order_outcomes(instance, shop):
+    return [in_order(instance, shop, order) for order in permutations(range(len(instance.jobs)))]

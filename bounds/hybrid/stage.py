@@ -29,22 +29,31 @@ class _Stage(NamedTuple):
 def stage(run: Run) -> None:
     ticks, terms = run.problem.ticks, run.problem.objective.terms(run.problem.ticks)
     windows = Windows.of(ticks)
-    stages = {index: _relaxed(ticks, windows, index) for index in np.flatnonzero(windows.visits.any(axis=1)).tolist()}
-    ends = windows.arrivals[-1]
+    stages, ends = _stages(ticks, windows), windows.arrivals[-1]
     run.board.prove(run.problem.objective.evaluate(ticks, ends))
     if terms.flow or terms.late:
         targets = ticks.release if terms.flow else ticks.due
         for each in stages.values():
             run.board.prove(_weighted_excess(each, ends, targets, ticks.weight))
         return
-    late = ends > ticks.due
-    tardy = int(late.sum()) + max((_too_many(each, ticks.due, late) for each in stages.values()), default=0)
+    tardy = least_tardy(ticks, windows) if terms.tardy else 0
     simple = {index: _makespan(each) for index, each in stages.items()}
     makespan = max([int(ends.max()), *simple.values()])
     run.board.prove(terms.makespan * makespan + terms.tardy * tardy)
     for index in sorted(simple, key=simple.__getitem__, reverse=True) if terms.makespan else ():
         makespan = load_bound(ticks, windows, index, makespan, run.budget)
         run.board.prove(terms.makespan * makespan + terms.tardy * tardy)
+
+
+def least_tardy(ticks: Ticks, windows: Windows) -> int:
+    """So many jobs are tardy in every schedule."""
+    late = windows.arrivals[-1] > ticks.due
+    more = (_too_many(each, ticks.due, late) for each in _stages(ticks, windows).values())
+    return int(late.sum()) + max(more, default=0)
+
+
+def _stages(ticks: Ticks, windows: Windows) -> dict[int, _Stage]:
+    return {index: _relaxed(ticks, windows, index) for index in np.flatnonzero(windows.visits.any(axis=1)).tolist()}
 
 
 def _relaxed(ticks: Ticks, windows: Windows, index: int) -> _Stage:
@@ -88,7 +97,7 @@ def _weighted_excess(stage: _Stage, ends: Ints, targets: Ints, weights: Ints) ->
     alone = weights * np.maximum(ends - targets, 0)
     jobs, m, heads, lengths, tails = stage
     weight, target, best = weights[jobs], targets[jobs], 0
-    smith = np.array(sorted(np.flatnonzero(weight), key=lambda j: Fraction(int(lengths[j]), int(weight[j]))), dtype=int)
+    smith = _by_ratio(lengths, weight)
     for latest in np.unique(np.quantile(target, np.linspace(0, 1, 17), method="lower")):
         chosen = smith[target[smith] <= latest]
         if latest < NEVER and len(chosen):
@@ -97,3 +106,11 @@ def _weighted_excess(stage: _Stage, ends: Ints, targets: Ints, weights: Ints) ->
             passing = int(w @ (heads[chosen].min() + tails[chosen] - target[chosen]))
             best = max(best, queueing + passing - int(alone[jobs[chosen]].sum()))
     return int(alone.sum()) + best
+
+
+def _by_ratio(lengths: Ints, weights: Ints) -> Ints:
+    """The jobs that have weight, by rising length / weight. Floats order small numbers' ratios exactly."""
+    jobs = np.flatnonzero(weights)
+    if int(lengths.max()) * int(weights.max()) < 2**52:
+        return jobs[np.argsort(lengths[jobs] / weights[jobs], kind="stable")]
+    return np.array(sorted(jobs, key=lambda j: Fraction(int(lengths[j]), int(weights[j]))), dtype=np.int64)

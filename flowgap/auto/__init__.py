@@ -7,6 +7,11 @@ cheap bound that goes with any other method's schedule.
 from importlib import import_module
 from types import ModuleType
 
+from flowgap.core import clock
+from flowgap.core.problem import Problem
 
-def for_shop(shop: str) -> ModuleType:
-    return import_module(f"flowgap.auto.{shop.replace('-', '_')}")
+
+def for_problem(problem: Problem) -> ModuleType:
+    name = problem.shop.replace("-", "_") if problem.plain or problem.shop == "hybrid" else "general"
+    with clock.paused():
+        return import_module(f"flowgap.auto.{name}")

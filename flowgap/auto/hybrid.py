@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from flowgap.bounds.hybrid.enumeration import enumerate_queues
 from flowgap.bounds.hybrid.stage import stage
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.windows import Windows
@@ -20,6 +21,9 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run) -> None:
+    _enumerate_if_tiny(run)
+    if run.budget.exhausted and run.board.best:
+        return
     if not _provable(run):
         call("refine", run)
     elif run.budget.iterations is not None:
@@ -38,9 +42,16 @@ def solve(run: Run) -> None:
 
 def bound(run: Run) -> None:
     stage(run)
+    _enumerate_if_tiny(run)
     if _provable(run):
         _warm_start(run)
         _intervals(run)
+
+
+def enumerate_all(run: Run) -> None:
+    stage(run.within(run.budget.share(0.1)))
+    _warm_start(run)
+    enumerate_queues(run)
 
 
 def mip(run: Run, solver: str, memory: float) -> None:
@@ -64,6 +75,13 @@ def cp_sat(run: Run, memory: float) -> None:
     stage(run.within(run.budget.share(0.1)))
     _warm_start(run)
     _intervals(run)
+
+
+def _enumerate_if_tiny(run: Run) -> None:
+    """It is given about the time that CP-SAT takes to load."""
+    jobs, stages = len(run.problem.ticks.due), len(run.problem.ticks.setups)
+    if jobs <= 8 and jobs * stages <= 24:
+        enumerate_queues(run.within(run.budget.counting(100).at_most(0.2, 5_000_000, 0)))
 
 
 def _provable(run: Run) -> bool:

@@ -1,7 +1,5 @@
 """`auto` for the permutation shop: phases that each start from the best of those before."""
 
-from dataclasses import replace
-
 from flowgap.auto.permutation_exact import quick_bound, warm_start
 from flowgap.bounds.permutation.beam import tight
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
@@ -56,8 +54,7 @@ def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
     for turn, ((name, _), budget) in enumerate(zip(phases, budgets, strict=True), 1):
         if run.budget.exhausted:
             return
-        steps = budget.iterations and int(budget.iterations * _STEPS_AN_ITERATION.get(name, 1))
-        phase = run.within(replace(budget, iterations=steps)).reseeded(turn)
+        phase = run.within(budget.counting(_STEPS_AN_ITERATION.get(name, 1))).reseeded(turn)
         if name == "bnb":
             branch_and_bound(phase)
         elif name == "gap":

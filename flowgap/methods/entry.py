@@ -6,12 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from pkgutil import resolve_name
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from flowgap.core import clock
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.vocabulary import Feature
 from flowgap.models.solvers import require_solver
+
+if TYPE_CHECKING:
+    from flowgap.core.problem import Problem
 
 Value = int | float | str
 
@@ -69,10 +72,12 @@ class Method:
     honours: frozenset[Feature] = frozenset()
     arguments: tuple[object, ...] = ()
     finite: bool = False  # it has an end of its own, and is not quite that method if time runs out first
+    general: str | None = None  # the function for a problem that is not plain, if that is another
 
-    def load(self) -> Callable[..., object]:
+    def load(self, problem: "Problem") -> Callable[..., object]:
+        name = self.general if self.general and not problem.plain else self.function
         with clock.paused():  # importing numba takes longer than many a time limit
-            function: Callable[..., object] = resolve_name(f"flowgap.{self.function}")
+            function: Callable[..., object] = resolve_name(f"flowgap.{name}")
         return lambda run, **settings: function(run, *self.arguments, **settings)
 
     def settings(self, given: Mapping[str, object]) -> dict[str, Value | None]:

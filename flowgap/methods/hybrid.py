@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from flowgap.core.vocabulary import OBJECTIVES, Feature
-from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
+from flowgap.methods.entry import MEMORY, SOLVER, Parameter
+from flowgap.methods.general import any_data
 
 _PAPER = "Jungwattanakit et al. (2009)"
-_method = partial(Method, shop="hybrid", objectives=OBJECTIVES, honours=frozenset(Feature))
+_method = partial(any_data, shop="hybrid")
 _published = partial(_method, kind="heuristic", reference=_PAPER)
 
 _CONSTRUCTIONS = {
@@ -115,6 +115,12 @@ METHODS = (
                 "blur", float, None, "slack that counts as critical at first; 0.6, or 0.25", least=1e-3, most=100
             ),
         ),
+    ),
+    _method(
+        "enumerate",
+        kind="exact",
+        function="auto.hybrid:enumerate_all",
+        summary="every schedule that a simple bound leaves open, for some twenty operations",
     ),
     _method(
         "mip",

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
+from flowgap.methods.general import any_data, methods_for
 
 _method = partial(Method, shop="no-wait", objectives=("makespan", "flowtime"))
 _published = partial(_method, kind="heuristic", reference="Fink & Voß (2003)")
@@ -23,8 +24,10 @@ _SEARCH = (
 _THRESHOLD = Parameter("threshold", int, 2, "a move is tabu if it breaks this many listed arcs", least=1, most=4)
 
 METHODS = (
-    _method(
+    any_data(
         "auto",
+        shop="no-wait",
+        general="auto.general:solve",
         kind="auto",
         function="auto.no_wait:solve",
         summary="ils beside a proof: ng-path for the flow time, cp-sat for the makespan",
@@ -145,8 +148,10 @@ METHODS = (
         reference="Picard & Queyranne (1978); Dantzig, Fulkerson & Johnson (1954)",
         parameters=(SOLVER, MEMORY),
     ),
-    _method(
+    any_data(
         "cp-sat",
+        shop="no-wait",
+        general="auto.general:cp_sat",
         kind="exact",
         function="auto.no_wait_exact:cp_sat",
         summary="a circuit model in OR-Tools CP-SAT",
@@ -173,4 +178,5 @@ METHODS = (
         summary="the same value from shortest paths, without the LP",
         parameters=(Parameter("tolerance", float, 1e-7, "it ends when a step promises less than this share", most=1),),
     ),
+    *methods_for("no-wait"),
 )

@@ -3,6 +3,7 @@
 from functools import partial
 
 from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
+from flowgap.methods.general import any_data, methods_for
 
 _method = partial(Method, shop="permutation", objectives=("makespan",))
 _for_both = partial(Method, shop="permutation", objectives=("makespan", "flowtime"))
@@ -39,8 +40,10 @@ def _block_search(name: str, starred: bool, patience: int, later_patience: int) 
 
 
 METHODS = (
-    _for_both(
+    any_data(
         "auto",
+        shop="permutation",
+        general="auto.general:solve",
         kind="auto",
         function="auto.permutation:solve",
         summary="ig, beam, rebuild and bnb in the shares that suit the instance's shape",
@@ -154,8 +157,10 @@ METHODS = (
         reference="Wagner (1959)",
         parameters=(SOLVER, MEMORY),
     ),
-    _for_both(
+    any_data(
         "cp-sat",
+        shop="permutation",
+        general="auto.general:cp_sat",
         kind="exact",
         function="auto.permutation_exact:cp_sat",
         summary="intervals and the order of each two jobs, in OR-Tools CP-SAT",
@@ -190,4 +195,5 @@ METHODS = (
         summary="nearly the same value from assignments, without the LP",
         parameters=(Parameter("steps", int, 2000, "rounds of the game between paths and assignments", least=1),),
     ),
+    *methods_for("permutation"),
 )

@@ -51,4 +51,4 @@ def _objection(method: Method, problem: "Problem") -> str:
 def call(name: str, run: "Run", **given: object) -> Any:
     """Run a method of the run's shop as a step of another, with the table's defaults."""
     method = next(m for m in METHODS if (m.name, m.shop) == (name, run.problem.shop))
-    return method.load()(run, **method.settings(given))
+    return method.load(run.problem)(run, **method.settings(given))

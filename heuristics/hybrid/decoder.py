@@ -14,8 +14,8 @@ import numpy as np
 from flowgap.core.arrays import Ints
 from flowgap.core.compiler import copy, inlined, kernel
 from flowgap.core.dispatch import SKIPS
+from flowgap.core.plant import NEVER, Plant, length, plant_of, value_of
 from flowgap.core.run import Incumbent, Run
-from flowgap.heuristics.hybrid.plant import NEVER, Plant, length, plant_of, value_of
 
 
 class Decoder(NamedTuple):

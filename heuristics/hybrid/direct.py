@@ -12,7 +12,7 @@ import numpy as np
 from flowgap.core import rng
 from flowgap.core.arrays import Ints
 from flowgap.core.compiler import copy, kernel
-from flowgap.heuristics.hybrid.plant import value_of
+from flowgap.core.plant import value_of
 from flowgap.heuristics.hybrid.queues import (
     Queues,
     apply,

@@ -8,10 +8,10 @@ import numpy as np
 from flowgap.core import rng
 from flowgap.core.arrays import Ints
 from flowgap.core.compiler import kernel
+from flowgap.core.plant import NEVER
 from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.constructions import construct, makespan_share
 from flowgap.heuristics.hybrid.decoder import decoder_for
-from flowgap.heuristics.hybrid.plant import NEVER
 from flowgap.heuristics.hybrid.sequences import Walk, anneal, report, start_walk, take, value_after
 from flowgap.heuristics.moves import two_positions
 

@@ -17,11 +17,11 @@ import numpy as np
 from flowgap.core import rng
 from flowgap.core.arrays import Ints
 from flowgap.core.budget import Budget
+from flowgap.core.plant import Plant, plant_of
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid import direct, mirror, queues, sequences, smooth
 from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of
-from flowgap.heuristics.hybrid.plant import Plant, plant_of
 
 _STEPS = 12
 _SEQUENCES_AN_ITERATION = 30
@@ -64,9 +64,8 @@ def _first_sequence(run: Run, plant: Plant) -> Ints:
     usable, stages = plant.times >= 0, plant.machines[:-1]
     counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
     loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
-    total, decoder = loads.sum(axis=0), new_decoder(plant)
-    keys = (plant.release, plant.due, total / np.maximum(plant.weight, 1e-9), -total, plant.release + total)
-    orders = [*(np.argsort(key, kind="stable") for key in keys), *rules.palmer(loads.T), *rules.dannenbring(loads.T)]
+    orders, decoder = list(rules.simple_orders(loads.T, plant.release, plant.due, plant.weight)), new_decoder(plant)
+    orders += [np.array(run.start.order[0])] if run.start else []
     best = min(orders, key=partial(decode, decoder))
     run.board.offer(*schedule_of(decoder, best))
     return best
@@ -91,6 +90,8 @@ class _Search:
                 return
             phases = part.split(share, 1 - share)
             found = self._order_jobs(start, (2 + turn) % 5, next(phases))
+            if self.run.start and self.run.start.value < found.value:
+                found = self.run.start
             # With rounds to spare, some are hotter, and some see the true objective in place of the blurred one.
             heat = 2 ** (turn % (1 if count < 3 else 3 if count < 12 else 7))
             self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))

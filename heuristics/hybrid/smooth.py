@@ -15,7 +15,7 @@ import numpy as np
 from flowgap.core import rng
 from flowgap.core.arrays import Array, Floats
 from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.heuristics.hybrid.plant import length
+from flowgap.core.plant import length
 from flowgap.heuristics.hybrid.queues import Queues, apply, operation_count, propose, random_operation, settle
 
 _MOST_MOVES = 1000

@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model
 from flowgap.core import dispatch
 from flowgap.core.problem import Problem
 from flowgap.core.run import Incumbent
+from flowgap.core.schedule import Schedule
 from flowgap.core.ticks import NEVER
 from flowgap.core.windows import BARRED, Windows
 from flowgap.models.cp_sat import Values, optimise
@@ -33,32 +34,36 @@ class _Operation(NamedTuple):
 
 
 def solve(link: Link, problem: Problem, start: Incumbent) -> None:
-    builder = _Builder(problem, start)
+    assert start.machines is not None
+    builder = Builder(problem, dispatch.timetable(problem, start.order, start.machines))
     optimise(
         builder.model, link, lambda values: offer(link, problem, [q for read in builder.readers for q in read(values)])
     )
 
 
-class _Builder:
+class Builder:
     """Every variable is made with its value in `start`, since only a complete hint helps."""
 
-    def __init__(self, problem: Problem, start: Incumbent) -> None:
-        assert start.machines is not None
+    def __init__(self, problem: Problem, start: Schedule) -> None:
         self.model, self.ticks, self.windows = cp_model.CpModel(), problem.ticks, Windows.of(problem.ticks)
-        self.latest = self.windows.latest(self.ticks, problem.objective, start.value)
-        self.rows, self.completions = dispatch.operations(self.ticks, start.order, start.machines)
-        self.queues = [queue.tolist() for queue in dispatch.queues_of(self.ticks, start.order, start.machines)]
+        self.rows, self.completions = start._operations, start._completions
+        ceiling = problem.objective.evaluate(self.ticks, self.completions)
+        self.latest = self.windows.latest(self.ticks, problem.objective, ceiling)
+        self.queues = [self.rows.job[self.rows.machine == each].tolist() for each in range(len(self.ticks.stage_of))]
+        self.operations: list[dict[int, _Operation]] = []  # [stage][job]
+        self.circuits: list[dict[tuple[int, int], cp_model.IntVar]] = []
         self.ready: list[Any] = self.ticks.release.tolist()
         self.readers = [reader for stage in range(len(self.latest)) for reader in self._stage(stage)]
         self._minimise(problem)
 
-    def _integer(self, least: int, most: int, hint: int) -> cp_model.IntVar:
+    def integer(self, least: int, most: int, hint: int) -> cp_model.IntVar:
         variable = self.model.new_int_var(int(least), int(most), "")
         self.model.add_hint(variable, int(hint))
         return variable
 
     def _stage(self, stage: int) -> list[_Reader]:
         machines, operations = self.ticks.machines_of(stage), self._operations(stage)
+        self.operations.append(operations)
         intervals = [self.model.new_interval_var(*operation, "") for operation in operations.values()]
         self.model.add_cumulative(intervals, [1] * len(intervals), len(machines))
         times, available = self.ticks.times[:, machines], self.ticks.available[machines]
@@ -81,9 +86,9 @@ class _Builder:
         for job, _, setup, start, end in sorted(zip(*(column.tolist() for column in rows), strict=True)):
             first, last, least = windows.arrivals[stage, job], self.latest[stage, job], windows.least[stage, job]
             operations[job] = operation = _Operation(
-                self._integer(first, last - least, start - setup),
-                self._integer(least, last - first, end - start + setup),
-                self._integer(windows.arrivals[stage + 1, job], last, end),
+                self.integer(first, last - least, start - setup),
+                self.integer(least, last - first, end - start + setup),
+                self.integer(windows.arrivals[stage + 1, job], last, end),
             )
             self.model.add(operation.begin >= self.ready[job])
             self.ready[job] = operation.end
@@ -98,7 +103,7 @@ class _Builder:
     ) -> _Reader:
         """Adds to each job's `choices` of a machine, and to the `parts` of its length."""
         model, times, queue = self.model, self.windows.times[:, machine].tolist(), set(self.queues[machine])
-        takes = {job: self._integer(0, 1, job in queue) for job in operations if times[job] < BARRED}
+        takes = {job: self.integer(0, 1, job in queue) for job in operations if times[job] < BARRED}
         model.add_no_overlap(
             model.new_optional_interval_var(*operations[job], taken, "") for job, taken in takes.items()
         )
@@ -122,8 +127,9 @@ class _Builder:
             set(pairwise([_DEPOT, *self.queues[machine], _DEPOT])),
         )
         arcs = {
-            arc: self._integer(0, 1, arc in hinted) for arc in [(_DEPOT, _DEPOT), *permutations([_DEPOT, *takes], 2)]
+            arc: self.integer(0, 1, arc in hinted) for arc in [(_DEPOT, _DEPOT), *permutations([_DEPOT, *takes], 2)]
         }
+        self.circuits.append(arcs)
         passed = [(job + 1, job + 1, ~taken) for job, taken in takes.items()]
         self.model.add_circuit([(a + 1, b + 1, used) for (a, b), used in arcs.items()] + passed)
         for job, taken in takes.items():
@@ -146,18 +152,18 @@ class _Builder:
         model, ticks, terms = self.model, self.ticks, problem.objective.terms(self.ticks)
         total: list[Any] = []
         if terms.makespan:
-            makespan = self._integer(self.windows.arrivals[-1].max(), self.latest.max(), self.completions.max())
+            makespan = self.integer(self.windows.arrivals[-1].max(), self.latest.max(), self.completions.max())
             model.add_max_equality(makespan, self.ready)
             total.append(terms.makespan * makespan)
         for job, end in enumerate(self.ready):
             due, weight, excess = int(ticks.due[job]), int(ticks.weight[job]), self.completions[job] - ticks.due[job]
             total.append(terms.flow * weight * (end - int(ticks.release[job])))
             if terms.tardy and due < NEVER:
-                tardy = self._integer(0, 1, excess > 0)
+                tardy = self.integer(0, 1, excess > 0)
                 model.add(end <= due).only_enforce_if(~tardy)
                 total.append(terms.tardy * tardy)
             if terms.late and due < NEVER:
-                late = self._integer(0, max(self.latest[-1, job] - due, 0), max(excess, 0))
+                late = self.integer(0, max(self.latest[-1, job] - due, 0), max(excess, 0))
                 model.add(late >= end - due)
                 total.append(terms.late * weight * late)
         model.minimize(cp_model.LinearExpr.sum(total))

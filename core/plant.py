@@ -1,4 +1,4 @@
-"""A hybrid shop and its objective, in the form that kernels read."""
+"""A shop with all its data and its objective, in the form that kernels read."""
 
 from typing import NamedTuple
 
@@ -52,6 +52,14 @@ def plant_of(problem: Problem) -> Plant:
 def length(plant: Plant, machine: Index, row: int, job: Index) -> int:
     """Setup and processing. The indices are made unsigned, to spare a wrap-around test."""
     return int(np.int64(plant.setups[np.uint64(row), np.uint64(job)]) + plant.times[np.uint64(machine), np.uint64(job)])
+
+
+@inlined
+def job_cost(plant: Plant, job: int, end: int) -> int:
+    """What a job that is complete at `end` adds to the value, apart from the makespan."""
+    terms, late = plant.terms, max(end - plant.due[np.uint64(job)], 0)
+    time = terms.flow * (end - plant.release[np.uint64(job)]) + terms.late * late
+    return int(plant.weight[np.uint64(job)] * time + terms.tardy * (late > 0))
 
 
 @inlined

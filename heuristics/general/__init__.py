@@ -1,0 +1,1 @@
+"""Searches for permutation and no-wait shops with any objective and any data."""

@@ -1,0 +1,105 @@
+"""flowgap's own annealing of a sequence, for any objective and any data.
+
+A move shifts one job or a few in a row, or exchanges two, mostly over a short way. Moves sweep along the sequence,
+and an iteration is one sweep. Temperatures are in typical worsenings, as measured on the first sequence.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from flowgap.core import rng
+from flowgap.core.arrays import Floats, Ints
+from flowgap.core.compiler import copy, inlined, kernel
+from flowgap.core.plant import Plant, plant_of
+from flowgap.core.run import Run
+from flowgap.heuristics.general.chain import Chain, keep, new_chain, price
+from flowgap.heuristics.general.starts import first_orders
+
+_STEPS = 20
+_SAMPLES = 200
+_SECONDS_AN_OPERATION = 5e-8
+"""Nominal, for one sweep. It only decides how many rounds a run has, and how hot they can afford to be."""
+
+
+def anneal(run: Run, temperature: float, final_temperature: float) -> None:
+    """Search on all the run's threads, from the best of its sequence so far and some rules."""
+    plant = plant_of(run.problem)
+    offer_starts(run, plant)
+    run.in_parallel(*(partial(_rounds, run, plant, temperature, final_temperature, n) for n in range(run.threads)))
+
+
+def offer_starts(run: Run, plant: Plant) -> None:
+    for order in first_orders(plant, run.problem.shop == "no-wait"):
+        offer(run, plant, order)
+        if run.budget.exhausted:
+            return
+
+
+def offer(run: Run, plant: Plant, order: Ints) -> None:
+    run.board.offer(new_chain(plant, run.problem.shop == "no-wait", order).tally[0]["value"], order)
+
+
+def _rounds(run: Run, plant: Plant, hottest: float, coldest: float, stream: int) -> None:
+    budget, board, random, jobs = run.budget, run.board, rng.generator(run.seed, stream), len(plant.due)
+    sweeps = (
+        budget.remaining / (plant.times.size * _SECONDS_AN_OPERATION)
+        if budget.iterations is None
+        else budget.iterations
+    )
+    rounds, spare = max(1, int(sweeps / (20 * jobs**2))), np.zeros(jobs, dtype=np.int64)
+    heat = min(1.0, sweeps / (10 * jobs))  # a short run cannot mend what heat would break
+    for _, part in budget.epochs(rounds):
+        if budget.exhausted:
+            return
+        assert board.best
+        chain, changes = new_chain(plant, run.problem.shop == "no-wait", board.best.order), np.zeros(_SAMPLES)
+        _sample(chain, spare, random, changes)
+        typical, moves = float(np.median(changes[changes > 0])) if (changes > 0).any() else 1.0, 0
+        for progress, step in part.epochs(_STEPS):
+            temperature = typical * heat * hottest ** (1 - progress) * coldest**progress
+            for count in step.slices(step.iterations and step.iterations * jobs):
+                _try_moves(chain, spare, random, temperature, moves, count)
+                board.offer(chain.tally[0]["best"], chain.best)
+                moves += count
+        board.count(iterations=moves // jobs)
+
+
+@kernel
+def _try_moves(chain: Chain, spare: Ints, random: rng.Generator, temperature: float, done: int, count: int) -> None:
+    for move in range(done, done + count):
+        first, stop = _change(chain.jobs, spare, random, move % len(spare))
+        allowance = -temperature * np.log(rng.uniform(random))
+        if price(chain, first, stop, allowance) <= allowance:
+            keep(chain, first)
+        else:
+            copy(spare[first:stop], chain.jobs[first:stop])
+
+
+@kernel
+def _sample(chain: Chain, spare: Ints, random: rng.Generator, changes: Floats) -> None:
+    """What random moves would add to the value."""
+    for i in range(len(changes)):
+        first, stop = _change(chain.jobs, spare, random, rng.below(random, len(spare)))
+        changes[i] = price(chain, first, stop, np.inf)
+        copy(spare[first:stop], chain.jobs[first:stop])
+
+
+@inlined
+def _change(jobs: Ints, spare: Ints, random: rng.Generator, source: int) -> tuple[int, int]:
+    """Make a random move from `source`. Return the stretch that it changes, whose old jobs are left in `spare`."""
+    dice = rng.below(random, 1 << 16)
+    reach = min(len(jobs) if dice & 15 == 0 else 40 if dice & 1 else 8, len(jobs) - 1)
+    low, high = max(source - reach, 0), min(source + reach, len(jobs) - 1)
+    target = low + rng.below(random, high - low)
+    target = min(target + (target >= source), high)
+    first, stop = min(source, target), max(source, target) + 1
+    copy(jobs[first:stop], spare[first:stop])
+    if dice >> 4 & 3 == 0:
+        jobs[source], jobs[target] = jobs[target], jobs[source]
+    else:
+        moved = min(2 + (dice >> 8 & 3) * (1 + (dice >> 10 & 1)) if dice >> 4 & 3 == 1 else 1, stop - first - 1)
+        cut = first + moved if source < target else stop - moved
+        copy(spare[cut:stop], jobs[first:])
+        copy(spare[first:cut], jobs[first + stop - cut :])
+    return first, stop

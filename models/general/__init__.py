@@ -1,0 +1,1 @@
+"""Models of permutation and no-wait shops with any objective and any data."""

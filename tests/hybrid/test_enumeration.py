@@ -1,0 +1,18 @@
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from flowgap.bounds.hybrid.enumeration import enumerate_queues
+from flowgap.core import dispatch
+
+import naive_hybrid as naive
+from strategies import GOALS, hybrid_shops, run_on
+
+
+@settings(max_examples=300)
+@given(hybrid_shops().filter(lambda instance: (instance.times >= 0).any()), st.sampled_from(GOALS))
+def test_it_finds_and_proves_the_optimum_with_no_start(instance, goal):
+    run = run_on(instance, "hybrid", goal[0], lambda_=goal[1])
+    enumerate_queues(run)
+    best, problem = run.board.best, run.problem
+    assert dispatch.value(problem.ticks, problem.objective, best.order, best.machines) == best.value == run.board.bound
+    assert best.value * problem.unit == naive.optimum(instance, *goal)
