@@ -9,8 +9,11 @@ from flowgap.core.arrays import Bools, Ints
 from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.core.quantities import Number, to_number
-from flowgap.core.schedule import Schedule
-from flowgap.core.ticks import INELIGIBLE
+from flowgap.core.schedule import Operations, Schedule
+from flowgap.core.ticks import INELIGIBLE, Ticks
+
+_CENTURY = 3 * 10**15
+"""Microseconds. A time further off is a slip, and may be no date at all."""
 
 
 def conflicts(problem: Problem, schedule: Schedule) -> list[str]:
@@ -40,6 +43,25 @@ def value(problem: Problem, schedule: Schedule) -> Fraction:
     """The objective of a feasible schedule."""
     ticks = schedule._ticks
     return problem.objective.evaluate(ticks, schedule._completions) * problem.objective.unit(ticks)
+
+
+def needed_setups(ticks: Ticks, rows: Operations, order: Ints) -> Ints:
+    """The setup that each operation needs, given its predecessor on the machine."""
+    rank, setups = np.zeros(len(ticks.due), dtype=np.int64), np.empty_like(rows.job)
+    rank[order] = np.arange(len(order))
+    queues = np.lexsort((rank[rows.job], rows.end, rows.start, rows.machine))
+    setups[queues] = _setups_in_queues(ticks, rows.take(queues))
+    return setups
+
+
+def _setups_in_queues(ticks: Ticks, rows: Operations) -> Ints:
+    is_first = np.diff(rows.machine, prepend=-1) != 0
+    setups = np.where(is_first, ticks.first_setups[rows.job, rows.machine], 0)
+    for stage, changeovers in enumerate(ticks.setups):
+        if changeovers is not None:
+            later = np.flatnonzero((ticks.stage_of[rows.machine] == stage) & ~is_first)
+            setups[later] = changeovers[rows.job[later - 1], rows.job[later]]
+    return setups
 
 
 class _Audit:
@@ -74,12 +96,12 @@ class _Audit:
     def lengths(self) -> Iterator[str]:
         lengths, times = self.rows.end - self.rows.start, self.ticks.times[self.rows.job, self.rows.machine]
         for row in _where(lengths != times):
-            yield f"{self._name(row)} lasts {self._time(lengths[row])}, not {self._time(times[row])}."
+            yield f"{self._name(row)} lasts {self._span(lengths[row])}, not {self._span(times[row])}."
 
     def machines(self) -> Iterator[str]:
         rows, setups = self.rows, self._setups()
         for row in _where(rows.setup != setups):
-            yield f"{self._name(row)} needs a setup of {self._time(setups[row])}, not {self._time(rows.setup[row])}."
+            yield f"{self._name(row)} needs a setup of {self._span(setups[row])}, not {self._span(rows.setup[row])}."
         free = np.where(self.is_first, self.ticks.available[rows.machine], np.roll(rows.end, 1))
         for row in _where(rows.start - setups < free):
             cause = "the machine is available" if self.is_first[row] else f"{self._job(row - 1)} ends there"
@@ -102,19 +124,18 @@ class _Audit:
             yield f"{self._begins(row, setups)}, before {cause} at {self._time(arrival[row])}."
         if self.shop == "no-wait":
             for row in _where(~entering & (wait > 0)):
-                yield f"{self._name(row)} waits {self._time(wait[row])} after {self._machine(previous[row])}."
+                yield f"{self._name(row)} waits {self._span(wait[row])} after {self._machine(previous[row])}."
 
     def _setups(self) -> Ints:
-        """The setup that each operation needs, given its predecessor on the machine."""
-        job = self.rows.job
-        setups = np.where(self.is_first, self.ticks.first_setups[job, self.rows.machine], 0)
-        for stage, changeovers in enumerate(self.ticks.setups):
-            if changeovers is not None:
-                later = np.flatnonzero((self.stage == stage) & ~self.is_first)
-                setups[later] = changeovers[job[later - 1], job[later]]
-        return setups
+        return _setups_in_queues(self.ticks, self.rows)
 
-    def _time(self, ticks: int) -> Number:
+    def _time(self, ticks: int) -> object:
+        if self.instance.calendar and abs(int(ticks) * self.ticks.tick * self.instance._unit_length) < _CENTURY:
+            moment = self.instance._dates(ticks, self.ticks.tick).item()
+            return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
+        return self._span(ticks)
+
+    def _span(self, ticks: int) -> Number:
         return to_number(int(ticks) * self.ticks.tick)
 
     def _job(self, row: int) -> str:

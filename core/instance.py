@@ -4,12 +4,15 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from flowgap.core import displays, limits
 from flowgap.core.arrays import Array, Floats, frozen
+from flowgap.core.calendar import Calendar, length_of, spans_of, unit_named
 from flowgap.core.errors import InputError
 from flowgap.core.quantities import Number, from_units, parse
 from flowgap.core.shop import Job, Machine, Stage
@@ -23,21 +26,52 @@ class Instance:
 
     The parts are checked and copied, so the instance never changes. Unnamed jobs become J1, J2, ... and
     unnamed stages M1, M2, ...; an unnamed machine takes its stage's name, with .1, .2, ... if there are several.
+
+    `unit` names the unit of time: seconds, minutes, hours or days. With a `calendar` as well, times are working time
+    from its start, and plans come out in dates. `reading` is what `read` has to say: a line, and then any notes.
     """
 
     jobs: Sequence[Job]
     stages: Sequence[Stage]
     name: str = "instance"
+    unit: str | None = None
+    calendar: Calendar | None = None
+    reading: tuple[str, ...] = field(init=False, default=())
     _ticks: Ticks = field(init=False)
 
     def __post_init__(self) -> None:
-        jobs = _valid_jobs(_parts(self.jobs, Job, "The instance"))
-        stages = _parts(self.stages, Stage, "The instance")
+        jobs, stages = _parts(self.jobs, Job, "The instance"), _parts(self.stages, Stage, "The instance")
+        machines = [len(stage.machines) if isinstance(stage.machines, Sized) else 1 for stage in stages]
+        limits.require_size("The instance", len(jobs), machines, sum(stage.setups is not None for stage in stages))
+        jobs = _valid_jobs(jobs)
         names = _names([stage.name for stage in stages], "M", "stages")
         job_names = [str(job.name) for job in jobs]
         stages = tuple(_valid_stage(stage, name, job_names) for stage, name in zip(stages, names, strict=True))
         for attribute, value in [("jobs", jobs), ("stages", stages), ("_ticks", Ticks.of(jobs, stages))]:
             object.__setattr__(self, attribute, value)
+        object.__setattr__(self, "unit", self.unit and unit_named(self.unit))
+        if self.calendar is not None:
+            self._require_dates()
+
+    def _require_dates(self) -> None:
+        if not isinstance(self.calendar, Calendar):
+            raise InputError(f"The calendar must be a Calendar, not a {type(self.calendar).__name__}.")
+        if not self.unit:
+            raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
+        due = [job.due for job in self.jobs if job.due is not None]
+        first, last = self.calendar._worked(["1901-01-01", "8999-01-01"]).tolist()
+        reach = [time * self._unit_length for time in (float(self._ticks.horizon * self._ticks.tick), *due)]
+        if min(reach) < first or max(reach) > last:
+            raise InputError(f"In {self.unit}, the work or a due date reaches beyond the years 1901 to 8999.")
+
+    @property
+    def _unit_length(self) -> int:
+        """In microseconds."""
+        return length_of(str(self.unit), self.calendar)
+
+    def _dates(self, ticks: Any, tick: Fraction, *, ending: bool = False) -> Array:
+        assert self.calendar
+        return self.calendar._moments(spans_of(ticks, tick * self._unit_length), ending)
 
     @classmethod
     def from_times(
@@ -79,8 +113,17 @@ class Instance:
         """The (stage, machine) names of every machine, in the numbering of `Ticks`."""
         return tuple((str(stage.name), str(machine.name)) for stage in self.stages for machine in stage.machines)
 
+    @property
+    def _machine_labels(self) -> list[str]:
+        """For charts: with the stage where the machine's own name does not show it."""
+        pairs = self._machine_names
+        return [name if name == stage or name.startswith(f"{stage}.") else f"{stage} · {name}" for stage, name in pairs]
+
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, jobs={len(self.jobs)}, stages={len(self.stages)})"
+
+    def _repr_html_(self) -> str:
+        return displays.of_instance(self)
 
 
 def _is_list(values: object) -> bool:
@@ -126,9 +169,21 @@ def _valid_jobs(jobs: Sequence[Job]) -> tuple[Job, ...]:
     due = parse([job.due for job in jobs], lambda j: f"The due date of job {names[j]!r}", blanks=True, signed=True)
     weight = parse([job.weight for job in jobs], lambda j: f"The weight of job {names[j]!r}")
     return tuple(
-        Job(name, _plain(release[j]), None if np.isnan(due[j]) else _plain(due[j]), _plain(weight[j]))
+        Job(
+            name,
+            _plain(release[j]),
+            None if np.isnan(due[j]) else _plain(due[j]),
+            _plain(weight[j]),
+            _notes(jobs[j], name),
+        )
         for j, name in enumerate(names)
     )
+
+
+def _notes(job: Job, name: str) -> dict[str, str]:
+    if not isinstance(job.notes, Mapping):
+        raise InputError(f"The notes of job {name!r} must be a dict.")
+    return {str(key): str(text) for key, text in job.notes.items()}
 
 
 def _valid_stage(stage: Stage, name: str, jobs: Sequence[str]) -> Stage:

@@ -1,7 +1,8 @@
-"""A caller's limits and seed, checked, with their defaults."""
+"""The most that flowgap takes, and a caller's own limits and seed, checked."""
 
 import math
 import os
+from collections.abc import Sequence
 from numbers import Integral, Real
 
 from flowgap.core.budget import Budget
@@ -10,12 +11,29 @@ from flowgap.core.errors import InputError
 DEFAULT_SECONDS = 10.0
 _MAX_THREADS = 1024
 
+FILE_BYTES = 200 * 10**6
+JOBS, STAGES, MACHINES = 100_000, 1000, 10_000
+NUMBERS = 50 * 10**6
+"""Times and setups together."""
 
-def budget(seconds: float | None, iterations: int | None = None) -> Budget:
+
+def require_size(place: str, jobs: int, machines: Sequence[int], setup_matrices: int = 0) -> None:
+    """`machines` are those of each stage."""
+    for what, count, most in (
+        ("jobs", jobs, JOBS),
+        ("stages", len(machines), STAGES),
+        ("machines", sum(machines), MACHINES),
+        ("times and setups", jobs * (sum(machines) + jobs * setup_matrices), NUMBERS),
+    ):
+        if count > most:
+            raise InputError(f"{place}: {count:,} {what} are more than the limit of {most:,}.")
+
+
+def budget(seconds: float | None, iterations: int | None = None, what: str = "time limit") -> Budget:
     if seconds is None:
         seconds = DEFAULT_SECONDS if iterations is None else math.inf
     elif not isinstance(seconds, Real) or not 0 <= seconds < 1e12:
-        raise InputError(f"The time limit must be a finite number of seconds, 0 or more, not {seconds!r}.")
+        raise InputError(f"The {what} must be a finite number, 0 or more, not {seconds!r}.")
     return Budget(float(seconds), None if iterations is None else whole("number of iterations", iterations, 0, 10**18))
 
 
@@ -28,6 +46,13 @@ def threads(given: int | None) -> int:
     if given is not None:
         return whole("number of threads", given, 1, _MAX_THREADS)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def span(what: str, given: object, most: int) -> tuple[int, int]:
+    """A number from 1 up, or a pair of them, as a range."""
+    low, high = given if isinstance(given, tuple | list) and len(given) == 2 else (given, given)
+    least = whole(what, low, 1, most)
+    return least, whole(f"greatest {what}", high, least, most)
 
 
 def whole(what: str, given: object, least: int, most: int) -> int:

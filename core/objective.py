@@ -74,3 +74,8 @@ class Objective:
             return per_tick * makespan + per_job * int(np.count_nonzero(lateness))
         terms = completions - ticks.release if self.name == "flowtime" else lateness
         return int(ticks.weight.astype(object) @ terms.astype(object))
+
+
+def can_be_zero(objective: str, lambda_: float | None) -> bool:
+    """Whether a good schedule may well have the value 0, of which no percentage can be taken."""
+    return objective == "tardiness" or (objective == "makespan-tardy" and lambda_ == 0)

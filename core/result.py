@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from flowgap.core import displays
 from flowgap.core.instance import Instance
 from flowgap.core.quantities import Number
 from flowgap.core.schedule import Schedule
@@ -48,6 +49,7 @@ class Result(_Answer):
     """A checked schedule, its value, and a proved lower bound on the value of every schedule.
 
     `trace` holds each improvement of value or bound. `interrupted` says that Ctrl-C or `cancel` ended the run.
+    `from_value` is the value of the plan that the run started from, if it had one.
     """
 
     method: str
@@ -60,6 +62,12 @@ class Result(_Answer):
     stats: Mapping[str, Number] = field(default_factory=dict)
     trace: tuple[Progress, ...] = ()
     interrupted: bool = False
+    from_value: Number | None = None
+
+    @property
+    def gain(self) -> Number | None:
+        """from_value − value."""
+        return None if self.from_value is None else round(self.from_value - self.value, 12)
 
     @property
     def gap(self) -> float:
@@ -67,6 +75,9 @@ class Result(_Answer):
         return _gap(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
+        return self._figures() | self.schedule._to_dict() | {"stats": dict(self.stats)}
+
+    def _figures(self) -> dict[str, Any]:
         return super().to_dict() | {
             "method": self.method,
             "value": self.value,
@@ -75,8 +86,7 @@ class Result(_Answer):
             "status": self.status,
             "seconds": round(self.seconds, 4),
             "seed": self.seed,
-            **self.schedule._to_dict(),
-            "stats": dict(self.stats),
+            **({} if self.from_value is None else {"from_value": self.from_value, "gain": self.gain}),
         }
 
     def __repr__(self) -> str:
@@ -84,6 +94,9 @@ class Result(_Answer):
             f"Result({self.instance.name!r}, {self.objective}={self.value}, bound={self.bound}, "
             f"gap={self.gap:.2%}, status={self.status!r})"
         )
+
+    def _repr_html_(self) -> str:
+        return displays.of_result(self)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

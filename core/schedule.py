@@ -1,11 +1,13 @@
 """Who does what, when."""
 
+import json
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Ints, frozen
+from flowgap.core.arrays import Array, Ints, frozen
 from flowgap.core.instance import Instance
 from flowgap.core.quantities import from_units
 from flowgap.core.ticks import Ticks
@@ -52,10 +54,10 @@ class Schedule:
         return [int(job) for job in self._order]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row an operation: job, stage, machine, setup, start and end."""
+        """A row an operation: job, stage, machine, setup, start and end; with a calendar, start_time and end_time."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns())
+        return pd.DataFrame(self._columns() | self._dates())
 
     @property
     def _completions(self) -> Ints:
@@ -65,9 +67,35 @@ class Schedule:
         return completions
 
     def _to_dict(self) -> dict[str, Any]:
-        columns = self._columns()
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        return {"sequence": self.sequence, "operations": rows}
+        return dict(json.loads(self._to_json()))
+
+    def _to_json(self, between: str = " ", ascii_only: bool = True) -> str:
+        """An object, with `between` before each operation. It is pieced together, which is several times as fast."""
+        dumps, instance, rows = partial(json.dumps, ensure_ascii=ascii_only), self.instance, self._operations
+        jobs = list(map(dumps, instance.job_names))
+        places = [f'"stage": {dumps(stage)}, "machine": {dumps(name)}' for stage, name in instance._machine_names]
+        dates = [""] * len(rows.job)
+        if instance.calendar:
+            starts, ends = ([moment.isoformat() for moment in column.tolist()] for column in self._dates().values())
+            dates = [f', "start_time": "{start}", "end_time": "{end}"' for start, end in zip(starts, ends, strict=True)]
+        times = (from_units(column, self._ticks.tick).tolist() for column in rows[2:])
+        lines = ",".join(
+            f'{between}{{"job": {jobs[job]}, {places[machine]}, '
+            f'"setup": {setup}, "start": {start}, "end": {end}{when}}}'
+            for job, machine, setup, start, end, when in zip(
+                rows.job.tolist(), rows.machine.tolist(), *times, dates, strict=True
+            )
+        )
+        timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
+        head = dumps({key: value for key, value in timing.items() if value} | {"sequence": self.sequence})
+        return f'{head[:-1]},{between}"operations": [{lines}]}}'
+
+    def _dates(self) -> dict[str, Array]:
+        if not self.instance.calendar:
+            return {}
+        starts = self.instance._dates(self._operations.start, self._ticks.tick)
+        ends = self.instance._dates(self._operations.end, self._ticks.tick, ending=True)
+        return {"start_time": starts, "end_time": np.maximum(starts, ends)}  # one of no length may fall on a break
 
     def _columns(self) -> dict[str, list[Any]]:
         jobs, machines = self.instance.job_names, self.instance._machine_names

@@ -1,8 +1,8 @@
 """The parts of an instance, in the user's own time unit. `Instance` validates them."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Mapping, Sequence, Sized
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,16 @@ from flowgap.core.quantities import MAX_DECIMALS
 
 @dataclass(frozen=True)
 class Job:
-    """A job, which can start at `release`, is tardy after `due` (never, if None) and counts `weight` times."""
+    """A job, which can start at `release`, is tardy after `due` (never, if None) and counts `weight` times.
+
+    `notes`, such as its customer, are only carried along into the plan's tables.
+    """
 
     name: str | None = None
     release: float = 0
     due: float | None = None
     weight: float = 1
+    notes: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,7 @@ class Stage:
     @classmethod
     def identical(cls, times: Any, machines: int, *, name: str | None = None, setups: Any = None) -> "Stage":
         """A stage whose `machines` machines all take the same `times`."""
-        return cls([Machine(times)] * limits.whole("number of machines", machines, 1, 1000), name, setups)
+        return cls([Machine(times)] * limits.whole("number of machines", machines, 1, limits.MACHINES), name, setups)
 
     @classmethod
     def from_speeds(

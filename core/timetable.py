@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from flowgap.core import dispatch
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.dispatch import queue_ends
 from flowgap.core.errors import InputError
 from flowgap.core.problem import Problem
+from flowgap.core.run import Incumbent
 from flowgap.core.schedule import Operations, Schedule
 from flowgap.core.ticks import INELIGIBLE, Ticks
 
@@ -22,6 +23,15 @@ def timetable(problem: Problem, order: Ints) -> Schedule:
     position, machine = np.nonzero(visits)
     operations = Operations(order[position], machine, setups[visits], (ends - times)[visits], ends[visits])
     return Schedule(problem.instance, order, operations, ticks)
+
+
+def schedule_of(problem: Problem, found: Incumbent | None) -> Schedule:
+    """The timetable of what a method found, or of the jobs as given if it found nothing."""
+    if found and found.machines is not None:
+        return dispatch.timetable(problem, found.order, found.machines)
+    if problem.shop == "hybrid":
+        return dispatch.timetable(problem, *dispatch.as_given(problem.ticks))
+    return timetable(problem, found.order if found else np.arange(len(problem.instance.jobs)))
 
 
 def _setups(ticks: Ticks, order: Ints) -> Ints:
@@ -41,7 +51,9 @@ def _with_waiting(ticks: Ticks, ready: Ints, lengths: Ints, visits: Bools) -> In
     ends = np.zeros_like(lengths)
     for machine, available in enumerate(ticks.available):
         here = visits[:, machine]
-        ready[here] = ends[here, machine] = queue_ends(np.maximum(ready[here], available), lengths[here, machine])
+        ready[here] = ends[here, machine] = dispatch.queue_ends(
+            np.maximum(ready[here], available), lengths[here, machine]
+        )
     return ends
 
 

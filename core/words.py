@@ -2,6 +2,8 @@
 
 import unicodedata
 
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
 
 def printable(text: str, longest: int | None = None) -> str:
     """`text` with control characters spelt out, so that a name cannot steer a terminal, and cut to length."""
@@ -12,3 +14,13 @@ def printable(text: str, longest: int | None = None) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 job" and "2 jobs"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def inert(text: str) -> str:
+    """`text` as a cell of a CSV file. An apostrophe keeps a spreadsheet from running it as a formula."""
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA) else text
+
+
+def revived(cell: str) -> str:
+    """The text that `inert` was given."""
+    return cell.removeprefix("'") if cell.lstrip("'").startswith(_FORMULA) else cell

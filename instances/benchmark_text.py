@@ -7,6 +7,8 @@ Each is one or more blocks: a line of counts, "jobs machines", and then rows of 
     Taillard    prose, counts followed by a seed and two bounds, prose, a row a machine; repeated
     OR-Library  "instance NAME", a description, counts, pairs as in VRF; repeated, after a preface
     hybrid      plain, with a line of machines a stage before the times, and the counts on one line or on two
+    due dates   the counts on two lines, a line of due dates, a row a job
+    setups      the counts on two lines, a row a job, a matrix of setups for each machine
 """
 
 import re
@@ -14,10 +16,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowgap.core import limits
 from flowgap.core.arrays import Floats
 from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
@@ -46,7 +49,8 @@ class _Block:
     jobs_as: str | None
     parallel: tuple[int, ...] = ()  # identical machines at each stage
 
-    def instance(self) -> Instance:
+    def instance(self) -> tuple[Instance, str]:
+        """With the way in which its jobs run."""
         jobs, machines = self._counts()
         rows = [self._numbers(line) for line in self.lines[1:]]
         layout, height, width = self._layout(jobs, machines)
@@ -62,7 +66,7 @@ class _Block:
                 f"a {jobs} × {jobs} table can be read two ways. Say --jobs-as columns if each line is a "
                 "machine, as in Taillard's files, or --jobs-as rows if each line is a job",
             )
-        return instance
+        return instance, "as columns" if layout == "columns" else "as rows"
 
     def _counts(self) -> tuple[int, int]:
         header = self.lines[0]
@@ -73,6 +77,7 @@ class _Block:
         jobs, machines = map(int, header.words[:2])
         if not jobs or not machines:
             raise self._error(header, "there must be at least one job and one machine")
+        limits.require_size(f"{self.path}, line {header.number}", jobs, [1] * min(machines, limits.MACHINES))
         return jobs, machines
 
     def _numbers(self, line: _Line) -> Floats:
@@ -133,20 +138,62 @@ class _Block:
         return InputError(f"{self.path}, line {line.number}: {cause}.")
 
 
-def read_benchmark(path: Path, text: str, jobs_as: str | None) -> list[Instance]:
-    """Every instance in the file."""
+def recognises(text: str) -> bool:
+    """Whether it opens with counts or with a set's own words. Rows of one width that fit no counts are a bare table."""
+    lines = _lines(text[:100_000])[:200]
+    if not lines or lines[0].starts("number of jobs") or lines[0].words == ["HFSDDW"]:
+        return True
+    if any(_opens_or_library(a) and (a is lines[0] or b.starts("++")) for a, b in pairwise(lines)):
+        return True
+    first, *rows = (line.words for line in lines)
+    seeded = len(first) == 5 and len(first[2]) > 5
+    if not (len(first) <= 2 or seeded) or not all(re.fullmatch("[0-9]{1,12}", word) for word in first):
+        return False
+    if rows and all(len(row) == len(first) for row in rows):
+        height = len(_lines(text)) - 1
+        hybrid = first == ["2", "2"] and height == 3
+        return hybrid or (len(first) > 1 and sorted(map(int, first[:2])) == sorted([len(first), height]))
+    labelled = sum(not _NUMBER.fullmatch(row[0]) for row in rows) > len(rows) / 2
+    return not labelled and not any(re.search("[0-9][,;:]", word) for row in rows[:1] for word in row)
+
+
+def _lines(text: str) -> list[_Line]:
     numbered = enumerate(text.split("\n"), 1)
-    lines = [_Line(number, words) for number, line in numbered if (words := line.partition("#")[0].split())]
-    if not lines:
+    return [_Line(number, words) for number, line in numbered if (words := line.partition("#")[0].split())]
+
+
+def read_benchmark(path: Path, text: str, jobs_as: str | None) -> list[tuple[Instance, str]]:
+    """Every instance in the file, with the way in which its jobs run."""
+    if not (lines := _lines(text)):
         raise InputError(f"{path}, line 1: the file holds nothing but comments.")
     if any(map(_opens_or_library, lines)):
         return [block.instance() for block in _or_library_blocks(path, lines)]
     if lines[0].starts("number of jobs"):
         instances = [block.instance() for block in _taillard_blocks(path, lines, jobs_as)]
-        return [replace(instance, name=benchmark_name(instance) or instance.name) for instance in instances]
+        return [(replace(each, name=benchmark_name(each) or each.name), way) for each, way in instances]
     if lines[0].words == ["HFSDDW"]:
         raise InputError(f"{path}, line {lines[0].number}: this set has due windows, which flowgap does not model.")
-    return [_with_machine_counts(_Block(path, path.stem.removesuffix("_Gap"), lines, jobs_as)).instance()]
+    block = _Block(path, path.stem.removesuffix("_Gap"), lines, jobs_as)
+    return [_with_due_dates_or_setups(block) or _with_machine_counts(block).instance()]
+
+
+def _with_due_dates_or_setups(block: _Block) -> tuple[Instance, str] | None:
+    """They have the counts on two lines, as a hybrid shop does, and differ from it in their shape."""
+    if len(block.lines) < 4 or any(len(line.words) != 1 for line in block.lines[:2]):
+        return None
+    header, rows = _Line(block.lines[0].number, block.lines[0].words + block.lines[1].words), block.lines[2:]
+    jobs, machines = replace(block, lines=[header])._counts()
+    hybrid = len(rows[0].words) == machines and all(re.fullmatch("[0-9]|10", word) for word in rows[0].words)
+    dated = len(rows) == jobs + 1 and len(rows[0].words) == jobs and not hybrid
+    if not dated and not (len(rows) == jobs * (machines + 1) and jobs > 1):
+        return None
+    plain, way = replace(block, lines=[header, *rows[dated : dated + jobs]], jobs_as="rows").instance()
+    if dated:
+        return replace(plain, jobs=[Job(due=due) for due in block._numbers(rows[0])]), way
+    setups: list[Any] = [block._numbers(line) for line in rows[jobs:]]
+    return replace(
+        plain, stages=[replace(stage, setups=setups[k * jobs : (k + 1) * jobs]) for k, stage in enumerate(plain.stages)]
+    ), way
 
 
 def _with_machine_counts(block: _Block) -> _Block:
@@ -163,7 +210,7 @@ def _with_machine_counts(block: _Block) -> _Block:
     counts = tuple(int(word) for word in words if re.fullmatch("[0-9]{1,4}", word) and 1 <= int(word) <= max(jobs, 10))
     if apart and not len(counts) == len(words) == stages:
         cause = f"expected the machines of {stages} stages, each from 1 to {max(jobs, 10)}, as in a hybrid shop"
-        raise block._error(lines[1], f"{cause}. No other layout with the counts on two lines is read")
+        raise block._error(lines[1], cause)
     shaped = len(lines) > 2 and len(lines[2].words) == jobs and (jobs != stages or len(lines) == stages + 2)
     if apart or (shaped and len(counts) == len(words) == stages):
         jobs_as = block.jobs_as or ("rows" if apart else "columns")

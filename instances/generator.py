@@ -4,13 +4,11 @@ import numpy as np
 
 from flowgap.core import limits
 from flowgap.core.arrays import Floats
-from flowgap.core.errors import InputError, unknown
+from flowgap.core.errors import unknown
 from flowgap.core.instance import Instance
 from flowgap.core.quantities import MAX_DECIMALS
 from flowgap.core.shop import Job, Stage
 from flowgap.instances import taillard
-
-_MOST_NUMBERS = 10**8
 
 
 def generate(
@@ -33,14 +31,16 @@ def generate(
     """
     if kind not in ("hybrid", "taillard"):
         raise unknown("kind", kind, ["hybrid", "taillard"])
-    jobs, stages = limits.whole("number of jobs", jobs, 1, 10**6), limits.whole("number of stages", stages, 1, 10**4)
+    jobs, stages = (
+        limits.whole("number of jobs", jobs, 1, limits.JOBS),
+        limits.whole("number of stages", stages, 1, limits.STAGES),
+    )
     decimals, random = (
         limits.whole("number of decimals", decimals, 0, MAX_DECIMALS),
         np.random.default_rng(limits.seed(seed)),
     )
     counts = _machine_counts(random, stages, machines if machines is not None else (1, 3 if kind == "hybrid" else 1))
-    if (numbers := jobs * (sum(counts) + (kind == "hybrid") * jobs * stages)) > _MOST_NUMBERS:
-        raise InputError(f"That instance would hold {numbers:,} numbers, and the limit is {_MOST_NUMBERS:,}.")
+    limits.require_size("That instance", jobs, counts, stages * (kind == "hybrid"))
     name = f"{kind}-{jobs}x{stages}-{seed}"
     if kind == "taillard":
         times = taillard.draw_times(jobs, stages, seed)
@@ -49,9 +49,7 @@ def generate(
 
 
 def _machine_counts(random: np.random.Generator, stages: int, machines: int | tuple[int, int]) -> list[int]:
-    least, most = machines if isinstance(machines, tuple | list) and len(machines) == 2 else (machines, machines)
-    least = limits.whole("number of machines", least, 1, 1000)
-    most = limits.whole("greatest number of machines", most, least, 1000)
+    least, most = limits.span("number of machines", machines, 1000)
     while True:  # a hybrid shop has parallel machines somewhere
         counts = random.integers(least, most + 1, stages)
         if counts.max() > 1 or most == 1:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from flowgap.core.calendar import Calendar
 from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
 from flowgap.core.shop import Job, Machine, Stage
@@ -26,6 +27,7 @@ class _Job(Record):
     release: _Amount | None = None
     due: float | None = None
     weight: _Amount | None = None
+    notes: dict[str, str] | None = None
 
 
 class _Machine(Record):
@@ -41,9 +43,21 @@ class _Stage(Record):
     setups: list[list[_Amount]] | None = None
 
 
+class Hours(Record):
+    start: str
+    shifts: str | None = None
+    workdays: str | None = None
+    holidays: list[str] | None = None
+
+    def calendar(self) -> Calendar:
+        return Calendar(**self.model_dump(exclude_none=True))
+
+
 class _File(Record):
     format_version: int = FORMAT_VERSION
     name: Name | None = None
+    unit: str | None = None
+    calendar: Hours | None = None
     jobs: list[_Job]
     stages: list[_Stage]
 
@@ -66,7 +80,9 @@ def read_json(path: Path, text: str) -> Instance:
         for stage in file.stages
     ]
     try:
-        return Instance(jobs, stages, file.name or path.stem)
+        return Instance(
+            jobs, stages, file.name or path.stem, file.unit, file.calendar.calendar() if file.calendar else None
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -98,12 +114,14 @@ def to_json(instance: Instance) -> str:
         return f'{{"name": {dumps(each.name)},\n   "machines": {block(map(machine, each.machines), 4)}{setups}}}'
 
     jobs = (
-        dumps({key: value for key, value in vars(job).items() if value != getattr(Job, key)}) for job in instance.jobs
+        dumps({key: value for key, value in vars(job).items() if value != getattr(Job, key, {})})
+        for job in instance.jobs
     )
-    return (
-        f'{{"format_version": {FORMAT_VERSION}, "name": {dumps(instance.name)},\n'
-        f' "jobs": {block(jobs, 2)},\n "stages": {block(map(stage, instance.stages), 2)}}}\n'
-    )
+    timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
+    head = {"format_version": FORMAT_VERSION, "name": instance.name} | {
+        key: each for key, each in timing.items() if each
+    }
+    return f'{dumps(head)[:-1]},\n "jobs": {block(jobs, 2)},\n "stages": {block(map(stage, instance.stages), 2)}}}\n'
 
 
 def _plain(numbers: Any) -> list[float | None]:

@@ -1,46 +1,109 @@
-"""From a name or a path to an instance."""
+"""From a name, a path or a DataFrame to an instance, with a record of how it was read."""
 
 import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from flowgap.core.errors import InputError, unknown
+from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
-from flowgap.instances import taillard
-from flowgap.instances.benchmark_text import read_benchmark
-from flowgap.instances.text import read_text
+from flowgap.instances import benchmark_text, taillard
+from flowgap.instances.description import described
+from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.grids import frame_grid, read_grids
+from flowgap.instances.sheets.unpack import is_workbook
+from flowgap.instances.sheets.workbook import read_tables
+from flowgap.instances.text import decode, read_bytes
 
 Source = Instance | str | os.PathLike[str]
 
 
-def read(source: str | os.PathLike[str], *, instance: str | int | None = None, jobs_as: str | None = None) -> Instance:
-    """Read a file, whose format is recognised from its content, or a built-in name from ta001 to ta120.
+def read(
+    source: Any,
+    *,
+    instance: str | int | None = None,
+    jobs_as: str | None = None,
+    sheet: str | int | None = None,
+    columns: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    unit: str | None = None,
+    start: Any = None,
+    shifts: str | None = None,
+    workdays: str | None = None,
+    holidays: Iterable[Any] | None = None,
+) -> Instance:
+    """Read a file, whose format is recognised from its content, a DataFrame, or a built-in name from ta001 to ta120.
 
-    `instance` picks one by name, or by number from 1, out of a file that holds several.
-    `jobs_as`, "rows" or "columns", settles which way a table of times runs.
+    The instance's `reading` says what was read and what was set aside. What can be read two ways is refused, and
+    these settle it:
+
+    - `instance` or `sheet`: which of several, by name or by number from 1.
+    - `jobs_as`: "rows" or "columns".
+    - `columns`: titles or numbers for "job", "release", "due", "weight" and "family"; lists of them for "stages" and
+      "ignore"; and in a table with a row an operation, "stage", "machine" and "time".
+    - `encoding`; `decimal`, "point" or "comma"; `dates`, "dmy", "mdy" or "ymd".
+
+    `unit` is that of bare numbers: seconds, minutes, hours or days. With a `start` the plan comes out in dates; it and
+    `shifts`, `workdays` and `holidays` are those of `Calendar`, and replace the file's own.
     """
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"Expected an Instance, a path or a name, not a {type(source).__name__}. "
-            "Instance.from_times makes an instance from a table."
-        )
-    if jobs_as not in (None, "rows", "columns"):
-        raise unknown("orientation", jobs_as, ["rows", "columns"])
-    return _pick(_read_all(Path(source), jobs_as), instance, source)
+    given = {"start": start, "shifts": shifts, "workdays": workdays, "holidays": holidays}
+    hours = {key: value for key, value in given.items() if value is not None}
+    context = Context(jobs_as, sheet, columns or {}, encoding, decimal, dates, unit, hours)
+    return _pick(read_all(source, context), instance, source)
 
 
 def as_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else read(source)
 
 
-def _read_all(path: Path, jobs_as: str | None) -> list[Instance]:
+def read_all(source: Any, context: Context | None = None) -> list[Instance]:
+    context = context or Context()
+    if hasattr(source, "columns") and hasattr(source, "index"):
+        return [described(*read_tables([frame_grid(source)], context, "instance"), context)]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"Expected an Instance, a path, a name or a DataFrame, not a {type(source).__name__}. "
+            "Instance.from_times makes an instance from a matrix."
+        )
+    path = Path(source)
     if taillard.is_name(str(path)) and not path.is_file():
-        return [taillard.named(str(path))]
-    text = read_text(path)
-    if text.lstrip().startswith(("{", "[", "//", "```")):
+        return [_timed(taillard.named(str(path)), "", context)]
+    return from_bytes(path, read_bytes(path), context)
+
+
+def from_bytes(path: Path, content: bytes, context: Context) -> list[Instance]:
+    text = "" if is_workbook(content) else decode(path, content, context.encoding)
+    if is_json(text):
         from flowgap.instances.json_instance import read_json  # pydantic is slow to import
 
-        return [read_json(path, text)]
-    return read_benchmark(path, text, jobs_as)
+        return [_timed(read_json(path, text), "", context)]
+    if text and not context.columns and benchmark_text.recognises(text):
+        return [_timed(*each, context) for each in benchmark_text.read_benchmark(path, text, context.jobs_as)]
+    return [described(*read_tables(read_grids(path, content, context.encoding), context, path.stem), context)]
+
+
+def is_json(text: str) -> bool:
+    start = text[:1000].lstrip()
+    return (
+        start.startswith(("{", "```"))
+        or (start.startswith("//") and "{" in start)
+        or (start[:1] == "[" and not start[1:2].isalpha())
+    )
+
+
+def _timed(instance: Instance, way: str, context: Context) -> Instance:
+    """An instance from a format that is no table, with the user's unit and working hours."""
+    if context.sheet is not None or context.columns:
+        raise InputError(f"{instance.name} is not a table with titles, so it has no sheet or column to name.")
+    if context.unit and instance.unit not in (None, context.unit):
+        raise InputError(f"{instance.name} gives its times in {instance.unit}, not in {context.unit}.")
+    if context.unit or context.hours:
+        calendar = context.calendar(instance.calendar.to_dict() if instance.calendar else {})
+        instance = replace(instance, unit=context.unit or instance.unit, calendar=calendar)
+    return described(instance, way, context)
 
 
 def _pick(instances: list[Instance], wanted: str | int | None, source: object) -> Instance:

@@ -40,6 +40,11 @@ def benchmark_name(instance: Instance) -> str | None:
     return next((row["instance"] for row in table("fingerprints") if row["fingerprint"] == digest), None)
 
 
+def plain_benchmark_name(instance: Instance) -> str | None:
+    """The same, if nothing is added that bears on a makespan or a flow time."""
+    return None if Problem.of(instance, objective="flowtime").features else benchmark_name(instance)
+
+
 def best_known(
     instance: Instance | str | os.PathLike[str], *, shop: str | None = None, objective: str = "makespan"
 ) -> BestKnown | None:
@@ -48,12 +53,19 @@ def best_known(
 
     problem = Problem.of(as_instance(instance), shop, objective)
     name = None if problem.features else benchmark_name(problem.instance)
-    if name is None:
-        return None
-    for row in (*table("best_known"), *table("records")):  # published values come before flowgap's own
-        if (row["instance"], row["shop"], row["objective"]) == (name, problem.shop, problem.objective.name):
-            if "source" not in row:
-                return BestKnown(int(row["value"]), row["value"] == row["bound"], "flowgap's own runs")
-            source = next(source["citation"] for source in table("sources") if source["key"] == row["source"])
-            return BestKnown(int(row["value"]), row["optimal"] == "yes", source)
-    return None
+    return known_by_name(name, problem.shop, problem.objective.name)
+
+
+def known_by_name(name: str | None, shop: str, objective: str) -> BestKnown | None:
+    return _records().get((name, shop, objective))
+
+
+@cache
+def _records() -> dict[tuple[str | None, str, str], BestKnown]:
+    """Published values come before flowgap's own."""
+    citations, records = {source["key"]: source["citation"] for source in table("sources")}, {}
+    for row in reversed((*table("best_known"), *table("records"))):
+        optimal = row["optimal"] == "yes" if "source" in row else row["value"] == row["bound"]
+        source = citations[row["source"]] if "source" in row else "flowgap's own runs"
+        records[row["instance"], row["shop"], row["objective"]] = BestKnown(int(row["value"]), optimal, source)
+    return dict(records.items())

@@ -1,28 +1,53 @@
-"""The one place where a file's bytes become text."""
+"""The one place where a file's bytes are read, and become text."""
 
 import json
 import re
 from pathlib import Path
 
+from flowgap.core import limits
 from flowgap.core.errors import InputError
 
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp850",
+    "mac_roman",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+]
+_NOT_UNICODE = re.compile("[\udc80-\udcff]")
 
-def read_text(path: Path) -> str:
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if (huge := path.stat().st_size > limits.FILE_BYTES) else file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}.") from None
+    if huge or len(content) > limits.FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
+    return content
+
+
+def decode(path: Path, content: bytes, encoding: str | None = None) -> str:
     """UTF-8, or UTF-16 or UTF-32 where the bytes show it, with any kind of line end as a newline.
 
-    Bytes that are not UTF-8 are kept as surrogates: harmless in a comment, and refused by `require_unicode`
-    wherever the text would be used.
+    Bytes that are not UTF-8 are kept as surrogates: harmless in a comment, and dealt with by `require_unicode` or
+    `code_page` wherever the text would be used.
     """
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
-    try:
-        text = content.decode(json.detect_encoding(content), errors="surrogateescape")
-    except UnicodeDecodeError:
+        text = content.decode(encoding or json.detect_encoding(content), "strict" if encoding else "surrogateescape")
+    except LookupError:
+        raise InputError(f"Unknown encoding {encoding!r}. Usual ones are utf-8, {', '.join(_CODE_PAGES)}.") from None
+    except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file.")
+        raise InputError(f"{path}: this is not a text file{f' in {encoding}' if encoding else ''}.")
     text = re.sub(r"\r+\n?", "\n", text) if "\r\n" in text else text.replace("\r", "\n")
     if not (text := text.lstrip("\ufeff").rstrip("\x1a")).strip():
         raise InputError(f"{path}, line 1: the file is empty.")
@@ -31,6 +56,23 @@ def read_text(path: Path) -> str:
 
 def require_unicode(path: Path, text: str) -> None:
     """Refuse text in a legacy code page, since which page it is would be a guess."""
-    if found := re.search("[\udc80-\udcff]", text):
+    if found := _NOT_UNICODE.search(text):
         line, byte = text.count("\n", 0, found.start()) + 1, ord(found[0]) - 0xDC00
-        raise InputError(f"{path}, line {line}: byte 0x{byte:02X} is not UTF-8. Save the file as UTF-8.")
+        raise InputError(
+            f"{path}, line {line}: byte 0x{byte:02X} is not UTF-8. Save the file as UTF-8, or give --encoding."
+        )
+
+
+def code_page(content: bytes, text: str) -> str | None:
+    """The likeliest code page of a text that is not Unicode. A few names are too little for statistics, so the most
+    common page is taken whenever it makes words of them."""
+    if not _NOT_UNICODE.search(text):
+        return None
+    western = content.decode("cp1252", errors="replace")
+    if not re.search(r"[^\0-\x7fÀ-ÿ\xa0°µ–—‘’“”€£§²³]|[À-ÿ]{3}|[a-z][À-Þ][a-z]|[a-z][–—‘“”][a-z]", western):  # noqa: RUF001
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[^\0-\x3f]*[\x80-\xff][^\0-\x3f]*", content[:1_000_000]))
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"

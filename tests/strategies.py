@@ -1,11 +1,12 @@
 """Random instances for property tests."""
 
+from datetime import timedelta
 from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
 
-from flowgap import Instance, Job, Machine, Stage
+from flowgap import Calendar, Instance, Job, Machine, Stage
 from flowgap.core.budget import Budget
 from flowgap.core.problem import Problem
 from flowgap.core.run import Board, Run
@@ -61,3 +62,26 @@ def run_on(times, shop, objective, iterations=None, lambda_=0.5):
     budget = Budget(iterations=iterations)
     instance = times if isinstance(times, Instance) else Instance.from_times(times)
     return Run(Problem.of(instance, shop, objective, lambda_), budget, Board(budget))
+
+
+HOSTILE_NAMES = ["=1+1", "</script><b>", r"$\frac{$", "[red]", "工序", 'a,"b";c']
+
+calendars = st.builds(
+    Calendar,
+    st.sampled_from(["2027-01-04 06:00", "2027-01-08 13:47", "2027-01-09 23:10"]),
+    st.sampled_from(["00:00-24:00", "08:00-12:00,12:30-16:00", "22:00-06:00", "06:00-14:00,14:00-22:00,23:00-01:00"]),
+    st.sampled_from(["mon-sun", "mon-fri", "sat-mon,wed"]),
+    st.sampled_from([(), ("2027-01-05", "2027-01-11")]),
+)
+
+
+def is_working(calendar, moment):
+    """Whether the minute that begins then is worked, from the definition."""
+    for shift in calendar.shifts.split(", "):
+        begin, end = shift.split("-")
+        clock = f"{moment:%H:%M}"
+        for days_ago, inside in ((0, begin <= clock and (clock < end or end <= begin)), (1, clock < end <= begin)):
+            day = moment.date() - timedelta(days=days_ago)
+            if inside and f"{day:%a}".lower() in calendar.workdays and day not in calendar.holidays:
+                return True
+    return False

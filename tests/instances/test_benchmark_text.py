@@ -63,7 +63,8 @@ def test_a_square_table_needs_its_orientation(file):
         ("3 2\n1 two 3\n4 5 6\n", "line 2: entry 2 ('two') is not a number"),
         ("3 2\n1 nan 3\n4 5 6\n", "line 2: entry 2 ('nan') is not a number"),
         ("0 2\n", "line 1: there must be at least one job"),
-        ("99999999999 99999999999\n1\n", "line 2: expected 99999999999 numbers but found 1"),
+        ("99999999999 99999999999\n1\n", "line 1: 99,999,999,999 jobs are more than the limit of 100,000"),
+        ("99999 20\n1\n", "line 2: expected 99999 numbers but found 1"),
         ("3 2\n0 1 1 4\n1 2 0 5\n0 3 1 6\n", "line 3: the 'machine time' pairs must visit machines 0 to 1"),
     ],
 )

@@ -57,8 +57,21 @@ def test_certificates_evaluate_to_their_values(table, objective, read):
 
 
 @needs_shared
-@pytest.mark.parametrize("folder", ["sdst", "tardiness", "hybrid/pan_ruiz_alfaro_due_windows"])
-def test_other_layouts_are_refused_and_never_misread(folder):
-    for path in (DATA / folder).iterdir():
+def test_due_windows_are_refused_and_never_misread():
+    for path in (DATA / "hybrid" / "pan_ruiz_alfaro_due_windows").iterdir():
         with pytest.raises(InputError, match="line"):
             flowgap.read(path)
+
+
+@needs_shared
+def test_the_sets_with_setups_and_with_due_dates_are_what_their_names_say():
+    for path in sorted((DATA / "sdst").iterdir())[::7]:
+        instance = flowgap.read(path)
+        assert (instance.times == flowgap.read(path.stem[-5:]).times).all()
+        assert all(stage.setups.any() and not stage.setups.diagonal().any() for stage in instance.stages)
+    for path in sorted((DATA / "tardiness").iterdir())[::7]:
+        instance = flowgap.read(path)
+        assert instance.times.shape == tuple(map(int, path.stem.split("_")[3:5]))
+        assert [job.due for job in instance.jobs] == list(
+            map(int, path.read_text().split()[2 : 2 + len(instance.jobs)])
+        )

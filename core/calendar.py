@@ -1,0 +1,172 @@
+"""The shop's working hours. Schedules are made in working time, and this turns it into dates and back."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from flowgap.core.arrays import Array, Ints
+from flowgap.core.errors import InputError, unknown
+
+SECOND = 10**6
+"""Moments and spans are counted in microseconds."""
+
+UNITS = {"seconds": SECOND, "minutes": 60 * SECOND, "hours": 3600 * SECOND, "days": 86400 * SECOND}
+_DAY, _MINUTE = UNITS["days"], UNITS["minutes"]
+_SPELLINGS = {
+    "s": "seconds",
+    "sec": "seconds",
+    "m": "minutes",
+    "min": "minutes",
+    "h": "hours",
+    "hr": "hours",
+    "d": "days",
+}
+_WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_EPOCH = np.datetime64("1800-01-01")
+_HOUR = r"\s*([01]?[0-9]|2[0-4])(?::([0-5][0-9]))?\s*"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """When the whole shop works. Work pauses outside these hours and goes on where it stopped.
+
+    `start` is time 0, such as "2027-01-04 06:00". `shifts` are like "06:00-14:00, 14:30-22:00"; one that runs past
+    midnight belongs to the day on which it begins. `workdays` are like "mon-fri" or "mon,wed-sat". `holidays` are
+    dates, or ranges like "2026-12-24..2026-12-31". Times are the wall clock's, with no zone and no summer time.
+    """
+
+    start: Any
+    shifts: str = "00:00-24:00"
+    workdays: str = "mon-sun"
+    holidays: Iterable[Any] = ()
+
+    def __post_init__(self) -> None:
+        spans = (
+            f"{a // 60:02}:{a % 60:02}-{(b - 1440 * (b > 1440)) // 60:02}:{b % 60:02}" for a, b in _spans(self.shifts)
+        )
+        object.__setattr__(self, "start", moment(self.start, "The start"))
+        object.__setattr__(self, "shifts", ", ".join(spans))
+        object.__setattr__(self, "workdays", ",".join(_workdays(self.workdays)))
+        object.__setattr__(self, "holidays", _holidays(self.holidays))
+
+    def to_dict(self) -> dict[str, Any]:
+        holidays = [day.isoformat() for day in self.holidays]
+        return {"start": self.start.isoformat(), "shifts": self.shifts, "workdays": self.workdays, "holidays": holidays}
+
+    def _worked(self, moments: Any) -> Ints:
+        """The working time from the start to each moment; negative before it."""
+        return self._since_epoch(moments) - self._origin
+
+    def _moments(self, worked: Any, ending: bool) -> Array:
+        """When so much work is done. At a break that is before it if `ending`, and else after it."""
+        begins, lengths = self._shifts
+        days, rest = np.divmod(np.asarray(worked, dtype=np.int64) + self._origin - ending, lengths.sum())
+        before = np.cumsum(lengths) - lengths
+        shift = np.searchsorted(before, rest, side="right") - 1
+        day = np.busday_offset(_EPOCH, days, roll="forward", busdaycal=self._days)
+        return np.asarray(day + (begins[shift] + rest - before[shift] + ending).astype("m8[us]"))
+
+    def _since_epoch(self, moments: Any) -> Ints:
+        (begins, lengths), moments = self._shifts, np.asarray(moments, dtype="M8[us]")
+        day = (moments - np.timedelta64(int(begins[0]), "us")).astype("M8[D]")
+        today = ((moments - day).astype(np.int64)[..., None] - begins).clip(0, lengths).sum(axis=-1)
+        whole_days = np.busday_count(_EPOCH, day, busdaycal=self._days)
+        return np.asarray(whole_days * lengths.sum() + today * np.is_busday(day, busdaycal=self._days))
+
+    @cached_property
+    def _origin(self) -> int:
+        return int(self._since_epoch(self.start))
+
+    @cached_property
+    def _shifts(self) -> tuple[Ints, Ints]:
+        begins, ends = np.array(_spans(self.shifts), dtype=np.int64).T * _MINUTE
+        return begins, ends - begins
+
+    @property
+    def _days(self) -> Any:
+        return _working_days(self.workdays, tuple(self.holidays))
+
+
+@lru_cache(16)
+def _working_days(workdays: str, holidays: tuple[date, ...]) -> Any:
+    """Kept apart from the calendar, since it cannot be pickled."""
+    return np.busdaycalendar([day in workdays for day in _WEEK], np.array(holidays, dtype="M8[D]"))
+
+
+def unit_named(word: object) -> str:
+    """One of UNITS, from any usual spelling."""
+    text = str(word).strip().lower()
+    for name in (text, f"{text}s", _SPELLINGS.get(text), _SPELLINGS.get(text.removesuffix("s"))):
+        if name in UNITS:
+            return str(name)
+    raise unknown("unit", word, UNITS)
+
+
+def length_of(unit: str, calendar: Calendar | None) -> int:
+    """With a calendar, a day is its working hours."""
+    return int(calendar._shifts[1].sum()) if unit == "days" and calendar else UNITS[unit]
+
+
+def spans_of(ticks: Any, length: Fraction) -> Ints:
+    """So many ticks of that length, to the nearest microsecond."""
+    whole, part = divmod(length, 1)
+    return np.asarray(np.asarray(ticks) * whole + np.rint(np.asarray(ticks) * float(part)).astype(np.int64))
+
+
+def moment(given: object, what: str) -> datetime:
+    try:
+        found = datetime.fromisoformat(given.strip()) if isinstance(given, str) else given
+    except ValueError:
+        found = None
+    if isinstance(found, date) and 1900 < found.year < 9000 and getattr(found, "tzinfo", None) is None:
+        return datetime.combine(found, found.time() if isinstance(found, datetime) else time())
+    raise InputError(f"{what} must be a date such as 2027-01-04 or 2027-01-04 06:00, with no time zone, not {given!r}.")
+
+
+def _words(given: Any) -> list[Any]:
+    if isinstance(given, str):
+        return [word.strip() for word in re.split("[,;]", given) if word.strip()]
+    return [word for each in given for word in _words(each)] if isinstance(given, Iterable) else [given]
+
+
+def _spans(shifts: object) -> list[tuple[int, int]]:
+    """In minutes from midnight."""
+    spans = []
+    for word in _words(shifts) or [""]:
+        found = re.fullmatch(f"{_HOUR}[-–]{_HOUR}", str(word))
+        begin, end = (60 * int(found[i]) + int(found[i + 1] or 0) if found else 9999 for i in (1, 3))
+        if begin >= 1440 or end > 1440:
+            raise InputError(f"A shift must be like 06:00-14:00, not {word!r}.")
+        spans.append((begin, end + 1440 * (end <= begin)))
+    spans.sort()
+    if any(a[1] > b[0] for a, b in pairwise([*spans, (spans[0][0] + 1440, 0)])):
+        raise InputError(f"The shifts {shifts!r} overlap.")
+    return spans
+
+
+def _workdays(given: object) -> list[str]:
+    days: set[int] = set()
+    for word in _words(given) or [""]:
+        ends = [name.strip()[:3].lower() for name in re.split("[-–]", str(word))]
+        if len(ends) > 2 or not set(ends) <= set(_WEEK):
+            raise InputError(f"Workdays must be like mon-fri or mon,wed-sat, not {word!r}.")
+        first, last = _WEEK.index(ends[0]), _WEEK.index(ends[-1])
+        days.update((first + i) % 7 for i in range((last - first) % 7 + 1))
+    return [_WEEK[day] for day in sorted(days)]
+
+
+def _holidays(given: object) -> tuple[date, ...]:
+    days: set[int] = set()
+    for word in _words(given):
+        ends = [moment(end, "A holiday").toordinal() for end in (word.split("..") if isinstance(word, str) else [word])]
+        if not 0 <= ends[-1] - ends[0] <= 366:
+            raise InputError(f"The holidays {word!r} must run forwards, for a year at most.")
+        days.update(range(ends[0], ends[-1] + 1))
+    return tuple(map(date.fromordinal, sorted(days)))

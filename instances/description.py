@@ -1,0 +1,66 @@
+"""What was read, in one line, with notes on whatever was set aside or taken for granted."""
+
+import re
+
+import numpy as np
+
+from flowgap.core.calendar import Calendar
+from flowgap.core.instance import Instance
+from flowgap.core.words import counted
+from flowgap.instances.sheets.context import Context, listed
+
+_MOST_SKIPS = 40
+
+
+def described(instance: Instance, way: str, context: Context) -> Instance:
+    """The same instance, with its `reading`."""
+    ticks, stages = instance._ticks, [str(stage.name) for stage in instance.stages]
+    named = f" ({listed(stages, most=8)})" if any(not re.fullmatch("M[0-9]+", name) for name in stages) else ""
+    facts = [f"{counted(len(instance.jobs), 'job')} {way}".strip(), counted(len(stages), "stage") + named]
+    facts += [counted(len(ticks.stage_of), "machine")] * (len(ticks.stage_of) > len(stages))
+    present = {
+        "releases": ticks.release.any(),
+        "due dates": any(job.due is not None for job in instance.jobs),
+        "weights": any(job.weight != 1 for job in instance.jobs),
+        "setups": any(map(ticks.has_setups, range(len(stages)))),
+        "machine availability": ticks.available.any(),
+    }
+    facts += [
+        *context.facts,
+        *(
+            name
+            for name, found in present.items()
+            if found and not any(fact.startswith(name) for fact in context.facts)
+        ),
+    ]
+    facts += [f"times in {instance.unit}"] * bool(instance.unit) + (
+        [_hours(instance.calendar)] if instance.calendar else []
+    )
+    object.__setattr__(instance, "reading", (", ".join(facts), *context.notes(), *_skips(instance)))
+    return instance
+
+
+def _hours(calendar: Calendar) -> str:
+    holidays = f" less {counted(len(list(calendar.holidays)), 'holiday')}" if calendar.holidays else ""
+    days = "every day" if calendar.workdays.count(",") == 6 else calendar.workdays
+    return f"from {calendar.start:%Y-%m-%d %H:%M}, working {calendar.shifts} {days}{holidays}"
+
+
+def _skips(instance: Instance) -> list[str]:
+    usable, stage_of = instance._ticks.times >= 0, instance._ticks.stage_of
+    visits = np.logical_or.reduceat(usable, np.flatnonzero(np.diff(stage_of, prepend=-1)), axis=1)
+    jobs, stages, machines, notes = instance.job_names, instance.stages, instance._machine_names, []
+    for heading, pairs, names in (
+        ("no time, so the stage is skipped", np.argwhere(~visits), [stage.name for stage in stages]),
+        (
+            "no time, so the machine is not used",
+            np.argwhere(~usable & visits[:, stage_of]),
+            [name for _, name in machines],
+        ),
+    ):
+        if len(pairs):
+            notes.append(
+                f"{heading}: "
+                f"{listed([f'{jobs[job]} on {names[place]}' for job, place in pairs.tolist()], '; ', _MOST_SKIPS)}"
+            )
+    return notes

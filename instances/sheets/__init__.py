@@ -1,0 +1,1 @@
+"""Tables as people keep them: in spreadsheets, in text and in DataFrames."""

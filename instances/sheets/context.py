@@ -1,0 +1,63 @@
+"""One reading of a table: what the user asked for, and what there is to tell them."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from flowgap.core.calendar import Calendar, unit_named
+from flowgap.core.errors import InputError, unknown
+from flowgap.instances.sheets.cells import Reader
+from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.spellings import ORDERS
+
+COLUMN_ROLES = ("job", "release", "due", "weight", "family", "stages", "ignore", "stage", "machine", "time")
+_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
+_MOST_LISTED = 12
+
+
+@dataclass
+class Context:
+    jobs_as: str | None = None
+    sheet: str | int | None = None
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    encoding: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    unit: str | None = None
+    hours: Mapping[str, Any] = field(default_factory=dict)  # the arguments of a Calendar
+    exact: bool = False  # flowgap wrote the file, so a job that is called Total is a job
+    several: bool = False  # more than one sheet is read
+    facts: list[str] = field(default_factory=list)  # for the one line
+    _notes: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+
+    def __post_init__(self) -> None:
+        for what, given, choices in (
+            ("orientation", self.jobs_as, ("rows", "columns")),
+            ("decimal mark", self.decimal, ("point", "comma", ".", ",")),
+            ("order of dates", self.dates, tuple(ORDERS)),
+            *(("kind of column", role, COLUMN_ROLES) for role in self.columns),
+        ):
+            if given not in (None, *choices):
+                raise unknown(what, given, choices)
+        self.unit = self.unit and unit_named(self.unit)
+
+    def reader(self, grid: Grid) -> Reader:
+        return Reader(grid, _MARKS[self.decimal], self.dates)
+
+    def calendar(self, own: Mapping[str, Any]) -> Calendar | None:
+        """The file's `own`, with whatever the user gave in its place."""
+        hours = {**own, **self.hours}
+        if hours and "start" not in hours:
+            raise InputError("Shifts, workdays and holidays need a start: say --start, such as '2027-01-04 06:00'.")
+        return Calendar(**hours) if hours else None
+
+    def note(self, heading: str, entry: str) -> None:
+        self._notes[heading][entry] = None
+
+    def notes(self) -> list[str]:
+        return [f"{heading}: {listed(list(entries), '; ')}" for heading, entries in self._notes.items()]
+
+
+def listed(entries: list[str], between: str = ", ", most: int = _MOST_LISTED) -> str:
+    return between.join(entries[:most]) + (f" and {len(entries) - most:,} more" if len(entries) > most else "")

@@ -1,0 +1,102 @@
+"""A sheet of changeovers between jobs or product families: a matrix, or a row for each pair."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+
+from flowgap.core.errors import InputError, unknown
+from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets.draft import Changeover, Draft
+from flowgap.instances.sheets.tables import Table
+
+FIRST = "(first)"
+"""In place of a previous job, for a machine's first."""
+
+_FIRSTS = (FIRST, "first", "start", "initial", "(start)", "")
+
+
+def read_setups(draft: Draft, table: Table, stage: str) -> None:
+    """A row with no stage of its own is for `stage`, from the sheet's name, or if that is empty for all stages."""
+    keys = Table(table.grid, table.titles[: _source_column(table) + 1], table.context)
+    found, source = columns.roles(keys, ("stage", "machine"), asking=False), len(keys.titles) - 1
+    groups, names, given = _groups(draft), list(draft.jobs), defaultdict[str, set[tuple[str, str]]](set)
+    for row, target, time in _entries(draft, table, source):
+        text = {role: table.reader.text(row, column) for role, column in (found | {"from": source}).items()}
+        first = text["from"] not in groups and text["from"].lower() in _FIRSTS
+        for label in {text["from"], target} - groups.keys() - ({text["from"]} if first else set()):
+            table.context.note("setups of no job or family here", repr(label))
+        for name in _stages(draft, table, row, text.get("stage") or stage):
+            machines, machine = draft.stages[name], text.get("machine")
+            if machine and not (first and machine in machines):
+                raise table.reader.fault(
+                    row,
+                    found["machine"],
+                    f"must be a machine of {name!r} in a row {FIRST}: changeovers hold for a whole stage",
+                )
+            if (pair := (text["from"], target + (f"\0{machine}" if first else ""))) in given[name]:
+                raise InputError(
+                    f"{table.grid.place(row)}: the setup from {pair[0]!r} to {target!r} on {name!r} is given twice."
+                )
+            given[name].add(pair)
+            for unit in () if not first else [machines[machine]] if machine else machines.values():
+                unit.first_setups |= {names[job]: time for job in groups.get(target, ())}
+            if text["from"] in groups and target in groups:
+                draft.changeovers.setdefault(name, []).append(Changeover(groups[text["from"]], groups[target], time))
+    _note_missing(draft, table, given, groups)
+
+
+def _source_column(table: Table) -> int:
+    """The one titled From, or else the corner of a matrix."""
+    roles = [titles.role(title) for title in table.titles[:3]]
+    return roles.index("from") if "from" in roles else int(roles[0] == "stage")
+
+
+def _entries(draft: Draft, table: Table, source: int) -> Iterator[tuple[int, str, int]]:
+    """Each row, target and time."""
+    later = {titles.role(title): column for column, title in enumerate(table.titles) if column > source}
+    if "to" in later and later.keys() & {"time", "setup"}:
+        cells = zip(
+            table.texts(later["to"]), draft.ledger.enter(table, later.get("time") or later["setup"]), strict=True
+        )
+        yield from ((row, target, time) for row, (target, time) in enumerate(cells) if time)
+        return
+    for column in range(source + 1, len(table.titles)):
+        times = draft.ledger.enter(Table(table.grid, [""] * len(table.titles), table.context), column)
+        yield from ((row, table.titles[column], time) for row, time in enumerate(times) if time)
+
+
+def _groups(draft: Draft) -> dict[str, list[int]]:
+    """The jobs that each name stands for."""
+    families = defaultdict(list)
+    for index, job in enumerate(draft.jobs.values()):
+        families[job.family].append(index)
+    return {name: jobs for name, jobs in families.items() if name} | {name: [j] for j, name in enumerate(draft.jobs)}
+
+
+def _stages(draft: Draft, table: Table, row: int, name: str) -> list[str]:
+    found = [stage for stage in draft.stages if name in ("", stage)] or [
+        s for s in draft.stages if s.casefold() == name.casefold()
+    ]
+    if not found:
+        raise InputError(f"{table.grid.place(row)}: {unknown('stage', name, draft.stages)}")
+    return found
+
+
+def _note_missing(
+    draft: Draft, table: Table, given: dict[str, set[tuple[str, str]]], groups: dict[str, list[int]]
+) -> None:
+    used = {label for pairs in given.values() for pair in pairs for label in pair} & groups.keys()
+    if given and not any(pair[1].partition("\0")[0] in groups for pairs in given.values() for pair in pairs):
+        raise InputError(
+            f"{table.grid.title}: its names are neither jobs nor entries of a column 'Family'. Say --column "
+            "family=TITLE."
+        )
+    labels = list(dict.fromkeys(name if name in used else job.family or name for name, job in draft.jobs.items()))
+    for stage in given.keys() & draft.changeovers.keys():
+        draft.changeovers[stage].sort(
+            key=lambda each: -len(each.sources) * len(each.targets)
+        )  # a job's own come last, and win
+        for pair in (
+            pair for pair in product(labels[:300], repeat=2) if pair[0] != pair[1] and pair not in given[stage]
+        ):
+            table.context.note("no setup is given, so it is 0", f"{pair[0]} to {pair[1]} on {stage}")

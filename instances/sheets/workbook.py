@@ -1,0 +1,149 @@
+"""From a file's grids to an instance: one table, or sheets of jobs, machines, times, setups and working hours."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from flowgap.core import limits
+from flowgap.core.calendar import unit_named
+from flowgap.core.errors import InputError, unknown
+from flowgap.core.instance import Instance
+from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.draft import Draft, Ledger, Unit
+from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.long import is_long, read_long
+from flowgap.instances.sheets.orientation import jobs_as_rows
+from flowgap.instances.sheets.setups import read_setups
+from flowgap.instances.sheets.spellings import is_date, is_value
+from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.wide import read_wide
+
+FORMAT_VERSION = 1
+
+_KINDS = {
+    "shop": "shop|calendar|settings",
+    "jobs": "jobs|orders",
+    "machines": "machines|resources",
+    "times": "(?:processing )?times",
+    "setups": "(?:setups?|changeovers?)(?: .*)?",
+}
+_SETTINGS = ("format version", "name", "unit", "start", "shifts", "workdays", "holidays")
+
+
+def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instance, str]:
+    """The instance, and how its jobs were laid out."""
+    if {"summary", "operations"} <= {grid.sheet.lower() for grid in grids}:
+        raise InputError(f"{grids[0].source}: this is a plan, not an instance.")
+    sheets = _sorted_sheets(grids, context)
+    context.several = sum(map(len, sheets.values())) > 1
+    settings = {key: value for grid in sheets["shop"] for key, value in read_settings(grid, context).items()}
+    context.exact = settings.pop("format version", None) is not None
+    name, unit = settings.pop("name", name), settings.pop("unit", None)
+    draft = Draft(Ledger(context, context.calendar(settings), unit and unit_named(unit)))
+    for grid in sheets["machines"]:
+        _read_machines(draft, find_table(grid, context, titled=True))
+    for grid in sheets["jobs"]:
+        read_wide(draft, find_table(grid, context, titled=True), times=False)
+    way = _read_times(draft, find_table(sheets["times"][0], context))
+    for grid in sheets["setups"]:
+        stage = re.sub(r"(?i)^\s*(setups?|changeovers?)(\s+times?\b)?[\s:_-]*", "", grid.sheet)
+        read_setups(draft, find_table(grid, context, titled=True), stage)
+    if grids[0].encoding:
+        context.note("not Unicode", f"read as {grids[0].encoding}. If names look wrong, give --encoding")
+    return draft.instance(name, grids[0].source), way
+
+
+def _sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
+    """By their names. The times are on the user's sheet, the one called so, or the only other one with a table."""
+    chosen = None if context.sheet is None else _chosen(grids, context.sheet)
+    others = [grid for grid in grids if grid is not chosen] if len(grids) > 1 else []
+    sheets = {
+        kind: [grid for grid in others if re.fullmatch(pattern, titles.words(grid.sheet))]
+        for kind, pattern in _KINDS.items()
+    }
+    rest = [grid for grid in grids if not any(grid is each for found in sheets.values() for each in found)]
+    tables = [grid for grid in rest if sum(any(map(is_value, row)) for row in grid.rows[:50]) > 1 or len(grids) == 1]
+    if chosen or not sheets["times"]:
+        if not chosen and len(tables + sheets["jobs"]) != 1:
+            names = ", ".join(repr(grid.sheet) for grid in tables + sheets["jobs"] or grids)
+            raise InputError(f"{grids[0].source}: say with --sheet which sheet has the times: {names}.")
+        rest += sheets["times"]
+        sheets["times"] = [chosen] if chosen else tables or [sheets["jobs"].pop()]
+    if len(grids) > 1:
+        context.facts += [f"sheet {sheets['times'][0].sheet!r}"] * (sum(map(len, sheets.values())) == 1)
+        for grid in (grid for grid in rest if grid is not sheets["times"][0]):
+            context.note("set aside", f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
+    return sheets
+
+
+def _chosen(grids: list[Grid], wanted: str | int) -> Grid:
+    for labels in ([grid.sheet.casefold() for grid in grids], [str(i + 1) for i in range(len(grids))]):
+        if str(wanted).casefold() in labels:
+            return grids[labels.index(str(wanted).casefold())]
+    raise InputError(f"{grids[0].source}: {unknown('sheet', wanted, [grid.sheet or '1' for grid in grids])}")
+
+
+def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
+    """A row a setting: its name, and then its value or values."""
+    reader, found = context.reader(grid), dict[str, list[Any]]()
+    for row, cells in enumerate(grid.rows):
+        key = next((key for key in _SETTINGS if titles.words(reader.text(row, 0)) in (key, key[:-1])), None)
+        filled = [c for c, cell in enumerate(cells) if c and cell != ""]
+        if key:
+            dated = key in ("start", "holidays")
+            found.setdefault(key, []).extend(
+                reader.date(row, c) if dated and is_date(cells[c]) else reader.text(row, c) for c in filled
+            )
+        elif filled and row:
+            raise InputError(f"{grid.place(row)}: {unknown('setting', reader.text(row, 0), _SETTINGS)}")
+    if found.get("format version", ["1"]) != [str(FORMAT_VERSION)]:
+        raise InputError(f"{grid.title}: this release reads format version {FORMAT_VERSION} only. Upgrade flowgap.")
+    return {key: values if key in _SETTINGS[4:] else values[0] for key, values in found.items() if values}
+
+
+def _read_machines(draft: Draft, table: Table) -> None:
+    """A row a machine, or a row a stage with its number of equal machines. The stages follow in the rows' order."""
+    found = columns.roles(table, ("stage", "machine", "count", "available"), asking=False)
+    columns.require(table, found, "stage")
+    available = draft.ledger.enter(table, found["available"], "release") if "available" in found else [0] * table.height
+    stage = ""
+    for column in (c for c in range(len(table.titles)) if c not in found.values()):
+        table.context.note("set aside", f"{table.name(column)} of {table.grid.sheet}")
+    for row in range(table.height):
+        text = {role: table.reader.text(row, column) for role, column in found.items()}
+        stage, count = text["stage"] or stage, text.get("count") or "1"
+        if not stage:
+            raise InputError(f"{table.grid.place(row, found['stage'])}: this cell is empty.")
+        if not re.fullmatch("[0-9]{1,5}", count) or not 1 <= int(count) <= limits.MACHINES:
+            raise table.reader.fault(row, found["count"], f"is not a number of machines from 1 to {limits.MACHINES:,}")
+        units, name = draft.stages.setdefault(stage, {}), text.get("machine") or stage
+        for label in [name] if int(count) == 1 else [f"{name}.{i + 1}" for i in range(int(count))]:
+            if label in units:
+                raise InputError(f"{table.grid.place(row)}: stage {stage!r} has a machine {label!r} already.")
+            units[label] = Unit(available=available[row])
+        limits.require_size(table.grid.place(row), 1, [len(units) for units in draft.stages.values()])
+
+
+def _read_times(draft: Draft, table: Table) -> str:
+    context = table.context
+    if (
+        not context.exact
+        and {"start", "end", "job"} <= set(map(titles.role, table.titles))
+        and "machine" in map(titles.role, table.titles)
+        and "time" not in map(titles.role, table.titles)
+    ):
+        raise InputError(f"{table.grid.title}: this is a plan, not an instance.")
+    if not context.exact and is_long(table):
+        read_long(draft, table)
+        return "in a row an operation"
+    if draft.jobs or draft.stages:  # the other sheets say which way it runs
+        machines = {name for stage, units in draft.stages.items() for name in (stage, *units)}
+        across = not context.exact and (
+            bool(machines & set(table.texts(0)))
+            or len(draft.jobs.keys() & table.titles) > len(draft.jobs.keys() & table.texts(0))
+        )
+        table = replace(table, context=replace(context, jobs_as=context.jobs_as or ("columns" if across else "rows")))
+    table, way = jobs_as_rows(table)
+    read_wide(draft, table)
+    return f"as {way}"
