@@ -1,4 +1,4 @@
-"""The makespan panel: flowgap beside the C baseline and any peers, one thread each, 3 ms × jobs × machines."""
+"""The panel: flowgap beside the C baseline and any peers, one thread each, 3 ms × jobs × machines."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -15,30 +15,31 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", default="ig", help="flowgap's methods, with commas between")
     parser.add_argument("--instances", nargs="+", default=PANEL, help="names or files, in place of the panel")
+    parser.add_argument("--objective", default="makespan")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--time-factor", type=float, default=3, help="milliseconds for each job and machine")
     parser.add_argument("--baseline", type=Path, default=solvers.SHARED / "baseline" / "ig_baseline.c")
     parser.add_argument("--peer", action="append", default=[], help="'NAME=COMMAND {file} {seconds} {seed}'")
     options = parser.parse_args()
 
-    field = [solvers.baseline(options.baseline), *map(solvers.peer, options.peer)]
-    field += [solvers.ours(method, "--method", method) for method in options.methods.split(",")]
-    runs = tables.collect("panel", _runs(options.instances, field, options.seeds, options.time_factor))
+    goal = ("--objective", options.objective)
+    field = [solvers.baseline(options.baseline, options.objective), *map(solvers.peer, options.peer)]
+    field += [solvers.ours(method, "--method", method, *goal) for method in options.methods.split(",")]
+    runs = tables.collect(f"panel_{options.objective}", _runs(field, options))
     tables.show("% above the best known", tables.means(runs, "deviation"), mean=True)
-    rates = tables.means(runs, "rate")
-    tables.show("million insertions a second", rates / 1e6, 0)
-    tables.show("ratio to the baseline", rates / rates.loc["baseline"], 1)
+    tables.show("the same by seed", tables.means(runs, "deviation", over="seed"))
+    tables.show(
+        "proved gap, %", tables.means(runs.assign(gap=100 * (1 - runs["bound"] / runs["value"])), "gap"), 1, mean=True
+    )
 
 
-def _runs(
-    sources: Sequence[str], field: Sequence[solvers.Solver], seeds: int, factor: float
-) -> Iterator[dict[str, Any]]:
-    for seed in range(seeds):
-        for instance in map(flowgap.read, sources):
-            known = flowgap.best_known(instance)
+def _runs(field: Sequence[solvers.Solver], options: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    for seed in range(options.seeds):
+        for instance in map(flowgap.read, options.instances):
+            known = flowgap.best_known(instance, objective=options.objective)
             assert known
             for solver in field:
-                row = solver.run(instance, factor * instance.times.size / 1000, seed)
+                row = solver.run(instance, options.time_factor * instance.times.size / 1000, seed)
                 yield row | {"deviation": 100 * (row["value"] / known.value - 1)}
 
 

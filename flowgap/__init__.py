@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from flowgap.checking import check as check
+    from flowgap.core.calendar import Calendar as Calendar
     from flowgap.core.critical import Block as Block
     from flowgap.core.critical import critical_blocks as critical_blocks
     from flowgap.core.errors import InputError as InputError
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from flowgap.core.shop import Job as Job
     from flowgap.core.shop import Machine as Machine
     from flowgap.core.shop import Stage as Stage
-    from flowgap.gantt import plot_gantt as plot_gantt
     from flowgap.instances.generator import generate as generate
     from flowgap.instances.reader import read as read
     from flowgap.instances.references import BestKnown as BestKnown
@@ -35,21 +35,36 @@ if TYPE_CHECKING:
     from flowgap.models.permutation.positional import positional as positional
     from flowgap.models.runner import ModelResult as ModelResult
     from flowgap.models.runner import solve_model as solve_model
-    from flowgap.output import save as save
+    from flowgap.output.saving import save as save
+    from flowgap.plots.convergence import plot_convergence as plot_convergence
+    from flowgap.plots.gantt import plot_gantt as plot_gantt
+    from flowgap.plots.gaps import plot_gaps as plot_gaps
+    from flowgap.plots.means import plot_means as plot_means
+    from flowgap.plots.profile import plot_profile as plot_profile
+    from flowgap.plots.run_times import plot_run_times as plot_run_times
     from flowgap.solving import bound as bound
     from flowgap.solving import solve as solve
+    from flowgap.studies.results import Study as Study
+    from flowgap.studies.results import open_study as open_study
+    from flowgap.studies.running import study as study
+    from flowgap.studies.statistics import anova as anova
+    from flowgap.studies.statistics import compare as compare
+    from flowgap.studies.statistics import lsd_means as lsd_means
+    from flowgap.verification import Trial as Trial
+    from flowgap.verification import Verification as Verification
+    from flowgap.verification import verify_heuristic as verify_heuristic
 
 __version__ = "0.1.0"
 
 _EXPORTS = {
     "checking": ["check"],
+    "core.calendar": ["Calendar"],
     "core.critical": ["Block", "critical_blocks"],
     "core.errors": ["InputError", "InternalError"],
     "core.instance": ["Instance"],
     "core.result": ["Bound", "Progress", "Result", "Verdict"],
     "core.schedule": ["Schedule"],
     "core.shop": ["Job", "Machine", "Stage"],
-    "gantt": ["plot_gantt"],
     "instances.generator": ["generate"],
     "instances.reader": ["read"],
     "instances.references": ["BestKnown", "best_known"],
@@ -58,8 +73,18 @@ _EXPORTS = {
     "models.no_wait.three_index": ["picard_queyranne"],
     "models.permutation.positional": ["positional"],
     "models.runner": ["ModelResult", "solve_model"],
-    "output": ["save"],
+    "output.saving": ["save"],
+    "plots.convergence": ["plot_convergence"],
+    "plots.gantt": ["plot_gantt"],
+    "plots.gaps": ["plot_gaps"],
+    "plots.means": ["plot_means"],
+    "plots.profile": ["plot_profile"],
+    "plots.run_times": ["plot_run_times"],
     "solving": ["bound", "solve"],
+    "studies.results": ["Study", "open_study"],
+    "studies.running": ["study"],
+    "studies.statistics": ["anova", "compare", "lsd_means"],
+    "verification": ["Trial", "Verification", "verify_heuristic"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

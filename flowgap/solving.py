@@ -2,20 +2,21 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
 
-import numpy as np
-
-from flowgap import auto
-from flowgap.core import checker, dispatch, limits
-from flowgap.core.errors import InternalError
+from flowgap import auto, own_methods
+from flowgap.core import checker, limits
+from flowgap.core.errors import InputError, InternalError
 from flowgap.core.problem import Problem
 from flowgap.core.quantities import to_number
 from flowgap.core.result import Bound, Progress, Result
 from flowgap.core.run import Board, Run
 from flowgap.core.schedule import Schedule
-from flowgap.core.timetable import timetable
+from flowgap.core.timetable import schedule_of
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
+from flowgap.replanning import Replan, replan
 from flowgap.supervisor import supervise
 
 
@@ -25,7 +26,7 @@ def solve(
     shop: str | None = None,
     objective: str = "makespan",
     lambda_: float = 0.5,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -33,6 +34,9 @@ def solve(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
+    from_plan: Any = None,
+    freeze_until: Any = None,
+    dates: str | None = None,
 ) -> Result:
     """Find a schedule, check it, and prove a lower bound. `instance` may also be a path or a name.
 
@@ -42,33 +46,48 @@ def solve(
 
     `progress` is called on the calling thread several times a second. Ctrl-C, or setting `cancel`, returns the
     best so far, marked `interrupted`.
+
+    `method` may be your own function from an instance to a sequence or a plan. It is given `parameters`, and any of
+    seed, time_limit, iterations, threads, shop, objective and lambda_ that it has a keyword for. Its output is checked.
+
+    `from_plan` is a plan as for `check`, a list of jobs, or "given" for the instance's own order. The result is never
+    worse, and has its `gain`. Jobs may have come or gone since. With `freeze_until`, a number or a date, whatever
+    started before then stays, nothing else starts before it, and the bound is for such plans. `dates` is as in `read`.
     """
-    problem = Problem.of(as_instance(instance), shop, objective, lambda_)
-    chosen = choose(problem, method, SOLVING)
-    settings, function = chosen.settings(parameters or {}), chosen.load(problem)
-    quick_bound = auto.for_problem(problem).quick_bound
-    run = _start(problem, time_limit, iterations, seed, threads)
+    whole = Problem.of(as_instance(instance), shop, objective, lambda_)
+    _require_hooks(progress, cancel)
+    if callable(method):
+        if from_plan is not None or freeze_until is not None:
+            raise InputError("A function of your own cannot start from a plan.")
+        given = {"seed": seed, "time_limit": time_limit, "iterations": iterations, "threads": threads}
+        return own_methods.solve_with(method, whole, parameters or {}, **given)
+    plan = replan(whole, from_plan, freeze_until, dates)
+    chosen = choose(plan.rest, method, SOLVING)
+    settings, function = chosen.settings(parameters or {}), chosen.load(plan.rest)
+    quick_bound = auto.for_problem(plan.rest).quick_bound
+    run = _start(plan, time_limit, iterations, seed, threads)
 
     def work() -> None:
         quick_bound(run.within(run.budget.share(0.2)))
         function(run, **settings)
 
-    interrupted = supervise(run, work, lambda: progress and progress(_progress(run)), cancel)
+    interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
-    schedule, value, proved = _checked(run)
+    schedule, value, proved = _checked(run, plan)
     return Result(
-        **problem.description(),
+        **whole.description(),
         method=chosen.name,
         schedule=schedule,
-        value=to_number(value * problem.unit),
-        bound=to_number(proved * problem.unit),
+        value=to_number(value),
+        bound=to_number(proved),
         status="optimal" if value == proved else "feasible",
         seconds=run.budget.elapsed,
         seed=run.seed,
         stats={"iterations": 0, "insertions": 0} | dict(run.board.stats),
-        trace=tuple(_in_user_units(problem, *point) for point in run.board.history),
+        trace=tuple(_in_user_units(plan, *point) for point in run.board.history),
         interrupted=interrupted,
+        from_value=None if plan.from_value is None else to_number(plan.from_value),
     )
 
 
@@ -90,51 +109,62 @@ def bound(
     chosen = choose(problem, method, BOUNDING)
     settings = chosen.settings(parameters or {})
     function = auto.for_problem(problem).bound if chosen.kind == "auto" else chosen.load(problem)
-    run = _start(problem, time_limit, None, 0, threads)
+    _require_hooks(progress, cancel)
+    run = _start(plan := Replan(problem, problem), time_limit, None, 0, threads)
     interrupted = supervise(
-        run, lambda: function(run, **settings), lambda: progress and progress(_progress(run)), cancel
+        run, lambda: function(run, **settings), lambda: progress and progress(_progress(run, plan)), cancel
     )
-    _, _, proved = _checked(run)
+    _, _, proved = _checked(run, plan)
     return Bound(
         **problem.description(),
         method=chosen.name,
-        value=to_number(proved * problem.unit),
+        value=to_number(proved),
         seconds=run.budget.elapsed,
         stats=dict(run.board.stats),
         interrupted=interrupted,
     )
 
 
-def _start(problem: Problem, seconds: float | None, iterations: int | None, seed: int, threads: int | None) -> Run:
+def _require_hooks(progress: object, cancel: object) -> None:
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function of one argument, not {progress!r:.40}.")
+    if not (cancel is None or hasattr(cancel, "is_set")):
+        raise InputError(f"cancel must be a threading.Event, not {cancel!r:.40}.")
+
+
+def _start(plan: Replan, seconds: float | None, iterations: int | None, seed: int, threads: int | None) -> Run:
     budget = limits.budget(seconds, iterations)
-    return Run(problem, budget, Board(budget), limits.seed(seed), limits.threads(threads))
+    run = Run(plan.rest, budget, Board(budget), limits.seed(seed), limits.threads(threads), plan.start)
+    if plan.start:
+        run.board.offer(*plan.start)
+    return run
 
 
-def _checked(run: Run) -> tuple[Schedule, int, int]:
+def _checked(run: Run, plan: Replan) -> tuple[Schedule, Fraction, Fraction]:
     """The best schedule, or the jobs as given if there is none, with its recomputed value and the bound."""
-    problem, best, proved = run.problem, run.board.best, run.board.bound
-    if best and best.machines is not None:
-        schedule = dispatch.timetable(problem, best.order, best.machines)
-    elif problem.shop == "hybrid":
-        schedule = dispatch.timetable(problem, *dispatch.as_given(problem.ticks))
-    else:
-        schedule = timetable(problem, best.order if best else np.arange(len(problem.instance.jobs)))
-    if conflicts := checker.conflicts(problem, schedule):
+    best, proved = run.board.best, plan.worth(run.board.bound)
+    schedule = plan.joined(schedule_of(run.problem, best))
+    if conflicts := checker.conflicts(plan.whole, schedule):
         raise InternalError(f"The schedule is infeasible: {conflicts[0]}")
-    value = int(checker.value(problem, schedule) / problem.unit)
-    if best and value != best.value:
-        raise InternalError(f"The search claims a value of {best.value} steps, but the checker finds {value}.")
+    value = checker.value(plan.whole, schedule)
+    if best and value != plan.worth(best.value):
+        claimed = to_number(plan.worth(best.value))
+        raise InternalError(f"The search claims a value of {claimed}, but the checker finds {to_number(value)}.")
     if proved > value:
-        raise InternalError(f"The bound of {proved} steps is above a checked schedule of {value}.")
-    run.board.offer(value, schedule._order)
+        raise InternalError(f"The bound of {to_number(proved)} is above a checked schedule of {to_number(value)}.")
+    if not best:
+        run.board.offer(int(value / run.problem.unit), schedule._order)
     return schedule, value, proved
 
 
-def _progress(run: Run) -> Progress:
+def _progress(run: Run, plan: Replan) -> Progress:
     best = run.board.best
-    return _in_user_units(run.problem, run.budget.elapsed, best.value if best else None, run.board.bound)
+    return _in_user_units(plan, run.budget.elapsed, best.value if best else None, run.board.bound)
 
 
-def _in_user_units(problem: Problem, seconds: float, value: int | None, proved: int) -> Progress:
-    unit = problem.unit
-    return Progress(seconds, None if value is None else to_number(value * unit), to_number(proved * unit))
+def _in_user_units(plan: Replan, seconds: float, value: int | None, proved: int) -> Progress:
+    return Progress(
+        seconds,
+        None if value is None else to_number(plan.worth(value)),
+        to_number(max(plan.worth(proved), Fraction(0))),
+    )

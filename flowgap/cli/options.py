@@ -1,6 +1,8 @@
 """The arguments and options that several commands share."""
 
+import json
 import re
+from contextlib import suppress
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -9,11 +11,6 @@ from flowgap.core.errors import InputError
 from flowgap.core.vocabulary import OBJECTIVES, SHOPS
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a built-in name from ta001 to ta120.")]
-Pick = Annotated[
-    str | None,
-    Option("--instance", metavar="NAME_OR_NUMBER", help="Which one, in a file that holds several."),
-]
-JobsAs = Annotated[str | None, Option(metavar="rows|columns", help="Which way the file's table runs.")]
 Shop = Annotated[
     str | None,
     Option(
@@ -31,6 +28,7 @@ Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the method. May be repeated.")
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time for the whole run; 10 by default.")]
+Iterations = Annotated[int | None, Option(metavar="N", help="Iterations a thread, in place of the default time limit.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Threads = Annotated[int | None, Option(metavar="N", help="All cores by default.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
@@ -45,6 +43,14 @@ def parameters(settings: list[str] | None) -> dict[str, str]:
             raise InputError(f"--set takes KEY=VALUE, such as d=4, not {setting!r}.")
         pairs[key.strip()] = value.strip()
     return pairs
+
+
+def typed(text: str) -> object:
+    """A number or a truth value if it is one, since a user's function has no table to say which it wants."""
+    with suppress(ValueError):
+        if isinstance(value := json.loads(text), int | float):
+            return value
+    return text.strip()
 
 
 def span(text: str | None) -> tuple[int, int] | None:

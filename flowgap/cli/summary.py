@@ -12,13 +12,16 @@ _Rows = list[tuple[str, object]]
 
 
 def of_result(result: Result) -> str:
+    names, timed = result.schedule.sequence, result.instance.unit and result.objective != "makespan-tardy"
     rows: _Rows = [
-        (result.objective, result.value),
+        (result.objective, f"{result.value} {result.instance.unit}" if timed else result.value),
         ("lower bound", result.bound),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
+        *_gain(result),
+        *_ending(result),
         *_best_known(result, result.value),
         ("method", f"{result.method}, seed {result.seed}, {_time(result)}"),
-        ("sequence", " ".join(result.schedule.sequence)),
+        ("sequence", (", " if any(" " in name for name in names) else " ").join(names)),
     ]
     return _page(result, rows)
 
@@ -41,6 +44,23 @@ def of_verdict(verdict: Verdict) -> str:
     if len(verdict.conflicts) > _MOST_CONFLICTS:
         rows.append(("", "... --json lists them all."))
     return _page(verdict, rows)
+
+
+def _gain(result: Result) -> _Rows:
+    if result.from_value is None or result.gain is None:
+        return []
+    share = f" ({result.gain / result.from_value:.2%})" if result.gain else ""
+    return [("gain", f"{result.gain}{share} on the plan that it started from, which has {result.from_value}")]
+
+
+def _ending(result: Result) -> _Rows:
+    instance, ticks, ends = result.instance, result.schedule._ticks, result.schedule._completions
+    rows: _Rows = []
+    if instance.calendar:
+        rows.append(("ends", f"{instance._dates(ends.max(), ticks.tick, ending=True).item():%a %Y-%m-%d %H:%M}"))
+    if dated := sum(job.due is not None for job in instance.jobs):
+        rows.append(("late", f"{(ends > ticks.due).sum()} of {counted(dated, 'job')} with a due date"))
+    return rows
 
 
 def _best_known(answer: Result | Bound | Verdict, value: Number) -> _Rows:

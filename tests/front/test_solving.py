@@ -48,7 +48,7 @@ def test_no_time_at_all_still_gives_a_schedule_and_a_bound():
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        (lambda run: run.board.offer(11, [0, 1, 2]), "claims a value of 11 steps, but the checker finds 12"),
+        (lambda run: run.board.offer(11, [0, 1, 2]), "claims a value of 11, but the checker finds 12"),
         (lambda run: run.board.offer(10, [1, 1, 2]), "infeasible"),
         (lambda run: run.board.prove(13), "above a checked schedule"),
     ],

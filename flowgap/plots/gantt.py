@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib import colormaps, font_manager
+from matplotlib import colormaps
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
 
 from flowgap.core.arrays import Array
 from flowgap.core.critical import critical_rows
@@ -12,24 +13,22 @@ from flowgap.core.errors import InputError
 from flowgap.core.quantities import from_units
 from flowgap.core.result import Result
 from flowgap.core.schedule import Schedule
+from flowgap.core.ticks import NEVER
 from flowgap.core.words import printable
+from flowgap.plots import style
+from flowgap.plots.time_axis import date_marks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BAR_HEIGHT = 0.8
 _LABEL_POINTS = 7
-_FALLBACK_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "WenQuanYi Zen Hei",
-    "Microsoft YaHei",
-    "PingFang SC",
-)
+_LIGHT = (0, 1, 2, 4, 6, 7, 8, 10, 11)  # of Set3, with none that is close to the dark of a late job
+_LATE = ("#b34700", "#803300")
 
 
 def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critical: bool = True) -> "Axes":
-    """Draw a row a machine and a colour a job, with setups hatched, on `ax` or on a new pyplot figure.
+    """Draw a row a machine and a colour a job, with setups hatched and late jobs dark, on `ax` or a new figure.
 
     A line under the bars follows a critical path, unless `critical` is false.
     Given a whole result, it also marks the lower bound on a makespan and puts the figures in the title.
@@ -37,41 +36,48 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
     result, schedule = (schedule, schedule.schedule) if isinstance(schedule, Result) else (None, schedule)
     if not isinstance(schedule, Schedule):
         raise InputError(f"plot_gantt draws a Schedule or a Result, not a {type(schedule).__name__}.")
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        _, ax = plt.subplots(figsize=figure_size(schedule), layout="constrained")
-    text = _plain_text()
+    ax, text = style.axes(ax, figure_size(schedule)), style.plain_text()
     _draw_operations(ax, schedule, text)
     if critical:
         _draw_critical_path(ax, schedule)
-    pairs = schedule.instance._machine_names
-    names = [name if name == stage or name.startswith(f"{stage}.") else f"{stage} · {name}" for stage, name in pairs]
+    names = schedule.instance._machine_labels
+    if _draw_due_dates(ax, schedule, len(names)):
+        names.append("due dates")
+    if schedule.instance.calendar:
+        ax.set_xticks(*date_marks(schedule.instance, ax.get_xlim()[1], 14))
     ax.set_yticks(range(len(names)), [printable(name, 40) for name in names], **text)
-    ax.set(ylim=(len(names) - 0.4, -0.6), xlabel="time")
+    ax.set(
+        ylim=(len(names) - 0.4, -0.6),
+        xlabel="working time" if schedule.instance.calendar else schedule.instance.unit or "time",
+    )
     ax.tick_params(axis="y", length=0)
-    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["left"].set_visible(False)
     title = printable(schedule.instance.name, 60)
     if result:
         title += f": {result.objective} {result.value}, bound {result.bound}, gap {result.gap:.2%}"
         if result.objective == "makespan":
             ax.axvline(result.bound, color="0.15", linestyle="--", linewidth=1, label="lower bound")
-    ax.set_title(title, loc="left", **text)
+    ax.set_title(title, loc="left", pad=20, **text)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, fontsize="small", frameon=False, borderaxespad=0)
     return ax
 
 
 def figure_size(schedule: Schedule) -> tuple[float, float]:
     """Inches that give each machine a legible row."""
-    return 13, min(1.4 + 0.3 * len(schedule.instance._machine_names), 100)
+    return 13, min(1.8 + 0.3 * len(schedule.instance._machine_names), 100)
 
 
 def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> None:
     rows, tick = schedule._operations, schedule._ticks.tick
     setup, start, end = (from_units(column, tick) for column in (rows.setup, rows.start, rows.end))
     # Colours go round in the order of the sequence, so that neighbours always differ.
-    colours = colormaps["Set3"](np.argsort(schedule._order)[rows.job] % 12)
+    turn, late = np.argsort(schedule._order)[rows.job], (schedule._completions > schedule._ticks.due)[rows.job]
+    colours = np.where(
+        late[:, None], to_rgba_array(_LATE)[turn % 2], colormaps["Set3"](np.take(_LIGHT, turn, mode="wrap"))
+    )
+    if late.any():
+        ax.fill([], [], color=_LATE[0], label="late job")
     outline = min(0.5, 25 / len(schedule._order))
     ax.add_collection(PolyCollection(_bars(start, end, rows.machine), facecolors=colours, ec="0.3", lw=outline))
     if (has := setup > 0).any():
@@ -85,23 +91,36 @@ def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> No
     needed = 0.62 * _LABEL_POINTS * np.array([len(name) for name in names])
     for row in np.flatnonzero(points >= needed[rows.job]):
         middle, name = (start[row] + end[row]) / 2, names[rows.job[row]]
-        ax.text(middle, rows.machine[row], name, ha="center", va="center", size=_LABEL_POINTS, **text)
+        ax.text(
+            middle,
+            rows.machine[row],
+            name,
+            ha="center",
+            va="center",
+            size=_LABEL_POINTS,
+            color="wk"[not late[row]],
+            **text,
+        )
+
+
+def _draw_due_dates(ax: "Axes", schedule: Schedule, row: int) -> bool:
+    """On a row of their own, if there are any. Those beyond the chart stand at its edge."""
+    ticks = schedule._ticks
+    late = schedule._completions > ticks.due
+    for jobs, fill, label in ((~late & (ticks.due < NEVER), "white", "due date"), (late, _LATE[0], "missed")):
+        if jobs.any():
+            times = from_units(ticks.due[jobs], ticks.tick).clip(*ax.get_xlim())
+            ax.plot(times, np.full(len(times), row), "^", color="0.2", mfc=fill, mew=0.6, clip_on=False, label=label)
+    return bool((ticks.due < NEVER).any())
 
 
 def _draw_critical_path(ax: "Axes", schedule: Schedule) -> None:
     rows = schedule._operations.take(critical_rows(schedule))
     if len(rows.job):
         times = from_units(np.column_stack([rows.start - rows.setup, rows.end]), schedule._ticks.tick)
-        ax.plot(times.ravel(), np.repeat(rows.machine + 0.46, 2), color="#b2182b", linewidth=1.4, label="critical path")
+        ax.plot(times.ravel(), np.repeat(rows.machine + 0.46, 2), color="#08306b", linewidth=1.4, label="critical path")
 
 
 def _bars(left: Array, right: Array, row: Array) -> Any:
     low, high = row - _BAR_HEIGHT / 2, row + _BAR_HEIGHT / 2
     return np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
-
-
-def _plain_text() -> dict[str, Any]:
-    """Options under which a name is never read as a formula, and has glyphs if any installed font does."""
-    installed = set(font_manager.get_font_names())
-    fonts = ["sans-serif", *(font for font in _FALLBACK_FONTS if font in installed)]
-    return {"parse_math": False, "usetex": False, "family": fonts}

@@ -1,0 +1,45 @@
+"""How a command ends: its files, its complaints and its exit status."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import flowgap
+from flowgap.core.errors import InputError
+from flowgap.core.words import printable
+
+INFEASIBLE, BAD_INPUT, FAULT, INTERRUPTED = 1, 2, 70, 130
+
+
+def complain(message: object) -> None:
+    tell(f"Error: {message}")
+
+
+def tell(message: str) -> None:
+    """On standard error, if anyone still listens there."""
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+def require_outputs(kind: str, paths: Iterable[Path], source: str, room: int = 1) -> None:
+    from flowgap.output.saving import require_writable
+
+    for path in paths:
+        require_writable(kind, path, room)
+        if path.exists() and Path(source).exists() and path.samefile(source):
+            raise InputError(f"Cannot write {path}: it is the input itself.")
+
+
+def saved(thing: Any, paths: Iterable[Path]) -> bool:
+    """Whether all were written. One that fails does not cost the others."""
+    failures = 0
+    for path in paths:
+        try:
+            flowgap.save(thing, path)
+            tell(f"Wrote {path}")
+        except InputError as error:
+            complain(error)
+            failures += 1
+    return not failures

@@ -1,0 +1,102 @@
+"""The commands study and report."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import flowgap
+from flowgap.cli import endings, options
+from flowgap.core.words import printable
+
+
+def study(
+    instances: Annotated[
+        list[str], Option(metavar="LIST", help="Files, patterns, names and ranges such as ta001-ta010.")
+    ],
+    methods: Annotated[
+        list[str], Option(metavar="LIST", help="Names, FILE.py:FUNCTION, or a .csv of another program's results.")
+    ],
+    db: Annotated[Path, Option(metavar="FILE", help="The store. The same command resumes.")],
+    seeds: Annotated[int, Option(metavar="N", help="Runs of each method on each instance.")] = 1,
+    shop: options.Shop = None,
+    objective: options.Objective = None,
+    lambda_: Annotated[
+        list[float] | None, Option("--lambda", metavar="L", help="For makespan-tardy. May be repeated.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="[METHOD.]KEY=A,B,C", help="A parameter's values to try. May be repeated."),
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    time_factor: Annotated[
+        float | None, Option(metavar="MS", help="A run's limit in milliseconds × jobs × stages.")
+    ] = None,
+    iterations: options.Iterations = None,
+    threads: Annotated[int, Option(metavar="N", help="Threads of each run.")] = 1,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes; by default as many as the cores allow.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
+    ] = None,
+    retry_failed: Annotated[bool, Option("--retry-failed", help="Do the runs that failed again.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run methods × instances × parameters × seeds, and keep each run in a store."""
+    found = flowgap.study(
+        instances[0] if len(instances) == 1 else ",".join(instances),
+        ",".join(methods),
+        db=db,
+        grid={key: list(map(options.typed, values.split(","))) for key, values in options.parameters(settings).items()},
+        seeds=seeds,
+        threads=threads,
+        retry_failed=retry_failed,
+        progress=True,
+        **options.given(shop=shop, objective=objective, lambda_=lambda_ or None, workers=workers, scheduler=scheduler),
+        **options.given(time_limit=time_limit, time_factor=time_factor, iterations=iterations),
+    )
+    _print(found, as_json, None)
+    raise typer.Exit(endings.INTERRUPTED if found.interrupted else 0)
+
+
+def report(
+    db: Annotated[str, Argument(metavar="DB", help="A study's store.")],
+    reference: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Of the printed table: optimum, 'best bound', 'best found' or 'best known'."),
+    ] = None,
+    as_json: options.Json = False,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE", help="The page (.html), the table (.md, .tex, .csv) or the runs (.json). May be repeated."
+        ),
+    ] = None,
+) -> None:
+    """Print a study's mean deviations, or write its report."""
+    found = flowgap.open_study(db)
+    endings.require_outputs("Study", output or [], db)
+    try:
+        _print(found, as_json, reference)
+    finally:
+        written = endings.saved(found, output or [])
+    raise typer.Exit(0 if written else endings.BAD_INPUT)
+
+
+def _print(found: "flowgap.Study", as_json: bool, reference: str | None) -> None:
+    from flowgap.output.study_files import json_pieces
+
+    if as_json:
+        sys.stdout.writelines(json_pieces(found))
+        return
+    print(found._summary)
+    solved = found.runs["value"].notna().any()
+    for of, wanted in (("value", solved), ("bound", (found.runs["status"] == "bound").any())):
+        if wanted:
+            table = found.arpd(reference or (None if solved else "best bound"), of=of)
+            print(f"\nMean {of}, {table.columns.name}:")
+            table = table.rename(index=printable, columns=printable).rename_axis(columns=None)
+            print((table.T if table.shape[1] > 8 else table).to_string(float_format="{:z.2f}".format, na_rep=""))

@@ -1,0 +1,42 @@
+"""A result in each format."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from flowgap.core.result import Result
+from flowgap.output import plan_tables
+from flowgap.output.workbooks import to_ods, to_text, to_xlsx
+
+
+def _json(result: Result, _: Path) -> bytes:
+    """With an operation a line, which a person can edit and a diff can follow."""
+    figures = json.dumps(result._figures() | {"stats": dict(result.stats)}, ensure_ascii=False, indent=1)
+    return f"{figures[:-2]},\n {result.schedule._to_json(chr(10) + '  ', False)[1:]}\n".encode(
+        errors="backslashreplace"
+    )
+
+
+def _page(result: Result, _: Path) -> bytes:
+    from flowgap.output.gantt_page import page
+
+    return page(result).encode(errors="backslashreplace")
+
+
+def _chart(kind: str, result: Result, _: Path) -> bytes:
+    from flowgap.plots.gantt import figure_size, plot_gantt
+    from flowgap.plots.style import picture
+
+    return picture(partial(plot_gantt, result), figure_size(result.schedule), kind)
+
+
+WRITERS: dict[str, Callable[[Result, Path], bytes]] = {
+    ".json": _json,
+    ".xlsx": lambda result, _: to_xlsx(plan_tables.workbook(result)),
+    ".ods": lambda result, _: to_ods(plan_tables.workbook(result)),
+    ".csv": lambda result, _: to_text({"Operations": plan_tables.operations(result.schedule)}),
+    ".html": _page,
+    ".png": partial(_chart, "png"),
+    ".svg": partial(_chart, "svg"),
+}

@@ -1,0 +1,61 @@
+"""`save`: a result, an instance or a study as a file, in the format that the file's suffix names."""
+
+import os
+import tempfile
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flowgap.core.errors import InputError
+from flowgap.core.files import write_atomically
+
+if TYPE_CHECKING:
+    from flowgap import Instance, Result, Study
+
+_HOMES = {"Result": "plan_files", "Instance": "instance_files", "Study": "study_files"}
+
+
+def save(thing: "Result | Instance | Study", path: str | os.PathLike[str]) -> None:
+    """Write a file in one step, so that a failure spares any old one.
+
+    - A result: the plan as .json, .xlsx, .ods or .csv, or its Gantt chart as .html, .png or .svg.
+    - An instance: .json, .xlsx, .ods, .csv, .tsv or .txt, each without loss.
+    - A study: its report as .html, its mean deviations as .md, .tex or .csv, or its runs as .json.
+    """
+    path = Path(path)
+    write = _writer(type(thing).__name__, path)
+    require_writable(type(thing).__name__, path)
+    try:
+        write_atomically(path, write(thing, path))
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from None
+
+
+def require_writable(kind: str, path: Path, room: int = 1) -> None:
+    """Find out before a long solve what `save` would refuse after it. `room` is about its size in bytes."""
+    _writer(kind, path)
+    try:
+        if path.is_dir():
+            raise _unwritable(path, "it is a folder")
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+            raise _unwritable(path, "it is read-only" if path.is_file() else "it is not a regular file")
+        with tempfile.TemporaryFile(dir=path.resolve().parent, buffering=0) as trial:
+            while trial.tell() < room:
+                trial.write(bytes(room - trial.tell()))
+    except FileNotFoundError:
+        raise _unwritable(path, "its folder does not exist") from None
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from None
+
+
+def _writer(kind: str, path: Path) -> Any:
+    if kind not in _HOMES:
+        raise InputError(f"save takes a Result, an Instance or a Study, not a {kind}.")
+    writers = import_module(f"flowgap.output.{_HOMES[kind]}").WRITERS
+    if path.suffix.lower() not in writers:
+        raise _unwritable(path, f"the name must end in one of {', '.join(writers)}")
+    return writers[path.suffix.lower()]
+
+
+def _unwritable(path: Path, cause: str | None) -> InputError:
+    return InputError(f"Cannot write {path}: {cause}.")

@@ -1,0 +1,102 @@
+"""A user's own heuristic as a method: a plain function from an instance to a sequence or a schedule."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from flowgap import auto
+from flowgap.checking import check
+from flowgap.core import checker, clock, dispatch, limits
+from flowgap.core.errors import InputError, unknown
+from flowgap.core.problem import Problem
+from flowgap.core.quantities import to_number
+from flowgap.core.result import Progress, Result
+from flowgap.core.run import Board, Run
+from flowgap.core.schedule import Schedule
+from flowgap.instances.plans.sequences import job_order, split_sequence
+
+Heuristic = Callable[..., Any]
+
+
+def name_of(function: Heuristic) -> str:
+    return str(getattr(getattr(function, "func", function), "__name__", type(function).__name__))
+
+
+def keywords_of(function: Heuristic) -> list[str]:
+    """The names that it takes after the instance."""
+    try:
+        _, *others = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return []
+    return [other.name for other in others if other.kind in (other.POSITIONAL_OR_KEYWORD, other.KEYWORD_ONLY)]
+
+
+def bind(
+    function: Heuristic, problem: Problem, parameters: Mapping[str, object], **limits: object
+) -> Callable[[], object]:
+    """The call, with those of the problem's and the run's settings that the function has a keyword for."""
+    wanted, objective = keywords_of(function), problem.objective
+    for key in parameters.keys() - set(wanted):
+        raise unknown(f"{name_of(function)} parameter", key, wanted)
+    offered = {"shop": problem.shop, "objective": objective.name, "lambda_": float(objective.lambda_), **limits}
+    keywords = {key: value for key, value in offered.items() if key in wanted and value is not None}
+    return lambda: function(problem.instance, **keywords | dict(parameters))
+
+
+def solve_with(function: Heuristic, problem: Problem, parameters: Mapping[str, object], **limits: Any) -> Result:
+    call, began = bind(function, problem, parameters, **limits), clock.now()
+    output = call()
+    return result_of(problem, output, name_of(function), clock.now() - began, limits["seed"])
+
+
+def result_of(problem: Problem, output: object, method: str, seconds: float, seed: int) -> Result:
+    """The checked output, with the shop's quick bound."""
+    try:
+        schedule = schedule_of(problem, output)
+    except InputError as error:
+        raise InputError(f"The output of {method!r} on {problem.instance.name} is no schedule: {error}") from None
+    budget = limits.budget(1.0)
+    run = Run(problem, budget, Board(budget))
+    auto.for_problem(problem).quick_bound(run)
+    value, bound = to_number(checker.value(problem, schedule)), to_number(run.board.bound * problem.unit)
+    return Result(
+        **problem.description(),
+        method=method,
+        schedule=schedule,
+        value=value,
+        bound=bound,
+        status="optimal" if value == bound else "feasible",
+        seconds=seconds,
+        seed=seed,
+        trace=(Progress(seconds, value, bound),),
+    )
+
+
+def schedule_of(problem: Problem, output: Any) -> Schedule:
+    """A plan as it stands, or a sequence at its earliest. InputError says why it is neither."""
+    instance = problem.instance
+    if isinstance(output, Result | Schedule | Mapping | os.PathLike) or hasattr(output, "columns"):
+        verdict = check(instance, output, shop=problem.shop)
+    elif not isinstance(output, Iterable):
+        raise InputError(f"It is {output!r:.40}, not a sequence of jobs or a plan.")
+    elif problem.shop == "hybrid":
+        return _decoded(problem, split_sequence(instance, output))
+    else:
+        verdict = check(instance, sequence=output, shop=problem.shop)
+    if verdict.schedule is None:
+        raise InputError(" ".join(verdict.conflicts[:3]))
+    return verdict.schedule
+
+
+def _decoded(problem: Problem, sequence: list[object]) -> Schedule:
+    """In a hybrid shop a sequence is the first stage's, and is decoded as in the published methods."""
+    from flowgap.core.plant import plant_of
+    from flowgap.heuristics.hybrid import decoder
+
+    order = job_order(problem.instance, sequence)
+    if conflicts := checker.sequence_conflicts(problem.instance, order):
+        raise InputError(" ".join(conflicts[:3]))
+    found = decoder.schedule_of(decoder.new_decoder(plant_of(problem)), order)
+    assert found.machines is not None
+    return dispatch.timetable(problem, found.order, found.machines)

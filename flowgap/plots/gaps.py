@@ -1,0 +1,32 @@
+"""Gaps by size."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from flowgap.plots import style
+from flowgap.studies.gaps import comparable, describe
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_gaps(gaps: pd.DataFrame, ax: "Axes | None" = None, *, by: str = "size") -> "Axes":
+    """Each method's mean deviation in each size group or level of `by`, with a line from its least to its most."""
+    gaps = comparable(gaps, by, "method", "deviation")
+    order = ["jobs", "stages"] if by == "size" and "jobs" in gaps else [by]
+    levels, looks = gaps.sort_values(order)[by].unique(), style.series(gaps["method"].unique())
+    ax, legend, summary = style.axes(ax), {}, gaps.groupby(["method", by])["deviation"].agg(["mean", "min", "max"])
+    for i, (method, look) in enumerate(looks.items()):
+        rows, places = (
+            summary.loc[method].reindex(levels),
+            np.arange(len(levels)) + 0.6 * ((i + 0.5) / len(looks) - 0.5),
+        )
+        ax.vlines(places, rows["min"], rows["max"], color=look["color"], alpha=0.4, linewidth=2)
+        (legend[method],) = ax.plot(
+            places, rows["mean"], "osD"[i // len(style.COLOURS) % 3], color=look["color"], markersize=5
+        )
+    ax.set_xticks(range(len(levels)), map(str, levels), rotation=60 * (len(levels) > 8), **style.plain_text())
+    ax.set_xlim(-0.5, len(levels) - 0.5)
+    return style.finish(ax, "jobs × stages" if by == "size" else by, describe(gaps), legend)

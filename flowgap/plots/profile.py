@@ -1,0 +1,33 @@
+"""Performance profiles. Dolan & Moré, Benchmarking optimization software with performance profiles (2002)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from flowgap.plots import style
+from flowgap.studies.gaps import blocks_of, comparable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_profile(runs: pd.DataFrame, ax: "Axes | None" = None, *, of: str = "value") -> "Axes":
+    """The share of instances on which a method's mean value is within a factor τ of the best method's.
+
+    `runs` is `Study.runs` or `Study.gaps`. With `of="seconds"` it is the time to prove the optimum. A method that has
+    no such figure for an instance, or one above a best of 0, is within no factor.
+    """
+    runs = comparable(runs, "instance", "method", of, *["status"] * (of == "seconds"))
+    figures = runs[of].where(runs["status"] == "optimal", np.inf) if of == "seconds" else runs[of]
+    means = figures.groupby([runs[key] for key in (*blocks_of(runs), "method")], dropna=False).mean().unstack("method")
+    means, best = means.dropna(axis="columns", how="all"), means.min(axis="columns")
+    ratios = means.div(best, axis="index").mask(means == 0, 1.0).replace(np.inf, np.nan)
+    ax, legend, end = style.axes(ax), {}, 1 + 1.05 * max(np.nanmax(ratios.to_numpy(), initial=1) - 1, 0.001)
+    for method, look in style.series(runs["method"].unique()).items():
+        if method in ratios:
+            steps = np.sort(ratios[method].dropna())
+            shares = np.arange(len(steps) + 1) / len(ratios)
+            (legend[method],) = ax.step([1, *steps, end], [*shares, shares[-1]], where="post", **look)
+    ax.set(xscale="log" if end > 10 else "linear", ylim=(-0.02, 1.02))
+    return style.finish(ax, f"τ, the ratio to the best method's {of}", "share of instances within τ", legend)

@@ -1,0 +1,158 @@
+"""From a study's arguments to its runs. A run's key is a digest of all that can change its result."""
+
+import glob
+import json
+import logging
+import os
+import pickle
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+import flowgap
+from flowgap.core import limits
+from flowgap.core.errors import InputError
+from flowgap.core.instance import Instance
+from flowgap.core.problem import Problem
+from flowgap.instances.json_instance import to_json
+from flowgap.instances.reader import read_all
+from flowgap.studies.entrants import Entrant
+from flowgap.studies.fingerprints import digest, of_function
+from flowgap.studies.imported import Output
+
+log = logging.getLogger("flowgap.study")
+
+
+class Subject(NamedTuple):
+    """An instance, with the forms in which it is stored and sent."""
+
+    instance: Instance
+    text: str
+    digest: str
+    pickled: bytes
+
+
+class Task(NamedTuple):
+    """One run. `facts` are its columns in the store, and `work` is what a worker needs besides."""
+
+    facts: dict[str, Any]
+    instance: bytes
+    work: bytes
+
+    @property
+    def key(self) -> str:
+        return str(self.facts["key"])
+
+
+class Work(NamedTuple):
+    """A method's name, a pickled function or another program's output."""
+
+    method: str | bytes | Output
+    parameters: dict[str, Any]
+    bounds_only: bool = False
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None
+    factor: float | None
+    iterations: int | None
+    threads: int
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and self.factor is not None:
+            raise InputError("Give a time limit or a time factor, not both.")
+        limits.budget(self.seconds, self.iterations)
+        limits.budget(self.factor, what="time factor")
+
+    def facts(self, instance: Instance) -> dict[str, Any]:
+        size = len(instance.jobs) * len(instance.stages)
+        seconds = self.seconds if self.factor is None else self.factor * size / 1000
+        if seconds is None and self.iterations is None:
+            seconds = limits.DEFAULT_SECONDS
+        return {
+            "time_limit": None if seconds is None else float(seconds),
+            "time_factor": None if self.factor is None else float(self.factor),
+            "iteration_limit": None if self.iterations is None else int(self.iterations),
+            "threads": self.threads,
+        }
+
+
+def subjects(instances: Any) -> list[Subject]:
+    """From instances, paths, patterns, names, and ranges such as ta001-ta010. Text may list them with commas."""
+    if isinstance(instances, str) and not Path(instances[:255]).is_file():
+        instances = [word.strip() for word in instances.split(",") if word.strip()]
+    elif isinstance(instances, str) or not isinstance(instances, Iterable):
+        instances = [instances]
+    texts = {to_json(instance): instance for source in instances for instance in _instances(source)}
+    if not texts:
+        raise InputError("A study needs at least one instance.")
+    return [Subject(instance, text, digest(text), pickle.dumps(instance, 5)) for text, instance in texts.items()]
+
+
+def _instances(source: Any) -> list[Instance]:
+    if isinstance(source, Instance):
+        return [source]
+    sources = [source]
+    if isinstance(source, str) and not os.path.exists(source):  # noqa: PTH110 (a Path would raise on a long name)
+        if span := re.fullmatch(r"ta([0-9]{1,3})-(?:ta)?([0-9]{1,3})", source, re.IGNORECASE):
+            sources = [f"ta{number}" for number in range(int(span[1]), int(span[2]) + 1)]
+        elif glob.has_magic(source):
+            sources = sorted(glob.glob(source))  # noqa: PTH207 (the pattern may be absolute)
+    if not sources:
+        raise InputError(f"{source!r} names no instance.")
+    return [instance for each in sources for instance in read_all(each)]
+
+
+def tasks(
+    cases: Sequence[tuple[Subject, Problem]], entrants: Sequence[Entrant], seeds: Sequence[int], budget: Limits
+) -> list[Task]:
+    """Seed by seed, so that a study that is cut short has compared every method. Bad settings fail here."""
+    designs = [design for case in cases for entrant in entrants for design in _designs(*case, entrant, seeds, budget)]
+    for entrant in entrants:
+        if unused := (entrant.outputs or {}).keys() - {name for case in cases for name in _aliases(case[0].instance)}:
+            log.warning(
+                "%s has results for instances that are not in the study: %s",
+                entrant.label,
+                ", ".join(sorted(unused)[:9]),
+            )
+    return list({task.key: task for _, task in sorted(designs, key=lambda design: design[0])}.values())
+
+
+def _aliases(instance: Instance) -> list[str]:
+    return [instance.name.lower() + suffix for suffix in ("", ".txt", ".json", ".csv", "_gap.txt", "_gap")]
+
+
+def _designs(
+    subject: Subject, problem: Problem, entrant: Entrant, seeds: Sequence[int], budget: Limits
+) -> Iterator[tuple[int, Task]]:
+    method, given = entrant.method_for(problem), dict(entrant.parameters)
+    settings = method.settings(given) if method else given
+    given = {key: settings[key.replace("-", "_")] for key in given}
+    facts = problem.description() | budget.facts(subject.instance)
+    facts |= {"instance": subject.digest, "method": entrant.label, "family": entrant.family}
+    facts |= {"parameters": _json(given), "settings": _json(settings), "code": entrant.code or entrant.name}
+
+    def task(seed: int, work: bytes, *identity: str) -> Task:
+        key = digest(flowgap.__version__, repr(facts), str(seed), *identity)
+        return Task(facts | {"key": key, "seed": seed}, subject.pickled, work)
+
+    if entrant.outputs is not None:
+        facts |= {"time_limit": None, "time_factor": None, "iteration_limit": None, "threads": 1}
+        for output in (each for name in _aliases(subject.instance) for each in entrant.outputs.get(name, [])):
+            plan = output.schedule if isinstance(output.schedule, Path) and output.schedule.is_file() else None
+            content = repr(plan.read_bytes()) if plan else ""
+            yield 0, task(output.seed, pickle.dumps(Work(output, {})), repr(output[1:]), content)
+        return
+    bounds_only, identity = bool(method and method.kind == "bound"), "" if method else of_function(given)
+    work = cloudpickle.dumps(Work(entrant.function or entrant.name, given, bounds_only))
+    for turn, seed in enumerate(seeds[:1] if bounds_only else seeds):
+        yield turn, task(seed, work, identity)
+
+
+def _json(parameters: dict[str, Any]) -> str:
+    return json.dumps(parameters, default=lambda value: getattr(value, "__name__", type(value).__name__))

@@ -1,0 +1,118 @@
+"""Each run against the references of its instance, and the means of that by size."""
+
+import pandas as pd
+
+from flowgap.core.errors import InputError, InternalError, unknown
+from flowgap.core.objective import can_be_zero
+from flowgap.instances.references import known_by_name
+
+REFERENCES = ("optimum", "best bound", "best found", "best known")
+COLUMNS = ("reference", "reference_value", "source", "absolute", "deviation", "unit", "bound_deviation")
+PROBLEM = ["shop", "objective", "lambda_"]
+
+
+def tidy(runs: pd.DataFrame, table: pd.DataFrame, reference: str | None, of: str) -> pd.DataFrame:
+    """`table` has the same rows as `runs`, with the store's own columns."""
+    if reference not in (None, *REFERENCES):
+        raise unknown("reference", reference, REFERENCES)
+    if of not in ("value", "bound"):
+        raise unknown("figure", of, ["value", "bound"])
+    case, cases = _cases(table)
+    proved, known = cases["value"] == cases["bound"], cases["known"].notna()
+    published, own = known & cases["optimal"] & ~proved, pd.Series("this study", cases.index)
+    references = {
+        "optimum": (
+            cases["value"].where(proved, cases["known"].where(published)),
+            own.mask(published, cases["source"]),
+        ),
+        "best bound": (cases["bound"], own),
+        "best found": (cases["value"], own),
+        "best known": (cases["known"], cases["source"]),
+    }
+    runs, parts = runs.drop(columns=["error", "finished"]), []
+    for name, (values, sources) in references.items():
+        if reference in (None, name):
+            part = runs.assign(reference=name, reference_value=case.map(values).astype(float), source=case.map(sources))
+            parts.append(part.assign(unit=case.map(cases["unit"])).dropna(subset=[of, "reference_value"]))
+    rows = pd.concat(parts, ignore_index=True)
+    return rows.assign(absolute=rows[of] - rows["reference_value"], deviation=deviation(rows, of))
+
+
+def deviation(rows: pd.DataFrame, of: str) -> "pd.Series[float]":
+    excess = rows[of] - rows["reference_value"]
+    return excess.mask(rows["unit"] == "%", 100 * excess / rows["reference_value"])
+
+
+def all_known(table: pd.DataFrame) -> bool:
+    return bool(_cases(table)[1]["known"].notna().all())
+
+
+def _cases(table: pd.DataFrame) -> tuple["pd.Series[int]", pd.DataFrame]:
+    """Each run's case, an instance with a problem, and what is known of each case."""
+    groups = table.groupby(["digest", *PROBLEM], dropna=False, sort=False)
+    case = groups.ngroup()
+    by_case = table.groupby(case)
+    cases = (
+        by_case[["instance", "benchmark", *PROBLEM]]
+        .first()
+        .assign(value=by_case["value"].min(), bound=by_case["bound"].max())
+    )
+    if (wrong := cases["bound"] > cases["value"]).any():
+        raise InternalError(f"A bound on {cases['instance'][wrong].iloc[0]} is above a checked schedule.")
+    known = list(map(known_by_name, cases["benchmark"], cases["shop"], cases["objective"]))
+    cases["known"] = pd.Series([each and each.value for each in known], cases.index, float)
+    cases["optimal"] = pd.Series([bool(each and each.optimal) for each in known], cases.index, bool)
+    cases["source"] = [each.source if each else "" for each in known]
+    zero = (cases["bound"] == 0) | pd.Series(map(can_be_zero, cases["objective"], cases["lambda_"]), cases.index, bool)
+    # One unit for all of a problem, so that its rows can be averaged.
+    zero = zero.groupby([cases[key] for key in PROBLEM], dropna=False).transform("any")
+    return case, cases.assign(unit=zero.map({True: "absolute", False: "%"}))
+
+
+def by_size(gaps: pd.DataFrame) -> pd.DataFrame:
+    """Seeds are averaged first, so that each instance counts once. Several problems each get their own rows."""
+    if gaps.empty:
+        raise InputError("No run has that reference. Prove optima with an exact method, or take 'best found'.")
+    gaps, problem = with_problem(gaps), ["problem"] * (len(gaps[PROBLEM].drop_duplicates()) > 1)
+    means = gaps.groupby([*problem, "jobs", "stages", "size", "instance", "method"], sort=False)["deviation"].mean()
+    table = means.unstack("method")[list(gaps["method"].unique())].sort_index()
+    sizes = table.groupby([*problem, "size"], sort=False).mean()
+    if problem:
+        overall = table.groupby("problem").mean().assign(size="all").set_index("size", append=True)
+        table = pd.concat([sizes, overall]).loc[list(gaps["problem"].unique())]
+    else:
+        table = pd.concat([sizes, table.mean().to_frame("all").T]).rename_axis(index="size")
+    return table.rename_axis(columns=describe(gaps))
+
+
+def with_problem(rows: pd.DataFrame) -> pd.DataFrame:
+    """With a column `problem` that names the shop, the objective and any lambda."""
+    share = rows["lambda_"].map({share: f", λ = {share:g}" for share in rows["lambda_"].dropna().unique()})
+    return rows.assign(problem=rows["shop"] + " " + rows["objective"] + share.astype(object).fillna("").astype(str))
+
+
+def describe(gaps: pd.DataFrame) -> str:
+    """Such as "% above the best known"."""
+    if "reference" not in gaps or gaps.empty:
+        return "deviation"
+    units = {"%": "%", "absolute": "units"}
+    return f"{' or '.join(units[unit] for unit in gaps['unit'].unique())} above the {gaps['reference'].iloc[0]}"
+
+
+def comparable(gaps: object, *columns: str) -> pd.DataFrame:
+    """`gaps`, if it is a table of one reference with these columns."""
+    if not isinstance(gaps, pd.DataFrame):
+        raise InputError(f"Expected a DataFrame, such as study.gaps('best found'), not a {type(gaps).__name__}.")
+    for column in columns:
+        if column not in gaps:
+            raise unknown("column", column, map(str, gaps.columns))
+    if gaps.empty:
+        raise InputError("The table has no rows.")
+    if "reference" in gaps and gaps["reference"].nunique() > 1:
+        raise InputError("The table mixes references. Take one, as in study.gaps('best found').")
+    return gaps
+
+
+def blocks_of(gaps: pd.DataFrame) -> list[str]:
+    """The columns that say which runs of different methods belong together."""
+    return ["instance", *(key for key in PROBLEM if key in gaps and gaps[key].nunique(dropna=False) > 1)]

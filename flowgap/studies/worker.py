@@ -1,0 +1,109 @@
+"""One run, in whichever process takes it. A failure becomes a row like any other."""
+
+import json
+import pickle
+import platform
+import random
+import traceback
+import zlib
+from functools import cache, lru_cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+import flowgap
+from flowgap import own_methods
+from flowgap.core import limits
+from flowgap.core.child import connect
+from flowgap.core.errors import InputError
+from flowgap.core.problem import Problem
+from flowgap.core.result import Bound, Result
+from flowgap.studies.design import Task, Work
+from flowgap.studies.imported import Output
+
+Outcome = dict[str, Any]
+
+_load = lru_cache(8)(pickle.loads)
+
+
+def serve() -> None:
+    """A local worker's main function."""
+    requests, reply = connect()
+    for request in requests:
+        reply(perform(pickle.loads(request)))
+
+
+def perform(task: Task) -> Outcome:
+    try:
+        answer = _answer(task.facts, _load(task.instance), _load(task.work))
+    except InputError as error:
+        return failure(str(error))
+    except (Exception, SystemExit) as error:
+        return failure(f"{type(error).__name__}: {error}\n{''.join(traceback.format_tb(error.__traceback__, -3))}")
+    outcome = {"seconds": answer.seconds, "stats": json.dumps(dict(answer.stats)), "environment": _environment()}
+    if isinstance(answer, Bound):
+        return outcome | {
+            "status": "bound",
+            "bound": answer.value,
+            "trace": json.dumps([[answer.seconds, None, answer.value]]),
+        }
+    schedule = zlib.compress(answer.schedule._to_json().encode(), 1)
+    figures = {"status": answer.status, "value": answer.value, "bound": answer.bound}
+    return outcome | figures | {"trace": json.dumps(answer.trace), "schedule": schedule}
+
+
+def failure(cause: str) -> Outcome:
+    return {
+        "status": "failed",
+        "error": cause.strip().encode(errors="backslashreplace").decode(),
+        "environment": _environment(),
+    }
+
+
+def _answer(facts: dict[str, Any], instance: flowgap.Instance, work: Work) -> Result | Bound:
+    goal = {key: facts[key] for key in ("shop", "objective", "lambda_") if facts[key] is not None}
+    method, seed = work.method, facts["seed"]
+    if isinstance(method, Output):
+        return _checked(Problem.of(instance, **goal), method, facts["method"])
+    shared: dict[str, Any] = goal | {
+        "parameters": work.parameters,
+        "time_limit": facts["time_limit"],
+        "threads": facts["threads"],
+    }
+    if work.bounds_only:
+        return flowgap.bound(instance, method=str(method), **shared)
+    if isinstance(method, bytes):  # a function that draws from the global generators still follows the seed
+        random.seed(seed)
+        np.random.seed(seed % 2**32)  # noqa: NPY002
+    chosen = _load(method) if isinstance(method, bytes) else method
+    return flowgap.solve(instance, method=chosen, iterations=facts["iteration_limit"], seed=seed, **shared)
+
+
+def _checked(problem: Problem, output: Output, label: str) -> Result:
+    try:
+        result = own_methods.result_of(problem, output.schedule, label, output.seconds, output.seed)
+    except InputError as error:
+        raise InputError(f"{output.place}: {error}") from None
+    if output.value is not None and abs(output.value - result.value) > 1e-6 * max(result.value, 1) ** 0.5:
+        raise InputError(
+            f"{output.place}: the value is given as {output.value:.15g}, but the schedule has {result.value}."
+        )
+    return result
+
+
+@cache
+def _environment() -> str:
+    from llvmlite.binding import get_host_cpu_name
+
+    versions = {name: version(name) for name in ("numpy", "numba", "pyomo", "highspy", "ortools")}
+    machine = {"host": platform.node(), "system": platform.platform(), "processor": get_host_cpu_name()}
+    return json.dumps(
+        {
+            "flowgap": flowgap.__version__,
+            "python": platform.python_version(),
+            **versions,
+            **machine,
+            "cores": limits.threads(None),
+        }
+    )
