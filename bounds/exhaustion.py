@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
-from flowgap.core.plant import NEVER
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.run import Run
 
 DEPTH, NODES, FOUND = 0, 1, 2

@@ -1,4 +1,4 @@
-"""Names for the array types that pass between the layers."""
+"""The array types that pass between the layers."""
 
 from typing import Any, TypeVar
 
@@ -10,6 +10,9 @@ Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Array = NDArray[Any]
 """An array whose element type is chosen at run time, such as one of vector lanes."""
+
+NEVER = 2**62
+"""More than any time or value, with room to add one."""
 
 Index = int | np.uint64
 """In a kernel, an unsigned index spares the test for a negative one."""

@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.budget import Budget
 from flowgap.core.compiler import kernel
-
-_FAR = 2**62
 
 
 class Prices(NamedTuple):
@@ -27,14 +25,14 @@ class Prices(NamedTuple):
     def reduced(self, cost: Array, rows: slice = slice(None)) -> Ints:
         """What each arc adds to `total`, at the least. A loop from a stop to itself is out of reach."""
         extra: Ints = cost[rows] - self.leave[rows, None] - self.enter
-        extra[np.arange(len(extra)), np.arange(len(cost))[rows]] = _FAR
+        extra[np.arange(len(extra)), np.arange(len(cost))[rows]] = NEVER
         return extra
 
 
 def assign(cost: Array, budget: Budget) -> Prices:
     """Shortest augmenting paths on a square matrix. The prices are valid wherever time runs out."""
     size = len(cost)
-    prices, done = Prices(np.full(size, _FAR), np.full(size, _FAR)), 0
+    prices, done = Prices(np.full(size, NEVER), np.full(size, NEVER)), 0
     _reduce(cost, prices.leave, prices.enter)
     source, work = np.full(size, -1), np.zeros((3, size), dtype=np.int64)
     # Rows take longer as the columns fill up, so a slice that was sized on the early ones must stay short.
@@ -49,12 +47,12 @@ def assign(cost: Array, budget: Budget) -> Prices:
 def _reduce(cost: Array, leave: Ints, enter: Ints) -> None:
     """The first prices: each row's least cost, and then each column's least of what is left."""
     for a, row in enumerate(cost):
-        least = _FAR
+        least = NEVER
         for b in range(len(row)):
-            least = min(least, row[b] if b != a else _FAR)
+            least = min(least, row[b] if b != a else NEVER)
         leave[a] = least
         for b in range(len(row)):
-            enter[b] = min(enter[b], row[b] - least if b != a else _FAR)
+            enter[b] = min(enter[b], row[b] - least if b != a else NEVER)
 
 
 @kernel
@@ -62,10 +60,10 @@ def _augment(cost: Array, leave: Ints, enter: Ints, source: Ints, work: Ints, fi
     """Give the rows first, ..., stop − 1 a column each. `source[b]` is the row that holds column b."""
     size, distance, previous, settled = len(cost), work[0], work[1], work[2]
     for start in range(first, stop):
-        distance[:], settled[:] = _FAR, 0
+        distance[:], settled[:] = NEVER, 0
         row, column, reached = start, -1, 0
         while row >= 0:
-            nearest, least = -1, _FAR
+            nearest, least = -1, NEVER
             for b in range(size):
                 if not settled[b]:
                     through = reached + cost[row, b] - leave[row] - enter[b]

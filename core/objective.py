@@ -22,6 +22,9 @@ class Terms(NamedTuple):
     late: int
 
 
+_SINGLE_TERMS = {"makespan": Terms(1, 0, 0, 0), "flowtime": Terms(0, 0, 1, 0), "tardiness": Terms(0, 0, 0, 1)}
+
+
 @dataclass(frozen=True)
 class Objective:
     """What to minimise. `lambda_` is the makespan's share in `makespan-tardy`."""
@@ -33,7 +36,7 @@ class Objective:
     def named(cls, name: str, lambda_: float = 0.5) -> "Objective":
         if name not in OBJECTIVES:
             raise unknown("objective", name, OBJECTIVES)
-        share = parse([lambda_], lambda _: "Lambda", signed=True)
+        share = parse([lambda_], lambda _: "Lambda", signed=True, blanks=True)
         if not 0 <= share[0] <= 1:
             raise InputError(f"Lambda ({lambda_}) must lie between 0 and 1.")
         unit = common_unit([share])
@@ -54,9 +57,7 @@ class Objective:
 
     def terms(self, ticks: Ticks) -> Terms:
         """The objective in the one form that covers all four, for code that counts in 64 bits."""
-        terms = {"makespan": Terms(1, 0, 0, 0), "flowtime": Terms(0, 0, 1, 0), "tardiness": Terms(0, 0, 0, 1)}.get(
-            self.name
-        ) or Terms(*self.prices(ticks), 0, 0)
+        terms = _SINGLE_TERMS.get(self.name) or Terms(*self.prices(ticks), 0, 0)
         longest, weight = ticks.horizon - min(int(ticks.due.min()), 0), sum(ticks.weight.tolist())
         most = (terms.makespan + (terms.flow + terms.late) * weight) * longest + terms.tardy * len(ticks.due)
         if max(most, 8 * longest) * (len(ticks.stage_of) + 1) >= 2**61:

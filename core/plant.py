@@ -9,8 +9,6 @@ from flowgap.core.compiler import inlined
 from flowgap.core.objective import Terms
 from flowgap.core.problem import Problem
 
-NEVER = 2**62
-
 
 class Plant(NamedTuple):
     """Row m of `setups` is for machine m's first job. Stages with no changeovers share one row of zeros."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from flowgap.core import limits
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.instance import Instance
 from flowgap.core.objective import Objective
@@ -48,6 +49,11 @@ class Problem:
     def plain(self) -> bool:
         """Whether it asks only for the makespan or the flow time of a table of times."""
         return not self.features and self.objective.name in ("makespan", "flowtime")
+
+    @property
+    def special(self) -> bool:
+        """Whether a permutation or no-wait shop's own fast methods apply, and not only the general ones."""
+        return self.plain and (self.shop != "no-wait" or len(self.instance.jobs) <= limits.TOUR_JOBS)
 
     def require_plain(self, model: str) -> None:
         if not self.plain:

@@ -15,7 +15,7 @@ from flowgap.core.shop import Job, Stage
 INELIGIBLE = -1
 """The time of a job on a machine that it cannot use."""
 
-NEVER = 2**61
+UNDATED = 2**61
 """The due date of a job that has none."""
 
 
@@ -60,7 +60,7 @@ class Ticks:
             stage_of=frozen(np.repeat(np.arange(len(stages)), [len(stage.machines) for stage in stages])),
             available=to_units(available, tick),
             release=to_units(release, tick),
-            due=to_units(due, tick, blank=NEVER),
+            due=to_units(due, tick, blank=UNDATED),
             weight=to_units(weight, weight_unit),
         )
         if ticks.horizon * tick.numerator >= 10**MAX_DIGITS:

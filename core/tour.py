@@ -9,15 +9,21 @@ whole time. With arc 0 leaving the depot and arc n returning to it,
 Fink & Voß, Solving the continuous flow-shop scheduling problem by metaheuristics, section 2.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from flowgap.core import limits
 from flowgap.core.arrays import Array, Ints
+from flowgap.core.budget import Budget
 from flowgap.core.errors import InputError
 from flowgap.core.problem import Problem
+
+if TYPE_CHECKING:
+    from flowgap.core.assignment import Prices
 
 _known: WeakKeyDictionary[Problem, "Tour"] = WeakKeyDictionary()
 
@@ -30,10 +36,13 @@ class Tour:
     slope: int
     base: int
     constant: int
+    _prices: list["Prices"] = field(default_factory=list)
 
     @classmethod
     def of(cls, problem: Problem) -> "Tour":
         """The tour for the makespan or the total flow time, computed once for each problem."""
+        if len(problem.instance.jobs) > limits.TOUR_JOBS:
+            raise InputError(f"This method takes up to {limits.TOUR_JOBS:,} jobs. Use auto or anneal.")
         if problem not in _known:
             times, flow = problem.ticks.times, problem.objective.name == "flowtime"
             _known[problem] = cls(delay_matrix(times), int(flow), int(not flow), int(times.sum()) if flow else 0)
@@ -52,6 +61,17 @@ class Tour:
     def longest(self) -> int:
         """The longest delay, and at least 1."""
         return max(int(self.delays.max()), 1)
+
+    def prices(self, budget: Budget) -> "Prices":
+        """Those of the cheapest assignment of successors. They are kept if the time sufficed to reach it."""
+        from flowgap.core.assignment import assign  # a solver's process has tours, and no use for numba
+
+        if self._prices:
+            return self._prices[0]
+        prices = assign(self.delays, budget)
+        if not budget.exhausted:
+            self._prices.append(prices)
+        return prices
 
     def stops(self, order: Ints) -> Ints:
         """`order` with the depot at both ends."""

@@ -24,7 +24,7 @@ from flowgap.core.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.schedule import Operations, Schedule
 from flowgap.core.shop import Job, Machine, Stage
-from flowgap.core.ticks import INELIGIBLE, NEVER, Ticks
+from flowgap.core.ticks import INELIGIBLE, UNDATED, Ticks
 from flowgap.core.timetable import schedule_of, timetable
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
@@ -199,7 +199,7 @@ def _rest(problem: Problem, ticks: Ticks, stays: Operations, jobs: Ints, now: in
         if j < 0:
             return Job(release=int(np.delete(ready, jobs[jobs >= 0]).max(initial=0)), weight=0)
         return Job(
-            None, int(ready[j]), None if ticks.due[j] == NEVER else int(ticks.due[j]), problem.instance.jobs[j].weight
+            None, int(ready[j]), None if ticks.due[j] == UNDATED else int(ticks.due[j]), problem.instance.jobs[j].weight
         )
 
     def machine(m: int, setups: Ints | None) -> Machine:

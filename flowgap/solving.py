@@ -111,9 +111,14 @@ def bound(
     function = auto.for_problem(problem).bound if chosen.kind == "auto" else chosen.load(problem)
     _require_hooks(progress, cancel)
     run = _start(plan := Replan(problem, problem), time_limit, None, 0, threads)
-    interrupted = supervise(
-        run, lambda: function(run, **settings), lambda: progress and progress(_progress(run, plan)), cancel
-    )
+    quick_bound = auto.for_problem(problem).quick_bound
+
+    def work() -> None:
+        if chosen.kind != "bound":
+            quick_bound(run)
+        function(run, **settings)
+
+    interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
     _, _, proved = _checked(run, plan)
     return Bound(
         **problem.description(),

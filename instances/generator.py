@@ -31,14 +31,10 @@ def generate(
     """
     if kind not in ("hybrid", "taillard"):
         raise unknown("kind", kind, ["hybrid", "taillard"])
-    jobs, stages = (
-        limits.whole("number of jobs", jobs, 1, limits.JOBS),
-        limits.whole("number of stages", stages, 1, limits.STAGES),
-    )
-    decimals, random = (
-        limits.whole("number of decimals", decimals, 0, MAX_DECIMALS),
-        np.random.default_rng(limits.seed(seed)),
-    )
+    jobs = limits.whole("number of jobs", jobs, 1, limits.JOBS)
+    stages = limits.whole("number of stages", stages, 1, limits.STAGES)
+    decimals = limits.whole("number of decimals", decimals, 0, MAX_DECIMALS)
+    random = np.random.default_rng(limits.seed(seed))
     counts = _machine_counts(random, stages, machines if machines is not None else (1, 3 if kind == "hybrid" else 1))
     limits.require_size("That instance", jobs, counts, stages * (kind == "hybrid"))
     name = f"{kind}-{jobs}x{stages}-{seed}"

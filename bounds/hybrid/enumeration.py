@@ -9,9 +9,9 @@ import numpy as np
 
 from flowgap.bounds.exhaustion import DEPTH, FOUND, NODES, exhaust, new_cursor
 from flowgap.core import dispatch
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.compiler import copy, kernel
-from flowgap.core.plant import NEVER, Plant, job_cost, length, plant_of
+from flowgap.core.plant import Plant, job_cost, length, plant_of
 from flowgap.core.run import Run
 from flowgap.core.windows import Windows
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.hybrid.loads import load_bound
-from flowgap.core.arrays import Bools, Ints
+from flowgap.core.arrays import NEVER, Bools, Ints
 from flowgap.core.run import Run
-from flowgap.core.ticks import NEVER, Ticks
+from flowgap.core.ticks import UNDATED, Ticks
 from flowgap.core.windows import Windows
 
 
@@ -76,7 +76,7 @@ def _makespan(stage: _Stage) -> int:
 
 def _too_many(stage: _Stage, due: Ints, late: Bools) -> int:
     """How many more jobs must be tardy: Moore and Hodgson's rule, on one machine as fast as all together."""
-    open_ = ~late[stage.jobs] & (due[stage.jobs] < NEVER)
+    open_ = ~late[stage.jobs] & (due[stage.jobs] < UNDATED)
     deadlines, lengths = (due[stage.jobs] - stage.tails)[open_], stage.lengths[open_]
     begin, work, dropped = int(stage.heads.min(where=open_, initial=NEVER)), 0, 0
     longest: list[int] = []
@@ -100,7 +100,7 @@ def _weighted_excess(stage: _Stage, ends: Ints, targets: Ints, weights: Ints) ->
     smith = _by_ratio(lengths, weight)
     for latest in np.unique(np.quantile(target, np.linspace(0, 1, 17), method="lower")):
         chosen = smith[target[smith] <= latest]
-        if latest < NEVER and len(chosen):
+        if latest < UNDATED and len(chosen):
             w, p = weight[chosen], lengths[chosen]
             queueing = -(-int(w @ (2 * np.cumsum(p) + (m - 1) * p)) // (2 * m))
             passing = int(w @ (heads[chosen].min() + tails[chosen] - target[chosen]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flowgap.core.arrays import Floats
-from flowgap.core.assignment import Prices, assign
+from flowgap.core.assignment import Prices
 from flowgap.core.run import Run
 from flowgap.core.tour import Tour
 
@@ -15,7 +15,7 @@ def assignment(run: Run) -> Prices:
     Σ (n − position) · g(job) + Σ enter − n · enter(first job). Once the first job is chosen, rising g minimises that.
     """
     tour = Tour.of(run.problem)
-    prices = assign(tour.delays, run.budget)
+    prices = tour.prices(run.budget)
     if not tour.slope:
         run.board.prove(max(prices.total, tour.longest if tour.delays.any() else 0))
         return prices

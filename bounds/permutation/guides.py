@@ -146,10 +146,8 @@ def rate_for_flow(rater: Rater, level: Level, task: Task, first: int, stop: int,
         if base >= task.threshold:
             continue
         room = task.threshold - base
-        latest, idlest = (
-            splat(like, int(min(room / per_sum + 1, most))),
-            splat(like, int(min(room / per_idle + 1, most))),
-        )
+        latest = splat(like, int(min(room / per_sum + 1, most)))
+        idlest = splat(like, int(min(room / per_idle + 1, most)))
         for block in range(len(brood.columns)):
             columns, finish, starts = brood.columns[block], zero, zero
             for k in range(machines if level.free[parent, block] else 0):

@@ -1,7 +1,7 @@
 """`auto`, a module a shop: the one place where heuristics, bounds and models hand work to each other.
 
 Each module has three functions of a run. `solve` and `bound` make the best of its budget. `quick_bound` is the
-cheap bound that goes with any other method's schedule.
+cheap bound that is on the board before any method but a bound begins.
 """
 
 from importlib import import_module
@@ -12,6 +12,6 @@ from flowgap.core.problem import Problem
 
 
 def for_problem(problem: Problem) -> ModuleType:
-    name = problem.shop.replace("-", "_") if problem.plain or problem.shop == "hybrid" else "general"
+    name = problem.shop.replace("-", "_") if problem.special or problem.shop == "hybrid" else "general"
     with clock.paused():
         return import_module(f"flowgap.auto.{name}")

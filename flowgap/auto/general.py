@@ -10,11 +10,12 @@ import numpy as np
 from flowgap import auto
 from flowgap.bounds.general.enumeration import enumerate_orders
 from flowgap.bounds.hybrid.stage import least_tardy, stage
+from flowgap.core import limits
 from flowgap.core.instance import Instance
 from flowgap.core.plant import plant_of
 from flowgap.core.problem import Problem
 from flowgap.core.run import Board, Run
-from flowgap.core.ticks import NEVER
+from flowgap.core.ticks import UNDATED
 from flowgap.core.vocabulary import Feature
 from flowgap.core.windows import Windows
 from flowgap.heuristics.general.annealing import offer
@@ -34,7 +35,7 @@ def solve(run: Run, memory: float) -> None:
     if jobs <= _ENUMERABLE:
         enumerate_orders(run.within(run.budget.counting(1000).share(0.4)))
     only_makespan = problem.objective.name == "makespan-tardy" and (
-        problem.objective.lambda_ == 1 or (problem.ticks.due == NEVER).all()
+        problem.objective.lambda_ == 1 or (problem.ticks.due == UNDATED).all()
     )
     _solve_plain_shop(run.within(run.budget.share(0.98 if only_makespan and not problem.features else 0.15)), memory)
     if jobs > _PROVABLE:
@@ -49,7 +50,6 @@ def solve(run: Run, memory: float) -> None:
 
 
 def bound(run: Run, memory: float) -> None:
-    stage(run)
     if len(run.problem.instance.jobs) <= _PROVABLE:
         solve(run, memory)
     else:
@@ -63,7 +63,6 @@ def enumerate_all(run: Run) -> None:
 
 def cp_sat(run: Run, memory: float) -> None:
     require_room(run, arc_count(run.problem.ticks), INTERVALS, memory, instead="anneal")
-    stage(run.within(run.budget.share(0.1)))
     _warm_start(run)
     _orders(run)
 
@@ -85,14 +84,16 @@ def _solve_plain_shop(run: Run, memory: float, bounding: bool = False) -> None:
     """No schedule is better than in the shop with no releases and each job's least setups.
 
     A skip is no operation of zero length, which would wait its turn, so then the plain shop only gives a start. Where
-    jobs may not wait a shorter operation can do harm, so with setups the plain shop lets them.
+    jobs may not wait a shorter operation can do harm, so with setups the plain shop lets them wait. So it does if
+    they are too many for a tour.
     """
     problem, ticks = run.problem, run.problem.ticks
     terms, relaxes = problem.objective.terms(ticks), Feature.SKIPS not in problem.features
     if run.budget.exhausted or not (terms.makespan or terms.flow):
         return
     windows, budget = Windows.of(ticks), run.budget.apart()
-    shop = "permutation" if Feature.SETUPS in problem.features else problem.shop
+    may_wait = Feature.SETUPS in problem.features or len(ticks.due) > limits.TOUR_JOBS
+    shop = "permutation" if may_wait else problem.shop
     plain = Problem.of(Instance.from_times(windows.least.T), shop, "flowtime" if terms.flow else "makespan")
     inner, methods = Run(plain, budget, Board(budget), run.seed, run.threads), auto.for_problem(plain)
     methods.quick_bound(inner)

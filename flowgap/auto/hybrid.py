@@ -16,8 +16,7 @@ _PROVABLE = {True: 60, False: 150}
 """The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
 
 
-def quick_bound(run: Run) -> None:
-    stage(run)
+quick_bound = stage
 
 
 def solve(run: Run) -> None:
@@ -41,7 +40,6 @@ def solve(run: Run) -> None:
 
 
 def bound(run: Run) -> None:
-    stage(run)
     _enumerate_if_tiny(run)
     if _provable(run):
         _warm_start(run)
@@ -49,14 +47,12 @@ def bound(run: Run) -> None:
 
 
 def enumerate_all(run: Run) -> None:
-    stage(run.within(run.budget.share(0.1)))
     _warm_start(run)
     enumerate_queues(run)
 
 
 def mip(run: Run, solver: str, memory: float) -> None:
     require_room(run, arc_count(run.problem.ticks), ZERO_ONE, memory, instead="refine")
-    stage(run.within(run.budget.share(0.1)))
     isolate(run, "hybrid.zero_one:solve", run.problem, _warm_start(run), solver)
 
 
@@ -72,7 +68,6 @@ def cp_sat(run: Run, memory: float) -> None:
     ticks = run.problem.ticks
     sequenced = np.array([ticks.has_setups(each) for each in ticks.stage_of])
     require_room(run, arc_count(ticks, sequenced), INTERVALS, memory, instead="refine")
-    stage(run.within(run.budget.share(0.1)))
     _warm_start(run)
     _intervals(run)
 

@@ -20,8 +20,7 @@ _ARCS_A_SECOND = 2e8
 """Nominal speed of a walk through all n³ arcs, which ng-path needs several of before it gains anything."""
 
 
-def quick_bound(run: Run) -> None:
-    assignment(run)
+quick_bound = assignment
 
 
 def solve(run: Run, memory: float) -> None:

@@ -52,7 +52,6 @@ def warm_start(run: Run) -> Ints:
     """The best sequence after a short `ils` on one thread."""
     jobs = len(run.problem.instance.jobs)
     call("nn", run)
-    assignment(run.within(run.budget.share(0.1)))
     call("ils", run.within(run.budget.at_most(0.2, jobs**2, jobs * 1e-7), threads=1))
     assert run.board.best
     return run.board.best.order

@@ -3,6 +3,7 @@
 from flowgap.auto.permutation_exact import quick_bound, warm_start
 from flowgap.bounds.permutation.beam import tight
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
+from flowgap.core import limits
 from flowgap.core.run import Run
 from flowgap.methods.table import call
 
@@ -18,7 +19,9 @@ _Phases = list[tuple[str, float]]
 
 def solve(run: Run, memory: float) -> None:
     jobs, machines = run.problem.ticks.times.shape
-    if jobs <= _FEW_JOBS:
+    if jobs > limits.TREE_JOBS:
+        phases = [("ig", 1.0)]
+    elif jobs <= _FEW_JOBS:
         phases = [("bnb", 0.9), ("ig", 0.1)]
     elif run.problem.objective.name == "flowtime":
         phases = [("beam", 0.75), ("bnb", 0.1), ("ig", 0.15)]
@@ -29,8 +32,10 @@ def solve(run: Run, memory: float) -> None:
 
 def bound(run: Run, memory: float) -> None:
     """For the flow time, `bnb` computes the LP's multipliers itself."""
-    relax = run.problem.objective.name == "makespan" and len(run.problem.instance.jobs) > _FEW_JOBS
-    _in_phases(run, memory, [("lp-lagrangian", 0.1)] * relax + [("bnb", 0.9)])
+    jobs = len(run.problem.instance.jobs)
+    relax = run.problem.objective.name == "makespan" and jobs > _FEW_JOBS
+    if jobs <= limits.TREE_JOBS:
+        _in_phases(run, memory, [("lp-lagrangian", 0.1)] * relax + [("bnb", 0.9)])
 
 
 def _for_makespan(jobs: int, machines: int) -> _Phases:

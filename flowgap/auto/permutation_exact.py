@@ -2,7 +2,9 @@
 
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
 from flowgap.bounds.permutation.machines import one_machine, two_machine
+from flowgap.core import limits
 from flowgap.core.arrays import Ints
+from flowgap.core.errors import InputError
 from flowgap.core.run import Run
 from flowgap.methods.table import call
 from flowgap.models.process import isolate
@@ -14,6 +16,8 @@ def quick_bound(run: Run) -> None:
 
 
 def bnb(run: Run) -> None:
+    if len(run.problem.instance.jobs) > limits.TREE_JOBS:
+        raise InputError(f"Method 'bnb' takes up to {limits.TREE_JOBS:,} jobs. Use auto.")
     warm_start(run)
     branch_and_bound(run)
 
@@ -40,11 +44,9 @@ def cp_sat(run: Run, memory: float) -> None:
 
 def warm_start(run: Run, share: float = 0.1) -> Ints:
     """The best sequence after a short `ig` on one thread."""
-    quick_bound(run.within(run.budget.share(0.1)))
     call("neh", run)
     flow, size = run.problem.objective.name == "flowtime", run.problem.ticks.times.size
-    call(
-        "ig", run.within(run.budget.at_most(share, 500 if flow else 10_000, size * (1e-6 if flow else 2e-8)), threads=1)
-    )
+    iterations, seconds_each = (500, size * 1e-6) if flow else (10_000, size * 2e-8)
+    call("ig", run.within(run.budget.at_most(share, iterations, seconds_each), threads=1))
     assert run.board.best
     return run.board.best.order

@@ -72,10 +72,10 @@ class Method:
     honours: frozenset[Feature] = frozenset()
     arguments: tuple[object, ...] = ()
     finite: bool = False  # it has an end of its own, and is not quite that method if time runs out first
-    general: str | None = None  # the function for a problem that is not plain, if that is another
+    general: str | None = None  # the function for a problem that is not special, if that is another
 
     def load(self, problem: "Problem") -> Callable[..., object]:
-        name = self.general if self.general and not problem.plain else self.function
+        name = self.general if self.general and not problem.special else self.function
         with clock.paused():  # importing numba takes longer than many a time limit
             function: Callable[..., object] = resolve_name(f"flowgap.{name}")
         return lambda run, **settings: function(run, *self.arguments, **settings)

@@ -6,7 +6,7 @@ import numpy as np
 
 from flowgap.core.quantities import from_units
 from flowgap.core.result import Result
-from flowgap.core.ticks import NEVER
+from flowgap.core.ticks import UNDATED
 from flowgap.core.words import counted
 from flowgap.pages import render
 from flowgap.plots.time_axis import date_marks
@@ -15,7 +15,7 @@ from flowgap.plots.time_axis import date_marks
 def page(result: Result) -> str:
     instance, schedule = result.instance, result.schedule
     rows, ticks, ends = schedule._operations, schedule._ticks, schedule._completions
-    dated, late = np.flatnonzero(ticks.due < NEVER), ends > ticks.due
+    dated, late = np.flatnonzero(ticks.due < UNDATED), ends > ticks.due
 
     def numbers(times: Any) -> list[Any]:
         return list(from_units(times, ticks.tick).tolist())

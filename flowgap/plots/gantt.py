@@ -13,7 +13,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.quantities import from_units
 from flowgap.core.result import Result
 from flowgap.core.schedule import Schedule
-from flowgap.core.ticks import NEVER
+from flowgap.core.ticks import UNDATED
 from flowgap.core.words import printable
 from flowgap.plots import style
 from flowgap.plots.time_axis import date_marks
@@ -107,11 +107,11 @@ def _draw_due_dates(ax: "Axes", schedule: Schedule, row: int) -> bool:
     """On a row of their own, if there are any. Those beyond the chart stand at its edge."""
     ticks = schedule._ticks
     late = schedule._completions > ticks.due
-    for jobs, fill, label in ((~late & (ticks.due < NEVER), "white", "due date"), (late, _LATE[0], "missed")):
+    for jobs, fill, label in ((~late & (ticks.due < UNDATED), "white", "due date"), (late, _LATE[0], "missed")):
         if jobs.any():
             times = from_units(ticks.due[jobs], ticks.tick).clip(*ax.get_xlim())
             ax.plot(times, np.full(len(times), row), "^", color="0.2", mfc=fill, mew=0.6, clip_on=False, label=label)
-    return bool((ticks.due < NEVER).any())
+    return bool((ticks.due < UNDATED).any())
 
 
 def _draw_critical_path(ax: "Axes", schedule: Schedule) -> None:

@@ -19,10 +19,8 @@ def plot_gaps(gaps: pd.DataFrame, ax: "Axes | None" = None, *, by: str = "size")
     levels, looks = gaps.sort_values(order)[by].unique(), style.series(gaps["method"].unique())
     ax, legend, summary = style.axes(ax), {}, gaps.groupby(["method", by])["deviation"].agg(["mean", "min", "max"])
     for i, (method, look) in enumerate(looks.items()):
-        rows, places = (
-            summary.loc[method].reindex(levels),
-            np.arange(len(levels)) + 0.6 * ((i + 0.5) / len(looks) - 0.5),
-        )
+        rows = summary.loc[method].reindex(levels)
+        places = np.arange(len(levels)) + 0.6 * ((i + 0.5) / len(looks) - 0.5)
         ax.vlines(places, rows["min"], rows["max"], color=look["color"], alpha=0.4, linewidth=2)
         (legend[method],) = ax.plot(
             places, rows["mean"], "osD"[i // len(style.COLOURS) % 3], color=look["color"], markersize=5

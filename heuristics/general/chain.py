@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.compiler import copy, inlined, kernel
 from flowgap.core.fronts import FREE, ROW, advance, entry, new_fronts
-from flowgap.core.plant import NEVER, Plant, job_cost
+from flowgap.core.plant import Plant, job_cost
 
 _COST, _SPAN, _TARDY = 0, 1, 2
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best", "pressed_from", "timed_to")])
@@ -60,11 +60,9 @@ def price(chain: Chain, first: int, stop: int, allowance: float) -> int:
             for machine in range(front.shape[1]):
                 change = front[FREE, machine] - old[FREE, machine]
                 least += chain.pressures[done, machine] * change
-                rows, times, sooner = (
-                    rows | front[ROW, machine] ^ old[ROW, machine],
-                    times | change,
-                    sooner | (change < 0),
-                )
+                rows = rows | front[ROW, machine] ^ old[ROW, machine]
+                times = times | change
+                sooner = sooner | (change < 0)
             if rows or sums[done, _SPAN] == sums[count, _SPAN]:  # other setups follow, or the last job is among these
                 continue
             if not times:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.compiler import kernel
 from flowgap.core.fronts import FREE, advance, new_fronts
-from flowgap.core.plant import NEVER, Plant
+from flowgap.core.plant import Plant
 from flowgap.heuristics import rules
 from flowgap.heuristics.moves import move
 

@@ -12,11 +12,11 @@ from itertools import product
 import numpy as np
 
 from flowgap.core import rng
-from flowgap.core.arrays import Floats, Ints
+from flowgap.core.arrays import NEVER, Floats, Ints
 from flowgap.core.compiler import kernel
 from flowgap.core.problem import Problem
 from flowgap.core.run import Run
-from flowgap.core.ticks import INELIGIBLE, NEVER, Ticks
+from flowgap.core.ticks import INELIGIBLE, UNDATED, Ticks
 from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, decoder_for, schedule_of
 from flowgap.heuristics.hybrid.sequences import Walk, start_walk, take, value_after
@@ -82,7 +82,7 @@ def _orders(problem: Problem, name: str, times: Floats) -> Iterator[Ints]:
         yield from getattr(rules, name)(times)
         return
     ticks, total, share = problem.ticks, times.sum(axis=1), makespan_share(problem)
-    latest = max(ticks.due.max(where=ticks.due < NEVER, initial=0), 1)
+    latest = max(ticks.due.max(where=ticks.due < UNDATED, initial=0), 1)
     keys = {
         "spt": total,
         "lpt": -total,

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.compiler import copy, inlined, kernel
 from flowgap.core.dispatch import SKIPS
-from flowgap.core.plant import NEVER, Plant, length, plant_of, value_of
+from flowgap.core.plant import Plant, length, plant_of, value_of
 from flowgap.core.run import Incumbent, Run
 
 

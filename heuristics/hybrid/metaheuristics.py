@@ -6,9 +6,8 @@ Defaults that depend on λ are its recommendations. Jungwattanakit et al., secti
 import numpy as np
 
 from flowgap.core import rng
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.compiler import kernel
-from flowgap.core.plant import NEVER
 from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.constructions import construct, makespan_share
 from flowgap.heuristics.hybrid.decoder import decoder_for

@@ -170,11 +170,9 @@ def _price(queues: Queues, smooth: Smooth, stage: int, which: int, scale: float)
         job = np.uint64(queues.incoming[which, i] if i < count else queues.jobs[machine, edit["stop"]])
         span = length(plant, machine, row, job) * scale
         free = _both(smooth, free, smooth.arrivals[stage, job]) + span
-        paths, work, row = (
-            _both(smooth, paths, free + smooth.tails[stage + 1, job]),
-            work + span,
-            plant.rows[stage, job],
-        )
+        paths = _both(smooth, paths, free + smooth.tails[stage + 1, job])
+        work = work + span
+        row = plant.rows[stage, job]
     rest = places[stop]
     return (
         places[size]["left"],

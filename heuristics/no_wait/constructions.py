@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core import lanes
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.compiler import copy, kernel
 from flowgap.core.errors import InputError
 from flowgap.core.lanes import add, load, minimum, multiply, splat, store
@@ -151,7 +151,7 @@ def _insert_cheapest(draft: _Draft, count: int, stop: int) -> int:
     depot = len(draft.placed)
     while count < stop:
         _price_insertions(draft, count)
-        job, cheapest = -1, 2**62
+        job, cheapest = -1, NEVER
         for other in range(depot):
             if draft.least[other] < cheapest and not draft.placed[other]:
                 job, cheapest = other, draft.least[other]

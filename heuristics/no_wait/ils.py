@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core import rng
-from flowgap.core.arrays import Array
-from flowgap.core.assignment import Prices, assign
+from flowgap.core.arrays import NEVER, Array
+from flowgap.core.assignment import Prices
 from flowgap.core.compiler import inlined, kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.tour import Tour
@@ -41,7 +41,7 @@ class _Plan(NamedTuple):
 def ils(run: Run, candidates: int | None, temperature: float, final_temperature: float, round_length: float) -> None:
     """Search on all the run's threads."""
     tour = Tour.of(run.problem)
-    prices = assign(tour.delays, run.budget.share(0.2))
+    prices = tour.prices(run.budget.share(0.2))
     order = np.argsort((prices.leave + prices.enter)[:-1], kind="stable")  # jobs that hold up others least go first
     run.board.offer(tour.value(order), order)
     if not tour.slope:  # that order is blind to the arcs, which are all that the makespan counts
@@ -102,7 +102,7 @@ def _sweep(chain: Chain, successors: Array, random: rng.Generator, temperature: 
 @inlined
 def _best_third_cut(chain: Chain, successors: Array, i: int, j: int) -> tuple[int, int]:
     """The new arcs make one tour only if i, j and k lie in this order round it. k is 0 if no candidate does."""
-    least, best = 2**62, 0
+    least, best = NEVER, 0
     for successor in successors[np.uint64(chain.jobs[j - 1])]:
         k = chain.places[successor]
         if (i < j) + (j < k) + (k < i) == 2:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowgap.core import rng
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.compiler import inlined, kernel
 from flowgap.core.run import Run
 from flowgap.core.tour import Tour
@@ -24,8 +24,6 @@ from flowgap.heuristics.no_wait.chain import (
     swap_change,
 )
 from flowgap.heuristics.no_wait.constructions import construct
-
-NO_MOVE = 2**62
 
 
 class Neighbourhood(NamedTuple):
@@ -51,7 +49,7 @@ def move_count(near: Neighbourhood) -> int:
 
 @inlined
 def price_moves(near: Neighbourhood, p: int) -> tuple[int, int]:
-    """Fill `changes` for the moves of position p, and return the range of q. To stay at p is `NO_MOVE`."""
+    """Fill `changes` for the moves of position p, and return the range of q. To stay at p is `NEVER`."""
     chain, first, stop = near.chain, max(1, p - near.distance), min(size(near.chain), p + near.distance) + 1
     if near.swaps:
         for q in range(p + 1, stop):
@@ -59,7 +57,7 @@ def price_moves(near: Neighbourhood, p: int) -> tuple[int, int]:
         return p + 1, stop
     for q in range(first, p):
         near.changes[np.uint64(q)] = exchange_change(chain, q, p, p + 1)
-    near.changes[p] = NO_MOVE
+    near.changes[p] = NEVER
     for q in range(p + 1, stop):
         near.changes[np.uint64(q)] = exchange_change(chain, p, p + 1, q + 1)
     return first, stop

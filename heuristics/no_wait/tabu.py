@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Array
+from flowgap.core.arrays import NEVER, Array
 from flowgap.core.compiler import kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.no_wait import memory
 from flowgap.heuristics.no_wait.chain import report, size
 from flowgap.heuristics.no_wait.neighbourhood import (
-    NO_MOVE,
     Neighbourhood,
     begin,
     make,
@@ -98,7 +97,7 @@ def _iterate(search: _Search, count: int) -> None:
 @kernel
 def _best_admissible(search: _Search, code: np.uint64) -> tuple[int, int]:
     near, tally = search.near, search.near.chain.tally[0]
-    least, record, best = NO_MOVE, tally["best"] - tally["value"], (0, 0)
+    least, record, best = NEVER, tally["best"] - tally["value"], (0, 0)
     for p in range(1, size(near.chain) + 1):
         first, stop = price_moves(near, p)
         for q in range(first, stop):

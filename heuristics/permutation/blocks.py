@@ -12,12 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.compiler import inlined, kernel
 from flowgap.heuristics.permutation.insertion import LEFT, Line, length, prepare
 from flowgap.heuristics.permutation.moves import lane_count, price_moves
-
-NO_MOVE = 2**62
 
 
 class Blocks(NamedTuple):
@@ -26,7 +24,7 @@ class Blocks(NamedTuple):
     starred: bool
     turns: Ints  # block k runs from position turns[k] to turns[k + 1]
     places: Ints  # [job]
-    values: Ints  # [position] the makespan after its representative move, or NO_MOVE
+    values: Ints  # [position] the makespan after its representative move, or NEVER
     targets: Ints  # [position] where that move goes
 
 
@@ -65,7 +63,7 @@ def find_representatives(blocks: Blocks, tabu: Ints, record: int, most_delta: fl
     line, turns, jobs = blocks.line, blocks.turns, length(blocks.line)
     find_turns(blocks)
     for position in range(jobs):
-        blocks.places[line.jobs[position]], blocks.values[position] = position, NO_MOVE
+        blocks.places[line.jobs[position]], blocks.values[position] = position, NEVER
     for a in range(jobs):
         lane = a % lane_count(line)
         if lane == 0:

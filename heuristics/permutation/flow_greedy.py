@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core import rng
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.compiler import copy, kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.permutation.flow_line import (
-    NEVER,
     FlowLine,
     assign,
     best_position,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core import grid, lanes
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.compiler import inlined, kernel
 from flowgap.core.lanes import (
     add,
@@ -24,8 +24,6 @@ from flowgap.core.lanes import (
     subtract,
     where_less,
 )
-
-NEVER = 2**62
 
 _COUNTS = np.dtype([(name, np.int64) for name in ("length", "known", "insertions")])
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.run import Run
-from flowgap.heuristics.permutation.blocks import NO_MOVE, Blocks, find_representatives, new_blocks
+from flowgap.heuristics.permutation.blocks import Blocks, find_representatives, new_blocks
 from flowgap.heuristics.permutation.insertion import assign, empty_line, put, take
 from flowgap.heuristics.permutation.neh import neh
 
@@ -61,7 +61,7 @@ def _representatives(blocks: Blocks, tabu: _Tabu, record: int, most_delta: float
     """Each position's best move, with the best of all last. While there is none, the oldest pair leaves the list."""
     while True:
         find_representatives(blocks, np.array(tabu, dtype=np.int64).reshape(-1, 2), record, most_delta)
-        sources: Ints = np.flatnonzero(blocks.values < NO_MOVE)
+        sources: Ints = np.flatnonzero(blocks.values < NEVER)
         if len(sources) or not tabu:
             columns = (blocks.values[sources], sources, blocks.targets[sources])
             return sorted(map(_Move, *(column.tolist() for column in columns)), reverse=True)

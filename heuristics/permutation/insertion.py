@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core import lanes, rng
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.compiler import inlined, kernel
 from flowgap.core.grid import longest_makespan
 
@@ -149,7 +149,7 @@ def insert(line: Line, job: int, first: int, last: int, ties: rng.Generator | No
     """
     first, last = max(first, 0), min(last, length(line))
     prepare(line, last, length(line) - first)
-    times, best, where, equals = line.times[job], 2**62, first, 0
+    times, best, where, equals = line.times[job], NEVER, first, 0
     for position in range(first, last + 1):
         heads, tails = line.fronts[LEFT, position], line.fronts[RIGHT, length(line) - position]
         finish = longest = 0

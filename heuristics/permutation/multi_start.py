@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core import rng
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.compiler import copy, inlined, kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.moves import move, two_positions
-from flowgap.heuristics.permutation.flow_line import NEVER, FlowLine, assign, change_by, empty_line
+from flowgap.heuristics.permutation.flow_line import FlowLine, assign, change_by, empty_line
 from flowgap.heuristics.permutation.neh import neh
 
 
@@ -94,16 +94,7 @@ def _improve(state: _Chains, first: int, stop: int) -> None:
 
 @inlined
 def _try(state: _Chains, chain: int, shift: bool, source: int, target: int, allowance: float) -> None:
-    shared, trial = state.template, state.trials[chain]
-    line = FlowLine(
-        state.jobs[chain],
-        state.counts[chain],
-        shared.times,
-        state.heads[chain],
-        state.sums[chain],
-        shared.front,
-        shared.totals,
-    )
+    line, trial = _line(state, chain), state.trials[chain]
     move(trial, shift, source, target)
     if change_by(line, trial, min(source, target), max(source, target), allowance, state.front) == NEVER:
         move(trial, shift, target, source)
@@ -114,13 +105,10 @@ def _try(state: _Chains, chain: int, shift: bool, source: int, target: int, allo
         copy(trial, state.best)
         for other in range(len(state.jobs)):
             copy(state.best, state.trials[other])
-            line = FlowLine(
-                state.jobs[other],
-                state.counts[other],
-                shared.times,
-                state.heads[other],
-                state.sums[other],
-                shared.front,
-                shared.totals,
-            )
-            assign(line, state.best)
+            assign(_line(state, other), state.best)
+
+
+@inlined
+def _line(state: _Chains, i: int) -> FlowLine:
+    like = state.template
+    return FlowLine(state.jobs[i], state.counts[i], like.times, state.heads[i], state.sums[i], like.front, like.totals)

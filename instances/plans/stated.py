@@ -129,11 +129,9 @@ def _implied_order(instance: Instance, rows: Operations) -> Ints:
     np.minimum.at(entries, rows.job, rows.start)
     queues = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
     same = queues.machine[1:] == queues.machine[:-1]
-    after, waits, keys = (
-        defaultdict(list),
-        [0] * len(entries),
-        [(entry, job) for job, entry in enumerate(entries.tolist())],
-    )
+    after = defaultdict(list)
+    waits = [0] * len(entries)
+    keys = [(entry, job) for job, entry in enumerate(entries.tolist())]
     for a, b in set(zip(queues.job[:-1][same].tolist(), queues.job[1:][same].tolist(), strict=True)):
         after[a].append(b)
         waits[b] += 1

@@ -60,10 +60,8 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
     times = {
         role: draft.ledger.enter(table, column, role) for role, column in fields.items() if role in ("release", "due")
     }
-    carried, seen = (
-        sorted([*carried, *(column for role, column in fields.items() if role == "family")]),
-        dict[tuple[str, str], object](),
-    )
+    carried = sorted([*carried, *(column for role, column in fields.items() if role == "family")])
+    seen = dict[tuple[str, str], object]()
     labels = {column: table.titles[column] or table.grid.position(None, column) for column in carried}
     for row, (name, cells) in enumerate(zip(names, table.grid.rows, strict=True)):
         job = draft.jobs.setdefault(name, Order())

@@ -42,10 +42,8 @@ class Grid:
         return f"{self.source}, sheet {self.sheet!r}" if self.sheet and not self.separator else self.source
 
     def position(self, row: int | None, column: int | None = None) -> str:
-        down, across = (
-            None if row is None else self.row_numbers[row],
-            None if column is None else self.column_numbers[column],
-        )
+        down = None if row is None else self.row_numbers[row]
+        across = None if column is None else self.column_numbers[column]
         down, across = (across, down) if self.transposed else (down, across)
         if self.separator:
             return ", ".join(f"{word} {number}" for word, number in (("line", down), ("column", across)) if number)
@@ -69,10 +67,8 @@ class Grid:
         )
 
     def turned(self) -> "Grid":
-        rows, numbers = (
-            [list(column) for column in zip(*self.rows, strict=True)],
-            (self.column_numbers, self.row_numbers),
-        )
+        rows = [list(column) for column in zip(*self.rows, strict=True)]
+        numbers = (self.column_numbers, self.row_numbers)
         return replace(
             self,
             rows=rows,

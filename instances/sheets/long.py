@@ -69,11 +69,9 @@ def read_long(draft: Draft, table: Table) -> None:
         for role in ("time", "available", "first setup", "setup")
         if role in found
     }
-    indices, seen, setups = (
-        {name: j for j, name in enumerate(draft.jobs)},
-        dict[tuple[str, ...], int](),
-        dict[tuple[str, str], str](),
-    )
+    indices = {name: j for j, name in enumerate(draft.jobs)}
+    seen = dict[tuple[str, ...], int]()
+    setups = dict[tuple[str, str], str]()
     everyone = list(indices.values())
     for row, (job, (stage, machine)) in enumerate(zip(jobs, places, strict=True)):
         if seen.setdefault((job, stage, machine), row) != row:

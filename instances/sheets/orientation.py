@@ -69,14 +69,10 @@ def _corner(title: str, known: bool = False) -> int:
 def _way(table: Table, label: int | None) -> str:
     if table.context.columns.keys() - {"ignore"}:
         return "rows"
-    shape, top = (
-        (table.height, len(table.titles) - (label is not None)),
-        [t for c, t in enumerate(table.titles) if c != label],
-    )
-    (top_words, top_codes), (side_words, side_codes) = (
-        titles.evidence(top),
-        titles.evidence([] if label is None else table.texts(label)),
-    )
+    shape = (table.height, len(table.titles) - (label is not None))
+    top = [t for c, t in enumerate(table.titles) if c != label]
+    (top_words, top_codes) = titles.evidence(top)
+    (side_words, side_codes) = titles.evidence([] if label is None else table.texts(label))
     corner, codes = 0 if label is None else _corner(table.titles[0]), side_codes - top_codes
     if label is None and any(top):  # a header and no labels: a row is a record, unless the titles could be jobs
         codes = int(top_codes < 0 or all(re.fullmatch("(?i)[pst]_? ?[0-9]+", title) for title in top))

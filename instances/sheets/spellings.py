@@ -97,10 +97,8 @@ def dates(text: str) -> dict[str, Any]:
     for order, places in ORDERS.items():
         try:
             if not found:
-                moment, timed = (
-                    parser.parse(text, dayfirst=True, default=datetime(2000, 1, 1)),
-                    bool(re.search("(?i):|[0-9 ][ap]m", text)),
-                )
+                moment = parser.parse(text, dayfirst=True, default=datetime(2000, 1, 1))
+                timed = bool(re.search("(?i):|[0-9 ][ap]m", text))
             else:
                 parts = found[1], found[3], found[4]
                 year, month, day = (int(parts[place]) for place in (ORDERS["ymd"] if len(parts[0]) > 2 else places))

@@ -116,10 +116,8 @@ def _without_comments(grid: Grid, context: Context) -> Grid:
     """A row that opens with # is a comment, unless most do, as orders like #1042 would, or it is the header."""
     marked = [r for r, row in enumerate(grid.rows) if isinstance(row[0], str) and row[0].startswith(("#", "//"))]
     with_values = [r for r in marked if re.match(r"#\w", grid.rows[r][0]) and any(map(is_value, grid.rows[r][1:]))]
-    kept, first = (
-        set(with_values if 2 * len(with_values) >= len(grid.rows) - 1 else ()),
-        min(set(range(len(marked) + 1)) - set(marked)),
-    )
+    kept = set(with_values if 2 * len(with_values) >= len(grid.rows) - 1 else ())
+    first = min(set(range(len(marked) + 1)) - set(marked))
     if 0 < first < len(grid.rows) and grid.separator not in (SPACES, ALIGNED) and any(map(is_value, grid.rows[first])):
         kept |= {first - 1} if 1 < _filled(grid.rows[first - 1]) >= _filled(grid.rows[first]) else set()
     comments = set(marked) - kept - ({0} if kept and _filled(grid.rows[0]) > 2 else set())

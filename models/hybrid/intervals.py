@@ -16,7 +16,7 @@ from flowgap.core import dispatch
 from flowgap.core.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.schedule import Schedule
-from flowgap.core.ticks import NEVER
+from flowgap.core.ticks import UNDATED
 from flowgap.core.windows import BARRED, Windows
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.hybrid.queues import offer
@@ -122,10 +122,8 @@ class Builder:
     def _circuit(
         self, machine: int, operations: dict[int, _Operation], takes: dict[int, Any], parts: dict[int, list[Any]]
     ) -> _Reader:
-        changeovers, hinted = (
-            self.ticks.setups[self.ticks.stage_of[machine]],
-            set(pairwise([_DEPOT, *self.queues[machine], _DEPOT])),
-        )
+        changeovers = self.ticks.setups[self.ticks.stage_of[machine]]
+        hinted = set(pairwise([_DEPOT, *self.queues[machine], _DEPOT]))
         arcs = {
             arc: self.integer(0, 1, arc in hinted) for arc in [(_DEPOT, _DEPOT), *permutations([_DEPOT, *takes], 2)]
         }
@@ -158,11 +156,11 @@ class Builder:
         for job, end in enumerate(self.ready):
             due, weight, excess = int(ticks.due[job]), int(ticks.weight[job]), self.completions[job] - ticks.due[job]
             total.append(terms.flow * weight * (end - int(ticks.release[job])))
-            if terms.tardy and due < NEVER:
+            if terms.tardy and due < UNDATED:
                 tardy = self.integer(0, 1, excess > 0)
                 model.add(end <= due).only_enforce_if(~tardy)
                 total.append(terms.tardy * tardy)
-            if terms.late and due < NEVER:
+            if terms.late and due < UNDATED:
                 late = self.integer(0, max(self.latest[-1, job] - due, 0), max(excess, 0))
                 model.add(late >= end - due)
                 total.append(terms.late * weight * late)

@@ -18,7 +18,7 @@ from flowgap.core import dispatch
 from flowgap.core.instance import Instance
 from flowgap.core.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.ticks import NEVER
+from flowgap.core.ticks import UNDATED
 from flowgap.core.windows import BARRED, Windows
 from flowgap.models.hybrid.queues import offer
 from flowgap.models.process import Link
@@ -142,13 +142,11 @@ class _Builder:
 
     def _objective(self, unit: float) -> None:
         model, ticks, terms, tick = self.model, self.ticks, self.terms, self.tick
-        ends, due, weight = (
-            {j: model.C[len(self.latest), j] for j in model.jobs},
-            [0, *ticks.due.tolist()],
-            [0, *ticks.weight.tolist()],
-        )
+        ends = {j: model.C[len(self.latest), j] for j in model.jobs}
+        due = [0, *ticks.due.tolist()]
+        weight = [0, *ticks.weight.tolist()]
         most = [0, *(self.latest[-1] - ticks.due).tolist()]
-        model.may_be_tardy = pyo.Set(initialize=[j for j in model.jobs if due[j] < NEVER and most[j] > 0])
+        model.may_be_tardy = pyo.Set(initialize=[j for j in model.jobs if due[j] < UNDATED and most[j] > 0])
         model.Cmax = pyo.Var(bounds=(0, tick * int(self.latest.max())))
         model.T = pyo.Var(model.may_be_tardy, bounds=lambda _, j: (0, tick * most[j]))  # (18)
         model.U = pyo.Var(model.may_be_tardy, domain=pyo.Binary)  # (22)

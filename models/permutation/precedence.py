@@ -16,11 +16,9 @@ def solve(link: Link, problem: Problem, start: Ints) -> None:
     times, objective, model = problem.ticks.times, problem.objective.name, cp_model.CpModel()
     (heads, tails), places = grid.heads_and_tails(times), np.argsort(start)
     horizon = grid.value(times, start, objective) if objective == "makespan" else grid.longest_makespan(times)
-    starts, ends, hints = (
-        np.empty(times.shape, object),
-        np.empty(times.shape, object),
-        grid.ends(times, start)[places] - times,
-    )
+    starts = np.empty(times.shape, object)
+    ends = np.empty(times.shape, object)
+    hints = grid.ends(times, start)[places] - times
     for (job, k), time in np.ndenumerate(times):
         starts[job, k] = begin = model.new_int_var(int(heads[job, k]), int(horizon - tails[job, k] - time), "")
         ends[job, k] = begin + int(time)

@@ -25,10 +25,8 @@ def poor_start(problem):
 @settings(max_examples=30)
 @given(instance=hybrid_shops())
 def test_both_models_agree_with_enumeration(objective, share, instance):
-    problem, optimum = (
-        run_on(instance, "hybrid", objective, lambda_=share).problem,
-        naive_hybrid.optimum(instance, objective, share),
-    )
+    problem = run_on(instance, "hybrid", objective, lambda_=share).problem
+    optimum = naive_hybrid.optimum(instance, objective, share)
     mip, sat, lp, start = Recorder(), Recorder(), Recorder(), poor_start(problem)
     zero_one.solve(mip, problem, start, "highs")
     intervals.solve(sat, problem, start)

@@ -48,12 +48,10 @@ def test_refine_reaches_the_optimum_of_tiny_shops(objective, share, instance):
 def test_a_move_keeps_the_schedule_whole_and_can_be_undone(instance):
     problem, state = state_of(instance, "flowtime")
     for stage, edits in drafts(state, 60):
-        before, value, arrivals, pressures = (
-            listed(state),
-            state.tally[0]["value"],
-            state.arrivals.copy(),
-            direct.new_direct(state).pressures,
-        )
+        before = listed(state)
+        value = state.tally[0]["value"]
+        arrivals = state.arrivals.copy()
+        pressures = direct.new_direct(state).pressures
         queues.apply(state, edits)
         queues.apply(state, edits)
         assert listed(state) == before

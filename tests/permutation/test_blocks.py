@@ -54,12 +54,10 @@ def test_the_representatives_equal_their_definition(starred, seed):
     moves = [move[:2] for move in moves] + [
         pair[::way] for pair in pairwise(state.turns) for way in (1, -1) if pair[0] < pair[1]
     ]
-    expected = np.full(36, blocks.NO_MOVE)
+    expected = np.full(36, blocks.NEVER)
     for a, b in moves:
-        value, undone = (
-            naive.makespan(times, naive.moved(order, a, b)),
-            [(j, a) for j in range(a + 1, b + 1)] + [(a, j) for j in range(b, a)],
-        )
+        value = naive.makespan(times, naive.moved(order, a, b))
+        undone = [(j, a) for j in range(a + 1, b + 1)] + [(a, j) for j in range(b, a)]
         if value < record or not set(undone) & set(tabu):
             expected[a] = min(expected[a], value)
     blocks.find_representatives(state, np.array(tabu), record, np.inf)
