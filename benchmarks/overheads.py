@@ -1,52 +1,47 @@
-"""What the command costs beyond its search: start-up, compilation, overrun and memory. Needs Linux."""
+"""What the command costs beyond its search: start-up, compilation, overrun, and the wait after Ctrl-C."""
 
-import argparse
 import json
-import os
+import signal
 import subprocess
 import tempfile
 import time
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
-from benchmarks.solvers import FLOWGAP, SHARED
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def measure(cache: str, *arguments: str) -> Cost:
-    began = time.perf_counter()
-    environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-    with subprocess.Popen([*FLOWGAP, *arguments], env=environment, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"flowgap {' '.join(arguments)} failed.")
-    return Cost(time.perf_counter() - began, usage.ru_maxrss / 1024, output)
+import flowgap
+from benchmarks import tables
+from benchmarks.costs import measure
+from benchmarks.solvers import FLOWGAP
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", type=Path, default=SHARED / "data" / "vrf" / "large" / "VFR800_60_1_Gap.txt")
-    large = str(parser.parse_args().large)
+    tables.show("command", tables.collect("overheads", _rows()).set_index("command"))
+
+
+def _rows() -> Iterator[dict[str, Any]]:
+    yield {"command": "--help", "seconds": max(measure("--help").seconds for _ in range(5))}
     with tempfile.TemporaryDirectory() as cache:
-        print(f"| --help | {max(measure(cache, '--help').seconds for _ in range(5)):.2f} s |")
-        for source in ("ta051", large):  # their lanes differ in width, so each compiles its own kernels
-            cold = measure(cache, "solve", source, "--time-limit", "1")
-            name = Path(source).stem
-            print(f"| {name}, first solve | {cold.seconds - 1:.1f} s beyond its limit, {cold.megabytes:.0f} MB |")
-            for limit in (1, 10):
-                warm = measure(cache, "solve", source, "--time-limit", str(limit), "--json")
-                print(
-                    f"| {name}, limit {limit} s | solve {json.loads(warm.output)['seconds']:.2f} s, "
-                    f"whole command {warm.seconds:.2f} s, {warm.megabytes:.0f} MB |"
-                )
+        for label, limit in (("first solve of ta051, limit 1 s", 1), ("the same again", 1), ("limit 10 s", 10)):
+            cost = measure("solve", "ta051", "--time-limit", limit, "--json", cache=cache)
+            solving = json.loads(cost.output)["seconds"]
+            yield {"command": label, "seconds": cost.seconds, "of which the solve": solving, "MB": cost.megabytes}
+    for method in ("auto", "mip", "cp-sat"):
+        measure("solve", "ta051", "--method", method, "--time-limit", 1)  # to compile
+        yield {"command": f"from Ctrl-C to the end of {method}", "seconds": max(_wait(method, s) for s in (3, 6))}
+
+
+def _wait(method: str, after: float) -> float:
+    command = [*FLOWGAP, "solve", "ta051", "--method", method, "--time-limit", "600", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        time.sleep(after)
+        pressed = time.perf_counter()
+        process.send_signal(signal.SIGINT)
+        plan, _ = process.communicate()
+    wait = time.perf_counter() - pressed
+    assert flowgap.check("ta051", json.loads(plan)).feasible
+    return wait
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background would pass on an ignored one
     main()

@@ -15,7 +15,7 @@ FILE_BYTES = 200 * 10**6
 JOBS, STAGES, MACHINES = 100_000, 1000, 10_000
 NUMBERS = 50 * 10**6
 """Times and setups together."""
-TOUR_JOBS = TREE_JOBS = 6000
+SQUARED_JOBS = 6000
 """The no-wait shop's own methods and `bnb` each keep tables of jobs × jobs."""
 
 

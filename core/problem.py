@@ -53,7 +53,7 @@ class Problem:
     @property
     def special(self) -> bool:
         """Whether a permutation or no-wait shop's own fast methods apply, and not only the general ones."""
-        return self.plain and (self.shop != "no-wait" or len(self.instance.jobs) <= limits.TOUR_JOBS)
+        return self.plain and (self.shop != "no-wait" or len(self.instance.jobs) <= limits.SQUARED_JOBS)
 
     def require_plain(self, model: str) -> None:
         if not self.plain:

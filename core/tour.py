@@ -41,12 +41,13 @@ class Tour:
     @classmethod
     def of(cls, problem: Problem) -> "Tour":
         """The tour for the makespan or the total flow time, computed once for each problem."""
-        if len(problem.instance.jobs) > limits.TOUR_JOBS:
-            raise InputError(f"This method takes up to {limits.TOUR_JOBS:,} jobs. Use auto or anneal.")
-        if problem not in _known:
+        if len(problem.instance.jobs) > limits.SQUARED_JOBS:
+            raise InputError(f"This method takes up to {limits.SQUARED_JOBS:,} jobs. Use auto or anneal.")
+        if (tour := _known.get(problem)) is None:
             times, flow = problem.ticks.times, problem.objective.name == "flowtime"
-            _known[problem] = cls(delay_matrix(times), int(flow), int(not flow), int(times.sum()) if flow else 0)
-        return _known[problem]
+            tour = cls(delay_matrix(times), int(flow), int(not flow), int(times.sum()) if flow else 0)
+            _known[problem] = tour
+        return tour
 
     @property
     def jobs(self) -> int:

@@ -92,20 +92,15 @@ def _old_schedule(problem: Problem, plan: Any, dates: str | None) -> Schedule:
         stated = Stated(instance.job_names)
     elif isinstance(plan, Iterable) and not isinstance(plan, str | Mapping) and not hasattr(plan, "columns"):
         listed = list(plan)
-        stated = Stated(
-            listed
-            if all(isinstance(job, str) for job in listed)
-            else [instance.job_names[job] for job in job_order(instance, listed)]
-        )
+        named = all(isinstance(job, str) for job in listed)
+        stated = Stated(listed if named else [instance.job_names[job] for job in job_order(instance, listed)])
     else:
         stated = read_plan(instance, plan, dates)
     if not (stated := stated.only(instance.job_names)).rows and not stated.sequence:
         raise InputError(f"The plan to start from has none of the jobs of {instance.name}.")
     if stated.times:
         return stated.on_machines_of(instance).schedule(instance)
-    order = np.array(
-        list(dict.fromkeys([*job_order(instance, stated.sequence or []).tolist(), *range(len(instance.jobs))]))
-    )
+    order = job_order(instance, stated.sequence or [])
     return schedule_of(problem, _carried_over(problem, order, Operations(*np.zeros((5, 0), dtype=np.int64))))
 
 
@@ -217,9 +212,8 @@ def _rest(problem: Problem, ticks: Ticks, stays: Operations, jobs: Ints, now: in
     name, share = problem.objective.name, problem.objective.lambda_
     scale = share * ticks.tick + 1 - share if name == "makespan-tardy" else ticks.tick
     objective = Objective(name, share * ticks.tick / scale if name == "makespan-tardy" else share)
-    return Problem(
-        Instance(list(map(job, jobs.tolist())), stages, problem.instance.name), problem.shop, objective
-    ), scale
+    instance = Instance(list(map(job, jobs.tolist())), stages, problem.instance.name)
+    return Problem(instance, problem.shop, objective), scale
 
 
 def _in_whole(rest: Schedule, jobs: Ints) -> Operations:

@@ -17,7 +17,7 @@ from flowgap.core.timetable import schedule_of
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.replanning import Replan, replan
-from flowgap.supervisor import supervise
+from flowgap.supervisor import despite_ctrl_c, supervise
 
 
 def solve(
@@ -74,7 +74,7 @@ def solve(
     interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
-    schedule, value, proved = _checked(run, plan)
+    schedule, value, proved = despite_ctrl_c(lambda: _checked(run, plan))
     return Result(
         **whole.description(),
         method=chosen.name,
@@ -119,7 +119,7 @@ def bound(
         function(run, **settings)
 
     interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
-    _, _, proved = _checked(run, plan)
+    _, _, proved = despite_ctrl_c(lambda: _checked(run, plan))
     return Bound(
         **problem.description(),
         method=chosen.name,
@@ -168,8 +168,5 @@ def _progress(run: Run, plan: Replan) -> Progress:
 
 
 def _in_user_units(plan: Replan, seconds: float, value: int | None, proved: int) -> Progress:
-    return Progress(
-        seconds,
-        None if value is None else to_number(plan.worth(value)),
-        to_number(max(plan.worth(proved), Fraction(0))),
-    )
+    worth = None if value is None else to_number(plan.worth(value))
+    return Progress(seconds, worth, to_number(max(plan.worth(proved), Fraction(0))))

@@ -1,10 +1,16 @@
 """Runs a method on a thread of its own, so that the caller's stays free for progress, `cancel` and Ctrl-C."""
 
+import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
 from flowgap.core.run import Run
+
+log = logging.getLogger("flowgap.solver")
+
+_Answer = TypeVar("_Answer")
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.0
@@ -30,7 +36,19 @@ def supervise(
                 task.result()
         except KeyboardInterrupt:  # a second Ctrl-C cuts the wait short, and loses nothing
             interrupted = True
+        except MemoryError:
+            if run.board.best is None:
+                raise
+            log.warning("The memory ran out. The best schedule so far is kept.")
     finally:
         run.budget.stop.set()
         pool.shutdown(wait=False)
     return interrupted
+
+
+def despite_ctrl_c(step: Callable[[], _Answer]) -> _Answer:
+    """For the short steps between a search's end and its result. One Ctrl-C only makes the step begin again."""
+    try:
+        return step()
+    except KeyboardInterrupt:
+        return step()

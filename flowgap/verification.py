@@ -78,18 +78,10 @@ class Verification:
         """A row a trial: instance, jobs, stages, value, optimum, gap and fault."""
         import pandas as pd
 
-        rows = [
-            (
-                each.instance.name,
-                len(each.instance.jobs),
-                len(each.instance.stages),
-                each.value,
-                each.optimum,
-                gap,
-                each.fault,
-            )
-            for each, gap in zip(self.trials, self._gaps, strict=True)
-        ]
+        rows = []
+        for trial, gap in zip(self.trials, self._gaps, strict=True):
+            size = len(trial.instance.jobs), len(trial.instance.stages)
+            rows.append((trial.instance.name, *size, trial.value, trial.optimum, gap, trial.fault))
         return pd.DataFrame(rows, columns=["instance", "jobs", "stages", "value", "optimum", "gap", "fault"])
 
     def __repr__(self) -> str:
@@ -173,13 +165,8 @@ class _Judge:
             return None
         known, problem = (instance, best.value, best.schedule.sequence), Problem.of(instance, **self.goal)
         if isinstance(self.method, str):
-            limited: dict[str, Any] = {
-                "iterations": 100,
-                "seed": self.seed,
-                "threads": 1,
-                "parameters": self.parameters,
-            }
-            result = solve(instance, **self.goal | limited, method=self.method)
+            options: dict[str, Any] = self.goal | {"iterations": 100, "seed": self.seed, "threads": 1}
+            result = solve(instance, method=self.method, parameters=self.parameters, **options)
             return Trial(*known, result.value, result.schedule.sequence)
         call = own_methods.bind(self.method, problem, self.parameters, seed=self.seed)
         try:

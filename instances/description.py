@@ -25,17 +25,12 @@ def described(instance: Instance, way: str, context: Context) -> Instance:
         "setups": any(map(ticks.has_setups, range(len(stages)))),
         "machine availability": ticks.available.any(),
     }
-    facts += [
-        *context.facts,
-        *(
-            name
-            for name, found in present.items()
-            if found and not any(fact.startswith(name) for fact in context.facts)
-        ),
-    ]
-    facts += [f"times in {instance.unit}"] * bool(instance.unit) + (
-        [_hours(instance.calendar)] if instance.calendar else []
-    )
+    facts += context.facts
+    facts += [name for name, found in present.items() if found and not any(fact.startswith(name) for fact in facts)]
+    if instance.unit:
+        facts.append(f"times in {instance.unit}")
+    if instance.calendar:
+        facts.append(_hours(instance.calendar))
     object.__setattr__(instance, "reading", (", ".join(facts), *context.notes(), *_skips(instance)))
     return instance
 
@@ -59,8 +54,6 @@ def _skips(instance: Instance) -> list[str]:
         ),
     ):
         if len(pairs):
-            notes.append(
-                f"{heading}: "
-                f"{listed([f'{jobs[job]} on {names[place]}' for job, place in pairs.tolist()], '; ', _MOST_SKIPS)}"
-            )
+            cells = [f"{jobs[job]} on {names[place]}" for job, place in pairs.tolist()]
+            notes.append(f"{heading}: {listed(cells, '; ', _MOST_SKIPS)}")
     return notes

@@ -5,10 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from flowgap.core import limits
 from flowgap.core.errors import InputError
 from flowgap.instances.text import require_unicode
 
@@ -20,6 +21,10 @@ class Record(BaseModel):
 
 
 _Record = TypeVar("_Record", bound=Record)
+_Item = TypeVar("_Item")
+
+List = Annotated[list[_Item], Field(fail_fast=True)]
+"""Only the first fault is reported, and millions of them would fill the memory."""
 
 _NEXT_TOKEN = re.compile(r"[^\s,:]")
 _CAUSES = {
@@ -31,6 +36,8 @@ _CAUSES = {
 
 def parse(path: Path, text: str) -> Any:
     require_unicode(path, text)
+    if text.count(",") > limits.NUMBERS + 10 * limits.JOBS:
+        raise InputError(f"{path}: it has more than the limit of {limits.NUMBERS:,} numbers.")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

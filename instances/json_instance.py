@@ -13,7 +13,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.instance import Instance
 from flowgap.core.shop import Job, Machine, Stage
 from flowgap.core.words import counted
-from flowgap.instances.json_files import Record, fault_at, parse, validate
+from flowgap.instances.json_files import List, Record, fault_at, parse, validate
 from flowgap.instances.naderi_json import read_naderi
 
 FORMAT_VERSION = 1
@@ -33,21 +33,21 @@ class _Job(Record):
 class _Machine(Record):
     name: Name | None = None
     available: _Amount | None = None
-    times: list[_Amount | None]
-    first_setups: list[_Amount] | None = None
+    times: List[_Amount | None]
+    first_setups: List[_Amount] | None = None
 
 
 class _Stage(Record):
     name: Name | None = None
-    machines: list[_Machine]
-    setups: list[list[_Amount]] | None = None
+    machines: List[_Machine]
+    setups: List[List[_Amount]] | None = None
 
 
 class Hours(Record):
     start: str
     shifts: str | None = None
     workdays: str | None = None
-    holidays: list[str] | None = None
+    holidays: List[str] | None = None
 
     def calendar(self) -> Calendar:
         return Calendar(**self.model_dump(exclude_none=True))
@@ -58,8 +58,8 @@ class _File(Record):
     name: Name | None = None
     unit: str | None = None
     calendar: Hours | None = None
-    jobs: list[_Job]
-    stages: list[_Stage]
+    jobs: List[_Job]
+    stages: List[_Stage]
 
 
 def read_json(path: Path, text: str) -> Instance:

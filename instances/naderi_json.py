@@ -7,17 +7,17 @@ from pydantic import Field
 
 from flowgap.core.instance import Instance
 from flowgap.core.shop import Job, Machine, Stage
-from flowgap.instances.json_files import Record, fault_at, validate
+from flowgap.instances.json_files import List, Record, fault_at, validate
 
-_Amounts = list[Annotated[float, Field(ge=0)]]
+_Amounts = List[Annotated[float, Field(ge=0)]]
 
 
 class _File(Record):
     jobs: Annotated[int, Field(ge=1)]
     stages: Annotated[int, Field(ge=1)]
-    machines: list[Annotated[int, Field(ge=1, le=1000)]]
-    processing_times: list[_Amounts]  # [job][stage]; 0 is a skip
-    setup_times: list[list[_Amounts]]  # [stage][previous][next]; the diagonal holds the first setups
+    machines: List[Annotated[int, Field(ge=1, le=1000)]]
+    processing_times: List[_Amounts]  # [job][stage]; 0 is a skip
+    setup_times: List[List[_Amounts]]  # [stage][previous][next]; the diagonal holds the first setups
 
 
 def read_naderi(path: Path, text: str, content: Any) -> Instance:

@@ -63,9 +63,10 @@ def known_by_name(name: str | None, shop: str, objective: str) -> BestKnown | No
 @cache
 def _records() -> dict[tuple[str | None, str, str], BestKnown]:
     """Published values come before flowgap's own."""
-    citations, records = {source["key"]: source["citation"] for source in table("sources")}, {}
+    citations = {source["key"]: source["citation"] for source in table("sources")}
+    records: dict[tuple[str | None, str, str], BestKnown] = {}
     for row in reversed((*table("best_known"), *table("records"))):
         optimal = row["optimal"] == "yes" if "source" in row else row["value"] == row["bound"]
         source = citations[row["source"]] if "source" in row else "flowgap's own runs"
         records[row["instance"], row["shop"], row["objective"]] = BestKnown(int(row["value"]), optimal, source)
-    return dict(records.items())
+    return records

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, Phase, settings
 
 from flowgap import Instance, Job, Machine, Stage
 
+import in_process
+
 matplotlib.use("agg")
 
 # A run that is started in the background inherits an ignored Ctrl-C, which the tests of it need.
@@ -34,3 +36,9 @@ def dye_house():
     jets = [Machine([30, 42.5], "Jet 1", first_setups=[5, 8]), Machine([35, None], "Jet 2", available=10)]
     stages = [Stage(jets, "Dye", setups=[[0, 12], [20, 0]]), Stage([Machine([10, 20])], "Dry")]
     return Instance([Job("A", due=50, weight=2), Job("B", release=4)], stages, "dye-house")
+
+
+@pytest.fixture
+def solvers_in_process(monkeypatch):
+    """Spares each model the second that a process takes to start."""
+    monkeypatch.setattr("flowgap.models.process.messages", in_process.messages)

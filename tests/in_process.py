@@ -1,7 +1,9 @@
 """A stand-in for the solver's process, so that a property test can solve hundreds of models."""
 
 import math
+import time
 from collections import defaultdict
+from pkgutil import resolve_name
 
 from flowgap.models.process import Link
 
@@ -14,3 +16,12 @@ class Recorder(Link):
     def send(self, kind, *arguments, **figures):
         self.sent[kind].append(arguments[0] if arguments else figures)
         self.solutions += arguments[1:]
+
+
+def messages(budget, seed, threads, function, *arguments):
+    """In place of `process.messages`."""
+    sent = []
+    link = Link(time.time() + budget.remaining, budget.iterations, seed % (2**31 - 1), threads, sent.append)
+    if not budget.exhausted:
+        resolve_name(f"flowgap.models.{function}")(link, *arguments)
+    return sent

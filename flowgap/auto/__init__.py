@@ -14,4 +14,6 @@ from flowgap.core.problem import Problem
 def for_problem(problem: Problem) -> ModuleType:
     name = problem.shop.replace("-", "_") if problem.special or problem.shop == "hybrid" else "general"
     with clock.paused():
+        for lazy in ("numpy.random", "numpy.ma"):  # or they would load within a run, and eat a short time limit
+            import_module(lazy)
         return import_module(f"flowgap.auto.{name}")

@@ -92,7 +92,7 @@ def _solve_plain_shop(run: Run, memory: float, bounding: bool = False) -> None:
     if run.budget.exhausted or not (terms.makespan or terms.flow):
         return
     windows, budget = Windows.of(ticks), run.budget.apart()
-    may_wait = Feature.SETUPS in problem.features or len(ticks.due) > limits.TOUR_JOBS
+    may_wait = Feature.SETUPS in problem.features or len(ticks.due) > limits.SQUARED_JOBS
     shop = "permutation" if may_wait else problem.shop
     plain = Problem.of(Instance.from_times(windows.least.T), shop, "flowtime" if terms.flow else "makespan")
     inner, methods = Run(plain, budget, Board(budget), run.seed, run.threads), auto.for_problem(plain)

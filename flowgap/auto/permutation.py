@@ -19,8 +19,8 @@ _Phases = list[tuple[str, float]]
 
 def solve(run: Run, memory: float) -> None:
     jobs, machines = run.problem.ticks.times.shape
-    if jobs > limits.TREE_JOBS:
-        phases = [("ig", 1.0)]
+    if jobs > limits.SQUARED_JOBS:
+        phases = [("beam", 0.7), ("ig", 0.3)]
     elif jobs <= _FEW_JOBS:
         phases = [("bnb", 0.9), ("ig", 0.1)]
     elif run.problem.objective.name == "flowtime":
@@ -34,7 +34,7 @@ def bound(run: Run, memory: float) -> None:
     """For the flow time, `bnb` computes the LP's multipliers itself."""
     jobs = len(run.problem.instance.jobs)
     relax = run.problem.objective.name == "makespan" and jobs > _FEW_JOBS
-    if jobs <= limits.TREE_JOBS:
+    if jobs <= limits.SQUARED_JOBS:
         _in_phases(run, memory, [("lp-lagrangian", 0.1)] * relax + [("bnb", 0.9)])
 
 

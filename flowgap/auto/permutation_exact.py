@@ -16,8 +16,8 @@ def quick_bound(run: Run) -> None:
 
 
 def bnb(run: Run) -> None:
-    if len(run.problem.instance.jobs) > limits.TREE_JOBS:
-        raise InputError(f"Method 'bnb' takes up to {limits.TREE_JOBS:,} jobs. Use auto.")
+    if len(run.problem.instance.jobs) > limits.SQUARED_JOBS:
+        raise InputError(f"Method 'bnb' takes up to {limits.SQUARED_JOBS:,} jobs. Use auto.")
     warm_start(run)
     branch_and_bound(run)
 
@@ -44,8 +44,8 @@ def cp_sat(run: Run, memory: float) -> None:
 
 def warm_start(run: Run, share: float = 0.1) -> Ints:
     """The best sequence after a short `ig` on one thread."""
-    call("neh", run)
     flow, size = run.problem.objective.name == "flowtime", run.problem.ticks.times.size
+    call("neh", run.within(run.budget.share(0.1 if flow else 0.5)))  # with thousands of jobs it could take all
     iterations, seconds_each = (500, size * 1e-6) if flow else (10_000, size * 2e-8)
     call("ig", run.within(run.budget.at_most(share, iterations, seconds_each), threads=1))
     assert run.board.best

@@ -46,9 +46,8 @@ def solve(
     from flowgap.cli import live, summary
 
     instance = reading.read(source)
-    endings.require_outputs(
-        "Result", output or [], source, room=_BYTES_AN_OPERATION * len(instance.jobs) * len(instance.stages)
-    )
+    room = _BYTES_AN_OPERATION * len(instance.jobs) * len(instance.stages)
+    endings.require_outputs("Result", output or [], source, room)
     with live.progress_line() as progress:
         result = flowgap.solve(
             instance,
@@ -65,7 +64,8 @@ def solve(
     try:
         print(json.dumps(result.to_dict()) if as_json else summary.of_result(result), flush=True)
     finally:  # a closed pipe must not cost the files
-        written = endings.saved(result, output or [])
+        if not (written := endings.saved(result, output or [])):
+            endings.rescue(result)
     raise typer.Exit(endings.INTERRUPTED if result.interrupted else 0 if written else endings.BAD_INPUT)
 
 

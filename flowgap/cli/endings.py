@@ -1,8 +1,11 @@
 """How a command ends: its files, its complaints and its exit status."""
 
 import sys
+import tempfile
+import uuid
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,12 +37,21 @@ def require_outputs(kind: str, paths: Iterable[Path], source: str, room: int = 1
 
 def saved(thing: Any, paths: Iterable[Path]) -> bool:
     """Whether all were written. One that fails does not cost the others."""
+    from flowgap.supervisor import despite_ctrl_c
+
     failures = 0
     for path in paths:
         try:
-            flowgap.save(thing, path)
+            despite_ctrl_c(partial(flowgap.save, thing, path))
             tell(f"Wrote {path}")
         except InputError as error:
             complain(error)
             failures += 1
     return not failures
+
+
+def rescue(result: "flowgap.Result") -> None:
+    """For a plan that could not be written where it was wanted."""
+    with suppress(InputError, OSError):
+        flowgap.save(result, path := Path(tempfile.gettempdir(), f"flowgap-{uuid.uuid4().hex[:8]}.json"))
+        tell(f"The plan is kept in {path}")

@@ -26,11 +26,8 @@ def layouts(instance: Instance) -> Iterator[Sheets]:
     ):
         head, *rows = _times(instance)
         head = [f"{title} ({instance.unit})" if instance.unit else title for title in head[1:]]
-        yield {
-            "Jobs": [
-                job[:1] + times + job[1:] for job, times in zip(jobs, [head, *(row[1:] for row in rows)], strict=True)
-            ]
-        }
+        times = [head, *(row[1:] for row in rows)]
+        yield {"Jobs": [[name, *row, *fields] for (name, *fields), row in zip(jobs, times, strict=True)]}
     sheets = {"Shop": _shop(instance), "Jobs": jobs, "Machines": _machines(instance), "Times": _times(instance)}
     for groups in _groupings(instance):
         yield sheets | ({"Setups": setups} if len(setups := _setups(instance, groups)) > 1 else {})
@@ -71,14 +68,8 @@ def _dated(instance: Instance, values: list[Any], ending: bool) -> list[Any]:
         return values
     spans = [int(Fraction(str(value or 0)) * instance._unit_length) for value in values]
     dates: list[datetime] = instance.calendar._moments(spans, ending).tolist()
-    return [
-        None
-        if value is None or not (value or ending)
-        else when.date() - timedelta(days=1)
-        if ending and when.time() == time()
-        else when
-        for value, when in zip(values, dates, strict=True)
-    ]
+    shown = [when.date() - timedelta(days=1) if ending and when.time() == time() else when for when in dates]
+    return [None if value is None or not (value or ending) else when for value, when in zip(values, shown, strict=True)]
 
 
 def _machines(instance: Instance) -> _Rows:

@@ -13,9 +13,8 @@ from flowgap.output.workbooks import to_ods, to_text, to_xlsx
 def _json(result: Result, _: Path) -> bytes:
     """With an operation a line, which a person can edit and a diff can follow."""
     figures = json.dumps(result._figures() | {"stats": dict(result.stats)}, ensure_ascii=False, indent=1)
-    return f"{figures[:-2]},\n {result.schedule._to_json(chr(10) + '  ', False)[1:]}\n".encode(
-        errors="backslashreplace"
-    )
+    schedule = result.schedule._to_json(between="\n  ", ascii_only=False)
+    return f"{figures[:-2]},\n {schedule[1:]}\n".encode(errors="backslashreplace")
 
 
 def _page(result: Result, _: Path) -> bytes:

@@ -54,6 +54,7 @@ class Work(NamedTuple):
     method: str | bytes | Output
     parameters: dict[str, Any]
     bounds_only: bool = False
+    folder: str = ""  # where the function finds its own modules
 
 
 @dataclass(frozen=True)
@@ -115,11 +116,8 @@ def tasks(
     designs = [design for case in cases for entrant in entrants for design in _designs(*case, entrant, seeds, budget)]
     for entrant in entrants:
         if unused := (entrant.outputs or {}).keys() - {name for case in cases for name in _aliases(case[0].instance)}:
-            log.warning(
-                "%s has results for instances that are not in the study: %s",
-                entrant.label,
-                ", ".join(sorted(unused)[:9]),
-            )
+            names = ", ".join(sorted(unused)[:9])
+            log.warning("%s has results for instances that are not in the study: %s", entrant.label, names)
     return list({task.key: task for _, task in sorted(designs, key=lambda design: design[0])}.values())
 
 
@@ -149,7 +147,7 @@ def _designs(
             yield 0, task(output.seed, pickle.dumps(Work(output, {})), repr(output[1:]), content)
         return
     bounds_only, identity = bool(method and method.kind == "bound"), "" if method else of_function(given)
-    work = cloudpickle.dumps(Work(entrant.function or entrant.name, given, bounds_only))
+    work = cloudpickle.dumps(Work(entrant.function or entrant.name, given, bounds_only, entrant.folder))
     for turn, seed in enumerate(seeds[:1] if bounds_only else seeds):
         yield turn, task(seed, work, identity)
 

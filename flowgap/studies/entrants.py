@@ -32,6 +32,7 @@ class Entrant:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     function: bytes | None = None  # pickled
     code: str = ""  # the function's fingerprint
+    folder: str = ""  # of the function's file
     keywords: tuple[str, ...] = ()  # the parameters that it has
     outputs: Outputs | None = None
 
@@ -71,14 +72,16 @@ def _entrants(label: object, method: Any, shops: set[str]) -> Iterator[Entrant]:
             name = name if label is None else str(label) if len(found) == 1 else f"{label} {name}"
             yield Entrant(name, name, outputs=outputs)
         return
-    method = _function_named(method) if isinstance(method, str) and ":" in method else method
+    folder = ""
+    if isinstance(method, str) and ":" in method:
+        folder, method = str(Path(method.rpartition(":")[0]).resolve().parent), _function_named(method)
     if not (callable(method) or isinstance(method, str)):
         raise InputError(f"A method is a name, a function or a file of results, not {method!r:.40}.")
     family = str(label or (own_methods.name_of(method) if callable(method) else method))
     entrant = Entrant(family if label else _label(family, fixed), family, parameters=dict(fixed))
     if callable(method):
         keywords, code = tuple(own_methods.keywords_of(method)), fingerprints.of_function(method)
-        yield replace(entrant, function=_pickled(method, family), code=code, keywords=keywords)
+        yield replace(entrant, function=_pickled(method, family), code=code, folder=folder, keywords=keywords)
     else:
         rows = [row for row in METHODS if row.name == method and row.shop in shops]
         yield replace(entrant, name=method, keywords=tuple(p.name for row in rows for p in row.parameters))
@@ -90,13 +93,20 @@ def _function_named(text: str) -> Any:
     try:
         if not source.endswith(".py"):
             return pkgutil.resolve_name(text)
-        if (folder := str(Path(source).resolve().parent)) not in sys.path:
-            sys.path.append(folder)  # as for a script, so that it and the workers find the modules beside it
-        return runpy.run_path(source)[name]
+        return _from_file(Path(source))[name]
     except KeyError:
         raise InputError(f"{source} has no function {name!r}.") from None
     except Exception as error:
         raise InputError(f"Cannot load {text}: {type(error).__name__}: {error}") from None
+
+
+def _from_file(path: Path) -> dict[str, Any]:
+    """As a script, it may import the modules beside it."""
+    sys.path.insert(0, folder := str(path.resolve().parent))
+    try:
+        return runpy.run_path(str(path))
+    finally:
+        sys.path.remove(folder)
 
 
 def _pickled(function: object, label: str) -> bytes:

@@ -1,9 +1,11 @@
 """One run, in whichever process takes it. A failure becomes a row like any other."""
 
+import gc
 import json
 import pickle
 import platform
 import random
+import sys
 import traceback
 import zlib
 from functools import cache, lru_cache
@@ -32,6 +34,8 @@ def serve() -> None:
     requests, reply = connect()
     for request in requests:
         reply(perform(pickle.loads(request)))
+        gc.collect()
+        gc.freeze()  # or a collection of numba's many objects would now and then eat a short run's time
 
 
 def perform(task: Task) -> Outcome:
@@ -73,6 +77,8 @@ def _answer(facts: dict[str, Any], instance: flowgap.Instance, work: Work) -> Re
     }
     if work.bounds_only:
         return flowgap.bound(instance, method=str(method), **shared)
+    if work.folder and work.folder not in sys.path:
+        sys.path.append(work.folder)
     if isinstance(method, bytes):  # a function that draws from the global generators still follows the seed
         random.seed(seed)
         np.random.seed(seed % 2**32)  # noqa: NPY002

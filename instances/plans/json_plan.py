@@ -10,7 +10,7 @@ from flowgap.core.calendar import length_of, spans_of, unit_named
 from flowgap.core.instance import Instance
 from flowgap.core.quantities import parse
 from flowgap.core.result import FORMAT_VERSION
-from flowgap.instances.json_files import Record, validate
+from flowgap.instances.json_files import List, Record, validate
 from flowgap.instances.json_instance import Hours, Name
 from flowgap.instances.plans.stated import Row, Stated, Times
 
@@ -35,8 +35,8 @@ class _Plan(Record):
     lambda_: float | None = Field(default=None, alias="lambda")
     unit: str | None = None
     calendar: Hours | None = None
-    sequence: list[Name]
-    operations: list[_Operation] | None = None
+    sequence: List[Name]
+    operations: List[_Operation] | None = None
 
 
 def read_json_plan(instance: Instance, content: Any, place: str, text: str = "") -> Stated:

@@ -32,9 +32,8 @@ def digest(rows: Iterable[Sequence[Any]]) -> str:
             return str(round((exact - datetime(2000, 1, 1)) / timedelta(milliseconds=10) + 0.03))
         return f"{cell:.15g}" if isinstance(cell, int | float) else text_of(cell).strip()
 
-    return hashlib.sha256(repr(sorted(tuple(map(plain, row)) for row in rows)).encode(errors="replace")).hexdigest()[
-        :16
-    ]
+    content = repr(sorted(tuple(map(plain, row)) for row in rows))
+    return hashlib.sha256(content.encode(errors="replace")).hexdigest()[:16]
 
 
 def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> Stated:

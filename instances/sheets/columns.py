@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import titles
-from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.draft import Draft, Order
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
@@ -55,40 +54,39 @@ def require(table: Table, found: dict[str, int], *wanted: str) -> None:
 
 
 def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, int], carried: Sequence[int]) -> None:
-    """A job may have several rows, which must then agree. Notes that differ are joined."""
-    fields = {role: found[role] for role in _PLURALS if role in found}
-    times = {
-        role: draft.ledger.enter(table, column, role) for role, column in fields.items() if role in ("release", "due")
-    }
-    carried = sorted([*carried, *(column for role, column in fields.items() if role == "family")])
-    seen = dict[tuple[str, str], object]()
-    labels = {column: table.titles[column] or table.grid.position(None, column) for column in carried}
-    for row, (name, cells) in enumerate(zip(names, table.grid.rows, strict=True)):
-        job = draft.jobs.setdefault(name, Order())
-        for role, column in fields.items():
-            if not is_blank(cells[column]) or (role == "family" and cells[column] != ""):
-                if seen.setdefault((name, role), cells[column]) != cells[column]:
-                    raise table.reader.fault(row, column, f"differs from the {role} in an earlier row of job {name!r}")
-                setattr(
-                    job,
-                    role,
-                    times[role][row]
-                    if role in times
-                    else _weight(table, row, column)
-                    if role == "weight"
-                    else text_of(cells[column]),
-                )
-        for column, label in labels.items():
-            if (
-                (text := text_of(cells[column]))
-                and text not in job.notes.setdefault(label, text).split("; ")
-                and text != job.notes[label]
-            ):
-                job.notes[label] += f"; {text}"
-    table.context.facts += [f"{_PLURALS[role]} from {table.name(column)}" for role, column in fields.items()]
-    for column in carried:
-        if column != fields.get("family"):
+    """`names` has each row's job, and the `carried` columns become notes."""
+    if draft.jobs and (strangers := [row for row, name in enumerate(names) if name not in draft.jobs]):
+        raise InputError(f"{table.grid.place(strangers[0])}: job {names[strangers[0]]!r} is not on the sheet of jobs.")
+    for name in names:
+        draft.jobs.setdefault(name, Order())
+    for role in (role for role in _PLURALS if role in found):
+        _add_field(draft, table, names, role, found[role])
+        table.context.facts.append(f"{_PLURALS[role]} from {table.name(found[role])}")
+    for column in sorted([*carried, *([found["family"]] if "family" in found else [])]):
+        _add_notes(draft, table, names, column)
+        if column in carried:
             table.context.note("carried along, not scheduled", table.name(column))
+
+
+def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:
+    """A job may have several rows, which must then agree."""
+    values = draft.ledger.enter(table, column, role) if role in ("release", "due") else table.texts(column)
+    seen: dict[str, object] = {}
+    for row, (name, cell) in enumerate(zip(names, table.cells(column), strict=True)):
+        if cell == "" or (is_blank(cell) and role != "family"):
+            continue
+        if seen.setdefault(name, cell) != cell:
+            raise table.reader.fault(row, column, f"differs from the {role} in an earlier row of job {name!r}")
+        setattr(draft.jobs[name], role, _weight(table, row, column) if role == "weight" else values[row])
+
+
+def _add_notes(draft: Draft, table: Table, names: Sequence[str], column: int) -> None:
+    """Where a job's rows differ, their texts are joined."""
+    label = table.titles[column] or table.grid.position(None, column)
+    for name, text in zip(names, table.texts(column), strict=True):
+        notes = draft.jobs[name].notes
+        if text and text not in (notes.setdefault(label, text), *notes[label].split("; ")):
+            notes[label] += f"; {text}"
 
 
 def _weight(table: Table, row: int, column: int) -> float:

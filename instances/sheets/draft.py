@@ -52,18 +52,10 @@ class Ledger:
         cell, reader, calendar = table.grid.rows[row][column], table.reader, self.calendar
         if type(cell) in (int, float) or (isinstance(cell, str) and spellings.numbers(cell)):
             amount = reader.number(row, column)
-            if (
-                kind != "time"
-                and calendar
-                and not unit
-                and not self.context.exact
-                and _is_date_as_number(amount, calendar)
-            ):
-                raise reader.fault(
-                    row,
-                    column,
-                    "looks like a date that has become a number. Write it as 2027-01-04, or put the unit in the title",
-                )
+            may_be_date = kind != "time" and not unit and not self.context.exact
+            if may_be_date and calendar and _is_date_as_number(amount, calendar):
+                advice = "Write it as 2027-01-04, or put the unit in the title"
+                raise reader.fault(row, column, f"looks like a date that has become a number. {advice}")
             if not unit and amount and not self._bare:
                 self._bare = reader.fault(
                     row, column, "has no unit, but other times have one. Say --unit minutes or --unit hours"
@@ -88,12 +80,10 @@ class Ledger:
         """All the times, and their unit: the one asked for, or a finer one if that cannot hold them exactly."""
         amounts, lengths = np.array(self._amounts, dtype=float), np.array(self._lengths, dtype=float)
         unit = self.unit or (next(iter(self._titled)) if len(self._titled) == 1 else None)
-        if not unit and self._bare and (lengths.any() or self.calendar):
-            raise (
-                self._bare
-                if lengths.any()
-                else InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
-            )
+        if not unit and self._bare and lengths.any():
+            raise self._bare
+        if not unit and self._bare and self.calendar:
+            raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
         if lengths.any() or (self.calendar and not unit):
             spans = amounts * np.where(lengths > 0, lengths, length_of(unit or "minutes", self.calendar))
             choices = list(UNITS)[: list(UNITS).index(unit or "minutes") + 1][::-1]
@@ -194,7 +184,6 @@ class Draft:
 def _matrix(changeovers: Iterable[Changeover], values: Floats, jobs: int) -> Floats:
     matrix = np.zeros((jobs, jobs))
     for sources, targets, time in changeovers:
-        matrix[(sources[0], targets[0]) if len(sources) == len(targets) == 1 else np.ix_(sources, targets)] = values[
-            time
-        ]
+        cells = (sources[0], targets[0]) if len(sources) == len(targets) == 1 else np.ix_(sources, targets)
+        matrix[cells] = values[time]
     return matrix

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from flowgap.core import limits
 from flowgap.core.errors import InputError
 from flowgap.core.words import revived
 from flowgap.instances.sheets import separators
@@ -47,13 +46,9 @@ class Grid:
         down, across = (across, down) if self.transposed else (down, across)
         if self.separator:
             return ", ".join(f"{word} {number}" for word, number in (("line", down), ("column", across)) if number)
-        return (
-            f"cell {letters(across)}{down}"
-            if down and across
-            else f"row {down}"
-            if down
-            else f"column {letters(across or 1)}"
-        )
+        if down and across:
+            return f"cell {letters(across)}{down}"
+        return f"row {down}" if down else f"column {letters(across or 1)}"
 
     def part(self, rows: Iterable[int], columns: Iterable[int] | None = None) -> "Grid":
         rows, columns = list(rows), list(range(len(self.column_numbers)) if columns is None else columns)
@@ -119,7 +114,7 @@ def _from_pandas(cell: Any) -> Any:
 
 
 def _text_grids(path: Path, text: str) -> list[Grid]:
-    if text.count("\n") > limits.NUMBERS or sum(map(text.count, ",;\t| ")) > 5 * MOST_CELLS:
+    if text.count("\n") > MOST_CELLS or sum(map(text.count, ",;\t| ")) > 5 * MOST_CELLS:
         raise InputError(f"{path}: it has more than the limit of {MOST_CELLS:,} cells.")
     first, *parts = _SECTION.split(text)
     sections, grids, lines = [("", first), *zip(parts[::2], parts[1::2], strict=True)], [], 0

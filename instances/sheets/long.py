@@ -1,6 +1,7 @@
 """A table with a row for each job at each stage, or on each machine that it can use."""
 
 import re
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -10,20 +11,9 @@ from flowgap.instances.sheets.draft import Changeover, Draft, Unit
 from flowgap.instances.sheets.spellings import is_value
 from flowgap.instances.sheets.tables import Table, require_whole_rows
 
-_ROLES = (
-    "job",
-    "stage",
-    "machine",
-    "step",
-    "time",
-    "release",
-    "due",
-    "weight",
-    "family",
-    "available",
-    "first setup",
-    "setup",
-)
+_ROLES = ("job", "stage", "machine", "step", "time", *titles.FIELDS, "family", "available", "first setup", "setup")
+_Place = tuple[str, str]
+"""A stage, and a machine if one is named."""
 
 
 def is_long(table: Table) -> bool:
@@ -33,13 +23,8 @@ def is_long(table: Table) -> bool:
         return True
     if len(table.titles) == 3 and table.height >= 4 and not table.context.jobs_as and not table.context.columns:
         first, second = table.texts(0), table.texts(1)
-        if (
-            len(set(first)) * len(set(second))
-            == len(set(zip(first, second, strict=True)))
-            == table.height
-            > len(set(first))
-            > 1
-        ):
+        every_pair = len(set(first)) * len(set(second)) == len(set(zip(first, second, strict=True))) == table.height
+        if every_pair and 1 < len(set(first)) < table.height:
             raise InputError(
                 f"{table.grid.place(0)}: the table can be read two ways. If a row is one operation, say --column job=1 "
                 "--column stage=2 --column time=3. If it is a job, say --jobs-as rows."
@@ -52,49 +37,49 @@ def read_long(draft: Draft, table: Table) -> None:
     columns.require(table, found, "job", "time")
     require_whole_rows(table, [found["time"]])
     jobs = _filled_down(table, found["job"])
-    if draft.jobs and (strangers := [row for row, name in enumerate(jobs) if name not in draft.jobs]):
-        raise InputError(f"{table.grid.place(strangers[0])}: job {jobs[strangers[0]]!r} is not on the sheet of jobs.")
-    columns.add_jobs(
-        draft,
-        table,
-        jobs,
-        found,
-        [c for c in range(len(table.titles)) if c not in found.values() and any(table.texts(c))],
-    )
+    carried = [c for c in range(len(table.titles)) if c not in found.values() and any(table.texts(c))]
+    columns.add_jobs(draft, table, jobs, found, carried)
     places, listed = _places(draft, table, found), bool(draft.stages)
+    _require_once(table, jobs, places)
     if not listed:
         draft.stages = {stage: {} for stage in _route(table, found, jobs, [stage for stage, _ in places])}
-    entered = {
-        role: draft.ledger.enter(table, found[role], "release" if role == "available" else "time")
-        for role in ("time", "available", "first setup", "setup")
-        if role in found
-    }
-    indices = {name: j for j, name in enumerate(draft.jobs)}
-    seen = dict[tuple[str, ...], int]()
-    setups = dict[tuple[str, str], str]()
-    everyone = list(indices.values())
+
+    def entered(role: str, kind: str = "time") -> list[int]:
+        return draft.ledger.enter(table, found[role], kind) if role in found else [0] * table.height
+
+    times, available = entered("time"), entered("available", "release")
+    firsts, setups = entered("first setup"), entered("setup")
     for row, (job, (stage, machine)) in enumerate(zip(jobs, places, strict=True)):
-        if seen.setdefault((job, stage, machine), row) != row:
-            raise InputError(
-                f"{table.grid.place(row)}: job {job!r} is on {machine or stage!r} in "
-                f"{table.grid.position(seen[job, stage, machine])} too. In a flow shop it passes each stage once."
-            )
         if listed and (stage not in draft.stages or (machine and machine not in draft.stages[stage])):
             raise InputError(f"{table.grid.place(row)}: {machine or stage!r} is not on the sheet of machines.")
         units = draft.stages[stage]
         for unit in units.values() if listed and not machine else [units.setdefault(machine or stage, Unit())]:
-            unit.times[job] = entered["time"][row]
-            unit.available = entered["available"][row] or unit.available if "available" in entered else unit.available
-            for role in (role for role in ("setup", "first setup") if role in entered and entered[role][row]):
-                unit.first_setups[job] = entered[role][row]
-        if "setup" in entered and entered["setup"][row]:
-            if setups.setdefault((job, stage), table.reader.text(row, found["setup"])) != table.reader.text(
-                row, found["setup"]
-            ):
-                raise table.reader.fault(
-                    row, found["setup"], "differs from this job's setup on another machine of the stage, and must not"
-                )
-            draft.changeovers.setdefault(stage, []).append(Changeover(everyone, [indices[job]], entered["setup"][row]))
+            unit.times[job], unit.available = times[row], available[row] or unit.available
+            if first := firsts[row] or setups[row]:
+                unit.first_setups[job] = first
+    if "setup" in found:
+        _add_setups(draft, table, found["setup"], zip(jobs, places, setups, strict=True))
+
+
+def _require_once(table: Table, jobs: list[str], places: list[_Place]) -> None:
+    rows: dict[tuple[str, _Place], int] = {}
+    for row, (job, (stage, machine)) in enumerate(zip(jobs, places, strict=True)):
+        if (first := rows.setdefault((job, (stage, machine)), row)) != row:
+            raise InputError(
+                f"{table.grid.place(row)}: job {job!r} is on {machine or stage!r} in {table.grid.position(first)} too. "
+                "In a flow shop it passes each stage once."
+            )
+
+
+def _add_setups(draft: Draft, table: Table, column: int, rows: Iterable[tuple[str, _Place, int]]) -> None:
+    """A setup in a job's own row is the same whatever went before."""
+    indices, texts, seen = {name: j for j, name in enumerate(draft.jobs)}, table.texts(column), dict[object, str]()
+    everyone = list(indices.values())
+    for row, (job, (stage, _), setup) in enumerate(rows):
+        if setup:
+            if seen.setdefault((job, stage), texts[row]) != texts[row]:
+                raise table.reader.fault(row, column, "differs from this job's setup on another machine of the stage")
+            draft.changeovers.setdefault(stage, []).append(Changeover(everyone, [indices[job]], setup))
 
 
 def _filled_down(table: Table, column: int) -> list[str]:
@@ -108,8 +93,7 @@ def _filled_down(table: Table, column: int) -> list[str]:
     return [above := text or above for text in texts]
 
 
-def _places(draft: Draft, table: Table, found: dict[str, int]) -> list[tuple[str, str]]:
-    """Each row's stage, and its machine or ""."""
+def _places(draft: Draft, table: Table, found: dict[str, int]) -> list[_Place]:
     column = found.get("stage", found.get("step"))
     machines = table.texts(found["machine"]) if "machine" in found else [""] * table.height
     if column is not None:

@@ -39,10 +39,8 @@ def label_column(table: Table) -> int | None:
         return None
     if 2 * sum(map(is_value, cells)) < len(cells) or _corner(title, known=True) or (any(table.titles) and not title):
         return 0
-    if titles.names_stage(title, len(table.titles)) or table.counts in (
-        (table.height, len(table.titles)),
-        (len(table.titles), table.height),
-    ):
+    shape = (table.height, len(table.titles))
+    if titles.names_stage(title, len(table.titles)) or table.counts in (shape, shape[::-1]):
         return None
     texts = [text for text in table.texts(0) if text]
     if not all(re.fullmatch("[0-9]{1,15}", text) for text in texts) or len(set(texts)) < max(len(texts), 3):
@@ -53,11 +51,8 @@ def label_column(table: Table) -> int | None:
     )
     like_others = bool(title) and re.sub("[0-9]+", "", title) == re.sub("[0-9]+", "", table.titles[1])
     long_codes = len({len(text) for text in texts}) == 1 and len(texts[0]) > 3
-    return (
-        0
-        if not like_others and ((running and (int(texts[0]) < 2 or len(texts) > 3)) or (odd_one and long_codes))
-        else None
-    )
+    numbering = running and (int(texts[0]) < 2 or len(texts) > 3)
+    return 0 if not like_others and (numbering or (odd_one and long_codes)) else None
 
 
 def _corner(title: str, known: bool = False) -> int:

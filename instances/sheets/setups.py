@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import permutations
 
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import columns, titles
@@ -42,6 +42,8 @@ def read_setups(draft: Draft, table: Table, stage: str) -> None:
                 unit.first_setups |= {names[job]: time for job in groups.get(target, ())}
             if text["from"] in groups and target in groups:
                 draft.changeovers.setdefault(name, []).append(Changeover(groups[text["from"]], groups[target], time))
+    for changeovers in draft.changeovers.values():  # a job's own come after its family's, and win
+        changeovers.sort(key=lambda each: -len(each.sources) * len(each.targets))
     _note_missing(draft, table, given, groups)
 
 
@@ -92,11 +94,7 @@ def _note_missing(
             "family=TITLE."
         )
     labels = list(dict.fromkeys(name if name in used else job.family or name for name, job in draft.jobs.items()))
-    for stage in given.keys() & draft.changeovers.keys():
-        draft.changeovers[stage].sort(
-            key=lambda each: -len(each.sources) * len(each.targets)
-        )  # a job's own come last, and win
-        for pair in (
-            pair for pair in product(labels[:300], repeat=2) if pair[0] != pair[1] and pair not in given[stage]
-        ):
-            table.context.note("no setup is given, so it is 0", f"{pair[0]} to {pair[1]} on {stage}")
+    for stage in (stage for stage in given if stage in draft.changeovers):
+        for source, target in permutations(labels[:300], 2):
+            if (source, target) not in given[stage]:
+                table.context.note("no setup is given, so it is 0", f"{source} to {target} on {stage}")

@@ -56,10 +56,8 @@ class Table:
             for column, label in enumerate(labels):
                 if label in (str(wanted), str(wanted).strip().casefold()):
                     return column
-        raise InputError(
-            f"{self.grid.title}: "
-            f"{unknown('column', wanted, filter(None, self.titles) if any(self.titles) else map(str, numbered))}"
-        )
+        choices = filter(None, self.titles) if any(self.titles) else map(str, numbered)
+        raise InputError(f"{self.grid.title}: {unknown('column', wanted, choices)}")
 
     def without(self, rows: dict[int, str]) -> "Table":
         """Less these rows, each set aside for its reason."""
@@ -165,9 +163,8 @@ def _is_numbered(row: list[Any], below: list[list[Any]]) -> bool:
         return bool(rest) and len(set(rest)) == len(rest) and not (is_value(rest[0]) and len(rest) == 1)
     counted = any(rest == [str(i + first) for i in range(len(rest))] for first in (0, 1))
     alone = not corner or (not is_value(corner) and bool(below) and all(is_value(each[0]) for each in below))
-    return (len(rest) > 1 and counted and alone and all(each[0] != "" for each in below)) or cells == list(
-        map(str, range(max(len(cells), 3)))
-    )
+    from_pandas = len(cells) > 2 and cells == [str(i) for i in range(len(cells))]
+    return from_pandas or (len(rest) > 1 and counted and alone and all(each[0] != "" for each in below))
 
 
 def _titles(grid: Grid, header: int) -> list[str]:
@@ -198,11 +195,7 @@ def _counts(grid: Grid, first: int) -> tuple[int, int] | None:
 def _strays(table: Table, titled: bool) -> dict[int, str]:
     strays = {}
     for r, row in enumerate(table.grid.rows):
-        if (
-            any(table.titles)
-            and list(map(text_of, row[:3])) == table.titles[:3]
-            and list(map(text_of, row)) == table.titles
-        ):
+        if any(table.titles) and all(text_of(cell) == title for cell, title in zip(row, table.titles, strict=True)):
             strays[r] = "the header again"
         elif _is_total(row, table.titles):
             strays[r] = "total"

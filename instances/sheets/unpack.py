@@ -11,6 +11,7 @@ from flowgap.core.errors import InputError
 
 MOST_UNPACKED_BYTES, MOST_CELLS = 500 * 10**6, 10**7
 _MEMORY_BYTES = 1500 * 10**6
+_TOO_FAR = f"its sheets span more than the limit of {MOST_CELLS:,} cells"
 
 Sheets = dict[str, list[list[Any]]]
 
@@ -26,8 +27,7 @@ def unpack(path: Path, content: bytes) -> Sheets:
         child.send(content)
         _, reply = inbox.get()
     if not isinstance(reply, dict):
-        far = f"its sheets span more than the limit of {MOST_CELLS:,} cells, or it is damaged"
-        raise InputError(f"{path}: {reply or far}.")
+        raise InputError(f"{path}: {reply or f'{_TOO_FAR}, or it is damaged'}.")
     return reply
 
 
@@ -40,7 +40,8 @@ def serve() -> None:
     try:
         reply(_sheets(next(requests)))
     except Exception as error:
-        reply(f"this is no xlsx, xls or ods workbook, or it is damaged or locked ({error or 'too large'!s:.80})")
+        too_far = isinstance(error, MemoryError) or "limit" in str(error)
+        reply(_TOO_FAR if too_far else f"this is no xlsx, xls or ods workbook, or is damaged or locked ({error!s:.80})")
 
 
 def _sheets(content: bytes) -> Sheets | str:
@@ -54,6 +55,6 @@ def _sheets(content: bytes) -> Sheets | str:
     for name in book.sheet_names:
         sheet = book.get_sheet_by_name(name)
         if (cells := cells + (sheet.total_height + 1) * (sheet.total_width + 1)) > MOST_CELLS:
-            return f"its sheets span {cells:,} cells, and the limit is {MOST_CELLS:,}"
+            return _TOO_FAR
         sheets[name] = sheet.to_python(skip_empty_area=False)
     return sheets

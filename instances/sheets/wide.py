@@ -20,9 +20,8 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     index = 0 if job and not table.titles[0] and label_column(table) == 0 else None  # running numbers before the names
     others = [c for c in range(len(table.titles)) if c not in (job, index, *found.values())]
     stages = (columns.named(table, "stages") or stage_columns(table, others, fixed)) if times else []
-    if not table.context.exact and sum_row(
-        table, stages, "" if job is None else table.reader.text(table.height - 1, job)
-    ):
+    last_label = table.reader.text(table.height - 1, job) if table.height and job is not None else ""
+    if not table.context.exact and sum_row(table, stages, last_label):
         table = table.without({table.height - 1: "the sum of the others"})
     if times and not stages:
         raise InputError(
@@ -31,8 +30,6 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
         )
     require_whole_rows(table, stages)
     names = _job_names(table, job)
-    if draft.jobs and (strangers := [row for row, name in enumerate(names) if name not in draft.jobs]):
-        raise InputError(f"{table.grid.place(strangers[0])}: job {names[strangers[0]]!r} is not on the sheet of jobs.")
     carried = [c for c in others if c not in stages and titles.role(table.titles[c]) != "total" and any(table.texts(c))]
     columns.add_jobs(draft, table, names, found, carried)
     for number, column in enumerate(stages, 1):
@@ -82,9 +79,8 @@ def _job_column(table: Table, taken: set[int]) -> int | None:
     distinct = [
         c for c in choices if len(set(texts := list(filter(None, table.texts(c))))) == len(texts) >= table.height - 1
     ]
-    return next(
-        iter([c for c in distinct if c in titled or not titled] or [c for c in choices if c in titled or c == 0]), None
-    )
+    likely = [c for c in distinct if c in titled or not titled] or [c for c in choices if c in titled or c == 0]
+    return likely[0] if likely else None
 
 
 def _job_names(table: Table, job: int | None) -> list[str]:

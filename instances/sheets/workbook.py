@@ -126,13 +126,8 @@ def _read_machines(draft: Draft, table: Table) -> None:
 
 
 def _read_times(draft: Draft, table: Table) -> str:
-    context = table.context
-    if (
-        not context.exact
-        and {"start", "end", "job"} <= set(map(titles.role, table.titles))
-        and "machine" in map(titles.role, table.titles)
-        and "time" not in map(titles.role, table.titles)
-    ):
+    context, roles = table.context, set(map(titles.role, table.titles))
+    if not context.exact and {"job", "machine", "start", "end"} <= roles and "time" not in roles:
         raise InputError(f"{table.grid.title}: this is a plan, not an instance.")
     if not context.exact and is_long(table):
         read_long(draft, table)

@@ -146,23 +146,18 @@ class _Builder:
         due = [0, *ticks.due.tolist()]
         weight = [0, *ticks.weight.tolist()]
         most = [0, *(self.latest[-1] - ticks.due).tolist()]
-        model.may_be_tardy = pyo.Set(initialize=[j for j in model.jobs if due[j] < UNDATED and most[j] > 0])
+        model.may_be_tardy = dated = pyo.Set(initialize=[j for j in model.jobs if due[j] < UNDATED and most[j] > 0])
         model.Cmax = pyo.Var(bounds=(0, tick * int(self.latest.max())))
         model.T = pyo.Var(model.may_be_tardy, bounds=lambda _, j: (0, tick * most[j]))  # (18)
         model.U = pyo.Var(model.may_be_tardy, domain=pyo.Binary)  # (22)
         model.makespan = pyo.Constraint(model.jobs, rule=lambda _, j: model.Cmax >= ends[j])  # (16)
-        model.tardiness = pyo.Constraint(
-            model.may_be_tardy, rule=lambda _, j: model.T[j] >= ends[j] - tick * due[j]
-        )  # (17)
-        model.tardy = pyo.Constraint(
-            model.may_be_tardy, rule=lambda _, j: tick * most[j] * model.U[j] >= model.T[j]
-        )  # (20)
+        model.tardiness = pyo.Constraint(dated, rule=lambda _, j: model.T[j] >= ends[j] - tick * due[j])  # (17)
+        model.tardy = pyo.Constraint(dated, rule=lambda _, j: tick * most[j] * model.U[j] >= model.T[j])  # (20)
         flow = pyo.quicksum(weight[j] * (ends[j] - tick * int(ticks.release[j - 1])) for j in model.jobs)
         late = pyo.quicksum(weight[j] * model.T[j] for j in model.may_be_tardy)
         timed = terms.makespan * model.Cmax + terms.flow * flow + terms.late * late
-        model.value = pyo.Objective(
-            expr=unit / tick * timed + unit * terms.tardy * pyo.quicksum(model.U.values())
-        )  # (2), (21)
+        tardy = terms.tardy * pyo.quicksum(model.U.values())
+        model.value = pyo.Objective(expr=unit / tick * timed + unit * tardy)  # (2), (21)
 
     def start_from(self, start: Incumbent) -> None:
         assert start.machines is not None

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -36,6 +37,13 @@ def test_the_cache_serves_until_a_callee_changes_or_a_file_is_damaged(layer):
     for file in layer.rglob("*.kernel"):
         file.write_bytes(file.read_bytes()[:100])
     assert run(layer) == (2, True)
+
+
+def test_two_first_runs_at_once_leave_one_sound_cache(layer):
+    with ThreadPoolExecutor() as pool:
+        assert [value for value, _ in pool.map(run, [layer] * 2)] == [1, 1]
+    assert run(layer) == (1, False)
+    assert [file.suffix for file in (layer / "__pycache__").iterdir()] == [".kernel"] * 2
 
 
 def test_kernels_run_where_no_folder_is_writable(layer):

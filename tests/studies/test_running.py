@@ -231,3 +231,9 @@ def test_dask_gives_the_local_values_though_a_worker_is_killed(tmp_path):
     ]
     assert figures[0] == figures[1]
     assert len(remote) == 24
+
+
+def test_a_file_of_methods_may_import_the_modules_beside_it(tmp_path, tiny):
+    (tmp_path / "my_orders.py").write_text("def best(): return [2, 3, 1]")
+    (tmp_path / "own.py").write_text("from my_orders import best\ndef rule(instance): return best()")
+    assert flowgap.study(tiny, f"{tmp_path}/own.py:rule").runs["value"].tolist() == [10]

@@ -1,0 +1,58 @@
+"""A file in each format and version, as flowgap wrote it. They are never written again, and must always open whole."""
+
+import shutil
+from datetime import date, datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import flowgap
+
+SAMPLES = Path(__file__).with_name("version_1")
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "ods", "csv", "tsv"])
+def test_an_instance_opens_whole(suffix):
+    instance = flowgap.read(SAMPLES / f"instance.{suffix}")
+    (dye, dry), (first, second) = instance.stages, instance.jobs
+    assert first == flowgap.Job("A", 0, 50, 2, {"Customer": "工序"})
+    assert second == flowgap.Job("B", 4)
+    assert np.array_equal(instance.times, [[30, 35, 10], [42.5, np.nan, 20]], equal_nan=True)
+    assert (dye.setups.tolist(), dry.setups) == ([[0, 12], [20, 0]], None)
+    assert [(each.name, each.available) for each in dye.machines] == [("Jet 1", 0), ("Jet 2", 10)]
+    assert dye.machines[0].first_setups.tolist() == [5, 8]
+    assert (instance.name, instance.unit) == ("dye-house", "minutes")
+    assert instance.calendar == flowgap.Calendar(datetime(2027, 1, 4, 6), "06:00-07:00", "mon-fri", [date(2027, 1, 5)])
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "ods", "csv"])
+def test_a_plan_opens_whole(suffix):
+    verdict = flowgap.check(SAMPLES / "instance.json", SAMPLES / f"plan.{suffix}")
+    operations = verdict.schedule.to_frame().sort_values(["job", "start"])
+    assert operations[["machine", "setup", "start"]].to_numpy().tolist() == [
+        ["Jet 2", 0, 10],
+        ["Dry", 0, 45],
+        ["Jet 1", 8, 12],
+        ["Dry", 0, 55],
+    ]
+    assert verdict.value == 75
+
+
+def test_a_plain_instance_and_its_plan_open_whole():
+    assert flowgap.read(SAMPLES / "plain.txt").times.tolist() == [[3, 1], [1, 4], [3, 4]]
+    verdict = flowgap.check(SAMPLES / "plain.json", SAMPLES / "plain-plan.json")
+    assert (verdict.shop, verdict.objective, verdict.value) == ("no-wait", "flowtime", 24)
+
+
+def test_a_study_store_opens_whole_and_takes_more_runs(tmp_path):
+    study = flowgap.open_study(db := shutil.copy(SAMPLES / "study.db", tmp_path))
+    assert study.runs[["method", "status"]].to_numpy().tolist() == [
+        ["ig-rs d=2", "feasible"],
+        ["two-machine", "bound"],
+        ["broken", "failed"],
+    ]
+    result = study.result(1)
+    assert (result.value, result.bound, result.trace[-1].value, len(result.schedule.sequence)) == (1286, 1278, 1286, 20)
+    flowgap.study("ta001", "palmer", db=db)
+    assert len(flowgap.open_study(db).runs) == 4
