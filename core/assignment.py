@@ -12,6 +12,10 @@ from flowgap.core.budget import Budget
 from flowgap.core.compiler import kernel
 
 
+_AUCTION_ABOVE = 1000
+"""Beyond this many stops the augmenting paths are slow, and their prices stay poor until nearly the end."""
+
+
 class Prices(NamedTuple):
     """cost[a, b] ≥ leave[a] + enter[b] for all a ≠ b, so their total is a lower bound on every tour."""
 
@@ -33,7 +37,8 @@ def assign(cost: Array, budget: Budget) -> Prices:
     """Shortest augmenting paths on a square matrix. The prices are valid wherever time runs out."""
     size = len(cost)
     prices, done = Prices(np.full(size, NEVER), np.full(size, NEVER)), 0
-    _reduce(cost, prices.leave, prices.enter)
+    guess = _auction(cost, budget) if size > _AUCTION_ABOVE else np.zeros(size, dtype=np.int64)
+    _reduce(cost, guess, prices.leave, prices.enter)
     source, work = np.full(size, -1), np.zeros((3, size), dtype=np.int64)
     # Rows take longer as the columns fill up, so a slice that was sized on the early ones must stay short.
     while done < size and not budget.exhausted:
@@ -43,13 +48,42 @@ def assign(cost: Array, budget: Budget) -> Prices:
     return prices
 
 
+def _auction(cost: Array, budget: Budget) -> Ints:
+    """Nearly optimal `enter` prices, by Bertsekas's auction with a shrinking step. An unfinished round is dropped."""
+    size, step = len(cost), int(cost.max())
+    enter, finished = np.zeros((2, size), dtype=np.int64)
+    while step > 1:
+        step, source, waiting, left = max(step // 6, 1), np.full(size, -1), np.arange(size), size
+        for count in budget.slices():
+            if not (left := _bid(cost, enter, source, waiting, left, step, count)):
+                finished = enter - enter.max()
+                break
+    return finished
+
+
 @kernel
-def _reduce(cost: Array, leave: Ints, enter: Ints) -> None:
-    """The first prices: each row's least cost, and then each column's least of what is left."""
+def _bid(cost: Array, enter: Ints, source: Ints, waiting: Ints, left: int, step: int, count: int) -> int:
+    """The last of the `left` waiting rows takes its best column, and spoils it for the others. Returns `left`."""
+    while left and count:
+        a, best, least, second = waiting[left - 1], 0, NEVER, NEVER
+        for b, each in enumerate(cost[a]):
+            if each - enter[b] < second and b != a:
+                second = each - enter[b]
+                if second < least:
+                    best, least, second = b, second, least
+        enter[best] -= second - least + step
+        waiting[left - 1], source[best] = source[best], a
+        left, count = left - (waiting[left - 1] < 0), count - 1
+    return left
+
+
+@kernel
+def _reduce(cost: Array, guess: Ints, leave: Ints, enter: Ints) -> None:
+    """Valid prices from a guess at `enter`: each row's least, and then each column's least of what is left."""
     for a, row in enumerate(cost):
         least = NEVER
         for b in range(len(row)):
-            least = min(least, row[b] if b != a else NEVER)
+            least = min(least, row[b] - guess[b] if b != a else NEVER)
         leave[a] = least
         for b in range(len(row)):
             enter[b] = min(enter[b], row[b] - least if b != a else NEVER)
