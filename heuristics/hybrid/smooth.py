@@ -18,8 +18,8 @@ from flowgap.core.compiler import copy, inlined, kernel
 from flowgap.core.plant import length
 from flowgap.heuristics.hybrid.queues import Queues, apply, operation_count, propose, random_operation, settle
 
-_MOST_MOVES = 1000
-"""In one stage and sweep, which keeps a sweep of a large shop short."""
+_MOST_MOVES, _MOST_PLACES = 1000, 250_000
+"""In one stage and sweep, which keeps a sweep of a large shop short. A move that is made refreshes whole queues."""
 
 _THRIFT = 0.005
 """What a change in the total work adds to a move's price, so that idle corners do not go to waste."""
@@ -129,7 +129,7 @@ def _anneal_stage(queues: Queues, smooth: Smooth, stage: int, scale: float, temp
     operations, ends, total = operation_count(queues, stage), smooth.arrivals[stage + 1], _NONE
     for job in range(len(ends)):
         total = _both(smooth, total, ends[job] + smooth.tails[stage + 1, job])
-    for _ in range(min(3 * operations, _MOST_MOVES)):
+    for _ in range(min(3 * operations, _MOST_MOVES, _MOST_PLACES // max(operations, 1))):
         machine, place = random_operation(queues, stage, operations)
         other, there = random_operation(queues, stage, operations)
         if _through(smooth, other, there) > _through(smooth, machine, place):  # the more critical of two
