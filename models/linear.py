@@ -139,7 +139,9 @@ def _highs(model: Any, link: Link, watcher: Watcher, relaxed: bool, given: dict[
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             found(solution.col_value)
         if matrix.whole.any():
-            prove(info.mip_dual_bound)
+            # After an error the bound is whatever was left there. The limit on nodes counts as one on solutions.
+            if highs.getModelStatus() in (status.kOptimal, status.kTimeLimit, status.kSolutionLimit):
+                prove(info.mip_dual_bound)
         elif solution.dual_valid:
             prove(matrix.dual_bound(np.array(solution.row_dual)))
     return ending
