@@ -2,10 +2,18 @@
 
 import os
 import subprocess
-import time
+import sys
 from typing import NamedTuple
 
 from benchmarks.solvers import FLOWGAP
+
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+"""A child inherits its parent's peak memory, so the command is started from a small process."""
 
 
 class Cost(NamedTuple):
@@ -16,12 +24,8 @@ class Cost(NamedTuple):
 
 def measure(*arguments: object, cache: str | None = None) -> Cost:
     """`cache` is a folder for compiled kernels, in place of the usual one."""
-    command, environment = [*FLOWGAP, *map(str, arguments)], os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
-    began = time.perf_counter()
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{' '.join(command)} failed.")
-    return Cost(time.perf_counter() - began, usage.ru_maxrss / 1024, output)
+    command = [sys.executable, "-c", _LAUNCHER, *FLOWGAP, *map(str, arguments)]
+    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    *output, figures = subprocess.check_output(command, env=environment, text=True).splitlines()
+    seconds, megabytes = map(float, figures.split())
+    return Cost(seconds, megabytes, "\n".join(output))

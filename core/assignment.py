@@ -11,7 +11,6 @@ from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.budget import Budget
 from flowgap.core.compiler import kernel
 
-
 _AUCTION_ABOVE = 1000
 """Beyond this many stops the augmenting paths are slow, and their prices stay poor until nearly the end."""
 
