@@ -1,0 +1,50 @@
+"""Each benchmark command of the manual, cut down to its first few runs."""
+
+import sys
+from importlib import import_module
+from itertools import islice
+
+import pytest
+
+from benchmarks import tables
+
+from manual import commands
+from shared_data import SHARED
+
+PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
+NEED_SHARED = ("panel", "speed", "hybrid")
+SMALLER = {
+    "panel": ["--time-factor", "0.05"],
+    "speed": ["--seconds", "0.1"],
+    "nodes": ["--seconds", "0.1"],
+    "taillard": ["--time-limit", "0.2"],
+    "hybrid": ["--time-limit", "0.2"],
+    "sizes": ["--jobs", "50", "--time-limit", "0.2"],
+    "studies": ["--runs", "200"],
+    "relaxations": ["--instances", "ta001"],
+    "fink_voss": ["--speed-up", "10000"],
+    "permutation_papers": ["--runs", "1"],
+}
+ROWS = {"sizes": 13, "overheads": 2}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "command", [each[2:] for each in commands("python", "-m") if each[2].startswith("benchmarks.")], ids=" ".join
+)
+def test_it_prints_a_table(command, tmp_path, monkeypatch, capsys):
+    name, collect = command[0].removeprefix("benchmarks."), tables.collect
+    if name in NEED_SHARED and not SHARED.is_dir():
+        pytest.skip("there is no shared folder beside the checkout")
+    for variable, peer in PEERS.items():
+        command = [word.replace(variable, peer) for word in command]
+    words = [each for word in command for each in expanded(word)]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [*words, *SMALLER.get(name, [])])
+    monkeypatch.setattr(tables, "collect", lambda title, rows: collect(title, islice(rows, ROWS.get(name, 4))))
+    import_module(command[0]).main()
+    assert "|--:" in capsys.readouterr().out
+
+
+def expanded(word):
+    return sorted(map(str, SHARED.glob(word.removeprefix("../shared/")))) if word.startswith("../shared/") else [word]
