@@ -1,21 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+PYTEST := pytest --numprocesses auto --maxprocesses 4
 LAYERS := bounds core heuristics instances models
 
-.PHONY: demo test lint typing benchmark
+.PHONY: demo test test-slow test-oldest lint typing benchmark
 
 demo: $(READY)
 	mkdir -p build
 	$(BIN)/flowgap solve ta051 --time-limit 3 --output build/ta051.png
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/$(PYTEST) -m slow
+
+test-oldest: $(READY)
+	$(PYTHON) -m venv --clear build/oldest
+	$(BIN)/python .ci/oldest.py > build/oldest/pins.txt
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/pins.txt --editable '.[dev]'
+	build/oldest/bin/$(PYTEST) -m "not slow"
 
 lint: typing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy -p flowgap -p benchmarks
+	$(BIN)/mypy -p flowgap -p benchmarks -m docs.methods
 
 # mypy and editors cannot follow setuptools' package-dir, so they get the installed layout as links.
 typing: $(READY)
