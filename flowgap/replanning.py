@@ -75,7 +75,9 @@ def replan(problem: Problem, plan: Any, freeze_until: Any, dates: str | None = N
     assert found.start
     first = found.joined(schedule_of(found.rest, found.start))
     if conflicts := checker.conflicts(problem, first):
-        raise InputError(f"What has started does not fit the instance as it is now: {' '.join(conflicts[:3])}")
+        early = (old._operations.start < 0).any() and problem.instance.calendar
+        advice = " The plan has work before the start: keep the --start that it was made with." if early else ""
+        raise InputError(f"What has started does not fit the instance as it is now: {' '.join(conflicts[:3])}{advice}")
     value = checker.value(problem, first)
     stands = not checker.conflicts(problem, old)
     return replace(

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -20,6 +21,7 @@ from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.tables import Table, find_table
 
 _ROLES = ("job", "stage", "machine", "setup", "start", "end")
+_MOST_TITLES = 40
 _Sheet = tuple[Table, dict[str, int]]
 
 
@@ -57,15 +59,13 @@ def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> 
 def _edited(grids: list[Grid], context: Context, written: object) -> list[Table]:
     """A workbook has each operation twice: on the sheet Operations and on its machine's. Either may be edited."""
     main = next((grid for grid in grids if grid.sheet.lower() == "operations"), grids[0])
-    lists = [
-        grid
-        for grid in grids
-        if grid is not main and written and set(_ROLES) <= {titles.role(text_of(cell)) for cell in grid.rows[0]}
-    ]
+    lists = [each for grid in grids if grid is not main and written and (each := _from_header(grid))]
+    main = (_from_header(main) or main) if written else main
     context.exact = bool(written) or [text_of(cell).lower() for cell in main.rows[0][:6]] == list(_ROLES)
-    versions = [[find_table(grid, context, titled=True) for grid in each] for each in ([main], lists) if each]
-    if len(versions) == 1:
-        return versions[0]
+    whole = find_table(main, context, titled=True)
+    if not lists:
+        return [whole]
+    versions = [[whole], _completed([find_table(grid, context, titled=True) for grid in lists], whole)]
     digests = [
         digest(row for table in tables for row in zip(*map(table.cells, _columns(table).values()), strict=True))
         for tables in versions
@@ -76,6 +76,31 @@ def _edited(grids: list[Grid], context: Context, written: object) -> list[Table]
             "Delete the ones that are out of date."
         )
     return versions[digests[1] != written]
+
+
+def _from_header(grid: Grid) -> Grid | None:
+    """A table of operations, less any titles above it."""
+    for r, row in enumerate(grid.rows[:_MOST_TITLES]):
+        roles = {titles.role(text_of(cell)) for cell in row}
+        if "job" in roles and roles & {"start", "end"}:
+            return grid.part(range(r, len(grid.rows)))
+    return None
+
+
+def _completed(lists: list[Table], whole: Table) -> list[Table]:
+    """The machines' sheets, and from the `whole` the operations of each machine whose sheet has been deleted."""
+    planned = _rows(whole, _columns(whole))
+    machines, unchanged = {row.machine for row in planned}, {(row.job, row.machine) for row in planned}
+    present = {table.grid.sheet for table in lists}
+    for table in lists:
+        for row in _rows(table, _columns(table)):
+            present.add(row.machine)
+            if row.machine != table.grid.sheet in machines and (row.job, row.machine) in unchanged:
+                raise InputError(
+                    f"{row.place}: this operation names the machine {row.machine!r}. Correct that, or move it back."
+                )
+    lost = [r for r, row in enumerate(planned) if row.machine not in present]
+    return [*lists, replace(whole, grid=whole.grid.part(lost))] if lost else lists
 
 
 def _columns(table: Table) -> dict[str, int]:

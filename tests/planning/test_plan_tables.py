@@ -98,3 +98,23 @@ def test_names_stay_text_in_the_workbook_the_csv_the_chart_and_the_terminal(tmp_
         assert not any(b"<f>" in book.read(member) for member in book.namelist())
     assert "\n'=1+1,'=1+1," in files[1].read_text()
     assert all(flowgap.check(source, file).feasible for file in files[:2])
+
+
+@pytest.mark.parametrize("change", ["title", "columns", "deleted"])
+def test_a_dispatch_list_that_was_dressed_up_or_deleted_loses_no_operation(plan, tmp_path, change):
+    sheets = workbook(plan)
+    rows = sheets.pop("Jet 1")
+    if change != "deleted":
+        sheets["Jet 1"] = (
+            [["For the early shift"], *rows] if change == "title" else [row[::2] + row[5:6] for row in rows]
+        )
+    (path := tmp_path / "edited.xlsx").write_bytes(to_xlsx(sheets))
+    assert flowgap.check(plan.instance, path).value == plan.value
+
+
+def test_a_row_that_was_moved_to_another_list_must_name_that_machine(plan, tmp_path):
+    sheets = workbook(plan)
+    sheets["Jet 2"].append(sheets["Jet 1"].pop())
+    (path := tmp_path / "edited.xlsx").write_bytes(to_xlsx(sheets))
+    with pytest.raises(flowgap.InputError, match=r"sheet 'Jet 2', row \d+: this operation names the machine 'Jet 1'"):
+        flowgap.check(plan.instance, path)

@@ -107,3 +107,5 @@ def test_a_finished_job_may_leave_the_file_and_the_start_may_move():
     old = flowgap.solve(shop("ABCD", "2027-01-04"), from_plan="given", time_limit=0)
     new = flowgap.solve(shop("CDE", "2027-01-05"), from_plan=old, freeze_until="2027-01-05 09:00").schedule.to_frame()
     assert (new["job"][0], f"{new['start_time'][0]:%d %H}", f"{new['end_time'].max():%d %H}") == ("C", "05 08", "06 12")
+    with pytest.raises(flowgap.InputError, match="keep the --start"):
+        flowgap.solve(shop("ABCDE", "2027-01-05"), from_plan=old, freeze_until="2027-01-05 09:00")
