@@ -60,6 +60,8 @@ def _ending(result: Result) -> _Rows:
         rows.append(("ends", f"{instance._dates(ends.max(), ticks.tick, ending=True).item():%a %Y-%m-%d %H:%M}"))
     if dated := sum(job.due is not None for job in instance.jobs):
         rows.append(("late", f"{(ends > ticks.due).sum()} of {counted(dated, 'job')} with a due date"))
+    elif result.objective in ("tardiness", "makespan-tardy"):
+        rows.append(("late", "no job has a due date, so none can be"))
     return rows
 
 

@@ -1,6 +1,6 @@
 """Which column of a table holds what, and the jobs' own fields."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import titles
@@ -53,6 +53,22 @@ def require(table: Table, found: dict[str, int], *wanted: str) -> None:
             )
 
 
+def one_spelling(table: Table, names: Sequence[str], known: Iterable[str] = ()) -> list[str]:
+    """Names that differ only in letter case or spaces are one: as it is `known` elsewhere, or else as first written."""
+    spellings, exact = dict[str, str](), dict.fromkeys(known)
+    if table.context.exact:
+        return list(names)
+    usual = {name: spellings.setdefault(_folded(name), name) for name in exact | dict.fromkeys(names)}
+    usual |= {name: name for name in exact}
+    for name in (name for name in usual if usual[name] != name):
+        table.context.note("taken to be the same", f"{name!r} and {usual[name]!r}")
+    return [usual[name] for name in names]
+
+
+def _folded(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
 def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, int], carried: Sequence[int]) -> None:
     """`names` has each row's job, and the `carried` columns become notes."""
     if draft.jobs and (strangers := [row for row, name in enumerate(names) if name not in draft.jobs]):
@@ -71,6 +87,7 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
 def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:
     """A job may have several rows, which must then agree."""
     values = draft.ledger.enter(table, column, role) if role in ("release", "due") else table.texts(column)
+    values = one_spelling(table, table.texts(column)) if role == "family" else values
     seen: dict[str, object] = {}
     for row, (name, cell) in enumerate(zip(names, table.cells(column), strict=True)):
         if cell == "" or (is_blank(cell) and role != "family"):

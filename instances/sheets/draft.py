@@ -33,9 +33,10 @@ class Ledger:
         self._lengths = [0]  # of each amount's own unit in microseconds; 0 for a bare number
         self._bare: InputError | None = None
         self._titled: set[str] = set()
+        self._bare_kinds: set[str] = set()
 
     def enter(self, table: Table, column: int, kind: str = "time") -> list[int]:
-        """A column of durations, or of "release" or "due" times, which may be dates."""
+        """A column of durations, "time" or "setup", or of "release" or "due" times, which may be dates."""
         unit, numbers = titles.unit(table.titles[column]), []
         self._titled.update([unit] if unit else [])
         for row, cell in enumerate(table.cells(column)):
@@ -50,23 +51,27 @@ class Ledger:
 
     def _read(self, table: Table, row: int, column: int, kind: str, unit: str | None) -> tuple[float, int]:
         cell, reader, calendar = table.grid.rows[row][column], table.reader, self.calendar
+        moment = kind in ("release", "due")
         if type(cell) in (int, float) or (isinstance(cell, str) and spellings.numbers(cell)):
             amount = reader.number(row, column)
-            may_be_date = kind != "time" and not unit and not self.context.exact
+            may_be_date = moment and not unit and not self.context.exact
             if may_be_date and calendar and _is_date_as_number(amount, calendar):
                 advice = "Write it as 2027-01-04, or put the unit in the title"
                 raise reader.fault(row, column, f"looks like a date that has become a number. {advice}")
-            if not unit and amount and not self._bare:
-                self._bare = reader.fault(
+            if not unit and amount and kind not in self._bare_kinds:
+                self._bare_kinds.add(kind)
+                self._bare = self._bare or reader.fault(
                     row, column, "has no unit, but other times have one. Say --unit minutes or --unit hours"
                 )
             return amount, length_of(unit, calendar) if unit else 0
         if (span := spellings.duration(cell)) is not None:
-            if kind != "time" and calendar and not (isinstance(cell, str) and cell[-1].isalpha()):
+            if moment and calendar and not (isinstance(cell, str) and cell[-1].isalpha()):
                 raise reader.fault(row, column, "can be a time of day or a span from the start. Write the date too")
             return span, 1
-        if kind == "time" or not spellings.is_date(cell):
+        if not moment:
             return reader.number(row, column), 0
+        if not spellings.is_date(cell):
+            raise reader.fault(row, column, "is not a number, nor a date such as 2027-01-04")
         day = reader.date(row, column)
         if not calendar:
             raise reader.fault(
@@ -79,7 +84,11 @@ class Ledger:
     def settle(self) -> tuple[Floats, str | None]:
         """All the times, and their unit: the one asked for, or a finer one if that cannot hold them exactly."""
         amounts, lengths = np.array(self._amounts, dtype=float), np.array(self._lengths, dtype=float)
-        unit = self.unit or (next(iter(self._titled)) if len(self._titled) == 1 else None)
+        unit = self.unit
+        if not unit and len(self._titled) == 1 and "time" not in self._bare_kinds:
+            (unit,) = self._titled
+            for kind in sorted(self._bare_kinds):
+                self.context.note(f"taken to be in {unit}", f"{kind} times with no unit")
         if not unit and self._bare and lengths.any():
             raise self._bare
         if not unit and self._bare and self.calendar:

@@ -32,6 +32,7 @@ class Grid:
     lengths: Sequence[int] = ()  # of a text file's rows, before they were filled up
     encoding: str | None = None  # if it had to be guessed
     transposed: bool = False
+    remarks: Sequence[str] = ()
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.title}, {self.position(row, column)}"
@@ -82,7 +83,10 @@ def read_grids(path: Path, content: bytes | None = None, encoding: str | None = 
     """The sheets that are not empty. A text file is one, unless lines such as [Jobs] part it into several."""
     content = read_bytes(path) if content is None else content
     if is_workbook(content):
-        grids = [_grid(str(path), name, enumerate(rows, 1)) for name, rows in unpack(path, content).items()]
+        grids = [
+            replace(_grid(str(path), name, enumerate(sheet.rows, 1)), remarks=sheet.remarks)
+            for name, sheet in unpack(path, content).items()
+        ]
     else:
         guess = code_page(content, text := decode(path, content, encoding))
         text = decode(path, content.decode(guess, errors="replace").encode()) if guess else text

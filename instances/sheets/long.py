@@ -9,6 +9,7 @@ from flowgap.core.errors import InputError
 from flowgap.instances.sheets import columns, titles
 from flowgap.instances.sheets.draft import Changeover, Draft, Unit
 from flowgap.instances.sheets.spellings import is_value
+from flowgap.instances.sheets.sums import without_subtotals
 from flowgap.instances.sheets.tables import Table, require_whole_rows
 
 _ROLES = ("job", "stage", "machine", "step", "time", *titles.FIELDS, "family", "available", "first setup", "setup")
@@ -36,19 +37,20 @@ def read_long(draft: Draft, table: Table) -> None:
     found = columns.roles(table, _ROLES)
     columns.require(table, found, "job", "time")
     require_whole_rows(table, [found["time"]])
-    jobs = _filled_down(table, found["job"])
+    table = without_subtotals(table, [found["time"]])
+    places, listed = _places(draft, table, found), bool(draft.stages)
+    jobs = _jobs(draft, table, found["job"], places)
     carried = [c for c in range(len(table.titles)) if c not in found.values() and any(table.texts(c))]
     columns.add_jobs(draft, table, jobs, found, carried)
-    places, listed = _places(draft, table, found), bool(draft.stages)
     _require_once(table, jobs, places)
     if not listed:
         draft.stages = {stage: {} for stage in _route(table, found, jobs, [stage for stage, _ in places])}
 
-    def entered(role: str, kind: str = "time") -> list[int]:
+    def entered(role: str, kind: str) -> list[int]:
         return draft.ledger.enter(table, found[role], kind) if role in found else [0] * table.height
 
-    times, available = entered("time"), entered("available", "release")
-    firsts, setups = entered("first setup"), entered("setup")
+    times, available = entered("time", "time"), entered("available", "release")
+    firsts, setups = entered("first setup", "setup"), entered("setup", "setup")
     for row, (job, (stage, machine)) in enumerate(zip(jobs, places, strict=True)):
         if listed and (stage not in draft.stages or (machine and machine not in draft.stages[stage])):
             raise InputError(f"{table.grid.place(row)}: {machine or stage!r} is not on the sheet of machines.")
@@ -59,6 +61,13 @@ def read_long(draft: Draft, table: Table) -> None:
                 unit.first_setups[job] = first
     if "setup" in found:
         _add_setups(draft, table, found["setup"], zip(jobs, places, setups, strict=True))
+
+
+def _jobs(draft: Draft, table: Table, column: int, places: list[_Place]) -> list[str]:
+    """Jobs a and A are two if they meet on a machine."""
+    names = _filled_down(table, column)
+    apart = len(set(zip(map(str.casefold, names), places, strict=True))) < len(names)
+    return names if apart else columns.one_spelling(table, names, draft.jobs)
 
 
 def _require_once(table: Table, jobs: list[str], places: list[_Place]) -> None:
@@ -96,8 +105,9 @@ def _filled_down(table: Table, column: int) -> list[str]:
 def _places(draft: Draft, table: Table, found: dict[str, int]) -> list[_Place]:
     column = found.get("stage", found.get("step"))
     machines = table.texts(found["machine"]) if "machine" in found else [""] * table.height
+    machines = columns.one_spelling(table, machines, (name for units in draft.stages.values() for name in units))
     if column is not None:
-        stages = _filled_down(table, column)
+        stages = columns.one_spelling(table, _filled_down(table, column), draft.stages)
         # Operations that are numbered along each job's own route are no stages: there the machines are.
         shared = len(set(zip(stages, machines, strict=True))) > len(set(machines))
         choices = len(set(zip(_filled_down(table, found["job"]), stages, strict=True))) < table.height

@@ -1,5 +1,6 @@
 """A sheet of changeovers between jobs or product families: a matrix, or a row for each pair."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import permutations
@@ -20,8 +21,12 @@ def read_setups(draft: Draft, table: Table, stage: str) -> None:
     keys = Table(table.grid, table.titles[: _source_column(table) + 1], table.context)
     found, source = columns.roles(keys, ("stage", "machine"), asking=False), len(keys.titles) - 1
     groups, names, given = _groups(draft), list(draft.jobs), defaultdict[str, set[tuple[str, str]]](set)
-    for row, target, time in _entries(draft, table, source):
-        text = {role: table.reader.text(row, column) for role, column in (found | {"from": source}).items()}
+    entries = list(_entries(draft, table, source))
+    written = list(dict.fromkeys(label for _, *pair, _ in entries for label in pair))
+    labels = dict(zip(written, columns.one_spelling(table, written, groups), strict=True))
+    for row, origin, label, time in entries:
+        text = {role: table.reader.text(row, column) for role, column in found.items()} | {"from": labels[origin]}
+        target = labels[label]
         first = text["from"] not in groups and text["from"].lower() in _FIRSTS
         for label in {text["from"], target} - groups.keys() - ({text["from"]} if first else set()):
             table.context.note("setups of no job or family here", repr(label))
@@ -53,18 +58,33 @@ def _source_column(table: Table) -> int:
     return roles.index("from") if "from" in roles else int(roles[0] == "stage")
 
 
-def _entries(draft: Draft, table: Table, source: int) -> Iterator[tuple[int, str, int]]:
-    """Each row, target and time."""
-    later = {titles.role(title): column for column, title in enumerate(table.titles) if column > source}
-    if "to" in later and later.keys() & {"time", "setup"}:
-        cells = zip(
-            table.texts(later["to"]), draft.ledger.enter(table, later.get("time") or later["setup"]), strict=True
-        )
-        yield from ((row, target, time) for row, (target, time) in enumerate(cells) if time)
+def _entries(draft: Draft, table: Table, source: int) -> Iterator[tuple[int, str, str, int]]:
+    """Each row, origin, target and time."""
+    others = {titles.role(title): column for column, title in enumerate(table.titles) if column != source}
+    sides = table.texts(source)
+    if "to" in others and others.keys() & {"time", "setup"}:
+        times = draft.ledger.enter(table, others.get("time", others.get("setup", 0)), "setup")
+        cells = zip(range(table.height), sides, table.texts(others["to"]), times, strict=True)
+        yield from (entry for entry in cells if entry[-1])
         return
+    turned = _rows_are_targets(table, source)
     for column in range(source + 1, len(table.titles)):
-        times = draft.ledger.enter(Table(table.grid, [""] * len(table.titles), table.context), column)
-        yield from ((row, table.titles[column], time) for row, time in enumerate(times) if time)
+        times = draft.ledger.enter(Table(table.grid, [""] * len(table.titles), table.context), column, "setup")
+        for row, time in enumerate(times):
+            if time:
+                top, side = table.titles[column], sides[row]
+                yield (row, top, side, time) if turned else (row, side, top, time)
+
+
+def _rows_are_targets(table: Table, corner: int) -> bool:
+    """A matrix's corner names its rows first, and then its columns."""
+    roles = [titles.role(part) for part in re.split(r"[/\\]", table.titles[corner])]
+    if roles == ["to"]:
+        raise InputError(
+            f"{table.grid.title}: the corner {table.name(corner)} can mean the rows or the columns. Write From/To if "
+            "a row is the job that goes before, and To/From if it is the one that follows."
+        )
+    return roles == ["to", "from"]
 
 
 def _groups(draft: Draft) -> dict[str, list[int]]:

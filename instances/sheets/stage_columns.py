@@ -5,7 +5,8 @@ import re
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import columns, titles
 from flowgap.instances.sheets.spellings import is_blank, is_date, is_value
-from flowgap.instances.sheets.tables import Table, is_sum
+from flowgap.instances.sheets.sums import is_sum
+from flowgap.instances.sheets.tables import Table
 
 _SUSPECT = re.compile(r"\b(set ?up|changeover|due|release|available)\b")
 
@@ -36,8 +37,8 @@ def _is_stage(table: Table, column: int) -> bool:
         return False
     if _SUSPECT.search(titles.words(title)) and any(map(is_value, table.cells(column))):
         raise InputError(
-            f"{table.grid.title}: {table.name(column)} seems not to be a stage. Name its role with --column, leave it "
-            "out with --column ignore=TITLE, or put setups on a sheet 'Setups'."
+            f"{table.grid.title}: {table.name(column)} seems not to be a stage. Name its role, as in --column "
+            "due=TITLE, leave it out with --column ignore=TITLE, or put setups on a sheet 'Setups'."
         )
     if role in ("other", "job"):
         return False

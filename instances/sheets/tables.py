@@ -12,7 +12,7 @@ from flowgap.instances.sheets.cells import Reader, text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, letters
 from flowgap.instances.sheets.separators import ALIGNED, SPACES
-from flowgap.instances.sheets.spellings import is_blank, is_value, numbers
+from flowgap.instances.sheets.spellings import is_value
 
 _TOP = 40
 """The header is looked for in so many rows."""
@@ -208,19 +208,3 @@ def _is_total(row: list[Any], names: list[str]) -> bool:
     """By its first words. An order for a customer called Total has a number before that."""
     first = next(cell for cell in row if cell != "") if _filled(row) else ""
     return isinstance(first, str) and len(names) > 1 and titles.role(first) == "total"
-
-
-def sum_row(table: Table, columns: list[int], label: str) -> bool:
-    """Whether the last row has no label like the others' and is the sum of those above."""
-    if table.height < (3 if not label else 4) or len(columns) < 2 or any(map(str.isdigit, label)) or len(label) == 1:
-        return False
-    return all(is_sum([row[column] for row in table.grid.rows]) for column in columns)
-
-
-def is_sum(cells: list[Any]) -> bool:
-    """Whether the last is the sum of the others, and of more than one of them."""
-    values = [
-        0 if is_blank(cell) else cell if type(cell) in (int, float) else min(numbers(str(cell)).values(), default=None)
-        for cell in cells
-    ]
-    return None not in values and abs(sum(values[:-1]) - values[-1]) < 1e-6 and max(values[:-1]) < values[-1]  # type: ignore[arg-type,operator,type-var]

@@ -40,12 +40,12 @@ _ROLES = {
     "time": "(?:(?:processing|process|proc|run|cycle|operation) ?)?(?:times?|duration)|pt|p ?ij|minutes|hours|seconds"
     "|(?:bearbeitungs)?(?:zeit|dauer)|duree|temps|tiempo|duracion|tempo|durata|czas|время|(?:加工)?时间",
     "total": "(?:grand |sub ?)?(?:totals?|sums?)(?: (?:processing )?(?:times?|hours|minutes|work|load|per .*))?"
-    "|average|avg|mean"
+    "|average|avg|mean|capacity|utili[sz]ation|workload"
     "|summe|gesamt(?:summe|zeit)?|totale|totaal|somme|suma|soma|razem|итого|всего|合计|总计|合計|\u03c3",
     "other": "(?:order )?(?:qty|quantity|amount|size|value)|pieces|pcs|units|(?:batch|lot) size|price|cost"
     "|revenue|profit|priority|prio"
     "|rank|customer(?: id| no)?|client|kunde|notes?|comments?|remarks?|description|status|year|week|menge"
-    "|stuck(?:zahl)?"
+    "|stuck(?:zahl)?|lead time|slack|lateness|tardiness|(?:days|hours) (?:late|left|overdue)"
     "|quantite|cantidad|metres|meters|kg|length|width|height|thickness|数量",
     "from": "from(?: job| family| to)?|previous|predecessor|after|von",
     "to": "to(?: job| family)?|next|successor|nach",
@@ -56,6 +56,9 @@ _PROCESSES = re.compile(
     "(?:saw|drill|paint|pack|packag|cut|weld|mill|grind|polish|assembl|inspect|test|wash|dry|dye|print|bind|sew|press"
     "|mix|bak|fill|label|coat|sand|turn|lathe|bend|cast|forg|finish|bleach|scour|fold|laminat|cur|trim)"
     "(?:e|y|ing|ting|ming|ion)?|oven|qc|sagen|frasen|bohren|drehen|prufen|montage|lackieren|corte|pintura"
+)
+_TOTAL = re.compile(
+    r"(?i)\b(?:(?:sub|sous)?-?tota(?:ls?|le|al)|sum|(?:zwischen|gesamt)?summe|(?:teil)?ergebnis|gesamt|итого?)\b|[小合][计計]"
 )
 _UNITS = {
     "seconds": "s|secs?|seconds?|sek",
@@ -111,6 +114,10 @@ def names_stage(label: str, among: int) -> bool:
         if found
         else bool(_PROCESSES.fullmatch(words(label).removesuffix(" time")))
     )
+
+
+def mentions_total(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) < 100 and bool(_TOTAL.search(cell))
 
 
 def names_job(label: str) -> bool:

@@ -7,7 +7,8 @@ from flowgap.instances.sheets import columns, titles
 from flowgap.instances.sheets.draft import Draft, Unit
 from flowgap.instances.sheets.orientation import label_column
 from flowgap.instances.sheets.stage_columns import share_of_times, stage_columns
-from flowgap.instances.sheets.tables import Table, require_whole_rows, sum_row
+from flowgap.instances.sheets.sums import ends_with_sum, without_subtotals
+from flowgap.instances.sheets.tables import Table, require_whole_rows
 
 
 def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
@@ -20,8 +21,9 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     index = 0 if job and not table.titles[0] and label_column(table) == 0 else None  # running numbers before the names
     others = [c for c in range(len(table.titles)) if c not in (job, index, *found.values())]
     stages = (columns.named(table, "stages") or stage_columns(table, others, fixed)) if times else []
+    table = without_subtotals(table, stages)
     last_label = table.reader.text(table.height - 1, job) if table.height and job is not None else ""
-    if not table.context.exact and sum_row(table, stages, last_label):
+    if not table.context.exact and ends_with_sum(table, stages, last_label):
         table = table.without({table.height - 1: "the sum of the others"})
     if times and not stages:
         raise InputError(

@@ -49,6 +49,9 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     for grid in sheets["setups"]:
         stage = re.sub(r"(?i)^\s*(setups?|changeovers?)(\s+times?\b)?[\s:_-]*", "", grid.sheet)
         read_setups(draft, find_table(grid, context, titled=True), stage)
+    for grid in (grid for found in sheets.values() for grid in found):
+        for heading in grid.remarks:
+            context.note(heading, f"sheet {grid.sheet!r}")
     if grids[0].encoding:
         context.note("not Unicode", f"read as {grids[0].encoding}. If names look wrong, give --encoding")
     return draft.instance(name, grids[0].source), way
@@ -107,12 +110,12 @@ def _read_machines(draft: Draft, table: Table) -> None:
     found = columns.roles(table, ("stage", "machine", "count", "available"), asking=False)
     columns.require(table, found, "stage")
     available = draft.ledger.enter(table, found["available"], "release") if "available" in found else [0] * table.height
-    stage = ""
+    stage, stages = "", columns.one_spelling(table, table.texts(found["stage"]))
     for column in (c for c in range(len(table.titles)) if c not in found.values()):
         table.context.note("set aside", f"{table.name(column)} of {table.grid.sheet}")
     for row in range(table.height):
         text = {role: table.reader.text(row, column) for role, column in found.items()}
-        stage, count = text["stage"] or stage, text.get("count") or "1"
+        stage, count = stages[row] or stage, text.get("count") or "1"
         if not stage:
             raise InputError(f"{table.grid.place(row, found['stage'])}: this cell is empty.")
         if not re.fullmatch("[0-9]{1,5}", count) or not 1 <= int(count) <= limits.MACHINES:

@@ -7,6 +7,7 @@ from datetime import time, timedelta
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 import xlwt
 
 import flowgap
@@ -53,6 +54,11 @@ LAYOUTS = {
     "clock times": "Job,M1,M2,M3\nA,0:03,0:01:30,12 min\nB,0:10,0:04,0:02\nC,0:07,0:25,0:06\nD,0:08,0:09,0:11",
     "all the trimmings": ",Plan for May\n,Printed,2027-04-30\n\n,Job,Client,Qty,Saw,Drill,Pack,Total\n,A,Acme,5,3,1.5,12,16.5\n"
     "# rush\n,B,Bolt,2,10,4,2,16\n\n,C,Acme,9,7,25,6,38\n,D,,1,8,9,11,28\n,Total,,17,28,39.5,31,98.5\n,Signed off",
+    "subtotals": "Job,Saw,Drill,Pack\nA,3,1.5,12\nB,10,4,2\nC,7,25,6\nWeek 1 total,20,30.5,20\nD,8,9,11\nZwischensumme,8,9,11",
+    "subtotals above, beside the names": "Client,Job,M1,M2,M3\nAcme Total,,13,5.5,14\nAcme,A,3,1.5,12\nAcme,B,10,4,2\nBolt Total,,15,34,17\nBolt,C,7,25,6\nBolt,D,8,9,11",
+    "a job that only sounds like one": "Job,Saw,Drill,Pack\nA,3,1.5,12\nB,10,4,2\nTotal Care,7,25,6\nD,8,9,11",
+    "figures that are no stages": "Job,Saw,Drill,Pack,Lead time,Days late\nA,3,1.5,12,5,0\nB,10,4,2,6,1\nC,7,25,6,9,0\nD,8,9,11,4,2\nCapacity,40,40,40,,",
+    "long, typed carelessly": "Job,Stage,Time\nA,Saw,3\na,Drill,1.5\nA,Pack,12\nA Total,,16.5\nB,saw,10\nB,DRILL,4\nB,Pack,2\nC,Saw,7\nC,Drill,25\nC,Pack,6\nD,Saw,8\nD,Drill,9\nD,pack,11",
     "sums with no word": "Job,Saw,Drill,Pack,\nA,3,1.5,12,16.5\nB,10,4,2,16\nC,7,25,6,38\nD,8,9,11,28\n,28,39.5,31,98.5",
     "long, shuffled": "Job,Stage,Time\nA,S2,1.5\nB,S3,2\nA,S1,3\nB,S1,10\nB,S2,4\nA,S3,12\nC,S1,7\nC,S2,25\nC,S3,6\nD,S3,11\nD,S2,9\nD,S1,8",
     "long, merged cells": "Order,Machine,Duration\nA,Saw,3\n,Drill,1.5\n,Pack,12\nB,Saw,10\n,Drill,4\n,Pack,2\nC,Saw,7\n,Drill,25\n,Pack,6\nD,Saw,8\n,Drill,9\n,Pack,11",
@@ -105,6 +111,9 @@ def test_fields_are_found_in_either_orientation(read):
         ("Job,Saw,Setup,Drill\nA,1,3,5\nB,2,4,1", "'Setup' seems not to be a stage"),
         ("Job,M1,Due,Deadline\nA,1,3,5\nB,2,4,1", "could each be the due"),
         ("Job,M1,M2\nA,1:30,3\nB,2:00,4", "'3' has no unit"),
+        ("Job,Saw,Dry (h)\nA,30,3\nB,20,4", "'30' has no unit"),
+        ("Job,Saw,Dry,Due (days)\nA,30,3,1\nB,20,4,2", "has no unit"),
+        ("Job,M1,Due\nA,1,ASAP\nB,2,5", "'ASAP' is not a number, nor a date"),
         ("Job,M1,Due\nA,1:30,2027-01-05\nB,2:00,", "Say --start"),
         ("Job,Machine,Time\nA,Saw,1\nA,Drill,2\nB,Drill,3\nB,Saw,4", "In a flow shop all jobs keep one order"),
         ("Job,Stage,Time,Due\nA,1,1,5\nA,2,2,6", "differs from the due in an earlier row"),
@@ -166,6 +175,19 @@ def test_xlsx_xls_and_ods_give_the_same_and_a_choice_of_sheets_is_asked_for(read
         assert (instance.times.tolist(), instance.job_names[1]) == (TIMES, "1004")
 
 
+def test_merged_and_hidden_cells_are_read_and_noted(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("A1:D1", "Week 2")
+        for r, row in enumerate([["Job", "M1", "M2", "Due"], ["A", 1, 2], ["B", 3, 4], ["C", 5, 6, 30]], 1):
+            sheet.write_row(r, 0, row)
+        sheet.merge_range("D3:D4", 20)
+        sheet.set_row(4, options={"hidden": True})
+    instance = flowgap.read(path)
+    assert [job.due for job in instance.jobs] == [20, 20, 30]
+    assert all(word in " ".join(instance.reading) for word in ("merged", "hides"))
+
+
 def test_a_fault_in_a_workbook_is_named_by_its_cell(read):
     with pytest.raises(flowgap.InputError, match="sheet 'Jobs', cell C3: 'soon' is not a number"):
         read(to_xlsx({"Jobs": [["Job", "M1", "M2"], ["A", 1, 2], ["B", 3, "soon"]]}))
@@ -196,6 +218,8 @@ def test_operations_numbered_along_each_route_are_not_taken_for_stages(read):
     "setups",
     [
         {"Setups": [["Stage", "From", "To", "Time"], ["Dye", "dark", "pale", 40], ["Dye", "pale", "dark", 5]]},
+        {"Setups Dye": [["To", "From", "Time"], ["Pale", "DARK", 40], ["dark", "pale", 5]]},
+        {"Setups Dye": [["To \\ From", "pale", "dark"], ["pale", 0, 40], ["dark", 5, 0]]},
         {"Setups Dye": [[None, "pale", "dark"], ["pale", 0, 5], ["dark", 40, 0]]},
         {
             "Setups": [
@@ -208,7 +232,7 @@ def test_operations_numbered_along_each_route_are_not_taken_for_stages(read):
     ],
 )
 def test_a_workbook_gives_setups_by_family_or_by_job(read, setups):
-    jobs = [["Job", "Family", "Dye", "Dry"], ["A", "pale", 1, 2], ["B", "dark", 3, 4], ["C", "pale", 5, 6]]
+    jobs = [["Job", "Family", "Dye", "Dry"], ["A", "pale", 1, 2], ["B", "dark", 3, 4], ["C", "Pale", 5, 6]]
     instance = read(to_xlsx({"Jobs": jobs, "Machines": [["Stage", "Machines"], ["Dye", 2], ["Dry", 1]], **setups}))
     assert instance.times.tolist() == [[1, 1, 2], [3, 3, 4], [5, 5, 6]]
     assert instance.stages[0].setups.tolist() == [[0, 5, 0], [40, 0, 40], [0, 5, 0]]
