@@ -21,6 +21,9 @@ from flowgap.models.process import Link
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED = "optimal", "infeasible", "unbounded", "stopped"
 
+_LARGEST_TRUSTED = 1e10
+"""With coefficients near 10¹³, HiGHS's branch and bound has been seen to cut off the optimum by several per cent."""
+
 
 class Watcher(NamedTuple):
     """`solution` is called with the values in the model's variables. `bound` is in the objective's own sense."""
@@ -65,6 +68,9 @@ class _Matrix:
         self.row_lower, self.row_upper = np.where(sides > 0, -np.inf, limits), np.where(sides < 0, np.inf, limits)
         bounds = np.array([variable.bounds for variable in self.variables], dtype=np.float64).reshape(-1, 2)
         self.lower, self.upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
+        for variable in self.variables:
+            if not (variable.is_integer() or variable.is_continuous()):
+                raise InputError(f"{variable.name} is neither integer nor continuous. Write it as step × an integer.")
         self.whole = np.array([not relaxed and variable.is_integer() for variable in self.variables], dtype=np.int32)
 
     def load_into(self, highs: Any) -> None:
@@ -117,6 +123,7 @@ def _highs(model: Any, link: Link, watcher: Watcher, relaxed: bool, given: dict[
     for name, value in (options | {"time_limit": link.remaining} | given).items():
         highs.setOptionValue(name, value)
     matrix.load_into(highs)
+    trusted = not matrix.whole.any() or np.abs(matrix.a.data).max(initial=0) <= _LARGEST_TRUSTED
 
     def found(values: Any) -> None:
         matrix.store(np.array(values))
@@ -124,7 +131,7 @@ def _highs(model: Any, link: Link, watcher: Watcher, relaxed: bool, given: dict[
 
     def prove(bound: float) -> None:
         nonlocal proved
-        if proved < bound < math.inf:
+        if proved < bound < math.inf and trusted:
             proved = bound
             watcher.bound(matrix.sign * bound)
 

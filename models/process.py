@@ -50,7 +50,7 @@ class Link:
     def prove(self, bound: float) -> None:
         """Post a solver's bound on a whole number, rounded up after allowing for its tolerances."""
         if math.isfinite(bound):
-            self.send("prove", math.ceil(bound - min(1e-6 * (1 + abs(bound)), 0.5) - 1e-9 * abs(bound)))
+            self.send("prove", math.ceil(bound - min(1e-6 * (1 + abs(bound)), 0.5) - 1e-7 * abs(bound)))
 
     def note(self, **figures: float) -> None:
         self.send("note", **figures)
@@ -84,7 +84,12 @@ def messages(budget: "Budget", seed: int, threads: int, function: str, *argument
     # The solver is asked to stop a little early, to leave time for its last word.
     link = Link(time.time() + 0.98 * budget.remaining - 0.1, budget.iterations, seed % (2**31 - 1), threads)
     inbox = Inbox()
-    with Child(__name__, inbox, quiet=True) as child:
+    try:
+        child = Child(__name__, inbox, quiet=True)
+    except OSError as error:
+        log.warning("The solver could not start: %s. What was found without it is kept.", error.strerror)
+        return
+    with child:
         child.send(cloudpickle.dumps((function, link, arguments)))
         while not (budget.exhausted and inbox.empty()):
             with suppress(queue.Empty):

@@ -16,7 +16,8 @@ from flowgap.models.solvers import require_solver
 class ModelResult:
     """The best objective value found and the solver's bound on it, each None if there is none.
 
-    `status` is "optimal", "feasible", "infeasible", "unbounded" or "unknown".
+    `status` is "optimal", "feasible", "infeasible", "unbounded" or "unknown". All three hold only within the solver's
+    tolerances: no checker knows the model.
     """
 
     status: str

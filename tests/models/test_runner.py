@@ -107,3 +107,29 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script = "import flowgap\nprint(flowgap.solve('ta021', shop='no-wait', method='cp-sat', time_limit=600).status)"
     (tmp_path / "script.py").write_text(script)
     assert subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True) == "optimal\n"
+
+
+def test_a_bound_allows_for_huge_times_among_small_ones():
+    small = [[12, 51, 47], [47, 55, 63], [21, 61, 77], [50, 24, 15], [4, 74, 53], [99, 63, 37]]
+    huge = [[0, 1, 0], [0, 1, 1], [1, 0, 1], [0, 1, 1], [1, 0, 0], [0, 1, 0]]
+    instance = flowgap.Instance.from_times(np.array(small) + 10**9 * np.array(huge))
+    result = flowgap.solve(instance, method="mip", iterations=1, threads=1)
+    assert result.bound <= flowgap.solve(instance, method="bnb").value <= result.value
+
+
+def test_a_domain_with_steps_is_refused():
+    with pytest.raises(InputError, match="neither integer nor continuous"):
+        flowgap.solve_model(knapsack(pyo.RangeSet(0, 10, 5)), time_limit=600)
+
+
+def test_a_solver_that_cannot_start_leaves_the_warm_start(monkeypatch, caplog):
+    monkeypatch.setattr(sys, "executable", "/no/such/python")
+    assert flowgap.solve("ta011", method="mip", time_limit=600).value <= 1680
+    assert "could not start" in caplog.text
+
+
+def test_no_bound_is_taken_from_branching_on_enormous_coefficients():
+    model, bounds = knapsack(), []
+    model.weight = pyo.Constraint(expr=10**13 * model.take[0] + model.take[1] <= 10**13)
+    optimise(model, Recorder(), "highs", Watcher(lambda: None, bounds.append))
+    assert (model.worth(), bounds) == (11, [])
