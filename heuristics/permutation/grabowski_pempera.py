@@ -64,7 +64,9 @@ def _representatives(blocks: Blocks, tabu: _Tabu, record: int, most_delta: float
         sources: Ints = np.flatnonzero(blocks.values < NEVER)
         if len(sources) or not tabu:
             columns = (blocks.values[sources], sources, blocks.targets[sources])
-            return sorted(map(_Move, *(column.tolist() for column in columns)), reverse=True)
+            moves = set(map(_Move, *(column.tolist() for column in columns)))
+            twins = {_Move(value, target, source) for value, source, target in moves if target == source + 1}
+            return sorted(moves - twins, reverse=True)  # two neighbours' swap is one move, from either side
         tabu.popleft()
 
 

@@ -1,3 +1,4 @@
+from collections import deque
 from itertools import pairwise
 
 import numpy as np
@@ -7,7 +8,7 @@ from hypothesis import given, settings
 import flowgap
 from benchmarks.permutation_papers import BOUNDS_OF_1993
 from flowgap import Block, Instance
-from flowgap.heuristics.permutation import blocks
+from flowgap.heuristics.permutation import blocks, grabowski_pempera
 from flowgap.heuristics.permutation.insertion import assign, empty_line
 
 import naive
@@ -106,3 +107,10 @@ def test_a_hybrid_path_reaches_back_to_a_release_or_an_availability(instance):
         m.available for stage in instance.stages for m in stage.machines
     }
     assert all(block.start in beginnings for block in path[:1])
+
+
+def test_a_swap_of_neighbours_is_one_move_so_that_no_backtrack_repeats_it():
+    for seed in range(20):
+        moves = grabowski_pempera._representatives(analysed(random_times(8, 6, seed), False), deque(), 10**6, 10**6)
+        swaps = [min(move[1:]) for move in moves if abs(move.source - move.target) == 1]
+        assert len(swaps) == len(set(swaps))
