@@ -2,8 +2,12 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+import random
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 from flowgap import auto
 from flowgap.checking import check
@@ -42,6 +46,19 @@ def bind(
     offered = {"shop": problem.shop, "objective": objective.name, "lambda_": float(objective.lambda_), **limits}
     keywords = {key: value for key, value in offered.items() if key in wanted and value is not None}
     return lambda: function(problem.instance, **keywords | dict(parameters))
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """So that a function that draws from the global generators follows the seed. They are put back after."""
+    states = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002
 
 
 def solve_with(function: Heuristic, problem: Problem, parameters: Mapping[str, object], **limits: Any) -> Result:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_SHRINKS = 3000
+_BUDGET = {"iterations": 100, "threads": 1}
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,8 @@ def verify_heuristic(
     `jobs` and `stages` are a number or a range: 2–7 and 2–4, or in a hybrid shop 2–5 and 1–3. Times are 1–99, with due
     dates where the objective reads them. `fields` adds any of "releases", "weights", "setups", "availability" and
     "skips". `time_limit` is for each proof. Shrinking keeps to the least number of stages, and to times above 0.
+
+    A function that takes a budget gets 100 `iterations` and a `time_limit` of 0.1 s, unless `parameters` has others.
     """
     if not (callable(function) or isinstance(function, str)):
         raise InputError(f"verify_heuristic takes a function or a method's name, not a {type(function).__name__}.")
@@ -165,12 +168,13 @@ class _Judge:
             return None
         known, problem = (instance, best.value, best.schedule.sequence), Problem.of(instance, **self.goal)
         if isinstance(self.method, str):
-            options: dict[str, Any] = self.goal | {"iterations": 100, "seed": self.seed, "threads": 1}
+            options: dict[str, Any] = self.goal | _BUDGET | {"seed": self.seed}
             result = solve(instance, method=self.method, parameters=self.parameters, **options)
             return Trial(*known, result.value, result.schedule.sequence)
-        call = own_methods.bind(self.method, problem, self.parameters, seed=self.seed)
+        call = own_methods.bind(self.method, problem, self.parameters, **_BUDGET, time_limit=0.1, seed=self.seed)
         try:
-            output = call()
+            with own_methods.seeded(self.seed):
+                output = call()
         except Exception as error:
             return Trial(*known, fault=f"It raised {type(error).__name__}: {error}")
         try:

@@ -59,7 +59,8 @@ def study(
         **options.given(time_limit=time_limit, time_factor=time_factor, iterations=iterations),
     )
     _print(found, as_json, None)
-    raise typer.Exit(endings.INTERRUPTED if found.interrupted else 0)
+    all_failed = len(found.failures) == len(found.runs)
+    raise typer.Exit(endings.INTERRUPTED if found.interrupted else endings.BAD_INPUT if all_failed else 0)
 
 
 def report(

@@ -36,7 +36,7 @@ def plot_convergence(source: Result | pd.DataFrame, ax: "Axes | None" = None) ->
         rows = traces[traces["method"] == method]
         (legend[method],) = ax.step(times, _mean(rows, columns[0], times), where="post", **look)
         ax.step(times, _mean(rows, columns[1], times), where="post", color=look["color"], linestyle="--", linewidth=1)
-    ax.set_xscale("log")
+    style.log_seconds(ax)
     return style.finish(
         ax, "seconds", label, legend | {"lower bound": Line2D([], [], color="0.3", linestyle="--", linewidth=1)}
     )

@@ -104,14 +104,19 @@ def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> No
 
 
 def _draw_due_dates(ax: "Axes", schedule: Schedule, row: int) -> bool:
-    """On a row of their own, if there are any. Those beyond the chart stand at its edge."""
+    """On a row of their own, if there are any. Those beyond the chart stand at its edge, and point out of it."""
     ticks = schedule._ticks
-    late = schedule._completions > ticks.due
-    for jobs, fill, label in ((~late & (ticks.due < UNDATED), "white", "due date"), (late, _LATE[0], "missed")):
+    late, dated = schedule._completions > ticks.due, ticks.due < UNDATED
+    beyond = dated & (ticks.due > ax.get_xlim()[1] / float(ticks.tick))
+    for jobs, mark, fill, label in (
+        (dated & ~late & ~beyond, "^", "white", "due date"),
+        (beyond, ">", "white", "due later"),
+        (late, "^", _LATE[0], "missed"),
+    ):
         if jobs.any():
             times = from_units(ticks.due[jobs], ticks.tick).clip(*ax.get_xlim())
-            ax.plot(times, np.full(len(times), row), "^", color="0.2", mfc=fill, mew=0.6, clip_on=False, label=label)
-    return bool((ticks.due < UNDATED).any())
+            ax.plot(times, np.full(len(times), row), mark, color="0.2", mfc=fill, mew=0.6, clip_on=False, label=label)
+    return bool(dated.any())
 
 
 def _draw_critical_path(ax: "Axes", schedule: Schedule) -> None:

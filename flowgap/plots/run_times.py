@@ -22,5 +22,6 @@ def plot_run_times(traces: pd.DataFrame, ax: "Axes | None" = None, *, target: fl
         times = np.sort(rows[rows["deviation"] <= target + 1e-9].groupby("run")["seconds"].min().clip(lower=begin))
         shares = np.arange(len(times) + 1) / rows["run"].nunique()
         (legend[method],) = ax.step([begin, *times, end], [*shares, shares[-1]], where="post", **look)
-    ax.set(xscale="log", ylim=(-0.02, 1.02))
+    ax.set_ylim(-0.02, 1.02)
+    style.log_seconds(ax)
     return style.finish(ax, "seconds", f"share of runs at most {target:g} {describe(traces)}", legend)

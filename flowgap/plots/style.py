@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from flowgap.core.words import printable
 
@@ -73,3 +74,11 @@ def picture(draw: Callable[["Axes"], object], size: tuple[float, float], kind: s
         draw(figure.subplots())
         figure.savefig(content, format=kind, dpi=130)
     return content.getvalue()
+
+
+def log_seconds(ax: "Axes") -> None:
+    """Ticks at 1, 2 and 5 times a power of ten, as plain numbers: the default ones run into each other."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())

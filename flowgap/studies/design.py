@@ -21,7 +21,7 @@ from flowgap.core.problem import Problem
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import read_all
 from flowgap.studies.entrants import Entrant
-from flowgap.studies.fingerprints import digest, of_function
+from flowgap.studies.fingerprints import digest, of_function, shown
 from flowgap.studies.imported import Output
 
 log = logging.getLogger("flowgap.study")
@@ -134,6 +134,8 @@ def _designs(
     facts = problem.description() | budget.facts(subject.instance)
     facts |= {"instance": subject.digest, "method": entrant.label, "family": entrant.family}
     facts |= {"parameters": _json(given), "settings": _json(settings), "code": entrant.code or entrant.name}
+    if functions := [value for value in given.values() if callable(value)]:
+        facts["code"] = digest(entrant.code, of_function(functions))
 
     def task(seed: int, work: bytes, *identity: str) -> Task:
         key = digest(flowgap.__version__, repr(facts), str(seed), *identity)
@@ -142,9 +144,7 @@ def _designs(
     if entrant.outputs is not None:
         facts |= {"time_limit": None, "time_factor": None, "iteration_limit": None, "threads": 1}
         for output in (each for name in _aliases(subject.instance) for each in entrant.outputs.get(name, [])):
-            plan = output.schedule if isinstance(output.schedule, Path) and output.schedule.is_file() else None
-            content = repr(plan.read_bytes()) if plan else ""
-            yield 0, task(output.seed, pickle.dumps(Work(output, {})), repr(output[1:]), content)
+            yield 0, task(output.seed, pickle.dumps(Work(output, {})), repr(output[1:]))
         return
     bounds_only, identity = bool(method and method.kind == "bound"), "" if method else of_function(given)
     work = cloudpickle.dumps(Work(entrant.function or entrant.name, given, bounds_only, entrant.folder))
@@ -153,4 +153,4 @@ def _designs(
 
 
 def _json(parameters: dict[str, Any]) -> str:
-    return json.dumps(parameters, default=lambda value: getattr(value, "__name__", type(value).__name__))
+    return json.dumps(parameters, default=shown)

@@ -19,7 +19,7 @@ from flowgap.core.problem import Problem
 from flowgap.methods.entry import Method
 from flowgap.methods.table import BOUNDING, METHODS, SOLVING, choose
 from flowgap.studies import fingerprints
-from flowgap.studies.imported import Outputs, read_outputs
+from flowgap.studies.imported import Outputs, contents, read_outputs
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Entrant:
     name: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     function: bytes | None = None  # pickled
-    code: str = ""  # the function's fingerprint
+    code: str = ""  # the fingerprint of the function or the outputs
     folder: str = ""  # of the function's file
     keywords: tuple[str, ...] = ()  # the parameters that it has
     outputs: Outputs | None = None
@@ -70,7 +70,7 @@ def _entrants(label: object, method: Any, shops: set[str]) -> Iterator[Entrant]:
         found = read_outputs(Path(method))
         for name, outputs in found.items():
             name = name if label is None else str(label) if len(found) == 1 else f"{label} {name}"
-            yield Entrant(name, name, outputs=outputs)
+            yield Entrant(name, name, code=fingerprints.of_function(contents(outputs)), outputs=outputs)
         return
     folder = ""
     if isinstance(method, str) and ":" in method:
@@ -137,4 +137,5 @@ def _variants(entrant: Entrant, levels: dict[str, list[Any]]) -> Iterator[Entran
 
 
 def _label(family: str, parameters: Mapping[str, Any]) -> str:
-    return " ".join([family, *(f"{key}={getattr(value, '__name__', value)}" for key, value in parameters.items())])
+    words = (f"{key}={fingerprints.shown(value) if callable(value) else value}" for key, value in parameters.items())
+    return " ".join([family, *words])

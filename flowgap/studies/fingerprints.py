@@ -3,16 +3,14 @@
 import hashlib
 import inspect
 import pickle
-import site
-import sys
-import sysconfig
 from collections.abc import Iterator, Mapping, Set
 from functools import partial
-from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-_LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+from flowgap.studies import sources
+from flowgap.studies.sources import is_library
+
 _UNTELLING = {"__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "__firstlineno__", "_abc_impl"}
 
 
@@ -21,11 +19,17 @@ def digest(*parts: str) -> str:
 
 
 def of_function(function: object) -> str:
-    """It covers the code, the defaults, and the user's own functions and data that the code names.
+    """It covers the code, the defaults, and the user's own functions, modules and data that the code names.
 
     A pickle would not do: it holds the file's name, which for a notebook's cell is new in every kernel.
     """
     return digest(*_words(function, {}))
+
+
+def shown(value: object) -> str:
+    """A parameter that is no number or text: by its name, or if it has none by its kind and content."""
+    name = getattr(value, "__name__", "<lambda>")
+    return f"{type(value).__name__} {of_function(value)[:6]}" if name == "<lambda>" else str(name)
 
 
 def _words(thing: Any, seen: dict[int, object]) -> Iterator[str]:
@@ -43,14 +47,11 @@ def _words(thing: Any, seen: dict[int, object]) -> Iterator[str]:
 
 def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, ModuleType):
-        file = Path(getattr(thing, "__file__", None) or "")
-        return [thing.__name__] if _is_library(thing.__name__) or not file.is_file() else [file.read_bytes()]
-    if isinstance(thing, FunctionType | type) and _is_library(thing.__module__):
+        return [thing.__name__, sources.texts([thing.__name__], getattr(thing, "__file__", None) or "")]
+    if isinstance(thing, FunctionType | type) and is_library(thing.__module__):
         return [thing.__module__, thing.__qualname__]
     if isinstance(thing, FunctionType):
-        named = {name: thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__}
-        enclosed = [cell.cell_contents for cell in thing.__closure__ or ()]
-        return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, enclosed, named]
+        return _function_parts(thing)
     if isinstance(thing, type):
         return [thing.__bases__, {name: part for name, part in vars(thing).items() if name not in _UNTELLING}]
     if isinstance(thing, CodeType):
@@ -69,20 +70,18 @@ def _parts(thing: Any) -> list[Any]:
         return list(thing)
     if inspect.getattr_static(thing, "__wrapped__", None):
         return [thing.__wrapped__]
-    if not _is_library(type(thing).__module__):
-        return [type(thing), getattr(thing, "__dict__", None)]
+    if not is_library(type(thing).__module__):
+        return [type(thing), object.__getstate__(thing)]
     try:
         return [hashlib.sha256(pickle.dumps(thing)).digest()]
     except Exception:
         return []
 
 
-def _names(code: CodeType) -> list[str]:
-    inner = [name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant)]
-    return [*code.co_names, *inner]
-
-
-def _is_library(module: str | None) -> bool:
-    top = str(module).partition(".")[0]
-    file = getattr(sys.modules.get(top), "__file__", None) or ""
-    return top != "__main__" and (top == "flowgap" or top in sys.stdlib_module_names or file.startswith(_LIBRARIES))
+def _function_parts(function: FunctionType) -> list[Any]:
+    code, known = function.__code__, function.__globals__
+    named = {name: known[name] for each in sources.nested(code) for name in each.co_names if name in known}
+    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+    modules = sources.imports(code)
+    imported = sources.texts([*modules, known.get("__package__") or ""], code.co_filename) if modules else []
+    return [code, function.__defaults__, function.__kwdefaults__, vars(function), enclosed, named, imported]

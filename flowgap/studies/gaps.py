@@ -76,13 +76,18 @@ def by_size(gaps: pd.DataFrame) -> pd.DataFrame:
     gaps, problem = with_problem(gaps), ["problem"] * (len(gaps[PROBLEM].drop_duplicates()) > 1)
     means = gaps.groupby([*problem, "jobs", "stages", "size", "instance", "method"], sort=False)["deviation"].mean()
     table = means.unstack("method")[list(gaps["method"].unique())].sort_index()
-    sizes = table.groupby([*problem, "size"], sort=False).mean()
+    sizes = _whole_means(table, [*problem, "size"])
     if problem:
-        overall = table.groupby("problem").mean().assign(size="all").set_index("size", append=True)
+        overall = _whole_means(table, problem).assign(size="all").set_index("size", append=True)
         table = pd.concat([sizes, overall]).loc[list(gaps["problem"].unique())]
     else:
-        table = pd.concat([sizes, table.mean().to_frame("all").T]).rename_axis(index="size")
+        table = pd.concat([sizes, table.mean(skipna=False).to_frame("all").T]).rename_axis(index="size")
     return table.rename_axis(columns=describe(gaps))
+
+
+def _whole_means(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Blank where a method lacks an instance, or it would gain by failing on the hard ones."""
+    return table.groupby(keys, sort=False).mean().mask(table.isna().groupby(keys, sort=False).any())
 
 
 def with_problem(rows: pd.DataFrame) -> pd.DataFrame:

@@ -44,3 +44,12 @@ def read_outputs(path: Path) -> dict[str, Outputs]:
         schedule = path.parent / text["plan"] if text.get("plan") else text.get("sequence", "")
         runs.append(Output(grid.place(r), schedule, int(len(runs) if seed is None else seed), seconds or 0.0, value))
     return dict(found)
+
+
+def contents(outputs: Outputs) -> list[object]:
+    """All that they state, their plans' files included, but not where they stand."""
+
+    def stated(schedule: str | Path) -> str | bytes:
+        return schedule.read_bytes() if isinstance(schedule, Path) and schedule.is_file() else str(schedule)
+
+    return [(name, stated(run.schedule), *run[2:]) for name in sorted(outputs) for run in outputs[name]]

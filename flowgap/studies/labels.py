@@ -6,18 +6,17 @@ import pandas as pd
 def distinct(runs: pd.DataFrame, releases: "pd.Series[str]") -> pd.DataFrame:
     """The runs, with whatever tells two methods or two instances of one name apart added to that name."""
     scaled = runs["time_factor"].notna()
-    marks = {
+    budgets = {
         "{:g} s": runs["time_limit"].mask(scaled),
         "{:g} ms × size": runs["time_factor"],
         "{:.0f} iterations": runs["iteration_limit"],
         "{} threads": runs["threads"],
-        "{}": runs["parameters"],
-        "code {:.6}": runs["code"],
-        "flowgap {}": runs["environment"].map(releases),
     }
-    methods = [runs[key] for key in ("shop", "objective", "method")]
+    versions = {"code {:.6}": runs["code"], "flowgap {}": runs["environment"].map(releases)}
+    methods, families = ([runs["shop"], runs["objective"], runs[key]] for key in ("method", "family"))
     return runs.assign(
-        method=_marked(runs["method"], methods, marks),
+        method=_marked(runs["method"], methods, budgets | {"{}": runs["parameters"]} | versions),
+        family=_marked(_marked(runs["family"], families, budgets), methods, versions),
         instance=_marked(runs["instance"], [runs["instance"]], {"{:.6}": runs["digest"]}),
     )
 

@@ -104,7 +104,7 @@ def _tests(rows: pd.DataFrame, which: str) -> Iterator[_Part]:
         yield _Part(
             "Paired tests", f"{which}By instance, on means over seeds; two-sided, with Holm's correction.", found
         )
-        note = f"{which}Intervals are Fisher's LSD at 95%: those that do not overlap differ significantly."
+        note = f"{which}Fisher's LSD intervals at 95%. Unlike the tests above, they are neither paired nor corrected."
         levels = lsd_means(means, "method", sizes, interactions=1)
         yield _chart("Means", note, partial(plot_means, levels, label=gaps.describe(rows)))
 

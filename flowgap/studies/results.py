@@ -85,8 +85,11 @@ class Study:
     def arpd(self, reference: str | None = None, *, of: str = "value", format: str | None = None) -> Any:
         """The mean deviation for each size and method, as a DataFrame or as "markdown", "latex" or "csv" text.
 
-        By default it is from the best known if every instance has one, and else from the best found.
+        By default it is from the best known if every instance has one, and else from the best found. A mean is
+        blank if the method lacks a result on one of its instances.
         """
+        if len(self.failures) == len(self._table):
+            raise InputError("No run has a result. The study's `failures` say why.")
         table = gaps.by_size(self.gaps(reference or self._usual_reference, of=of))
         return table if format is None else as_text(table, format)
 

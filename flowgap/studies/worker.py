@@ -4,15 +4,12 @@ import gc
 import json
 import pickle
 import platform
-import random
 import sys
 import traceback
 import zlib
 from functools import cache, lru_cache
 from importlib.metadata import version
 from typing import Any
-
-import numpy as np
 
 import flowgap
 from flowgap import own_methods
@@ -79,11 +76,11 @@ def _answer(facts: dict[str, Any], instance: flowgap.Instance, work: Work) -> Re
         return flowgap.bound(instance, method=str(method), **shared)
     if work.folder and work.folder not in sys.path:
         sys.path.append(work.folder)
-    if isinstance(method, bytes):  # a function that draws from the global generators still follows the seed
-        random.seed(seed)
-        np.random.seed(seed % 2**32)  # noqa: NPY002
-    chosen = _load(method) if isinstance(method, bytes) else method
-    return flowgap.solve(instance, method=chosen, iterations=facts["iteration_limit"], seed=seed, **shared)
+    shared |= {"iterations": facts["iteration_limit"], "seed": seed}
+    if not isinstance(method, bytes):
+        return flowgap.solve(instance, method=method, **shared)
+    with own_methods.seeded(seed):
+        return flowgap.solve(instance, method=_load(method), **shared)
 
 
 def _checked(problem: Problem, output: Output, label: str) -> Result:

@@ -11,6 +11,7 @@ import pytest
 
 import flowgap
 from flowgap.studies import executors
+from flowgap.studies.entrants import entrants
 from flowgap.studies.fingerprints import of_function
 
 from command_line import flowgap_command
@@ -237,3 +238,51 @@ def test_a_file_of_methods_may_import_the_modules_beside_it(tmp_path, tiny):
     (tmp_path / "my_orders.py").write_text("def best(): return [2, 3, 1]")
     (tmp_path / "own.py").write_text("from my_orders import best\ndef rule(instance): return best()")
     assert flowgap.study(tiny, f"{tmp_path}/own.py:rule").runs["value"].tolist() == [10]
+
+
+@pytest.mark.parametrize(
+    ("source", "edited"),
+    [
+        ("def f(i):\n    from own_deep import SIGN", "own_deep.py"),
+        ("import own_middle\ndef f(i): return own_middle.own_deep.SIGN", "own_deep.py"),
+        ("import own_package.rules\ndef f(i): return own_package.rules.SIGN", "own_package/rules.py"),
+        ("def f(i): return f.SIGN\nf.SIGN = 1", "own.py"),
+        ("class F:\n    __slots__ = ['SIGN']\n    def __call__(self, i): ...\nf = F()\nf.SIGN = 1", "own.py"),
+    ],
+)
+def test_an_edit_anywhere_in_the_users_code_changes_the_fingerprint(tmp_path, source, edited):
+    (tmp_path / "own_package").mkdir()
+    files = {"own.py": source, "own_middle.py": "import own_deep", "own_package/__init__.py": ""}
+    for name, text in (files | dict.fromkeys(["own_deep.py", "own_package/rules.py"], "SIGN = 1")).items():
+        (tmp_path / name).write_text(text)
+
+    def code():
+        (entrant,) = entrants(f"{tmp_path / 'own.py'}:f", {}, ["permutation"])
+        for name in ("own_deep", "own_middle", "own_package", "own_package.rules"):
+            sys.modules.pop(name, None)
+        return entrant.code
+
+    before = code()
+    assert code() == before
+    (tmp_path / edited).write_text((tmp_path / edited).read_text().replace("SIGN = 1", "SIGN = -1"))
+    assert code() != before
+
+
+def test_results_that_differ_are_never_averaged_as_one_method(tmp_path, tiny):
+    db, table = tmp_path / "runs.db", tmp_path / "theirs.csv"
+    for sequence in ("1 2 3", "3 2 1"):
+        table.write_text(f"instance,sequence\n{tiny.name},{sequence}")
+        flowgap.study(tiny, [table], db=db)
+    for iterations in (1, 2):
+        grid = {"key": [lambda job: job, lambda job: -job]}
+        flowgap.study(tiny, {"own": lambda _, key: sorted(range(3), key=key)}, grid=grid, iterations=iterations, db=db)
+    runs = flowgap.open_study(db).runs
+    assert (len(runs), runs["method"].nunique(), runs["family"].nunique()) == (6, 6, 4)
+
+
+def test_a_method_gains_nothing_by_failing():
+    def flaky(instance):
+        return range(20 if len(instance.stages) == 5 else 0)
+
+    table = flowgap.study("ta001,ta011", ["neh", flaky]).arpd()
+    assert table.isna().to_dict("list") == {"neh": [False] * 3, "flaky": [False, True, True]}

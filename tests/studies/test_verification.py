@@ -1,3 +1,5 @@
+import random
+
 import numpy as np
 import pytest
 
@@ -59,3 +61,13 @@ def test_solve_checks_a_function_and_gives_it_a_bound(tiny):
     assert flowgap.solve(tiny, method=lambda shop: flowgap.check(shop, sequence="1 2 3").schedule).value == 12
     with pytest.raises(flowgap.InputError, match="It is None, not a sequence"):
         flowgap.solve(tiny, method=lambda shop: None)
+
+
+def test_a_function_gets_a_budget_and_seeded_generators_that_are_put_back():
+    def shuffled(instance, time_limit):
+        return random.sample(range(len(instance.jobs)), len(instance.jobs))
+
+    state = random.getstate()
+    first, second = (flowgap.verify_heuristic(shuffled, count=10) for _ in range(2))
+    assert not first.infeasible
+    assert (first.mean_gap, random.getstate()) == (second.mean_gap, state)
