@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -95,8 +96,8 @@ class Budget:
         """
         left, size = math.inf if total is None else total, 1
         while left > 0 and not self.exhausted:
-            size, began = int(min(size, left)), clock.now()
+            size, began = int(min(size, left)), time.perf_counter()  # `clock` stops while any thread compiles
             yield size
             left -= size
             aim = min(SLICE_SECONDS, self.remaining)
-            size = max(1, int(size * min(4.0, aim / max(clock.now() - began, 1e-6))))
+            size = max(1, int(size * min(4.0, aim / max(time.perf_counter() - began, 1e-6))))

@@ -18,7 +18,7 @@ SECOND = 10**6
 """Moments and spans are counted in microseconds."""
 
 UNITS = {"seconds": SECOND, "minutes": 60 * SECOND, "hours": 3600 * SECOND, "days": 86400 * SECOND}
-_DAY, _MINUTE = UNITS["days"], UNITS["minutes"]
+_MINUTE = UNITS["minutes"]
 _SPELLINGS = {
     "s": "seconds",
     "sec": "seconds",

@@ -89,6 +89,10 @@ class Run:
         phase.seed += turn * 2**64
         return phase
 
+    def halves(self) -> tuple["Run", "Run"]:
+        """Each with half of the threads, and the second with any odd one."""
+        return self.within(self.budget, self.threads // 2), self.within(self.budget, (self.threads + 1) // 2)
+
     def in_parallel(self, *tasks: Callable[[], object]) -> None:
         """Run each task on a thread of its own. The first to fail stops the others, and its error is raised."""
 

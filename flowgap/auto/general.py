@@ -44,8 +44,7 @@ def solve(run: Run, memory: float) -> None:
         _anneal(run.within(run.budget.share(0.4)))
         _orders(run)
     else:
-        searching = run.within(run.budget, run.threads // 2)
-        proving = run.within(run.budget, run.threads - searching.threads)
+        searching, proving = run.halves()
         run.in_parallel(partial(_orders, proving), partial(_anneal, searching))
 
 

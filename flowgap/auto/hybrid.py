@@ -34,8 +34,7 @@ def solve(run: Run) -> None:
             _intervals(run.within(run.budget.share(0.6)))
             _refine_again(run)
         else:
-            searching = run.within(run.budget, run.threads // 2)
-            proving = run.within(run.budget, run.threads - searching.threads)
+            searching, proving = run.halves()
             run.in_parallel(partial(_intervals, proving), partial(_refine_again, searching))
 
 

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from flowgap.cli import endings
 from flowgap.core.result import Progress
 
 
@@ -39,4 +40,4 @@ class _CompilationNotice(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not self.given:
             self.given = True
-            print("Compiling for this processor. That is done once, and is not on the clock.", file=sys.stderr)
+            endings.tell("Compiling for this processor. That is done once, and is not on the clock.")

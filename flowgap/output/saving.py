@@ -42,6 +42,8 @@ def require_writable(kind: str, path: Path, room: int = 1) -> None:
         with tempfile.TemporaryFile(dir=path.resolve().parent, buffering=0) as trial:
             while trial.tell() < room:
                 trial.write(bytes(room - trial.tell()))
+    except RuntimeError:
+        raise _unwritable(path, "its links run in a circle") from None
     except FileNotFoundError:
         raise _unwritable(path, "its folder does not exist") from None
     except OSError as error:

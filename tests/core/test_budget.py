@@ -1,7 +1,9 @@
+import time
+
 import pytest
 
 from flowgap.core import clock
-from flowgap.core.budget import Budget
+from flowgap.core.budget import SLICE_SECONDS, Budget
 
 
 @pytest.mark.parametrize("total", [0, 1, 7, 1000])
@@ -27,3 +29,9 @@ def test_the_clock_stands_still_while_any_pause_is_open():
             pass
         assert clock.now() == before
     assert clock.now() > before
+
+
+def test_slices_do_not_grow_while_the_clock_stands_still():
+    with clock.paused():
+        sizes = [time.sleep(1.5 * SLICE_SECONDS) or size for size in Budget().slices(4)]
+    assert sizes == [1, 1, 1, 1]

@@ -137,8 +137,21 @@ def test_a_closed_pipe_is_no_error_to_report_and_costs_no_file(tmp_path):
     command = [*FLOWGAP, "solve", "ta001", "--method", "palmer", "--json", "--output", tmp_path / "plan.json"]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
     os.close(writer)
-    assert "Error" not in done.stderr
+    assert (done.returncode, "Error" in done.stderr) == (2, False)
     assert flowgap.check("ta001", tmp_path / "plan.json").feasible
+
+
+@pytest.mark.parametrize("ending", [">&-", "2>&-", "2>&1 | true"])
+def test_a_first_run_with_nobody_listening_still_writes_its_file(tmp_path, ending):
+    command = [*FLOWGAP, "solve", "ta001", "--method", "neh", "--output", tmp_path / "plan.json"]
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)} if "|" in ending else None
+    done = subprocess.run(["sh", "-c", f'"$@" {ending}', "sh", *command], env=cold, capture_output=True, text=True)
+    assert (done.returncode, flowgap.check("ta001", tmp_path / "plan.json").value) == (0, 1286)
+
+
+def test_a_link_to_itself_is_no_output(tmp_path):
+    (path := tmp_path / "plan.json").symlink_to(path)
+    assert "Cannot write" in flowgap_command("solve", "ta001", "--output", path).err
 
 
 def test_several_threads_can_solve_at_once():
