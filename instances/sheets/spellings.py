@@ -108,7 +108,7 @@ def dates(text: str) -> dict[str, Any]:
                     if timed
                     else moment
                 )
-        except (ValueError, OverflowError):
+        except (ValueError, ArithmeticError):
             continue
         if moment.tzinfo is None and 1900 < moment.year < 9000:
             readings[order] = moment if timed else moment.date()

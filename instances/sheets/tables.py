@@ -90,7 +90,10 @@ def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
     body = grid.part(range(first + bool(counts), height))
     used = [c for c, title in enumerate(names) if title or any(row[c] != "" for row in body.rows)]
     table = Table(body.part(range(len(body.rows)), used), [names[c] for c in used], context, counts)
-    return table if context.exact else table.without(_strays(table, titled))
+    table = table if context.exact else table.without(_strays(table, titled))
+    if not (table.height or titled):
+        raise InputError(f"{grid.place(0)}: there is no table of numbers here.")
+    return table
 
 
 def require_whole_rows(table: Table, columns: list[int]) -> None:

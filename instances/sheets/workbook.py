@@ -16,7 +16,7 @@ from flowgap.instances.sheets.long import is_long, read_long
 from flowgap.instances.sheets.orientation import jobs_as_rows
 from flowgap.instances.sheets.setups import read_setups
 from flowgap.instances.sheets.spellings import is_date, is_value
-from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.tables import Table, find_table, set_aside
 from flowgap.instances.sheets.wide import read_wide
 
 FORMAT_VERSION = 1
@@ -88,19 +88,22 @@ def _chosen(grids: list[Grid], wanted: str | int) -> Grid:
 
 
 def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
-    """A row a setting: its name, and then its value or values."""
+    """A row a setting: its name, and then its value or values. Rows above the first are titles."""
     reader, found = context.reader(grid), dict[str, list[Any]]()
     for row, cells in enumerate(grid.rows):
-        key = next((key for key in _SETTINGS if titles.words(reader.text(row, 0)) in (key, key[:-1])), None)
-        filled = [c for c, cell in enumerate(cells) if c and cell != ""]
+        first, *filled = (c for c, cell in enumerate(cells) if cell != "")
+        label = reader.text(row, first)
+        key = next((key for key in _SETTINGS if titles.words(label) in (key, key[:-1])), None)
         if key:
             dated = key in ("start", "holidays")
             found.setdefault(key, []).extend(
                 reader.date(row, c) if dated and is_date(cells[c]) else reader.text(row, c) for c in filled
             )
-        elif filled and row:
-            raise InputError(f"{grid.place(row)}: {unknown('setting', reader.text(row, 0), _SETTINGS)}")
-    if found.get("format version", ["1"]) != [str(FORMAT_VERSION)]:
+        elif filled and found:
+            raise InputError(f"{grid.place(row)}: {unknown('setting', label, _SETTINGS)}")
+        elif titles.words(label) != "setting":
+            set_aside(context, grid, row, "no setting")
+    if found.get("format version", ["1"])[:1] != [str(FORMAT_VERSION)]:
         raise InputError(f"{grid.title}: this release reads format version {FORMAT_VERSION} only. Upgrade flowgap.")
     return {key: values if key in _SETTINGS[4:] else values[0] for key, values in found.items() if values}
 

@@ -117,6 +117,9 @@ def test_fields_are_found_in_either_orientation(read):
         ("Job,M1,Due\nA,1:30,2027-01-05\nB,2:00,", "Say --start"),
         ("Job,Machine,Time\nA,Saw,1\nA,Drill,2\nB,Drill,3\nB,Saw,4", "In a flow shop all jobs keep one order"),
         ("Job,Stage,Time,Due\nA,1,1,5\nA,2,2,6", "differs from the due in an earlier row"),
+        ("start \n\n 4end4\n", "no table of numbers"),
+        ("Job,M1\nTotal,3", "no table of numbers"),
+        ("Job,M1,Due\nA,1,2027-01-05 10:" + "9" * 30, "is not a date"),
         ("Dear all\nthere is no plan this week", "no table of numbers"),
     ],
 )
@@ -186,6 +189,12 @@ def test_merged_and_hidden_cells_are_read_and_noted(tmp_path):
     instance = flowgap.read(path)
     assert [job.due for job in instance.jobs] == [20, 20, 30]
     assert all(word in " ".join(instance.reading) for word in ("merged", "hides"))
+
+
+def test_the_settings_may_stand_anywhere_under_a_title(read):
+    shop = [["Our hours", "2027"], [None, "Setting", "Value"], [None, "Unit", "hours"]]
+    instance = read(to_xlsx({"Shop": shop, "Times": [["Job", "M1", "M2"], ["A", 1, 2], ["B", 3, 4]]}))
+    assert (instance.unit, "Our hours" in instance.reading[1]) == ("hours", True)
 
 
 def test_a_fault_in_a_workbook_is_named_by_its_cell(read):
