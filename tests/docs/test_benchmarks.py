@@ -22,7 +22,7 @@ SMALLER = {
     "sizes": ["--jobs", "50", "--time-limit", "0.2"],
     "studies": ["--runs", "200"],
     "relaxations": ["--instances", "ta001"],
-    "fink_voss": ["--speed-up", "10000"],
+    "fink_voss": ["--speed-up", "10000", "--sizes", "20", "--rows", "^SA$"],
     "permutation_papers": ["--runs", "1"],
 }
 ROWS = {"sizes": 13, "overheads": 2}
