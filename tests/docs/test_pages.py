@@ -30,7 +30,8 @@ RUN_ELSEWHERE = {
 }
 
 SBATCH = """#!/bin/sh
-setsid sh "$1" > /dev/null 2>&1 &
+script=$(cat "$1")  # the caller deletes the file as soon as the job is submitted
+setsid sh -c "$script" > /dev/null 2>&1 &
 echo "Submitted batch job $!"
 """
 
