@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.budget import Budget
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime.budget import Budget
 
 
 class Incumbent(NamedTuple):

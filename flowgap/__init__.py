@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from flowgap.checking import check as check
-    from flowgap.core.calendar import Calendar as Calendar
-    from flowgap.core.critical import Block as Block
-    from flowgap.core.critical import critical_blocks as critical_blocks
+    from flowgap.core.answers.critical import Block as Block
+    from flowgap.core.answers.critical import critical_blocks as critical_blocks
+    from flowgap.core.answers.result import Bound as Bound
+    from flowgap.core.answers.result import Progress as Progress
+    from flowgap.core.answers.result import Result as Result
+    from flowgap.core.answers.result import Verdict as Verdict
+    from flowgap.core.answers.schedule import Schedule as Schedule
+    from flowgap.core.data.calendar import Calendar as Calendar
+    from flowgap.core.data.parts import Job as Job
+    from flowgap.core.data.parts import Machine as Machine
+    from flowgap.core.data.parts import Stage as Stage
     from flowgap.core.errors import InputError as InputError
     from flowgap.core.errors import InternalError as InternalError
-    from flowgap.core.instance import Instance as Instance
-    from flowgap.core.result import Bound as Bound
-    from flowgap.core.result import Progress as Progress
-    from flowgap.core.result import Result as Result
-    from flowgap.core.result import Verdict as Verdict
-    from flowgap.core.schedule import Schedule as Schedule
-    from flowgap.core.shop import Job as Job
-    from flowgap.core.shop import Machine as Machine
-    from flowgap.core.shop import Stage as Stage
+    from flowgap.core.problem.instance import Instance as Instance
     from flowgap.instances.generator import generate as generate
     from flowgap.instances.reader import read as read
     from flowgap.instances.references import BestKnown as BestKnown
@@ -58,13 +58,13 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "checking": ["check"],
-    "core.calendar": ["Calendar"],
-    "core.critical": ["Block", "critical_blocks"],
+    "core.data.calendar": ["Calendar"],
+    "core.answers.critical": ["Block", "critical_blocks"],
     "core.errors": ["InputError", "InternalError"],
-    "core.instance": ["Instance"],
-    "core.result": ["Bound", "Progress", "Result", "Verdict"],
-    "core.schedule": ["Schedule"],
-    "core.shop": ["Job", "Machine", "Stage"],
+    "core.problem.instance": ["Instance"],
+    "core.answers.result": ["Bound", "Progress", "Result", "Verdict"],
+    "core.answers.schedule": ["Schedule"],
+    "core.data.parts": ["Job", "Machine", "Stage"],
     "instances.generator": ["generate"],
     "instances.reader": ["read"],
     "instances.references": ["BestKnown", "best_known"],

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from flowgap.core import checker
+from flowgap.core.answers.result import Verdict
+from flowgap.core.checking import checker
+from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
-from flowgap.core.problem import Problem
-from flowgap.core.quantities import to_number
-from flowgap.core.result import Verdict
-from flowgap.core.timetable import timetable
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing.timetables import timetable
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order, split_sequence
 from flowgap.instances.plans.stated import Stated

@@ -11,13 +11,15 @@ import numpy as np
 
 from flowgap import auto
 from flowgap.checking import check
-from flowgap.core import checker, clock, dispatch, limits
+from flowgap.core.answers.result import Progress, Result
+from flowgap.core.answers.schedule import Schedule
+from flowgap.core.checking import checker
+from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError, unknown
-from flowgap.core.problem import Problem
-from flowgap.core.quantities import to_number
-from flowgap.core.result import Progress, Result
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
-from flowgap.core.schedule import Schedule
+from flowgap.core.runtime import clock, limits
+from flowgap.core.timing import dispatch
 from flowgap.instances.plans.sequences import job_order, split_sequence
 
 Heuristic = Callable[..., Any]
@@ -108,7 +110,7 @@ def schedule_of(problem: Problem, output: Any) -> Schedule:
 
 def _decoded(problem: Problem, sequence: list[object]) -> Schedule:
     """In a hybrid shop a sequence is the first stage's, and is decoded as in the published methods."""
-    from flowgap.core.plant import plant_of
+    from flowgap.core.timing.plant import plant_of
     from flowgap.heuristics.hybrid import decoder
 
     order = job_order(problem.instance, sequence)

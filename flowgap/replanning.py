@@ -14,18 +14,19 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core import checker, dispatch
+from flowgap.core.answers.schedule import Operations, Schedule
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.calendar import moment
+from flowgap.core.checking import checker
+from flowgap.core.data.calendar import moment
+from flowgap.core.data.parts import Job, Machine, Stage
+from flowgap.core.data.ticks import INELIGIBLE, UNDATED, Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.objective import Objective
-from flowgap.core.problem import Problem
+from flowgap.core.objectives.objective import Objective
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.schedule import Operations, Schedule
-from flowgap.core.shop import Job, Machine, Stage
-from flowgap.core.ticks import INELIGIBLE, UNDATED, Ticks
-from flowgap.core.timetable import schedule_of, timetable
+from flowgap.core.timing import dispatch
+from flowgap.core.timing.timetables import schedule_of, timetable
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.stated import Stated

@@ -6,14 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from flowgap import auto, own_methods
-from flowgap.core import checker, limits
+from flowgap.core.answers.result import Bound, Progress, Result
+from flowgap.core.answers.schedule import Schedule
+from flowgap.core.checking import checker
+from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError, InternalError
-from flowgap.core.problem import Problem
-from flowgap.core.quantities import to_number
-from flowgap.core.result import Bound, Progress, Result
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
-from flowgap.core.schedule import Schedule
-from flowgap.core.timetable import schedule_of
+from flowgap.core.runtime import limits
+from flowgap.core.timing.timetables import schedule_of
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.replanning import Replan, replan

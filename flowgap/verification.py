@@ -6,12 +6,13 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from flowgap import own_methods
-from flowgap.core import checker, limits
+from flowgap.core.checking import checker
+from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.objective import can_be_zero
-from flowgap.core.problem import Problem
-from flowgap.core.quantities import Number, to_number
+from flowgap.core.objectives.objective import can_be_zero
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime import limits
 from flowgap.instances.reader import Source, as_instance
 from flowgap.instances.small import small_instances, smaller
 from flowgap.own_methods import Heuristic

@@ -1,8 +1,8 @@
 """The two plain moves on a sequence: a shift and an interchange."""
 
-from flowgap.core import rng
 from flowgap.core.arrays import Ints
-from flowgap.core.compiler import inlined, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import inlined, kernel
 
 
 @kernel

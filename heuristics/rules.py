@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.johnson import johnson_order
+from flowgap.core.combinatorics.johnson import johnson_order
 
 
 def palmer(times: Array) -> Iterator[Ints]:

@@ -20,12 +20,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowgap.core import limits
 from flowgap.core.arrays import Floats
+from flowgap.core.data.parts import Job, Stage
+from flowgap.core.data.quantities import parse
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import parse
-from flowgap.core.shop import Job, Stage
+from flowgap.core.problem.instance import Instance
+from flowgap.core.runtime import limits
 from flowgap.instances.references import benchmark_name
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

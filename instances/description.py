@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from flowgap.core.calendar import Calendar
-from flowgap.core.instance import Instance
+from flowgap.core.data.calendar import Calendar
+from flowgap.core.problem.instance import Instance
 from flowgap.core.words import counted
 from flowgap.instances.sheets.context import Context, listed
 

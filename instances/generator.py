@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from flowgap.core import limits
 from flowgap.core.arrays import Floats
+from flowgap.core.data.parts import Job, Stage
+from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import unknown
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import MAX_DECIMALS
-from flowgap.core.shop import Job, Stage
+from flowgap.core.problem.instance import Instance
+from flowgap.core.runtime import limits
 from flowgap.instances import taillard
 
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from flowgap.core import limits
 from flowgap.core.errors import InputError
+from flowgap.core.runtime import limits
 from flowgap.instances.text import require_unicode
 
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from flowgap.core.calendar import Calendar
+from flowgap.core.data.calendar import Calendar
+from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.shop import Job, Machine, Stage
+from flowgap.core.problem.instance import Instance
 from flowgap.core.words import counted
 from flowgap.instances.json_files import List, Record, fault_at, parse, validate
 from flowgap.instances.naderi_json import read_naderi

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from flowgap.core.instance import Instance
-from flowgap.core.shop import Job, Machine, Stage
+from flowgap.core.data.parts import Job, Machine, Stage
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.json_files import List, Record, fault_at, validate
 
 _Amounts = List[Annotated[float, Field(ge=0)]]

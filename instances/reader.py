@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
+from flowgap.core.problem.instance import Instance
 from flowgap.instances import benchmark_text, taillard
 from flowgap.instances.description import described
 from flowgap.instances.sheets.context import Context

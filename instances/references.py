@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from flowgap.core.instance import Instance
-from flowgap.core.problem import Problem
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.errors import unknown
-from flowgap.core.instance import Instance
-from flowgap.core.shop import Job, Machine, Stage
+from flowgap.core.problem.instance import Instance
 
 _FIELDS = ("releases", "due dates", "weights", "setups", "availability", "skips")
 

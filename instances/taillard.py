@@ -9,7 +9,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.references import table
 
 _MODULUS = 2**31 - 1

@@ -4,8 +4,8 @@ import json
 import re
 from pathlib import Path
 
-from flowgap.core import limits
 from flowgap.core.errors import InputError
+from flowgap.core.runtime import limits
 
 _CODE_PAGES = [
     "cp1252",

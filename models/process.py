@@ -17,13 +17,13 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from flowgap.core.child import Child, Inbox, connect
+from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError, InternalError
-from flowgap.core.quantities import to_number
+from flowgap.core.runtime.child import Child, Inbox, connect
 
 if TYPE_CHECKING:
-    from flowgap.core.budget import Budget
     from flowgap.core.run import Run
+    from flowgap.core.runtime.budget import Budget
 
 log = logging.getLogger("flowgap.solver")
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from flowgap.core import limits
 from flowgap.core.errors import InputError
+from flowgap.core.runtime import limits
 from flowgap.models.process import Link, messages
 from flowgap.models.solvers import require_solver
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Bools
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Run
-from flowgap.core.ticks import INELIGIBLE, Ticks
 
 _ALWAYS_ALLOWED_SECONDS = 3
 """A model this quick to build is never refused for time: a run that is cut short still has a schedule and a bound."""

@@ -7,9 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from flowgap import Calendar, Instance, Job, Machine, Stage
-from flowgap.core.budget import Budget
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
+from flowgap.core.runtime.budget import Budget
 
 AROUND_LANE_COUNTS = (1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 40)
 

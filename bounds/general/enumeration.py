@@ -9,11 +9,11 @@ import numpy as np
 
 from flowgap.bounds.exhaustion import DEPTH, FOUND, NODES, exhaust, new_cursor
 from flowgap.core.arrays import NEVER, Bools, Ints
-from flowgap.core.compiler import copy, kernel
-from flowgap.core.fronts import FREE, advance, new_fronts
-from flowgap.core.plant import Plant, job_cost, plant_of
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Run
-from flowgap.core.windows import Windows
+from flowgap.core.timing.fronts import FREE, advance, new_fronts
+from flowgap.core.timing.plant import Plant, job_cost, plant_of
+from flowgap.core.timing.windows import Windows
 
 
 class _Tree(NamedTuple):

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.exhaustion import DEPTH, FOUND, NODES, exhaust, new_cursor
-from flowgap.core import dispatch
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.compiler import copy, kernel
-from flowgap.core.plant import Plant, job_cost, length, plant_of
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Run
-from flowgap.core.windows import Windows
+from flowgap.core.timing import dispatch
+from flowgap.core.timing.plant import Plant, job_cost, length, plant_of
+from flowgap.core.timing.windows import Windows
 
 _STEP = np.dtype([(name, np.int64) for name in ("stage", "begin", "free", "row", "ready", "passed")])
 """A depth's stage, when its operation begins, and what that overwrote."""

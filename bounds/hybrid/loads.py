@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.assignment import assign
-from flowgap.core.budget import Budget
-from flowgap.core.ticks import Ticks
-from flowgap.core.windows import BARRED, Windows
+from flowgap.core.combinatorics.assignment import assign
+from flowgap.core.data.ticks import Ticks
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.windows import BARRED, Windows
 
 _MOST_JOBS = 1000
 """Beyond this the assignment takes too long, and adds too little to the sum of the least lengths."""

@@ -11,9 +11,9 @@ import numpy as np
 
 from flowgap.bounds.hybrid.loads import load_bound
 from flowgap.core.arrays import NEVER, Bools, Ints
+from flowgap.core.data.ticks import UNDATED, Ticks
 from flowgap.core.run import Run
-from flowgap.core.ticks import UNDATED, Ticks
-from flowgap.core.windows import Windows
+from flowgap.core.timing.windows import Windows
 
 
 class _Stage(NamedTuple):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Floats, Ints
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels.compiler import copy, kernel
 
 _DILATION = 3.0
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from flowgap.core.arrays import Floats
-from flowgap.core.assignment import Prices
+from flowgap.core.combinatorics.assignment import Prices
 from flowgap.core.run import Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 
 
 def assignment(run: Run) -> Prices:

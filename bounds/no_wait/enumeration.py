@@ -11,7 +11,7 @@ import numpy as np
 from flowgap.bounds.no_wait import states
 from flowgap.bounds.no_wait.graph import FAR, Graph, Layer, Prices
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels.compiler import copy, kernel
 
 
 class _Labels(NamedTuple):

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Bools, Floats, Ints
-from flowgap.core.budget import Budget
-from flowgap.core.compiler import kernel
-from flowgap.core.tour import Tour
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.tour import Tour
 
 FAR = 2**61
 """The value of a node that is on no path."""

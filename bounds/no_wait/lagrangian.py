@@ -16,13 +16,13 @@ import numpy as np
 
 from flowgap.bounds.no_wait import ascent
 from flowgap.bounds.no_wait.assignment import assignment, job_prices
-from flowgap.core import lanes
 from flowgap.core.arrays import Array, Floats, Ints
-from flowgap.core.budget import Budget
-from flowgap.core.compiler import kernel
-from flowgap.core.lanes import add, load, minimum, splat, store
+from flowgap.core.kernels import lanes
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.kernels.lanes import add, load, minimum, splat, store
 from flowgap.core.run import Run
-from flowgap.core.tour import Tour
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.tour import Tour
 
 _FAR = 2**30 - 1
 """Beyond every scaled delay, and safe to add to itself."""

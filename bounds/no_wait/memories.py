@@ -17,7 +17,7 @@ import numpy as np
 from flowgap.bounds.no_wait import states
 from flowgap.bounds.no_wait.graph import FAR, Graph, Layer, Prices
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels.compiler import kernel
 
 Cycle = tuple[int, ...]
 """A job, and the jobs that a walk visits before it returns there."""

@@ -19,7 +19,7 @@ from flowgap.bounds.no_wait.memories import Cycle, Memories, cycles_of, merged, 
 from flowgap.bounds.no_wait.pricing import reprice
 from flowgap.core.arrays import Floats
 from flowgap.core.run import Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 
 _BYTES_AN_ARC = 64
 """At the peak of a round, with the nodes, the graph being rebuilt, and the labels."""

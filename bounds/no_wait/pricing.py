@@ -11,8 +11,8 @@ import numpy as np
 from flowgap.bounds.no_wait import ascent
 from flowgap.bounds.no_wait.graph import Graph, Layer, OutOfTimeError, exact_prices, pull
 from flowgap.core.arrays import Floats, Ints
-from flowgap.core.compiler import kernel
-from flowgap.core.tour import Tour
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.timing.tour import Tour
 
 _CORE_ARCS_A_JOB = 400
 _MOST_CHECKS = 8

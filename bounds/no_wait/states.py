@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import inlined
+from flowgap.core.kernels.compiler import inlined
 
 
 class States(NamedTuple):

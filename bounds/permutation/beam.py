@@ -10,8 +10,8 @@ import numpy as np
 
 from flowgap.bounds.permutation.children import BACK, FRONT
 from flowgap.bounds.permutation.levels import Beam
-from flowgap.core import clock
 from flowgap.core.run import Run
+from flowgap.core.runtime import clock
 
 _GROWTH = 4
 

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import grid, lanes
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import inlined
-from flowgap.core.lanes import add, bit_count, bits_less, load, lowest_bit, maximum, splat, spread, store
+from flowgap.core.kernels import lanes
+from flowgap.core.kernels.compiler import inlined
+from flowgap.core.kernels.lanes import add, bit_count, bits_less, load, lowest_bit, maximum, splat, spread, store
+from flowgap.core.timing import grid
 
 FRONT, BACK, REST = 0, 1, 2
 """The rows of a node. The first two also name the sides."""

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.permutation.paths import Multipliers
-from flowgap.core import grid
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels.compiler import copy, kernel
+from flowgap.core.timing import grid
 
 _PROBES = 8
 _MOST_BYTES = 2 * 10**8

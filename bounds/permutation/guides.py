@@ -17,8 +17,8 @@ import numpy as np
 
 from flowgap.bounds.permutation.children import BACK, FRONT, REST, Brood, branch, place, without
 from flowgap.core.arrays import Array, Floats, Ints
-from flowgap.core.compiler import inlined, kernel
-from flowgap.core.lanes import add, bits_less, divide, load, lowest_bit, maximum, splat, spread, store, subtract
+from flowgap.core.kernels.compiler import inlined, kernel
+from flowgap.core.kernels.lanes import add, bits_less, divide, load, lowest_bit, maximum, splat, spread, store, subtract
 
 DONE = 3
 """One more row of a makespan node: the work of its prefix."""

@@ -11,9 +11,11 @@ import numpy as np
 
 from flowgap.bounds.permutation import children, guides
 from flowgap.bounds.permutation.guides import Children, Level, Rater, Task
-from flowgap.core import clock, grid, lanes
 from flowgap.core.arrays import Ints
+from flowgap.core.kernels import lanes
 from flowgap.core.run import Run
+from flowgap.core.runtime import clock
+from flowgap.core.timing import grid
 
 _SAMPLE = 8
 """Every eighth parent shows which guides will make the beam, before the others are rated."""

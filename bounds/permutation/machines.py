@@ -3,9 +3,9 @@
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.grid import heads_and_tails, longest_flow_time
-from flowgap.core.johnson import johnson_order
+from flowgap.core.combinatorics.johnson import johnson_order
 from flowgap.core.run import Run
+from flowgap.core.timing.grid import heads_and_tails, longest_flow_time
 
 
 def one_machine(run: Run) -> None:

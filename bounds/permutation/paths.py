@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.permutation.machines import one_machine
-from flowgap.core import grid
 from flowgap.core.arrays import Array, Floats, Ints
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
+from flowgap.core.timing import grid
 
 _MOST_JOBS = 2000
 """Beyond this a step takes too long, and `one_machine` stands in."""

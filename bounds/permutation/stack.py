@@ -8,8 +8,8 @@ from flowgap.bounds.permutation import children, flow_nodes
 from flowgap.bounds.permutation.children import FRONT, Brood
 from flowgap.bounds.permutation.flow_nodes import FlowNodes
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.core.lanes import lowest_bit
+from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.kernels.lanes import lowest_bit
 
 _CURSOR = np.dtype([(name, np.int64) for name in ("depth", "ceiling", "nodes", "found")])
 

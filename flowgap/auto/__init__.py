@@ -7,8 +7,8 @@ cheap bound that is on the board before any method but a bound begins.
 from importlib import import_module
 from types import ModuleType
 
-from flowgap.core import clock
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime import clock
 
 
 def for_problem(problem: Problem) -> ModuleType:

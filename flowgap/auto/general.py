@@ -10,14 +10,14 @@ import numpy as np
 from flowgap import auto
 from flowgap.bounds.general.enumeration import enumerate_orders
 from flowgap.bounds.hybrid.stage import least_tardy, stage
-from flowgap.core import limits
-from flowgap.core.instance import Instance
-from flowgap.core.plant import plant_of
-from flowgap.core.problem import Problem
+from flowgap.core.data.ticks import UNDATED
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
-from flowgap.core.ticks import UNDATED
+from flowgap.core.runtime import limits
+from flowgap.core.timing.plant import plant_of
+from flowgap.core.timing.windows import Windows
 from flowgap.core.vocabulary import Feature
-from flowgap.core.windows import Windows
 from flowgap.heuristics.general.annealing import offer
 from flowgap.methods.table import call
 from flowgap.models.process import isolate

@@ -7,7 +7,7 @@ import numpy as np
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
 from flowgap.bounds.hybrid.stage import stage
 from flowgap.core.run import Incumbent, Run
-from flowgap.core.windows import Windows
+from flowgap.core.timing.windows import Windows
 from flowgap.methods.table import call
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room

@@ -6,7 +6,7 @@ from flowgap.bounds.no_wait.assignment import assignment
 from flowgap.bounds.no_wait.ng_path import rounds
 from flowgap.core.arrays import Ints
 from flowgap.core.run import Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.methods.table import call
 from flowgap.models.process import isolate
 from flowgap.models.size import CIRCUIT, THREE_INDEX, require_room

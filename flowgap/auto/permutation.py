@@ -3,8 +3,8 @@
 from flowgap.auto.permutation_exact import quick_bound, warm_start
 from flowgap.bounds.permutation.beam import tight
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
-from flowgap.core import limits
 from flowgap.core.run import Run
+from flowgap.core.runtime import limits
 from flowgap.methods.table import call
 
 __all__ = ["bound", "quick_bound", "solve"]

@@ -2,10 +2,10 @@
 
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
 from flowgap.bounds.permutation.machines import one_machine, two_machine
-from flowgap.core import limits
 from flowgap.core.arrays import Ints
 from flowgap.core.errors import InputError
 from flowgap.core.run import Run
+from flowgap.core.runtime import limits
 from flowgap.methods.table import call
 from flowgap.models.process import isolate
 from flowgap.models.size import POSITIONAL, PRECEDENCE, require_room

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from flowgap.cli import endings
-from flowgap.core.result import Progress
+from flowgap.core.answers.result import Progress
 
 
 @contextmanager

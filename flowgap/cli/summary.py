@@ -2,8 +2,8 @@
 
 import textwrap
 
-from flowgap.core.quantities import Number
-from flowgap.core.result import Bound, Result, Verdict
+from flowgap.core.answers.result import Bound, Result, Verdict
+from flowgap.core.data.quantities import Number
 from flowgap.core.words import counted, printable
 from flowgap.instances.references import best_known
 

@@ -8,13 +8,13 @@ from numbers import Real
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
-from flowgap.core import clock
 from flowgap.core.errors import InputError, unknown
+from flowgap.core.runtime import clock
 from flowgap.core.vocabulary import Feature
 from flowgap.models.solvers import require_solver
 
 if TYPE_CHECKING:
-    from flowgap.core.problem import Problem
+    from flowgap.core.problem.problem import Problem
 
 Value = int | float | str
 

@@ -7,7 +7,7 @@ from flowgap.methods import hybrid, no_wait, permutation
 from flowgap.methods.entry import Method
 
 if TYPE_CHECKING:
-    from flowgap.core.problem import Problem
+    from flowgap.core.problem.problem import Problem
     from flowgap.core.run import Run
 
 METHODS = (*permutation.METHODS, *no_wait.METHODS, *hybrid.METHODS)

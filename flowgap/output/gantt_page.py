@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.quantities import from_units
-from flowgap.core.result import Result
-from flowgap.core.ticks import UNDATED
+from flowgap.core.answers.result import Result
+from flowgap.core.data.quantities import from_units
+from flowgap.core.data.ticks import UNDATED
 from flowgap.core.words import counted
 from flowgap.pages import render
 from flowgap.plots.time_axis import date_marks

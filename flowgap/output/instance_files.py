@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import from_bytes
 from flowgap.instances.sheets.context import Context

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.instance import Instance
-from flowgap.core.shop import Job
+from flowgap.core.data.parts import Job
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.setups import FIRST
 from flowgap.instances.sheets.workbook import FORMAT_VERSION

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from flowgap.core.result import Result
+from flowgap.core.answers.result import Result
 from flowgap.output import plan_tables
 from flowgap.output.workbooks import to_ods, to_text, to_xlsx
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.quantities import from_units
-from flowgap.core.result import FORMAT_VERSION, Result
-from flowgap.core.schedule import Schedule
+from flowgap.core.answers.result import FORMAT_VERSION, Result
+from flowgap.core.answers.schedule import Schedule
+from flowgap.core.data.quantities import from_units
 from flowgap.instances.plans.table_plan import digest
 from flowgap.output.workbooks import Sheets, sheet_names
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from flowgap.core.result import FORMAT_VERSION
+from flowgap.core.answers.result import FORMAT_VERSION
 from flowgap.studies.results import Study
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from flowgap.core.result import Result
+from flowgap.core.answers.result import Result
 from flowgap.plots import style
 from flowgap.studies.gaps import comparable, describe
 

@@ -7,13 +7,13 @@ from matplotlib import colormaps
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 
+from flowgap.core.answers.critical import critical_rows
+from flowgap.core.answers.result import Result
+from flowgap.core.answers.schedule import Schedule
 from flowgap.core.arrays import Array
-from flowgap.core.critical import critical_rows
+from flowgap.core.data.quantities import from_units
+from flowgap.core.data.ticks import UNDATED
 from flowgap.core.errors import InputError
-from flowgap.core.quantities import from_units
-from flowgap.core.result import Result
-from flowgap.core.schedule import Schedule
-from flowgap.core.ticks import UNDATED
 from flowgap.core.words import printable
 from flowgap.plots import style
 from flowgap.plots.time_axis import date_marks

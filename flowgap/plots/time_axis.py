@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from flowgap.core.instance import Instance
+from flowgap.core.problem.instance import Instance
 
 _HOURS = (1 / 4, 1, 2, 6, 24, 7 * 24, 28 * 24, 364 * 24, 3640 * 24, 36400 * 24)
 

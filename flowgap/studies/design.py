@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 import flowgap
-from flowgap.core import limits
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.problem import Problem
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime import limits
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import read_all
 from flowgap.studies.entrants import Entrant

@@ -15,7 +15,7 @@ import cloudpickle
 
 from flowgap import own_methods
 from flowgap.core.errors import InputError, unknown
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
 from flowgap.methods.entry import Method
 from flowgap.methods.table import BOUNDING, METHODS, SOLVING, choose
 from flowgap.studies import fingerprints

@@ -10,8 +10,8 @@ from itertools import islice
 from queue import Empty
 from typing import Any
 
-from flowgap.core.child import Child, Inbox
 from flowgap.core.errors import InputError
+from flowgap.core.runtime.child import Child, Inbox
 from flowgap.studies import worker
 from flowgap.studies.design import Task
 from flowgap.studies.worker import Outcome

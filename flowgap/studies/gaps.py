@@ -3,7 +3,7 @@
 import pandas as pd
 
 from flowgap.core.errors import InputError, InternalError, unknown
-from flowgap.core.objective import can_be_zero
+from flowgap.core.objectives.objective import can_be_zero
 from flowgap.instances.references import known_by_name
 
 REFERENCES = ("optimum", "best bound", "best found", "best known")

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from flowgap.checking import check
+from flowgap.core.answers.result import FORMAT_VERSION, Progress, Result
 from flowgap.core.errors import InputError, InternalError
-from flowgap.core.result import FORMAT_VERSION, Progress, Result
 from flowgap.core.words import counted
 from flowgap.instances.json_instance import read_json
 from flowgap.studies import gaps, labels

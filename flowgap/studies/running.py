@@ -8,9 +8,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from flowgap.core import limits
 from flowgap.core.errors import InputError
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime import limits
 from flowgap.studies import design, executors
 from flowgap.studies.entrants import entrants
 from flowgap.studies.progress import progress_bar

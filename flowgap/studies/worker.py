@@ -13,11 +13,11 @@ from typing import Any
 
 import flowgap
 from flowgap import own_methods
-from flowgap.core import limits
-from flowgap.core.child import connect
+from flowgap.core.answers.result import Bound, Result
 from flowgap.core.errors import InputError
-from flowgap.core.problem import Problem
-from flowgap.core.result import Bound, Result
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime import limits
+from flowgap.core.runtime.child import connect
 from flowgap.studies.design import Task, Work
 from flowgap.studies.imported import Output
 

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Floats, Ints
-from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.core.plant import Plant, plant_of
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.run import Run
+from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.heuristics.general.chain import Chain, keep, new_chain, price
 from flowgap.heuristics.general.starts import first_orders
 

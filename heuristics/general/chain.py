@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.core.fronts import FREE, ROW, advance, entry, new_fronts
-from flowgap.core.plant import Plant, job_cost
+from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.timing.fronts import FREE, ROW, advance, entry, new_fronts
+from flowgap.core.timing.plant import Plant, job_cost
 
 _COST, _SPAN, _TARDY = 0, 1, 2
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best", "pressed_from", "timed_to")])

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.compiler import kernel
-from flowgap.core.fronts import FREE, advance, new_fronts
-from flowgap.core.plant import Plant
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.timing.fronts import FREE, advance, new_fronts
+from flowgap.core.timing.plant import Plant
 from flowgap.heuristics import rules
 from flowgap.heuristics.moves import move
 

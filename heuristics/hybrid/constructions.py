@@ -11,12 +11,12 @@ from itertools import product
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import NEVER, Floats, Ints
-from flowgap.core.compiler import kernel
-from flowgap.core.problem import Problem
+from flowgap.core.data.ticks import INELIGIBLE, UNDATED, Ticks
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Run
-from flowgap.core.ticks import INELIGIBLE, UNDATED, Ticks
 from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, decoder_for, schedule_of
 from flowgap.heuristics.hybrid.sequences import Walk, start_walk, take, value_after

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.core.dispatch import SKIPS
-from flowgap.core.plant import Plant, length, plant_of, value_of
+from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.run import Incumbent, Run
+from flowgap.core.timing.dispatch import SKIPS
+from flowgap.core.timing.plant import Plant, length, plant_of, value_of
 
 
 class Decoder(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Ints
-from flowgap.core.compiler import copy, kernel
-from flowgap.core.plant import value_of
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, kernel
+from flowgap.core.timing.plant import value_of
 from flowgap.heuristics.hybrid.queues import (
     Queues,
     apply,

@@ -8,9 +8,9 @@ Jungwattanakit et al., sections 5.3, 5.4 and 6.
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Ints
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.constructions import DISPATCHING, FLOW_SHOP, construct, makespan_share
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, decoder_for, schedule_of

@@ -5,9 +5,9 @@ Defaults that depend on λ are its recommendations. Jungwattanakit et al., secti
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.constructions import construct, makespan_share
 from flowgap.heuristics.hybrid.decoder import decoder_for

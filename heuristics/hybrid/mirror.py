@@ -5,9 +5,9 @@ A decoder keeps the early stages busy and leaves the late ones to chance, so it 
 
 import numpy as np
 
-from flowgap.core.dispatch import SKIPS
-from flowgap.core.plant import Plant
 from flowgap.core.run import Incumbent
+from flowgap.core.timing.dispatch import SKIPS
+from flowgap.core.timing.plant import Plant
 
 
 def applies(plant: Plant) -> bool:

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import dispatch, rng
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.core.plant import Plant, length, value_of
+from flowgap.core.data.ticks import Ticks
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.run import Incumbent
-from flowgap.core.ticks import Ticks
+from flowgap.core.timing import dispatch
+from flowgap.core.timing.plant import Plant, length, value_of
 
 _EDIT = np.dtype([(name, np.int64) for name in ("machine", "first", "stop", "count")])
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best")])

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Ints
-from flowgap.core.budget import Budget
-from flowgap.core.plant import Plant, plant_of
+from flowgap.core.kernels import rng
 from flowgap.core.run import Incumbent, Run
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid import direct, mirror, queues, sequences, smooth
 from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.hybrid.decoder import Decoder, decode, schedule_of
 from flowgap.heuristics.moves import move, two_positions

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Array, Floats
-from flowgap.core.compiler import copy, inlined, kernel
-from flowgap.core.plant import length
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.timing.plant import length
 from flowgap.heuristics.hybrid.queues import Queues, apply, operation_count, propose, random_operation, settle
 
 _MOST_MOVES, _MOST_PLACES = 1000, 250_000

@@ -12,10 +12,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from flowgap.core import rng
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.heuristics.no_wait.chain import best_of, new_chain, report
 from flowgap.heuristics.no_wait.neighbourhood import Neighbourhood, begin, change, make, move_count, random_move
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import copy, inlined, kernel
+from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.run import Incumbent, Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best", "iterations")])
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import lanes
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.compiler import copy, kernel
 from flowgap.core.errors import InputError
-from flowgap.core.lanes import add, load, minimum, multiply, splat, store
+from flowgap.core.kernels import lanes
+from flowgap.core.kernels.compiler import copy, kernel
+from flowgap.core.kernels.lanes import add, load, minimum, multiply, splat, store
 from flowgap.core.run import Incumbent, Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 
 _SLICE_INSERTIONS = 10**8
 

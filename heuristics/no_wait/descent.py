@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.no_wait.chain import report, size
 from flowgap.heuristics.no_wait.neighbourhood import Neighbourhood, begin, make, move_count, price_moves, wander

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import NEVER, Array
-from flowgap.core.assignment import Prices
-from flowgap.core.compiler import inlined, kernel
+from flowgap.core.combinatorics.assignment import Prices
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.run import Incumbent, Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.heuristics.no_wait.chain import Chain, best_of, exchange, exchange_change, new_chain, report, restart, size
 from flowgap.heuristics.no_wait.constructions import nn
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import inlined, kernel
+from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.heuristics.no_wait.chain import size
 from flowgap.heuristics.no_wait.neighbourhood import Neighbourhood, cuts
 

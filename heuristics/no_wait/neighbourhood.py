@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.compiler import inlined, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.run import Run
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.heuristics.no_wait.chain import (
     Chain,
     exchange,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Array
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.no_wait import memory
 from flowgap.heuristics.no_wait.chain import report, size

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.compiler import inlined, kernel
+from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.heuristics.permutation.insertion import LEFT, Line, length, prepare
 from flowgap.heuristics.permutation.moves import lane_count, price_moves
 

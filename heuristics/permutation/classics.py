@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from flowgap.core import grid
-from flowgap.core.johnson import johnson_order
+from flowgap.core.combinatorics.johnson import johnson_order
 from flowgap.core.run import Run
+from flowgap.core.timing import grid
 from flowgap.heuristics import rules
 
 

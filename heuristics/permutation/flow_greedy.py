@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.permutation.flow_line import (
     FlowLine,

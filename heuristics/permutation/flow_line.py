@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import grid, lanes
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.compiler import inlined, kernel
-from flowgap.core.lanes import (
+from flowgap.core.kernels import lanes
+from flowgap.core.kernels.compiler import inlined, kernel
+from flowgap.core.kernels.lanes import (
     add,
     bits_less,
     indices,
@@ -24,6 +24,7 @@ from flowgap.core.lanes import (
     subtract,
     where_less,
 )
+from flowgap.core.timing import grid
 
 _COUNTS = np.dtype([(name, np.int64) for name in ("length", "known", "insertions")])
 

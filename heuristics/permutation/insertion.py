@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import lanes, rng
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.compiler import inlined, kernel
-from flowgap.core.grid import longest_makespan
+from flowgap.core.kernels import lanes, rng
+from flowgap.core.kernels.compiler import inlined, kernel
+from flowgap.core.timing.grid import longest_makespan
 
 LEFT, RIGHT = 0, 1
 

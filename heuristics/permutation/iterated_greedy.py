@@ -10,9 +10,9 @@
 from functools import partial
 from typing import Any
 
-from flowgap.core import rng
 from flowgap.core.arrays import Array
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.permutation import flow_greedy
 from flowgap.heuristics.permutation.insertion import Line, insert, length, makespan, put, take

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.compiler import inlined, kernel
-from flowgap.core.lanes import add, indices, load, maximum, minimum, splat, spread, store, where_less
+from flowgap.core.kernels.compiler import inlined, kernel
+from flowgap.core.kernels.lanes import add, indices, load, maximum, minimum, splat, spread, store, where_less
 from flowgap.heuristics.permutation.insertion import LEFT, RIGHT, Line, length, machine_at, prepare
 
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.compiler import copy, inlined, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.moves import move, two_positions
 from flowgap.heuristics.permutation.flow_line import FlowLine, assign, change_by, empty_line

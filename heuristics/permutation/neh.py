@@ -8,10 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from flowgap.core import grid
 from flowgap.core.arrays import Ints
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Incumbent, Run
+from flowgap.core.timing import grid
 from flowgap.heuristics.permutation import flow_line
 from flowgap.heuristics.permutation.insertion import Line, empty_line, insert, length
 

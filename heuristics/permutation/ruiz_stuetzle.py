@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.permutation.insertion import Line, length, makespan, put, take
 from flowgap.heuristics.permutation.moves import lane_count, price_moves

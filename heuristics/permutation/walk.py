@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import rng
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.budget import Budget
-from flowgap.core.compiler import copy, kernel
+from flowgap.core.kernels import rng
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Incumbent, Run
+from flowgap.core.runtime.budget import Budget
 from flowgap.heuristics.permutation.insertion import Line, assign, empty_line, makespan
 
 _TALLY = np.dtype([(name, np.int64) for name in ("accepted", "best", "iterations")])

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from flowgap.core.calendar import length_of, spans_of, unit_named
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import parse
-from flowgap.core.result import FORMAT_VERSION
+from flowgap.core.answers.result import FORMAT_VERSION
+from flowgap.core.data.calendar import length_of, spans_of, unit_named
+from flowgap.core.data.quantities import parse
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.json_files import List, Record, validate
 from flowgap.instances.json_instance import Hours, Name
 from flowgap.instances.plans.stated import Row, Stated, Times

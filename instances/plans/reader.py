@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from flowgap.core.answers.result import Result
+from flowgap.core.answers.schedule import Schedule
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.result import Result
-from flowgap.core.schedule import Schedule
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.plans.stated import Stated
 from flowgap.instances.plans.table_plan import read_table_plan
 from flowgap.instances.reader import is_json

@@ -8,7 +8,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
+from flowgap.core.problem.instance import Instance
 
 _ENTRY = re.compile(r""""([^"]+)"|'([^']+)'|([^\s,;]+)""")
 

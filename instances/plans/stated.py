@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import checker
+from flowgap.core.answers.schedule import Operations, Schedule
 from flowgap.core.arrays import Floats, Ints
+from flowgap.core.checking import checker
+from flowgap.core.data.quantities import MAX_DIGITS, common_unit, divisor, to_units
+from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import MAX_DIGITS, common_unit, divisor, to_units
-from flowgap.core.schedule import Operations, Schedule
-from flowgap.core.ticks import Ticks
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.plans.sequences import job_order
 
 UNSTATED = -(2**62)

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.calendar import spans_of
+from flowgap.core.answers.result import FORMAT_VERSION
+from flowgap.core.data.calendar import spans_of
+from flowgap.core.data.quantities import MAX_DECIMALS, parse
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import MAX_DECIMALS, parse
-from flowgap.core.result import FORMAT_VERSION
+from flowgap.core.problem.instance import Instance
 from flowgap.instances.plans.stated import Row, Stated, Times
 from flowgap.instances.sheets import columns, spellings, titles
 from flowgap.instances.sheets.cells import text_of

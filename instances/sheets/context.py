@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from flowgap.core.calendar import Calendar, unit_named
+from flowgap.core.data.calendar import Calendar, unit_named
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets.cells import Reader
 from flowgap.instances.sheets.grids import Grid

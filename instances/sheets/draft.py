@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core import limits
 from flowgap.core.arrays import Floats
-from flowgap.core.calendar import UNITS, Calendar, length_of
+from flowgap.core.data.calendar import UNITS, Calendar, length_of
+from flowgap.core.data.parts import Job, Machine, Stage
+from flowgap.core.data.quantities import MAX_DECIMALS, MAX_DIGITS
 from flowgap.core.errors import InputError
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import MAX_DECIMALS, MAX_DIGITS
-from flowgap.core.shop import Job, Machine, Stage
+from flowgap.core.problem.instance import Instance
+from flowgap.core.runtime import limits
 from flowgap.instances.sheets import spellings, titles
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.tables import Table

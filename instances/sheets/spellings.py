@@ -9,7 +9,7 @@ from typing import Any
 
 from dateutil import parser
 
-from flowgap.core.calendar import SECOND
+from flowgap.core.data.calendar import SECOND
 
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "x", "skip", "\\n"}
 _PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")

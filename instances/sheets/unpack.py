@@ -8,8 +8,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flowgap.core.child import Child, Inbox, connect
 from flowgap.core.errors import InputError
+from flowgap.core.runtime.child import Child, Inbox, connect
 
 MOST_UNPACKED_BYTES, MOST_CELLS = 500 * 10**6, 10**7
 _MEMORY_BYTES = 1500 * 10**6

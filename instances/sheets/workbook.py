@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from flowgap.core import limits
-from flowgap.core.calendar import unit_named
+from flowgap.core.data.calendar import unit_named
 from flowgap.core.errors import InputError, unknown
-from flowgap.core.instance import Instance
+from flowgap.core.problem.instance import Instance
+from flowgap.core.runtime import limits
 from flowgap.instances.sheets import columns, titles
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.draft import Draft, Ledger, Unit

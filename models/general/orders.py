@@ -4,9 +4,9 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timetable import timetable
+from flowgap.core.timing.timetables import timetable
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.hybrid.intervals import Builder
 from flowgap.models.process import Link

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from flowgap.core import dispatch
-from flowgap.core.problem import Problem
+from flowgap.core.answers.schedule import Schedule
+from flowgap.core.data.ticks import UNDATED
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.schedule import Schedule
-from flowgap.core.ticks import UNDATED
-from flowgap.core.windows import BARRED, Windows
+from flowgap.core.timing import dispatch
+from flowgap.core.timing.windows import BARRED, Windows
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.hybrid.queues import offer
 from flowgap.models.process import Link

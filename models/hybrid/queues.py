@@ -1,7 +1,7 @@
 """How a solver's queues become an incumbent."""
 
-from flowgap.core import dispatch
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing import dispatch
 from flowgap.models.process import Link
 
 

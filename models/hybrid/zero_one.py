@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from flowgap.core import dispatch
-from flowgap.core.instance import Instance
-from flowgap.core.problem import Problem
+from flowgap.core.data.ticks import UNDATED
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.ticks import UNDATED
-from flowgap.core.windows import BARRED, Windows
+from flowgap.core.timing import dispatch
+from flowgap.core.timing.windows import BARRED, Windows
 from flowgap.models.hybrid.queues import offer
 from flowgap.models.process import Link
 from flowgap.models.size import ZERO_ONE, arc_count, require_memory

@@ -10,7 +10,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from flowgap.core.arrays import Ints
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.process import Link
 

@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from flowgap.core.arrays import Ints
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.models.linear import OPTIMAL, Watcher, optimise
 from flowgap.models.process import Link
 

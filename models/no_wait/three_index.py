@@ -12,9 +12,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from flowgap.core.arrays import Ints
-from flowgap.core.instance import Instance
-from flowgap.core.problem import Problem
-from flowgap.core.tour import Tour
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing.tour import Tour
 from flowgap.models.process import Link
 from flowgap.models.size import THREE_INDEX, require_memory
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from flowgap.core import grid
 from flowgap.core.arrays import Ints
-from flowgap.core.instance import Instance
-from flowgap.core.problem import Problem
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing import grid
 from flowgap.models.process import Link
 from flowgap.models.size import POSITIONAL, require_memory
 

@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 from ortools.sat.python import cp_model
 
-from flowgap.core import grid
 from flowgap.core.arrays import Ints
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing import grid
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.process import Link
 

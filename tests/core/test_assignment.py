@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from scipy.optimize import linear_sum_assignment
 
-from flowgap.core.assignment import Prices, _auction, assign
-from flowgap.core.budget import Budget
-from flowgap.core.tour import delay_matrix
+from flowgap.core.combinatorics.assignment import Prices, _auction, assign
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.tour import delay_matrix
 
 from strategies import tables
 

@@ -2,8 +2,8 @@ import time
 
 import pytest
 
-from flowgap.core import clock
-from flowgap.core.budget import SLICE_SECONDS, Budget
+from flowgap.core.runtime import clock
+from flowgap.core.runtime.budget import SLICE_SECONDS, Budget
 
 
 @pytest.mark.parametrize("total", [0, 1, 7, 1000])

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-CALLEE = "from flowgap.core.compiler import kernel\n@kernel\ndef inner(): return {}\n"
-CALLER = "from flowgap.core.compiler import kernel\nfrom .callee import inner\n@kernel\ndef outer(): return inner()\n"
+CALLEE = "from flowgap.core.kernels.compiler import kernel\n@kernel\ndef inner(): return {}\n"
+CALLER = "from flowgap.core.kernels.compiler import kernel\nfrom .callee import inner\n@kernel\ndef outer(): return inner()\n"
 PROGRAM = "import logging; logging.basicConfig(level='INFO'); from toy.layer.caller import outer; print(outer())"
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import flowgap
 from flowgap.auto import general
 from flowgap.core.arrays import NEVER
-from flowgap.core.plant import plant_of
 from flowgap.core.run import Incumbent
+from flowgap.core.timing.plant import plant_of
 from flowgap.heuristics.general.chain import keep, new_chain, price
 from flowgap.models.general import orders
 

@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
-from flowgap.core import dispatch
+from flowgap.core.timing import dispatch
 
 import naive_hybrid as naive
 from strategies import GOALS, hybrid_shops, run_on

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 
 import flowgap
 from flowgap import InputError, Instance, Job, Machine, Stage
-from flowgap.core import dispatch
 from flowgap.core.run import Incumbent
+from flowgap.core.timing import dispatch
 from flowgap.models.hybrid import intervals, zero_one
 
 import naive_hybrid

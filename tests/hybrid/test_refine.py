@@ -4,7 +4,9 @@ from hypothesis import given, settings
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
-from flowgap.core import checker, dispatch, rng
+from flowgap.core.checking import checker
+from flowgap.core.kernels import rng
+from flowgap.core.timing import dispatch
 from flowgap.heuristics.hybrid import direct, mirror, queues, smooth
 from flowgap.heuristics.hybrid.decoder import decoder_for, new_decoder, schedule_of
 

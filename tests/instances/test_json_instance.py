@@ -4,7 +4,7 @@ import pytest
 
 import flowgap
 from flowgap import InputError
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
 
 DYE_HOUSE = """{"format_version": 1, "name": "dye-house",
  "jobs": [{"name": "A", "due": 50, "weight": 2}, {"name": "B", "release": 4}],

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 import flowgap
-from flowgap.core import limits
+from flowgap.core.runtime import limits
 from flowgap.output.workbooks import to_xlsx
 
 from processes import FLOWGAP

@@ -8,7 +8,7 @@ import pytest
 
 import flowgap
 from flowgap import InputError, InternalError
-from flowgap.core.budget import Budget
+from flowgap.core.runtime.budget import Budget
 from flowgap.models import process
 from flowgap.models.linear import Watcher, optimise
 

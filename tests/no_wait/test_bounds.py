@@ -11,7 +11,7 @@ from flowgap.bounds.no_wait import ng_path
 from flowgap.bounds.no_wait.enumeration import enumerate_paths
 from flowgap.bounds.no_wait.graph import FAR, Graph, exact_prices
 from flowgap.bounds.no_wait.memories import Memories, cycles_of, merged, refined
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.methods.table import call
 
 import naive

@@ -5,7 +5,7 @@ from hypothesis import given
 import flowgap
 from benchmarks.fink_voss import NO_WAIT, TABLE_6
 from flowgap import InputError, Instance
-from flowgap.core.tour import delay_matrix
+from flowgap.core.timing.tour import delay_matrix
 
 import naive
 from strategies import random_times, tables

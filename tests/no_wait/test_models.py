@@ -7,7 +7,7 @@ import flowgap
 from benchmarks.fink_voss import NO_WAIT, TABLE_6
 from flowgap import InputError, Instance
 from flowgap.auto import no_wait_exact
-from flowgap.core.tour import Tour
+from flowgap.core.timing.tour import Tour
 from flowgap.methods.table import call
 from flowgap.models.no_wait import circuit, subtours, three_index
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import flowgap
 from flowgap import Instance
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
-from flowgap.core import grid
+from flowgap.core.timing import grid
 from flowgap.models.permutation import positional, precedence
 
 import naive

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flowgap.core import rng
+from flowgap.core.kernels import rng
 from flowgap.heuristics.permutation.insertion import assign, empty_line, insert, makespan, put, take
 from flowgap.heuristics.permutation.iterated_greedy import descend
 from flowgap.heuristics.permutation.moves import price_moves

@@ -4,7 +4,7 @@ from hypothesis import given
 
 import flowgap
 from flowgap import Instance
-from flowgap.core import rng
+from flowgap.core.kernels import rng
 
 import naive
 from strategies import random_times, tables

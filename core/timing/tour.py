@@ -16,14 +16,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from flowgap.core import limits
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.budget import Budget
 from flowgap.core.errors import InputError
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
+from flowgap.core.runtime import limits
+from flowgap.core.runtime.budget import Budget
 
 if TYPE_CHECKING:
-    from flowgap.core.assignment import Prices
+    from flowgap.core.combinatorics.assignment import Prices
 
 _known: WeakKeyDictionary[Problem, "Tour"] = WeakKeyDictionary()
 
@@ -65,7 +65,7 @@ class Tour:
 
     def prices(self, budget: Budget) -> "Prices":
         """Those of the cheapest assignment of successors. They are kept if the time sufficed to reach it."""
-        from flowgap.core.assignment import assign  # a solver's process has tours, and no use for numba
+        from flowgap.core.combinatorics.assignment import assign  # a solver's process has tours, and no use for numba
 
         if self._prices:
             return self._prices[0]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.budget import Budget
-from flowgap.core.compiler import kernel
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.runtime.budget import Budget
 
 _AUCTION_ABOVE = 1000
 """Beyond this many stops the augmenting paths are slow, and their prices stay poor until nearly the end."""

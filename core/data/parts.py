@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core import limits
 from flowgap.core.arrays import Array
+from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import InputError
-from flowgap.core.quantities import MAX_DECIMALS
+from flowgap.core.runtime import limits
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from flowgap.core import displays
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import Number
-from flowgap.core.schedule import Schedule
+from flowgap.core import notebook as displays
+from flowgap.core.answers.schedule import Schedule
+from flowgap.core.data.quantities import Number
+from flowgap.core.problem.instance import Instance
 
 FORMAT_VERSION = 1
 

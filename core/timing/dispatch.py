@@ -10,11 +10,11 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from flowgap.core.answers.schedule import Operations, Schedule
 from flowgap.core.arrays import Ints
-from flowgap.core.objective import Objective
-from flowgap.core.problem import Problem
-from flowgap.core.schedule import Operations, Schedule
-from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.objectives.objective import Objective
+from flowgap.core.problem.problem import Problem
 
 SKIPS = -1
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flowgap.core import limits
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError, unknown
-from flowgap.core.instance import Instance
-from flowgap.core.objective import Objective
-from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.objectives.objective import Objective
+from flowgap.core.problem.instance import Instance
+from flowgap.core.runtime import limits
 from flowgap.core.vocabulary import SHOPS, Feature
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.data.quantities import common_unit, divisor, parse, to_units
+from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError, unknown
-from flowgap.core.quantities import common_unit, divisor, parse, to_units
-from flowgap.core.ticks import Ticks
 from flowgap.core.vocabulary import OBJECTIVES
 
 

@@ -5,8 +5,8 @@ import os
 from collections.abc import Sequence
 from numbers import Integral, Real
 
-from flowgap.core.budget import Budget
 from flowgap.core.errors import InputError
+from flowgap.core.runtime.budget import Budget
 
 DEFAULT_SECONDS = 10.0
 _MAX_THREADS = 1024

@@ -21,9 +21,9 @@ from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from flowgap.core import clock
 from flowgap.core.arrays import Array
 from flowgap.core.files import write_atomically
+from flowgap.core.runtime import clock
 
 log = logging.getLogger("flowgap.compiler")
 
@@ -104,7 +104,7 @@ class _Cache(NullCache):  # type: ignore[misc]
 def _source_digest(module: str) -> str:
     """A digest of all that a kernel can call: a layer imports only itself and `core`."""
     layer = sys.modules[".".join(module.split(".")[:2])]
-    folders = [Path(__file__).parent, *map(Path, getattr(layer, "__path__", []))]
+    folders = [Path(__file__).parents[1], *map(Path, getattr(layer, "__path__", []))]
     files = [
         Path(str(layer.__file__)),
         *(file for folder in folders for file in sorted(folder.rglob("*.py"))),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.objective import Objective
-from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.objectives.objective import Objective
 
 BARRED = 2**52
 """Longer than any schedule: the time of a job on a machine that it cannot use."""

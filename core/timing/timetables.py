@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from flowgap.core import dispatch
+from flowgap.core.answers.schedule import Operations, Schedule
 from flowgap.core.arrays import Bools, Ints
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.problem import Problem
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.schedule import Operations, Schedule
-from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.timing import dispatch
 
 
 def timetable(problem: Problem, order: Ints) -> Schedule:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.dispatch import queue_ends
 from flowgap.core.errors import InputError
+from flowgap.core.timing.dispatch import queue_ends
 
 
 def ends(times: Ints, order: Ints) -> Ints:

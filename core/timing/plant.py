@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Index, Ints
-from flowgap.core.compiler import inlined
-from flowgap.core.objective import Terms
-from flowgap.core.problem import Problem
+from flowgap.core.kernels.compiler import inlined
+from flowgap.core.objectives.objective import Terms
+from flowgap.core.problem.problem import Problem
 
 
 class Plant(NamedTuple):

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Array, Ints, frozen
-from flowgap.core.instance import Instance
-from flowgap.core.quantities import from_units
-from flowgap.core.ticks import Ticks
+from flowgap.core.data.quantities import from_units
+from flowgap.core.data.ticks import Ticks
+from flowgap.core.problem.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd

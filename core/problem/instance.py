@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core import displays, limits
+from flowgap.core import notebook as displays
 from flowgap.core.arrays import Array, Floats, frozen
-from flowgap.core.calendar import Calendar, length_of, spans_of, unit_named
+from flowgap.core.data.calendar import Calendar, length_of, spans_of, unit_named
+from flowgap.core.data.parts import Job, Machine, Stage
+from flowgap.core.data.quantities import Number, from_units, parse
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.quantities import Number, from_units, parse
-from flowgap.core.shop import Job, Machine, Stage
-from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.runtime import limits
 from flowgap.core.words import counted
 
 

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from flowgap.core.arrays import Floats, Ints, frozen
+from flowgap.core.data.parts import Job, Stage
+from flowgap.core.data.quantities import MAX_DIGITS, common_unit, divisor, to_number, to_units
 from flowgap.core.errors import InputError
-from flowgap.core.quantities import MAX_DIGITS, common_unit, divisor, to_number, to_units
-from flowgap.core.shop import Job, Stage
 
 INELIGIBLE = -1
 """The time of a job on a machine that it cannot use."""

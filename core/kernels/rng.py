@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowgap.core.arrays import Ints
-from flowgap.core.compiler import inlined, kernel
+from flowgap.core.kernels.compiler import inlined, kernel
 
 Generator = NDArray[np.uint64]
 

@@ -7,8 +7,8 @@ setups applies to its next job.
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.compiler import inlined
-from flowgap.core.plant import Plant, length
+from flowgap.core.kernels.compiler import inlined
+from flowgap.core.timing.plant import Plant, length
 
 FREE, ROW = 0, 1
 

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from flowgap.core.answers.schedule import Operations, Schedule
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.instance import Instance
-from flowgap.core.problem import Problem
-from flowgap.core.quantities import Number, to_number
-from flowgap.core.schedule import Operations, Schedule
-from flowgap.core.ticks import INELIGIBLE, Ticks
+from flowgap.core.data.quantities import Number, to_number
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
 
 _CENTURY = 3 * 10**15
 """Microseconds. A time further off is a slip, and may be no date at all."""

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from flowgap.core import clock
+from flowgap.core.runtime import clock
 
 SLICE_SECONDS = 0.02
 """Compiled code cannot be interrupted, so it hands control back about this often."""

@@ -9,11 +9,11 @@ from itertools import groupby
 
 import numpy as np
 
+from flowgap.core.answers.result import Result
+from flowgap.core.answers.schedule import Schedule
 from flowgap.core.arrays import Ints
+from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
-from flowgap.core.quantities import Number, to_number
-from flowgap.core.result import Result
-from flowgap.core.schedule import Schedule
 
 
 @dataclass(frozen=True)

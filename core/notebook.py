@@ -9,8 +9,8 @@ import numpy as np
 from flowgap.core.words import counted
 
 if TYPE_CHECKING:
-    from flowgap.core.instance import Instance
-    from flowgap.core.result import Result
+    from flowgap.core.answers.result import Result
+    from flowgap.core.problem.instance import Instance
 
 _MOST_JOBS, _MOST_MACHINES, _MOST_BARS = 8, 12, 1200
 _FILLS = ("#8dd3c7", "#bebada", "#fb8072", "#80b1d3", "#fdb462", "#b3de69", "#fccde5")

@@ -1,0 +1,1 @@
+"""What comes back: schedules, results, bounds and verdicts."""

@@ -1,0 +1,1 @@
+"""Two classic algorithms that heuristics and bounds both build on."""

@@ -1,0 +1,1 @@
+"""What a schedule must obey beyond a plain table of times: a file for each rule."""

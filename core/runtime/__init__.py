@@ -1,0 +1,1 @@
+"""What a run may spend, and where it runs: clocks, budgets, limits and child processes."""

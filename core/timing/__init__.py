@@ -1,0 +1,1 @@
+"""From an order of jobs to start and end times."""
