@@ -2,19 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 PYTEST := pytest --numprocesses auto --maxprocesses 4
+KERNEL_TESTS := tests/core tests/general tests/hybrid tests/no_wait tests/permutation
 LAYERS := bounds core heuristics instances models
 
-.PHONY: demo test test-slow test-oldest lint typing benchmark
+.PHONY: demo test test-slow test-checked test-oldest lint typing benchmark
 
 demo: $(READY)
 	mkdir -p build
 	$(BIN)/flowgap solve ta051 --time-limit 3 --output build/ta051.png
 
 test: $(READY)
-	$(BIN)/$(PYTEST) -m "not slow"
+	$(BIN)/$(PYTEST) -m "not slow" $(ARGS)
 
 test-slow: $(READY)
 	$(BIN)/$(PYTEST) -m slow
+
+# Kernels do not check their indices. Here they do, so that one out of range is an error and not a silent overwrite.
+test-checked: $(READY)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/$(PYTEST) -m "not slow" $(KERNEL_TESTS)
 
 test-oldest: $(READY)
 	$(PYTHON) -m venv --clear build/oldest
@@ -25,6 +30,7 @@ test-oldest: $(READY)
 lint: typing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	cd build/typing && ../../$(BIN)/lint-imports --config ../../.importlinter --no-cache --no-logo
 	$(BIN)/mypy -p flowgap -p benchmarks -m docs.methods
 
 # mypy and editors cannot follow setuptools' package-dir, so they get the installed layout as links.

@@ -32,6 +32,7 @@ class Board:
         self.best: Incumbent | None = None
         self.bound = 0
         self.history: list[tuple[float, int | None, int]] = []
+        self.parts: dict[str, int] = {}  # of the bound, from each term of the objective alone
         self.stats: dict[str, float] = {}
         self._budget, self._lock = budget, threading.Lock()
 
@@ -49,6 +50,20 @@ class Board:
             if bound > self.bound:
                 self.bound = int(bound)
                 self._record()
+
+    def prove_part(self, term: str, bound: int) -> None:
+        """Record that one term adds at least `bound` to the value of every schedule. The terms' parts add up."""
+        with self._lock:
+            self.parts[term] = max(self.parts.get(term, 0), int(bound))
+            total = sum(self.parts.values())
+        self.prove(total)
+
+    def prefer(self, found: Incumbent) -> None:
+        """Keep a schedule that is no worse than the best, and that wins the tie if it is no better."""
+        self.offer(*found)
+        with self._lock:
+            if self.best and found.value == self.best.value:
+                self.best = found
 
     def count(self, **work: int) -> None:
         """Add to the run's statistics."""
@@ -82,6 +97,15 @@ class Run:
         phase = copy(self)
         phase.budget, phase.threads = budget, threads or self.threads
         return phase
+
+    def aside(self, problem: Problem, budget: Budget) -> "Run":
+        """A run on a side problem, with a board of its own. It may stop without stopping this one."""
+        budget = budget.apart()
+        return Run(problem, budget, Board(budget), self.seed, self.threads)
+
+    def prove_term(self, term: str, steps: int) -> None:
+        """Record a bound on one term of the objective, given in that term's own steps."""
+        self.board.prove_part(term, self.problem.coefficients[term] * int(steps))
 
     def reseeded(self, turn: int) -> "Run":
         """The same run with random numbers of its own for each turn, beyond any user's seed."""

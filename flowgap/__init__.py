@@ -9,6 +9,8 @@ The names in `__all__` are the public interface. Each is imported on first use, 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from flowgap.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from flowgap.checking import check as check
     from flowgap.core.answers.critical import Block as Block
@@ -25,10 +27,10 @@ if TYPE_CHECKING:
     from flowgap.core.errors import InputError as InputError
     from flowgap.core.errors import InternalError as InternalError
     from flowgap.core.problem.instance import Instance as Instance
+    from flowgap.instances.best_known import best_known as best_known
     from flowgap.instances.generator import generate as generate
     from flowgap.instances.reader import read as read
     from flowgap.instances.references import BestKnown as BestKnown
-    from flowgap.instances.references import best_known as best_known
     from flowgap.methods.table import list_methods as list_methods
     from flowgap.models.hybrid.zero_one import jungwattanakit as jungwattanakit
     from flowgap.models.no_wait.three_index import picard_queyranne as picard_queyranne
@@ -54,7 +56,6 @@ if TYPE_CHECKING:
     from flowgap.verification import Verification as Verification
     from flowgap.verification import verify_heuristic as verify_heuristic
 
-__version__ = "0.1.0"
 
 _EXPORTS = {
     "checking": ["check"],
@@ -67,7 +68,8 @@ _EXPORTS = {
     "core.data.parts": ["Job", "Machine", "Stage"],
     "instances.generator": ["generate"],
     "instances.reader": ["read"],
-    "instances.references": ["BestKnown", "best_known"],
+    "instances.best_known": ["best_known"],
+    "instances.references": ["BestKnown"],
     "methods.table": ["list_methods"],
     "models.hybrid.zero_one": ["jungwattanakit"],
     "models.no_wait.three_index": ["picard_queyranne"],

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from flowgap.core.answers.result import Verdict
+from flowgap.core.answers.schedule import Schedule
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
-from flowgap.core.timing.timetables import timetable
+from flowgap.core.timing import earliest
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order, split_sequence
 from flowgap.instances.plans.stated import Stated
@@ -39,13 +40,19 @@ def check(
     given = {"shop": shop, "objective": objective, "lambda_": lambda_}
     goal: dict[str, Any] = stated.goal | {key: value for key, value in given.items() if value is not None}
     problem = Problem.of(instance, **goal)
-    schedule = stated.schedule(instance) if stated.times else None
-    order = schedule._order if schedule else job_order(instance, stated.sequence or [])
+    timetable = stated.timetable(instance) if stated.times else None
+    order = timetable.order if timetable else job_order(instance, stated.sequence or [])
     conflicts = checker.sequence_conflicts(instance, order)
     if not conflicts:
-        schedule = schedule or timetable(problem, order)
-        conflicts = [*stated.conflicts, *checker.conflicts(problem, schedule)]
-    if conflicts or schedule is None:
+        timetable = timetable or earliest.of_sequence(problem, order)
+        conflicts = [*stated.conflicts, *checker.conflicts(problem, timetable)]
+    if conflicts or timetable is None:
         return Verdict(**problem.description(), value=None, schedule=None, conflicts=tuple(conflicts))
-    value = to_number(checker.value(problem, schedule))
-    return Verdict(**problem.description(), value=value, schedule=schedule, conflicts=())
+    values = checker.values(problem, timetable)
+    return Verdict(
+        **problem.description(),
+        value=to_number(values.objective),
+        terms=values.as_numbers(),
+        schedule=Schedule(timetable),
+        conflicts=(),
+    )

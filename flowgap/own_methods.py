@@ -12,15 +12,17 @@ import numpy as np
 from flowgap import auto
 from flowgap.checking import check
 from flowgap.core.answers.result import Progress, Result
-from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.schedule import Schedule, timetable_of
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
 from flowgap.core.runtime import clock, limits
-from flowgap.core.timing import dispatch
+from flowgap.core.timing import earliest
 from flowgap.instances.plans.sequences import job_order, split_sequence
+from flowgap.methods import support
 
 Heuristic = Callable[..., Any]
 
@@ -72,17 +74,19 @@ def solve_with(function: Heuristic, problem: Problem, parameters: Mapping[str, o
 def result_of(problem: Problem, output: object, method: str, seconds: float, seed: int) -> Result:
     """The checked output, with the shop's quick bound."""
     try:
-        schedule = schedule_of(problem, output)
+        timetable = timetable_from(problem, output)
     except InputError as error:
         raise InputError(f"The output of {method!r} on {problem.instance.name} is no schedule: {error}") from None
     budget = limits.budget(1.0)
     run = Run(problem, budget, Board(budget))
     auto.for_problem(problem).quick_bound(run)
-    value, bound = to_number(checker.value(problem, schedule)), to_number(run.board.bound * problem.unit)
+    values = checker.values(problem, timetable)
+    value, bound = to_number(values.objective), to_number(run.board.bound * problem.unit)
     return Result(
         **problem.description(),
         method=method,
-        schedule=schedule,
+        schedule=Schedule(timetable),
+        terms=values.as_numbers(),
         value=value,
         bound=bound,
         status="optimal" if value == bound else "feasible",
@@ -92,7 +96,7 @@ def result_of(problem: Problem, output: object, method: str, seconds: float, see
     )
 
 
-def schedule_of(problem: Problem, output: Any) -> Schedule:
+def timetable_from(problem: Problem, output: Any) -> Timetable:
     """A plan as it stands, or a sequence at its earliest. InputError says why it is neither."""
     instance = problem.instance
     if isinstance(output, Result | Schedule | Mapping | os.PathLike) or hasattr(output, "columns"):
@@ -105,17 +109,16 @@ def schedule_of(problem: Problem, output: Any) -> Schedule:
         verdict = check(instance, sequence=output, shop=problem.shop)
     if verdict.schedule is None:
         raise InputError(" ".join(verdict.conflicts[:3]))
-    return verdict.schedule
+    return timetable_of(verdict.schedule)
 
 
-def _decoded(problem: Problem, sequence: list[object]) -> Schedule:
+def _decoded(problem: Problem, sequence: list[object]) -> Timetable:
     """In a hybrid shop a sequence is the first stage's, and is decoded as in the published methods."""
-    from flowgap.core.timing.plant import plant_of
     from flowgap.heuristics.hybrid import decoder
 
+    problem.require(support.REFINE, "The decoder of a sequence")
     order = job_order(problem.instance, sequence)
     if conflicts := checker.sequence_conflicts(problem.instance, order):
         raise InputError(" ".join(conflicts[:3]))
-    found = decoder.schedule_of(decoder.new_decoder(plant_of(problem)), order)
-    assert found.machines is not None
-    return dispatch.timetable(problem, found.order, found.machines)
+    found = decoder.schedule_of(decoder.decoder_for(problem), order)
+    return earliest.of_incumbent(problem, found)

@@ -14,25 +14,30 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.answers.schedule import Operations, Schedule
-from flowgap.core.arrays import Bools, Ints
+from flowgap.core.answers.timetable import Operations, Timetable
+from flowgap.core.arrays import Bools, Floats, Ints
 from flowgap.core.checking import checker
-from flowgap.core.data.calendar import moment
-from flowgap.core.data.parts import Job, Machine, Stage
-from flowgap.core.data.ticks import INELIGIBLE, UNDATED, Ticks
+from flowgap.core.data.calendar import moment, working_time
+from flowgap.core.data.parts import Job, Machine
+from flowgap.core.data.quantities import to_units
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.objectives.objective import Objective
-from flowgap.core.problem.instance import Instance
+from flowgap.core.objectives.term import MaxOverJobs
+from flowgap.core.problem.instance import Instance, parts_of, unit_length
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing import dispatch
-from flowgap.core.timing.timetables import schedule_of, timetable
+from flowgap.core.timing import earliest, machine_queues
+from flowgap.core.timing.plant import plant_of
+from flowgap.core.timing.step import place, row_after
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.stated import Stated
 
 GIVEN = "given"
 """In place of a plan: the jobs in the order of the instance."""
+
+_STAND_IN = -1
+"""A job with no work, in the place of all that are done. It keeps each maximum over jobs from falling below theirs."""
 
 
 @dataclass(frozen=True)
@@ -43,24 +48,22 @@ class Replan:
     rest: Problem
     start: Incumbent | None = None
     from_value: Fraction | None = None
-    frozen: Schedule | None = None  # the operations that stay, and the jobs that stay in front
-    jobs: Ints | None = None  # of the whole problem, for each of the rest's; −1 for a stand-in
-    scale: Fraction = Fraction(1)
+    frozen: Timetable | None = None  # the operations that stay, and the jobs that stay in front
+    jobs: Ints | None = None  # of the whole problem, for each of the rest's; or _STAND_IN
     offset: Fraction = Fraction(0)
 
     def worth(self, steps: int) -> Fraction:
         """A value or bound of the rest, as one of the whole."""
-        return self.offset + steps * self.rest.unit * self.scale
+        return self.offset + steps * self.rest.unit
 
-    def joined(self, rest: Schedule) -> Schedule:
+    def joined(self, rest: Timetable) -> Timetable:
         if self.frozen is None or self.jobs is None:
             return rest
-        rows = _in_whole(rest, self.jobs)
-        rows = Operations(*map(np.concatenate, zip(self.frozen._operations, rows, strict=True)))
-        later = self.jobs[rest._order]
-        order = np.concatenate([self.frozen._order, later[(later >= 0) & ~np.isin(later, self.frozen._order)]])
-        return Schedule(
-            self.whole.instance, order, rows.take(np.argsort(rows.machine, kind="stable")), self.frozen._ticks
+        rows = self.frozen.operations.followed_by(_in_whole(rest, self.jobs))
+        later = self.jobs[rest.order]
+        order = np.concatenate([self.frozen.order, later[(later >= 0) & ~np.isin(later, self.frozen.order)]])
+        return Timetable(
+            self.whole.instance, order, rows.take(np.argsort(rows.machine, kind="stable")), self.frozen.ticks
         )
 
 
@@ -69,26 +72,26 @@ def replan(problem: Problem, plan: Any, freeze_until: Any, dates: str | None = N
         if freeze_until is not None:
             raise InputError("To freeze what has started there must be a plan: give --from.")
         return Replan(problem, problem)
-    old = _old_schedule(problem, plan, dates)
-    found = Replan(problem, problem, _carried_over(problem, old._order, old._operations))
+    old = _old_timetable(problem, plan, dates)
+    found = Replan(problem, problem, _carried_over(problem, old.order, old.operations))
     if freeze_until is not None:
-        found = _frozen(problem, old, _in_ticks(problem.instance, old._ticks, freeze_until))
+        found = _frozen(problem, old, _in_ticks(problem.instance, old.ticks, freeze_until))
     assert found.start
-    first = found.joined(schedule_of(found.rest, found.start))
+    first = found.joined(earliest.of_incumbent(found.rest, found.start))
     if conflicts := checker.conflicts(problem, first):
-        early = (old._operations.start < 0).any() and problem.instance.calendar
+        early = (old.operations.start < 0).any() and problem.instance.calendar
         advice = " The plan has work before the start: keep the --start that it was made with." if early else ""
         raise InputError(f"What has started does not fit the instance as it is now: {' '.join(conflicts[:3])}{advice}")
-    value = checker.value(problem, first)
+    value = checker.values(problem, first).objective
     stands = not checker.conflicts(problem, old)
     return replace(
         found,
-        from_value=checker.value(problem, old) if stands else value,
+        from_value=checker.values(problem, old).objective if stands else value,
         offset=value - found.worth(found.start.value),
     )
 
 
-def _old_schedule(problem: Problem, plan: Any, dates: str | None) -> Schedule:
+def _old_timetable(problem: Problem, plan: Any, dates: str | None) -> Timetable:
     """The plan, less the jobs and machines that are gone. A sequence is timed as early as possible."""
     instance = problem.instance
     if plan is instance or (isinstance(plan, str) and plan == GIVEN and not os.path.exists(plan)):  # noqa: PTH110
@@ -102,9 +105,9 @@ def _old_schedule(problem: Problem, plan: Any, dates: str | None) -> Schedule:
     if not (stated := stated.only(instance.job_names)).rows and not stated.sequence:
         raise InputError(f"The plan to start from has none of the jobs of {instance.name}.")
     if stated.times:
-        return stated.on_machines_of(instance).schedule(instance)
+        return stated.on_machines_of(instance).timetable(instance)
     order = job_order(instance, stated.sequence or [])
-    return schedule_of(problem, _carried_over(problem, order, Operations(*np.zeros((5, 0), dtype=np.int64))))
+    return earliest.of_incumbent(problem, _carried_over(problem, order, Operations(*np.zeros((5, 0), dtype=np.int64))))
 
 
 def _carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
@@ -112,26 +115,21 @@ def _carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
     ticks = problem.ticks
     order = np.array(list(dict.fromkeys([*order.tolist(), *range(len(ticks.due))])))
     if problem.shop != "hybrid":
-        return Incumbent(problem.objective.evaluate(ticks, timetable(problem, order)._completions), order)
+        return earliest.valued(problem, order)
     rows = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
-    queues = [list[int]() for _ in ticks.stage_of]
-    placed, ready, free = set[tuple[int, int]](), ticks.release.copy(), ticks.available.copy()
+    queues, plant, placed = [list[int]() for _ in ticks.stage_of], plant_of(ticks), set[tuple[int, int]]()
+    ready, free, row = ticks.release.copy(), ticks.available.copy(), list(range(len(queues)))
     for stage in range(len(ticks.setups)):
         machines, here = ticks.machines_of(stage), ticks.stage_of[rows.machine] == stage
         old = zip(rows.job[here].tolist(), rows.machine[here].tolist(), strict=True)
         for job, choices in [*((job, [machine]) for job, machine in old), *((job, machines) for job in order.tolist())]:
-            ends = [
-                (max(free[m], ready[job]) + ticks.times[job, m], m)
-                for m in choices
-                if ticks.times[job, m] != INELIGIBLE
-            ]
-            if ends and (job, stage) not in placed:
-                end, machine = min(ends)
-                ready[job] = free[machine] = end
+            usable = [m for m in choices if (job, stage) not in placed and ticks.times[job, m] != INELIGIBLE]
+            if slots := {m: place(plant, m, row[m], job, free[m], ready[job]) for m in usable}:
+                machine, slot = min(slots.items(), key=lambda choice: choice[1].end)
+                ready[job], free[machine], row[machine] = slot.end, slot.leave, row_after(plant, stage, job)
                 queues[machine].append(job)
                 placed.add((job, stage))
-    queued = dispatch.from_queues(ticks, queues)
-    return Incumbent(dispatch.value(ticks, problem.objective, *queued), *queued)
+    return earliest.valued(problem, *machine_queues.from_queues(ticks, queues))
 
 
 def _in_ticks(instance: Instance, ticks: Ticks, time: Any) -> int:
@@ -144,34 +142,36 @@ def _in_ticks(instance: Instance, ticks: Ticks, time: Any) -> int:
         raise InputError(f"The time to freeze until must be a number, or with --start a date, not {time!r}.")
     if number is None and instance.calendar:
         number = Fraction(
-            int(instance.calendar._worked(moment(time, "The time to freeze until"))), instance._unit_length
+            int(working_time(instance.calendar).until(moment(time, "The time to freeze until"))), unit_length(instance)
         )
     return max(math.ceil((number or 0) / ticks.tick), 0)
 
 
-def _frozen(problem: Problem, old: Schedule, now: int) -> Replan:
+def _frozen(problem: Problem, old: Timetable, now: int) -> Replan:
     """An operation has started once its setup has. With one machine a stage the order stays as far as the last job that
     has started, and a job that may not wait keeps all its times."""
-    rows, ticks = old._operations, old._ticks
+    rows, ticks = old.operations, old.ticks
     started = rows.start - rows.setup < now
-    front = old._order[: 1 + np.flatnonzero(np.isin(old._order, rows.job[started])).max(initial=-1)]
+    front = old.order[: 1 + np.flatnonzero(np.isin(old.order, rows.job[started])).max(initial=-1)]
     stays = rows.take(np.isin(rows.job, front) if problem.shop == "no-wait" else started)
-    stays = stays._replace(setup=checker.needed_setups(ticks, stays, old._order))  # a job before it may be gone
+    stays = stays._replace(setup=stays.needed_setups(ticks, old.order))  # a job before it may be gone
     if problem.shop == "permutation" and len(front):
-        under_way, _ = _rest(problem, ticks, stays, front, now)
-        later = _in_whole(timetable(under_way, np.arange(len(front))), front)
-        stays = Operations(*map(np.concatenate, zip(stays, later, strict=True)))
-    frozen = Schedule(problem.instance, front, stays, ticks)
+        under_way = _rest(problem, ticks, stays, front, now)
+        later = _in_whole(earliest.of_sequence(under_way, np.arange(len(front))), front)
+        stays = stays.followed_by(later)
+    frozen = Timetable(problem.instance, front, stays, ticks)
     done = (_open_times(ticks, stays).sum(axis=1) == 0) | (problem.shop != "hybrid")
     jobs = np.setdiff1d(np.arange(len(ticks.due)), front[done[front]])
-    plain = problem.shop != "hybrid" and len(jobs) and (ticks.times != INELIGIBLE).all()
-    jobs = jobs if plain or not done[front].any() else np.append(jobs, -1)
-    rest, scale = _rest(problem, ticks, stays, jobs, now)
+    # In a line with no skips the jobs that are left end last, so the makespan needs no stand-in.
+    end_last = problem.shop != "hybrid" and len(jobs) and (ticks.times != INELIGIBLE).all()
+    if done[front].any() and (not end_last or _has_peak_of_due_dates(problem)):
+        jobs = np.append(jobs, _STAND_IN)
+    rest = _rest(problem, ticks, stays, jobs, now)
     places = np.full(len(ticks.due), -1)
     places[jobs[jobs >= 0]] = np.flatnonzero(jobs >= 0)
     waiting = rows._replace(job=places[rows.job]).take(~started & (places[rows.job] >= 0))
-    start = _carried_over(rest, places[old._order][places[old._order] >= 0], waiting)
-    return Replan(problem, rest, start, None, frozen, jobs, scale)
+    start = _carried_over(rest, places[old.order][places[old.order] >= 0], waiting)
+    return Replan(problem, rest, start, None, frozen, jobs)
 
 
 def _open_times(ticks: Ticks, stays: Operations) -> Bools:
@@ -181,44 +181,51 @@ def _open_times(ticks: Ticks, stays: Operations) -> Bools:
     return np.asarray((ticks.times != INELIGIBLE) & (ticks.stage_of > reached[:, None]))
 
 
-def _rest(problem: Problem, ticks: Ticks, stays: Operations, jobs: Ints, now: int) -> tuple[Problem, Fraction]:
-    """The shop that is left for these jobs, and what a unit of its objective is worth.
+def _has_peak_of_due_dates(problem: Problem) -> bool:
+    shapes = (term.shape(problem.ticks) for term in problem.objective.terms)
+    return any(isinstance(shape, MaxOverJobs) and np.any(shape.start) for shape in shapes)
 
-    Job −1 stands in for those that are done, and only keeps the makespan from falling below theirs.
-    """
+
+def _rest(problem: Problem, ticks: Ticks, stays: Operations, jobs: Ints, now: int) -> Problem:
+    """The shop that is left for these jobs. Whatever the frozen work does not change is carried over as it is."""
     ready, free, last = ticks.release.copy(), np.maximum(ticks.available, now), np.full(len(ticks.stage_of), -1)
     np.maximum.at(ready, stays.job, stays.end)
     np.maximum.at(free, stays.machine, stays.end)
     queues = stays.take(np.lexsort((stays.end, stays.start)))
     last[queues.machine] = queues.job
-    times = np.where(_open_times(ticks, stays)[jobs] & (jobs >= 0)[:, None], ticks.times[jobs], np.nan)
+    is_open = _open_times(ticks, stays)[jobs] & (jobs != _STAND_IN)[:, None]
 
-    def job(j: int) -> Job:
-        if j < 0:
-            return Job(release=int(np.delete(ready, jobs[jobs >= 0]).max(initial=0)), weight=0)
-        return Job(
-            None, int(ready[j]), None if ticks.due[j] == UNDATED else int(ticks.due[j]), problem.instance.jobs[j].weight
+    def in_ticks(times: Floats) -> Floats:
+        return np.where(np.isnan(times), np.nan, to_units(times, ticks.tick))
+
+    def job_left(job: Job, j: int) -> Job:
+        if j != _STAND_IN:
+            return replace(job, release=int(ready[j]))
+        done = np.setdiff1d(np.arange(len(ready)), jobs)
+        end, late_by = int(ready[done].max()), int((ready - ticks.due)[done].max())
+        return Job(release=end, due=end - late_by if late_by > 0 else None, weight=0)
+
+    def machine_left(machine: Machine, m: int) -> Machine:
+        changeovers = ticks.setups[ticks.stage_of[m]]
+        if last[m] >= 0:
+            machine = replace(machine, first_setups=None if changeovers is None else changeovers[last[m], jobs])
+        return replace(
+            machine, times=np.where(is_open[:, m], np.asarray(machine.times), np.nan), available=int(free[m])
         )
 
-    def machine(m: int, setups: Ints | None) -> Machine:
-        firsts = ticks.first_setups[jobs, m] if last[m] < 0 else None if setups is None else setups[last[m], jobs]
-        return Machine(times[:, m], None, int(free[m]), firsts)
-
+    parts = parts_of(problem.instance).only(jobs).retimed(in_ticks).unnamed()
     stages = [
-        Stage(
-            [machine(m, setups) for m in ticks.machines_of(stage)],
-            None,
-            None if setups is None else setups[np.ix_(jobs, jobs)],
-        )
-        for stage, setups in enumerate(ticks.setups)
+        replace(stage, machines=list(map(machine_left, stage.machines, ticks.machines_of(index))))
+        for index, stage in enumerate(parts.stages)
     ]
-    name, share = problem.objective.name, problem.objective.lambda_
-    scale = share * ticks.tick + 1 - share if name == "makespan-tardy" else ticks.tick
-    objective = Objective(name, share * ticks.tick / scale if name == "makespan-tardy" else share)
-    instance = Instance(list(map(job, jobs.tolist())), stages, problem.instance.name)
-    return Problem(instance, problem.shop, objective), scale
+    instance = Instance(list(map(job_left, parts.jobs, jobs.tolist())), stages, problem.instance.name)
+    factors = {
+        term.name: problem.objective.factors[term.name] * (ticks.tick if term.is_time else 1)
+        for term in problem.objective.terms
+    }
+    return replace(problem, instance=instance, objective=replace(problem.objective, factors=factors))
 
 
-def _in_whole(rest: Schedule, jobs: Ints) -> Operations:
-    rows, tick = rest._operations, int(rest._ticks.tick)
+def _in_whole(rest: Timetable, jobs: Ints) -> Operations:
+    rows, tick = rest.operations, int(rest.ticks.tick)
     return Operations(jobs[rows.job], rows.machine, *(column * tick for column in rows[2:]))

@@ -1,20 +1,22 @@
 """`solve` and `bound`: from a user's request to a run, and from the run's board to a checked answer."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from flowgap import auto, own_methods
+from flowgap import auto, own_methods, ties
 from flowgap.core.answers.result import Bound, Progress, Result
 from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError, InternalError
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
 from flowgap.core.runtime import limits
-from flowgap.core.timing.timetables import schedule_of
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing import earliest
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.replanning import Replan, replan
@@ -27,6 +29,7 @@ def solve(
     shop: str | None = None,
     objective: str = "makespan",
     lambda_: float = 0.5,
+    then: str | Iterable[str] | None = None,
     method: str | Callable[..., Any] = "auto",
     parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
@@ -45,6 +48,10 @@ def solve(
     search thread. With neither limit it has 10 s. `threads` defaults to all cores. With `iterations`, one thread
     and the same `seed`, the result is the same every time. `list_methods` gives the methods and `parameters`.
 
+    `objective` is a term, "makespan-tardy", or a sum such as "tardiness + 0.1*setup-time". `then` is a term, or a list
+    of terms, by which to break ties. For `auto` it is "flowtime" by default if the objective is only about due dates,
+    and "none" turns that off. The value, the bound and the status are about the objective alone.
+
     `progress` is called on the calling thread several times a second. Ctrl-C, or setting `cancel`, returns the
     best so far, marked `interrupted`.
 
@@ -60,29 +67,34 @@ def solve(
     if callable(method):
         if from_plan is not None or freeze_until is not None:
             raise InputError("A function of your own cannot start from a plan.")
+        ties.terms_for(whole, None, then)
         given = {"seed": seed, "time_limit": time_limit, "iterations": iterations, "threads": threads}
         return own_methods.solve_with(method, whole, parameters or {}, **given)
     plan = replan(whole, from_plan, freeze_until, dates)
     chosen = choose(plan.rest, method, SOLVING)
     settings, function = chosen.settings(parameters or {}), chosen.load(plan.rest)
     quick_bound = auto.for_problem(plan.rest).quick_bound
-    run = _start(plan, time_limit, iterations, seed, threads)
+    tie_terms, budget = ties.terms_for(plan.rest, chosen, then), limits.budget(time_limit, iterations)
+    run = _start(plan, ties.before_ties(budget, tie_terms), seed, threads)
 
     def work() -> None:
         quick_bound(run.within(run.budget.share(0.2)))
         function(run, **settings)
+        ties.break_ties(run, budget, tie_terms)
 
-    interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
+    interrupted = supervise(run.within(budget), work, lambda: progress and progress(_progress(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
-    schedule, value, proved = despite_ctrl_c(lambda: _checked(run, plan))
+    timetable, values, proved = despite_ctrl_c(lambda: _checked(run, plan))
     return Result(
         **whole.description(),
         method=chosen.name,
-        schedule=schedule,
-        value=to_number(value),
+        schedule=Schedule(timetable),
+        value=to_number(values.objective),
+        terms=values.as_numbers(),
+        then=tie_terms,
         bound=to_number(proved),
-        status="optimal" if value == proved else "feasible",
+        status="optimal" if values.objective == proved else "feasible",
         seconds=run.budget.elapsed,
         seed=run.seed,
         stats={"iterations": 0, "insertions": 0} | dict(run.board.stats),
@@ -111,7 +123,7 @@ def bound(
     settings = chosen.settings(parameters or {})
     function = auto.for_problem(problem).bound if chosen.kind == "auto" else chosen.load(problem)
     _require_hooks(progress, cancel)
-    run = _start(plan := Replan(problem, problem), time_limit, None, 0, threads)
+    run = _start(plan := Replan(problem, problem), limits.budget(time_limit), 0, threads)
     quick_bound = auto.for_problem(problem).quick_bound
 
     def work() -> None:
@@ -138,29 +150,29 @@ def _require_hooks(progress: object, cancel: object) -> None:
         raise InputError(f"cancel must be a threading.Event, not {cancel!r:.40}.")
 
 
-def _start(plan: Replan, seconds: float | None, iterations: int | None, seed: int, threads: int | None) -> Run:
-    budget = limits.budget(seconds, iterations)
+def _start(plan: Replan, budget: Budget, seed: int, threads: int | None) -> Run:
     run = Run(plan.rest, budget, Board(budget), limits.seed(seed), limits.threads(threads), plan.start)
     if plan.start:
         run.board.offer(*plan.start)
     return run
 
 
-def _checked(run: Run, plan: Replan) -> tuple[Schedule, Fraction, Fraction]:
+def _checked(run: Run, plan: Replan) -> tuple[Timetable, checker.Values, Fraction]:
     """The best schedule, or the jobs as given if there is none, with its recomputed value and the bound."""
     best, proved = run.board.best, plan.worth(run.board.bound)
-    schedule = plan.joined(schedule_of(run.problem, best))
-    if conflicts := checker.conflicts(plan.whole, schedule):
+    timetable = plan.joined(earliest.of_incumbent(run.problem, best))
+    if conflicts := checker.conflicts(plan.whole, timetable):
         raise InternalError(f"The schedule is infeasible: {conflicts[0]}")
-    value = checker.value(plan.whole, schedule)
+    values = checker.values(plan.whole, timetable)
+    value = values.objective
     if best and value != plan.worth(best.value):
         claimed = to_number(plan.worth(best.value))
         raise InternalError(f"The search claims a value of {claimed}, but the checker finds {to_number(value)}.")
     if proved > value:
         raise InternalError(f"The bound of {to_number(proved)} is above a checked schedule of {to_number(value)}.")
     if not best:
-        run.board.offer(int(value / run.problem.unit), schedule._order)
-    return schedule, value, proved
+        run.board.offer(int(value / run.problem.unit), timetable.order)
+    return timetable, values, proved
 
 
 def _progress(run: Run, plan: Replan) -> Progress:

@@ -9,9 +9,10 @@ from flowgap import own_methods
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
-from flowgap.core.objectives.objective import can_be_zero
-from flowgap.core.problem.instance import Instance
+from flowgap.core.objectives.objective import Objective, can_be_zero
+from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.problem import Problem
+from flowgap.core.rules.registry import horizon_of
 from flowgap.core.runtime import limits
 from flowgap.instances.reader import Source, as_instance
 from flowgap.instances.small import small_instances, smaller
@@ -133,7 +134,8 @@ def verify_heuristic(
     jobs = limits.span("number of jobs", (2, 5 if hybrid else 7) if jobs is None else jobs, 100)
     stages = limits.span("number of stages", ((1, 3) if hybrid else (2, 4)) if stages is None else stages, 100)
     if instances is None:
-        drawn = [*fields, *["due dates"] * ("tard" in str(objective))]
+        terms = Objective.named(objective, 0.5).terms
+        drawn = [*fields, *["due dates"] * any("due dates" in term.reads for term in terms)]
         instances = small_instances(
             limits.whole("count", count, 1, 10**6), jobs, stages, hybrid, drawn, limits.seed(seed)
         )
@@ -151,7 +153,7 @@ def verify_heuristic(
 
 
 def _size(trial: Trial) -> tuple[int, int, int]:
-    return (*trial.instance.times.shape, trial.instance._ticks.horizon)  # type: ignore[return-value]
+    return (*trial.instance.times.shape, horizon_of(ticks_of(trial.instance)))  # type: ignore[return-value]
 
 
 @dataclass(frozen=True)
@@ -164,12 +166,12 @@ class _Judge:
 
     def trial(self, instance: Instance) -> Trial | None:
         """None if the optimum was not proved."""
-        best = solve(instance, **self.goal, time_limit=self.seconds, threads=1)
+        best = solve(instance, **self.goal, then=(), time_limit=self.seconds, threads=1)
         if best.status != "optimal":
             return None
         known, problem = (instance, best.value, best.schedule.sequence), Problem.of(instance, **self.goal)
         if isinstance(self.method, str):
-            options: dict[str, Any] = self.goal | _BUDGET | {"seed": self.seed}
+            options: dict[str, Any] = self.goal | _BUDGET | {"seed": self.seed, "then": ()}
             result = solve(instance, method=self.method, parameters=self.parameters, **options)
             return Trial(*known, result.value, result.schedule.sequence)
         call = own_methods.bind(self.method, problem, self.parameters, **_BUDGET, time_limit=0.1, seed=self.seed)
@@ -179,10 +181,10 @@ class _Judge:
         except Exception as error:
             return Trial(*known, fault=f"It raised {type(error).__name__}: {error}")
         try:
-            schedule = own_methods.schedule_of(problem, output)
+            timetable = own_methods.timetable_from(problem, output)
         except InputError as error:
             return Trial(*known, fault=str(error))
-        return Trial(*known, to_number(checker.value(problem, schedule)), schedule.sequence)
+        return Trial(*known, to_number(checker.values(problem, timetable).objective), timetable.sequence)
 
     def shrink(self, trial: Trial, least_stages: int) -> Trial:
         """Take any simpler instance that it misses in the same way, until there is none."""

@@ -51,8 +51,8 @@ class _Block:
 
     def instance(self) -> tuple[Instance, str]:
         """With the way in which its jobs run."""
-        jobs, machines = self._counts()
-        rows = [self._numbers(line) for line in self.lines[1:]]
+        jobs, machines = self.counts()
+        rows = [self.numbers(line) for line in self.lines[1:]]
         layout, height, width = self._layout(jobs, machines)
         self._require_shape(height, width)
         table = np.array(rows)
@@ -61,29 +61,29 @@ class _Block:
         instance = self._build(table.T if layout == "columns" else table)
         ambiguous = layout == "columns" and jobs == machines and not self.jobs_as and (table != table.T).any()
         if ambiguous and benchmark_name(instance) is None:
-            raise self._error(
+            raise self.error(
                 self.lines[0],
                 f"a {jobs} × {jobs} table can be read two ways. Say --jobs-as columns if each line is a "
                 "machine, as in Taillard's files, or --jobs-as rows if each line is a job",
             )
         return instance, "as columns" if layout == "columns" else "as rows"
 
-    def _counts(self) -> tuple[int, int]:
+    def counts(self) -> tuple[int, int]:
         header = self.lines[0]
         counted = all(re.fullmatch("[0-9]{1,12}", word) for word in header.words)
         if not counted or len(header.words) not in (2, 5):
             found = " ".join(header.words)
-            raise self._error(header, f"expected the numbers of jobs and machines, such as '20 5', not {found!r:.50}")
+            raise self.error(header, f"expected the numbers of jobs and machines, such as '20 5', not {found!r:.50}")
         jobs, machines = map(int, header.words[:2])
         if not jobs or not machines:
-            raise self._error(header, "there must be at least one job and one machine")
+            raise self.error(header, "there must be at least one job and one machine")
         limits.require_size(f"{self.path}, line {header.number}", jobs, [1] * min(machines, limits.MACHINES))
         return jobs, machines
 
-    def _numbers(self, line: _Line) -> Floats:
+    def numbers(self, line: _Line) -> Floats:
         for column, word in enumerate(line.words, 1):
             if not _NUMBER.fullmatch(word):
-                raise self._error(line, f"entry {column} ({word!r:.40}) is not a number")
+                raise self.error(line, f"entry {column} ({word!r:.40}) is not a number")
         values = np.array(line.words, dtype=np.float64)
         return parse(values, lambda column: f"{self.path}, line {line.number}: entry {column + 1}")
 
@@ -112,18 +112,18 @@ class _Block:
         promise = f"line {header.number} announces {header.words[0]} jobs and {header.words[1]} machines"
         for row in rows[:height]:
             if len(row.words) != width:
-                raise self._error(row, f"expected {width} numbers but found {len(row.words)}; {promise}")
+                raise self.error(row, f"expected {width} numbers but found {len(row.words)}; {promise}")
         if len(rows) < height:
-            raise self._error(self.lines[-1], f"the data ends after {len(rows)} of {height} rows; {promise}")
+            raise self.error(self.lines[-1], f"the data ends after {len(rows)} of {height} rows; {promise}")
         if len(rows) > height:
-            raise self._error(rows[height], f"the data goes on after its {height} rows; {promise}")
+            raise self.error(rows[height], f"the data goes on after its {height} rows; {promise}")
 
     def _unpair(self, table: Floats) -> Floats:
         route = np.arange(table.shape[1] // 2) + (table[0, 0] == 1)
         for line, machines in zip(self.lines[1:], table[:, ::2], strict=True):
             if (machines != route).any():
                 cause = f"the 'machine time' pairs must visit machines {route[0]} to {route[-1]} in order"
-                raise self._error(line, f"{cause}, as in every flow shop")
+                raise self.error(line, f"{cause}, as in every flow shop")
         return table[:, 1::2]
 
     def _build(self, times: Floats) -> Instance:
@@ -134,7 +134,7 @@ class _Block:
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
 
-    def _error(self, line: _Line, cause: str) -> InputError:
+    def error(self, line: _Line, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line.number}: {cause}.")
 
 
@@ -182,15 +182,15 @@ def _with_due_dates_or_setups(block: _Block) -> tuple[Instance, str] | None:
     if len(block.lines) < 4 or any(len(line.words) != 1 for line in block.lines[:2]):
         return None
     header, rows = _Line(block.lines[0].number, block.lines[0].words + block.lines[1].words), block.lines[2:]
-    jobs, machines = replace(block, lines=[header])._counts()
+    jobs, machines = replace(block, lines=[header]).counts()
     hybrid = len(rows[0].words) == machines and all(re.fullmatch("[0-9]|10", word) for word in rows[0].words)
     dated = len(rows) == jobs + 1 and len(rows[0].words) == jobs and not hybrid
     if not dated and not (len(rows) == jobs * (machines + 1) and jobs > 1):
         return None
     plain, way = replace(block, lines=[header, *rows[dated : dated + jobs]], jobs_as="rows").instance()
     if dated:
-        return replace(plain, jobs=[Job(due=due) for due in block._numbers(rows[0])]), way
-    setups: list[Any] = [block._numbers(line) for line in rows[jobs:]]
+        return replace(plain, jobs=[Job(due=due) for due in block.numbers(rows[0])]), way
+    setups: list[Any] = [block.numbers(line) for line in rows[jobs:]]
     return replace(
         plain, stages=[replace(stage, setups=setups[k * jobs : (k + 1) * jobs]) for k, stage in enumerate(plain.stages)]
     ), way
@@ -205,12 +205,12 @@ def _with_machine_counts(block: _Block) -> _Block:
     lines, apart = block.lines, all(len(line.words) == 1 for line in block.lines[:2]) and len(block.lines) > 2
     if apart:
         lines = [_Line(lines[0].number, lines[0].words + lines[1].words), *lines[2:]]
-    jobs, stages = replace(block, lines=lines)._counts()
+    jobs, stages = replace(block, lines=lines).counts()
     words = lines[1].words if len(lines) > 1 else []
     counts = tuple(int(word) for word in words if re.fullmatch("[0-9]{1,4}", word) and 1 <= int(word) <= max(jobs, 10))
     if apart and not len(counts) == len(words) == stages:
         cause = f"expected the machines of {stages} stages, each from 1 to {max(jobs, 10)}, as in a hybrid shop"
-        raise block._error(lines[1], cause)
+        raise block.error(lines[1], cause)
     shaped = len(lines) > 2 and len(lines[2].words) == jobs and (jobs != stages or len(lines) == stages + 2)
     if apart or (shaped and len(counts) == len(words) == stages):
         jobs_as = block.jobs_as or ("rows" if apart else "columns")

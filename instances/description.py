@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from flowgap.core.data.calendar import Calendar
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, machine_names, ticks_of
 from flowgap.core.words import counted
 from flowgap.instances.sheets.context import Context, listed
 
@@ -14,7 +14,7 @@ _MOST_SKIPS = 40
 
 def described(instance: Instance, way: str, context: Context) -> Instance:
     """The same instance, with its `reading`."""
-    ticks, stages = instance._ticks, [str(stage.name) for stage in instance.stages]
+    ticks, stages = ticks_of(instance), [str(stage.name) for stage in instance.stages]
     named = f" ({listed(stages, most=8)})" if any(not re.fullmatch("M[0-9]+", name) for name in stages) else ""
     facts = [f"{counted(len(instance.jobs), 'job')} {way}".strip(), counted(len(stages), "stage") + named]
     facts += [counted(len(ticks.stage_of), "machine")] * (len(ticks.stage_of) > len(stages))
@@ -42,9 +42,9 @@ def _hours(calendar: Calendar) -> str:
 
 
 def _skips(instance: Instance) -> list[str]:
-    usable, stage_of = instance._ticks.times >= 0, instance._ticks.stage_of
+    usable, stage_of = ticks_of(instance).times >= 0, ticks_of(instance).stage_of
     visits = np.logical_or.reduceat(usable, np.flatnonzero(np.diff(stage_of, prepend=-1)), axis=1)
-    jobs, stages, machines, notes = instance.job_names, instance.stages, instance._machine_names, []
+    jobs, stages, machines, notes = instance.job_names, instance.stages, machine_names(instance), []
     for heading, pairs, names in (
         ("no time, so the stage is skipped", np.argwhere(~visits), [stage.name for stage in stages]),
         (

@@ -3,12 +3,14 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Sized
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from flowgap.core.data.calendar import Calendar
+from flowgap.core.data.fields import quantities
 from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
@@ -76,7 +78,7 @@ def read_json(path: Path, text: str) -> Instance:
             )
     jobs = [Job(**job.model_dump(exclude_none=True)) for job in file.jobs]
     stages = [
-        Stage([Machine(**m.model_dump(exclude_none=True)) for m in stage.machines], stage.name, stage.setups)
+        replace(Stage(**dict(stage)), machines=[Machine(**m.model_dump(exclude_none=True)) for m in stage.machines])
         for stage in file.stages
     ]
     try:
@@ -96,22 +98,22 @@ def to_json(instance: Instance) -> str:
     def block(lines: Iterable[str], indent: int) -> str:
         return "[" + ",".join(f"\n{' ' * indent}{line}" for line in lines) + "]"
 
+    def numbers(part: Machine | Stage) -> Iterator[str]:
+        """Single numbers first, and then the lists."""
+        for key, quantity in sorted(quantities(type(part)).items(), key=lambda item: item[1].axes):
+            if (values := getattr(part, key)) is None or (not quantity.axes and values == getattr(type(part), key)):
+                continue
+            if quantity.axes == 2:
+                yield f'"{key}": {block((dumps(_plain(row)) for row in values), 4)}'
+            else:
+                yield f'"{key}": {dumps(_plain(values) if quantity.axes else values)}'
+
     def machine(each: Machine) -> str:
-        firsts = {} if each.first_setups is None else {"first_setups": _plain(each.first_setups)}
-        return dumps(
-            {
-                "name": each.name,
-                **({"available": each.available} if each.available else {}),
-                "times": _plain(each.times),
-                **firsts,
-            }
-        )
+        return "{" + ", ".join([f'"name": {dumps(each.name)}', *numbers(each)]) + "}"
 
     def stage(each: Stage) -> str:
-        setups = (
-            "" if each.setups is None else f',\n   "setups": {block((dumps(_plain(row)) for row in each.setups), 4)}'
-        )
-        return f'{{"name": {dumps(each.name)},\n   "machines": {block(map(machine, each.machines), 4)}{setups}}}'
+        machines = f'"machines": {block(map(machine, each.machines), 4)}'
+        return "{" + ",\n   ".join([f'"name": {dumps(each.name)}', machines, *numbers(each)]) + "}"
 
     jobs = (
         dumps({key: value for key, value in vars(job).items() if value != getattr(Job, key, {})})

@@ -2,12 +2,11 @@
 
 import csv
 import hashlib
-import os
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.problem import Problem
 
 
@@ -29,7 +28,7 @@ def table(name: str) -> tuple[dict[str, str], ...]:
 
 def fingerprint(instance: Instance) -> str:
     """A digest of the processing times and their layout."""
-    ticks = instance._ticks
+    ticks = ticks_of(instance)
     content = f"{ticks.tick} {ticks.stage_of.tolist()}".encode() + ticks.times.astype("<i8").tobytes()
     return hashlib.sha256(content).hexdigest()[:12]
 
@@ -42,18 +41,7 @@ def benchmark_name(instance: Instance) -> str | None:
 
 def plain_benchmark_name(instance: Instance) -> str | None:
     """The same, if nothing is added that bears on a makespan or a flow time."""
-    return None if Problem.of(instance, objective="flowtime").features else benchmark_name(instance)
-
-
-def best_known(
-    instance: Instance | str | os.PathLike[str], *, shop: str | None = None, objective: str = "makespan"
-) -> BestKnown | None:
-    """The best value on record, if `instance` is a public benchmark instance with nothing added."""
-    from flowgap.instances.reader import as_instance  # the readers themselves look names up here
-
-    problem = Problem.of(as_instance(instance), shop, objective)
-    name = None if problem.features else benchmark_name(problem.instance)
-    return known_by_name(name, problem.shop, problem.objective.name)
+    return None if Problem.of(instance, objective="flowtime").rules else benchmark_name(instance)
 
 
 def known_by_name(name: str | None, shop: str, objective: str) -> BestKnown | None:

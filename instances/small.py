@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from flowgap.core.data.copies import Parts
 from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.errors import unknown
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, parts_of
 
 _FIELDS = ("releases", "due dates", "weights", "setups", "availability", "skips")
 
@@ -34,11 +35,14 @@ def _draw(
 
     def machine() -> Machine:
         times = np.where(drawn("skips", 5, jobs, default=1), random.integers(1, longest + 1, jobs), np.nan)
-        return Machine(times, None, drawn("availability", longest, default=0), drawn("setups", longest // 2, jobs))
+        return Machine(
+            times, available=drawn("availability", longest, default=0), first_setups=drawn("setups", longest // 2, jobs)
+        )
 
     def job() -> Job:
         due = drawn("due dates", longest * (jobs + stages) // 2)
-        return Job(None, drawn("releases", longest * jobs // 3, default=0), due, 1 + drawn("weights", 4, default=0))
+        release = drawn("releases", longest * jobs // 3, default=0)
+        return Job(release=release, due=due, weight=1 + drawn("weights", 4, default=0))
 
     def stage() -> Stage:
         machines = [machine() for _ in range(random.integers(1, 2 + parallel))]
@@ -49,20 +53,18 @@ def _draw(
 
 def smaller(instance: Instance, least_stages: int) -> Iterator[Instance]:
     """Forms with a job, a stage or a machine less, or with smaller numbers; the greatest steps first."""
-    jobs = [replace(job, name=None) for job in instance.jobs]
-    stages = [Stage([replace(m, name=None) for m in stage.machines], None, stage.setups) for stage in instance.stages]
-    for fewer_jobs, fewer_stages in _simpler(jobs, stages, least_stages):
-        yield Instance(fewer_jobs, fewer_stages, "counterexample")
+    for jobs, stages in _simpler(parts_of(instance).unnamed(), least_stages):
+        yield Instance(jobs, stages, "counterexample")
 
 
-def _simpler(jobs: list[Job], stages: list[Stage], least_stages: int) -> Iterator[tuple[list[Job], list[Stage]]]:
+def _simpler(parts: Parts, least_stages: int) -> Iterator[tuple[Sequence[Job], Sequence[Stage]]]:
+    jobs, stages = list(parts.jobs), list(parts.stages)
     for j in range(len(jobs)) if len(jobs) > 1 else ():
-        yield _with(jobs, j), [_mapped(stage, lambda values, j=j: _without_job(values, j)) for stage in stages]
+        yield parts.only(np.delete(np.arange(len(jobs)), j))
     for k in range(len(stages)) if len(stages) > least_stages else ():
         yield jobs, _with(stages, k)
     if max(np.nanmax(machine.times, initial=0) for stage in stages for machine in stage.machines) > 1:  # type: ignore[arg-type]
-        halved = [replace(job, release=job.release // 2, due=job.due and job.due // 2) for job in jobs]
-        yield halved, [_mapped(stage, lambda values: np.ceil(values / 2)) for stage in stages]
+        yield parts.retimed(lambda times: np.ceil(times / 2))
     for k, stage in enumerate(stages):
         yield from ((jobs, _with(stages, k, simpler)) for simpler in _simpler_stages(stage))
     for j, job in enumerate(jobs):
@@ -91,19 +93,3 @@ def _lower(value: float | None, least: int) -> list[float]:
 
 def _with(items: list[Any], index: int, *instead: Any) -> list[Any]:
     return [*items[:index], *instead, *items[index + 1 :]]
-
-
-def _without_job(values: Any, job: int) -> Any:
-    for axis in range(values.ndim):
-        values = np.delete(values, job, axis)
-    return values
-
-
-def _mapped(stage: Stage, change: Any) -> Stage:
-    """The stage with `change` applied to each of its arrays by job."""
-
-    def changed(values: Any) -> Any:
-        return None if values is None else change(values)
-
-    machines = [replace(m, times=change(m.times), first_setups=changed(m.first_setups)) for m in stage.machines]
-    return Stage(machines, stage.name, changed(stage.setups))

@@ -38,7 +38,7 @@ class Link:
     iterations: int | None
     seed: int
     threads: int
-    _reply: Callable[[object], None] | None = None
+    reply: Callable[[object], None] | None = None
 
     @property
     def remaining(self) -> float:
@@ -56,8 +56,8 @@ class Link:
         self.send("note", **figures)
 
     def send(self, kind: str, *arguments: object, **keywords: object) -> None:
-        assert self._reply
-        self._reply((kind, arguments, keywords))
+        assert self.reply
+        self.reply((kind, arguments, keywords))
 
 
 def isolate(run: "Run", function: str, *arguments: object, ceiling: float = math.inf) -> None:
@@ -109,7 +109,7 @@ def serve() -> None:
     link = Link(0, None, 0, 1, reply)
     try:
         function, link, arguments = pickle.loads(next(requests))
-        link._reply = reply
+        link.reply = reply
         resolve_name(f"flowgap.models.{function}")(link, *arguments)
         link.send("done")
     except InputError as error:

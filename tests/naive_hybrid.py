@@ -14,33 +14,55 @@ def usable(stage, job):
     return [i for i, machine in enumerate(stage.machines) if not isnan(machine.times[job])]
 
 
+class Ends(dict):
+    """The completions of the jobs that count, and the total time of their `setups`."""
+
+    setups = 0
+
+
+def setup_on(stage, index, job, state):
+    """A machine's state is (free from, last job), or None while it is unused."""
+    setups = (
+        stage.machines[index].first_setups if not state else None if stage.setups is None else stage.setups[state[1]]
+    )
+    return 0 if setups is None else exact(setups[job])
+
+
 def end_on(stage, index, job, arrival, state):
-    """When `job` would end on a machine whose state is (free from, last job), or None if it is still unused."""
     machine = stage.machines[index]
-    free, last = state or (exact(machine.available), None)
-    setups = machine.first_setups if last is None else None if stage.setups is None else stage.setups[last]
-    return max(free, arrival) + (0 if setups is None else exact(setups[job])) + exact(machine.times[job])
+    free = state[0] if state else exact(machine.available)
+    return max(free, arrival) + setup_on(stage, index, job, state) + exact(machine.times[job])
 
 
-def value(instance, objective, share, ends):
-    """`ends` maps the jobs that count to their completions."""
+def terms(instance, ends):
     jobs = [(instance.jobs[job], end) for job, end in ends.items()]
     late = [(job, end - exact(job.due)) for job, end in jobs if job.due is not None and end > exact(job.due)]
     return {
         "makespan": max(ends.values()),
         "flowtime": sum(exact(job.weight) * (end - exact(job.release)) for job, end in jobs),
         "tardiness": sum(exact(job.weight) * by for job, by in late),
-        "makespan-tardy": exact(share) * max(ends.values()) + (1 - exact(share)) * len(late),
-    }[objective]
+        "max-tardiness": max((by for _, by in late), default=0),
+        "tardy-jobs": len(late),
+        "setup-time": ends.setups,
+    }
+
+
+def value(instance, objective, share, ends):
+    each = terms(instance, ends)
+    if objective == "makespan-tardy":
+        return exact(share) * each["makespan"] + (1 - exact(share)) * each["tardy-jobs"]
+    parts = (part.rpartition("*") for part in objective.split("+"))
+    return sum(Fraction(factor.strip() or 1) * each[term.strip()] for factor, _, term in parts)
 
 
 def greedy(instance, sequence, fifo):
     """The completions under the paper's Algorithm 1."""
-    ends, order = {job: exact(instance.jobs[job].release) for job in sequence}, list(sequence)
+    ends, order = Ends({job: exact(instance.jobs[job].release) for job in sequence}), list(sequence)
     for stage in instance.stages:
         states = {}
         for job in (job for job in order if usable(stage, job)):
             ends[job], chosen = min((end_on(stage, i, job, ends[job], states.get(i)), i) for i in usable(stage, job))
+            ends.setups += setup_on(stage, chosen, job, states.get(chosen))
             states[chosen] = ends[job], job
         order = sorted(order, key=ends.get) if fifo else order
     return ends
@@ -51,19 +73,31 @@ def decoded(instance, objective, share, sequence):
 
 
 def optimum(instance, objective, share):
-    return min(value(instance, objective, share, dict(enumerate(ends))) for ends in _outcomes(instance))
+    return min(value(instance, objective, share, ends) for ends in outcomes(instance, "hybrid"))
 
 
 @cache
-def _outcomes(instance):
-    """Every order with every choice of machines, stage by stage. Completions that others beat are dropped."""
-    outcomes = [tuple(exact(job.release) for job in instance.jobs)]
+def outcomes(instance, shop):
+    """The ends of every schedule that may be the best for some objective."""
+    if shop != "hybrid":
+        return [in_order(instance, shop, order) for order in permutations(range(len(instance.jobs)))]
+    found = []
+    for *completions, setups in _hybrid_outcomes(instance):
+        found.append(Ends(enumerate(completions)))
+        found[-1].setups = setups
+    return found
+
+
+def _hybrid_outcomes(instance):
+    """Every order with every choice of machines, stage by stage. An outcome's last number is its setup time."""
+    outcomes = [(*(exact(job.release) for job in instance.jobs), 0)]
     for stage in instance.stages:
         jobs, found = [job for job in range(len(instance.jobs)) if usable(stage, job)], set()
         for arrivals, order in product(outcomes, permutations(jobs)):
             for machines in product(*(usable(stage, job) for job in order)):
                 ends, states = list(arrivals), {}
                 for job, i in zip(order, machines, strict=True):
+                    ends[-1] += setup_on(stage, i, job, states.get(i))
                     ends[job] = end_on(stage, i, job, ends[job], states.get(i))
                     states[i] = ends[job], job
                 found.add(tuple(ends))
@@ -76,7 +110,7 @@ def _outcomes(instance):
 
 def in_order(instance, shop, sequence):
     """The completions when every machine, one a stage, keeps to `sequence`."""
-    states, ends = {}, {}
+    states, ends = {}, Ends()
     for job in sequence:
         route = [(k, stage) for k, stage in enumerate(instance.stages) if usable(stage, job)]
         enters = exact(instance.jobs[job].release)
@@ -89,14 +123,10 @@ def in_order(instance, shop, sequence):
             if shop == "permutation" or not waited:
                 break
             enters += waited
+        ends.setups += sum(setup_on(stage, 0, job, states.get(k)) for k, stage in route)
         states, ends[job] = states | after, time
     return ends
 
 
 def best_order(instance, shop, objective, share):
-    return min(value(instance, objective, share, ends) for ends in _order_outcomes(instance, shop))
-
-
-@cache
-def _order_outcomes(instance, shop):
-    return [in_order(instance, shop, order) for order in permutations(range(len(instance.jobs)))]
+    return min(value(instance, objective, share, ends) for ends in outcomes(instance, shop))

@@ -50,7 +50,14 @@ def hybrid_shop(seed, jobs, stages, machines):
     return Instance(parts, [stage() for _ in range(random.choice(stages))])
 
 
-GOALS = [("makespan", 1), ("flowtime", 1), ("tardiness", 1), *(("makespan-tardy", share) for share in (0, 0.05, 1))]
+PUBLISHED_GOALS = [
+    *((term, 1) for term in ("makespan", "flowtime", "tardiness", "tardy-jobs")),
+    ("makespan-tardy", 0.05),
+    ("0.5*makespan + tardiness + 3*tardy-jobs", 1),
+]
+"""Objectives, each with a lambda, that the hybrid paper's methods take too."""
+SUMS = ["tardiness + 0.1*setup-time", "makespan + 0.25*flowtime + 2*tardy-jobs + setup-time"]
+GOALS = [*PUBLISHED_GOALS, *((objective, 1) for objective in ("setup-time", *SUMS))]
 
 
 def random_times(jobs, machines, seed=0):

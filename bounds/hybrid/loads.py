@@ -12,6 +12,7 @@ import numpy as np
 from flowgap.core.arrays import Ints
 from flowgap.core.combinatorics.assignment import assign
 from flowgap.core.data.ticks import Ticks
+from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.windows import BARRED, Windows
 
@@ -19,11 +20,12 @@ _MOST_JOBS = 1000
 """Beyond this the assignment takes too long, and adds too little to the sum of the least lengths."""
 
 
-def load_bound(ticks: Ticks, windows: Windows, stage: int, known: int, budget: Budget) -> int:
+def load_bound(problem: Problem, windows: Windows, stage: int, known: int, budget: Budget) -> int:
     """A bound of at least `known`, which must itself be one."""
+    ticks = problem.ticks
     jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
     lengths = windows.lengths[jobs][:, machines]
-    for weights in _weightings(lengths, ticks.horizon):
+    for weights in _weightings(lengths, problem.horizon):
         known = max(known, -(-int(_weighted(lengths, weights).min(axis=1).sum()) // int(weights.sum())))
         if len(jobs) <= _MOST_JOBS and not budget.exhausted:
             total = assign(_costs(ticks, windows, stage, jobs, weights, known), budget).total

@@ -3,6 +3,7 @@
 The objective is a sum of terms, so it is at least the sum of their bounds.
 """
 
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from flowgap.bounds.hybrid.loads import load_bound
 from flowgap.core.arrays import NEVER, Bools, Ints
 from flowgap.core.data.ticks import UNDATED, Ticks
+from flowgap.core.objectives.costs import term_value
 from flowgap.core.run import Run
 from flowgap.core.timing.windows import Windows
 
@@ -27,29 +29,49 @@ class _Stage(NamedTuple):
 
 
 def stage(run: Run) -> None:
-    ticks, terms = run.problem.ticks, run.problem.objective.terms(run.problem.ticks)
-    windows = Windows.of(ticks)
-    stages, ends = _stages(ticks, windows), windows.arrivals[-1]
-    run.board.prove(run.problem.objective.evaluate(ticks, ends))
-    if terms.flow or terms.late:
-        targets = ticks.release if terms.flow else ticks.due
-        for each in stages.values():
-            run.board.prove(_weighted_excess(each, ends, targets, ticks.weight))
-        return
-    tardy = least_tardy(ticks, windows) if terms.tardy else 0
-    simple = {index: _makespan(each) for index, each in stages.items()}
-    makespan = max([int(ends.max()), *simple.values()])
-    run.board.prove(terms.makespan * makespan + terms.tardy * tardy)
-    for index in sorted(simple, key=simple.__getitem__, reverse=True) if terms.makespan else ():
-        makespan = load_bound(ticks, windows, index, makespan, run.budget)
-        run.board.prove(terms.makespan * makespan + terms.tardy * tardy)
+    problem, ticks = run.problem, run.problem.ticks
+    windows, _ = Windows.of(ticks), problem.costs  # the costs refuse numbers that 64 bits could not add up
+    for term in problem.objective.terms:  # first each job alone
+        run.prove_term(term.name, term_value(term.shape(ticks), windows.arrivals[-1], int(windows.least_setups.sum())))
+    for name in sorted(problem.coefficients, key="makespan".__eq__):  # that one takes what time there is
+        for bound in _BOUNDS[name](ticks, windows, run):
+            run.prove_term(name, bound)
 
 
-def least_tardy(ticks: Ticks, windows: Windows) -> int:
-    """So many jobs are tardy in every schedule."""
+def _bound_makespan(ticks: Ticks, windows: Windows, run: Run) -> Iterator[int]:
+    simple = {index: _makespan(each) for index, each in _stages(ticks, windows).items()}
+    yield (makespan := max([int(windows.arrivals[-1].max()), *simple.values()]))
+    for index in sorted(simple, key=simple.__getitem__, reverse=True):
+        yield (makespan := load_bound(run.problem, windows, index, makespan, run.budget))
+
+
+def _bound_flowtime(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
+    for each in _stages(ticks, windows).values():
+        yield _weighted_excess(each, windows.arrivals[-1], ticks.release, ticks.weight)
+
+
+def _bound_tardiness(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
+    for each in _stages(ticks, windows).values():
+        yield _weighted_excess(each, windows.arrivals[-1], ticks.due, ticks.weight)
+
+
+def _bound_tardy_jobs(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
     late = windows.arrivals[-1] > ticks.due
-    more = (_too_many(each, ticks.due, late) for each in _stages(ticks, windows).values())
-    return int(late.sum()) + max(more, default=0)
+    for each in _stages(ticks, windows).values():
+        yield int(late.sum()) + _too_many(each, ticks.due, late)
+
+
+def _bound_setup_time(_: Ticks, windows: Windows, __: Run) -> Iterator[int]:
+    yield int(windows.least_setups.sum())
+
+
+_BOUNDS: dict[str, Callable[[Ticks, Windows, Run], Iterator[int]]] = {
+    "makespan": _bound_makespan,
+    "flowtime": _bound_flowtime,
+    "tardiness": _bound_tardiness,
+    "tardy-jobs": _bound_tardy_jobs,
+    "setup-time": _bound_setup_time,
+}
 
 
 def _stages(ticks: Ticks, windows: Windows) -> dict[int, _Stage]:

@@ -31,7 +31,7 @@ class _Worker:
 
 def branch_and_bound(run: Run) -> None:
     """The board must hold an incumbent."""
-    flow = run.problem.objective.name == "flowtime"
+    flow = run.problem.plain_term == "flowtime"
     multipliers = lp_lagrangian(run.within(run.budget.share(0.5)), _LP_STEPS) if flow else None
     board, workers = run.board, [_Worker(run, multipliers) for _ in range(run.threads)]
     step, before = 1, 0

@@ -27,7 +27,7 @@ _FEW_NODES = 2000
 class Beam:
     def __init__(self, run: Run, pool: Executor, by_gap: bool) -> None:
         self.run, self.pool, self.by_gap, self.times = run, pool, by_gap, run.problem.ticks.times
-        self.flow = run.problem.objective.name == "flowtime"
+        self.flow = run.problem.plain_term == "flowtime"
         self.rate = guides.rate_for_flow if self.flow else guides.rate_for_makespan
         self.grow = guides.grow_for_flow if self.flow else guides.grow_for_makespan
         self.worst = grid.longest_flow_time(self.times) if self.flow else grid.longest_makespan(self.times)
@@ -83,7 +83,7 @@ class Beam:
             seconds += clock.now() - began
         order = _traced(history) if len(history) == jobs else None
         if order is not None:
-            board.offer(grid.value(self.times, order, self.run.problem.objective.name), order)
+            board.offer(grid.value(self.times, order, self.run.problem.plain_term), order)
         if board.best and not (self.dropped or budget.exhausted):
             board.prove(board.best.value)
         return order

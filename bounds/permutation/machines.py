@@ -14,7 +14,7 @@ def one_machine(run: Run) -> None:
     Taillard, Benchmarks for basic scheduling problems (1993).
     """
     times = run.problem.ticks.times
-    if run.problem.objective.name == "flowtime":
+    if run.problem.plain_term == "flowtime":
         run.board.prove(_flow_time(times))
         return
     heads, tails = heads_and_tails(times)

@@ -43,7 +43,7 @@ def no_multipliers(times: Ints) -> Multipliers:
 def lp_lagrangian(run: Run, steps: int) -> Multipliers:
     """Returns the multipliers of the best bound."""
     one_machine(run)
-    times, flow = run.problem.ticks.times, run.problem.objective.name == "flowtime"
+    times, flow = run.problem.ticks.times, run.problem.plain_term == "flowtime"
     best, supply = no_multipliers(times), min(2**16, 2**50 // (grid.longest_flow_time(times) + 1))
     if supply < 16 or len(times) > _MOST_JOBS or not times.any() or run.budget.exhausted:
         return best

@@ -10,10 +10,12 @@ from itertools import groupby
 import numpy as np
 
 from flowgap.core.answers.result import Result
-from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.schedule import Schedule, timetable_of
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
 from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
+from flowgap.core.problem.instance import machine_names
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,22 @@ def critical_blocks(schedule: Schedule | Result) -> list[Block]:
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     if not isinstance(schedule, Schedule):
         raise InputError(f"critical_blocks takes a Schedule or a Result, not a {type(schedule).__name__}.")
-    rows, instance, tick, blocks = schedule._operations, schedule.instance, schedule._ticks.tick, []
-    for machine, group in groupby(critical_rows(schedule), key=lambda row: int(rows.machine[row])):
+    timetable, instance, blocks = timetable_of(schedule), schedule.instance, []
+    rows, tick, names = timetable.operations, timetable.ticks.tick, machine_names(instance)
+    for machine, group in groupby(critical_rows(timetable), key=lambda row: int(rows.machine[row])):
         run = rows.take(list(group))
         jobs = tuple(instance.job_names[job] for job in run.job)
         start, end = (to_number(int(time) * tick) for time in (run.start[0] - run.setup[0], run.end[-1]))
-        blocks.append(Block(*instance._machine_names[machine], jobs, start, end))
+        blocks.append(Block(*names[machine], jobs, start, end))
     return blocks
 
 
-def critical_rows(schedule: Schedule) -> list[int]:
+def critical_rows(timetable: Timetable) -> list[int]:
     """The path, as rows of the schedule's operations."""
-    rows = schedule._operations
+    rows = timetable.operations
     if not len(rows.job):
         return []
-    rank, begins = np.argsort(schedule._order)[rows.job], rows.start - rows.setup
+    rank, begins = np.argsort(timetable.order)[rows.job], rows.start - rows.setup
     queues = np.lexsort((rank, rows.end, rows.start, rows.machine))
     routes = np.lexsort((rows.machine, rows.job))
     on_machine, in_job = (

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from flowgap.core import notebook as displays
-from flowgap.core.answers.schedule import Schedule
+import numpy as np
+
+from flowgap.core import notebook
+from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.data.quantities import Number
+from flowgap.core.objectives.objective import Objective
 from flowgap.core.problem.instance import Instance
 
 FORMAT_VERSION = 1
@@ -50,6 +53,7 @@ class Result(_Answer):
 
     `trace` holds each improvement of value or bound. `interrupted` says that Ctrl-C or `cancel` ended the run.
     `from_value` is the value of the plan that the run started from, if it had one.
+    `terms` has the value of every term, in the objective or not. `then` names the terms by which ties were broken.
     """
 
     method: str
@@ -63,6 +67,8 @@ class Result(_Answer):
     trace: tuple[Progress, ...] = ()
     interrupted: bool = False
     from_value: Number | None = None
+    terms: Mapping[str, Number] = field(default_factory=dict)
+    then: tuple[str, ...] = ()
 
     @property
     def gain(self) -> Number | None:
@@ -75,19 +81,7 @@ class Result(_Answer):
         return _gap(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
-        return self._figures() | self.schedule._to_dict() | {"stats": dict(self.stats)}
-
-    def _figures(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "method": self.method,
-            "value": self.value,
-            "bound": self.bound,
-            "gap": self.gap,
-            "status": self.status,
-            "seconds": round(self.seconds, 4),
-            "seed": self.seed,
-            **({} if self.from_value is None else {"from_value": self.from_value, "gain": self.gain}),
-        }
+        return figures_of(self) | timetable_of(self.schedule).to_dict() | {"stats": dict(self.stats)}
 
     def __repr__(self) -> str:
         return (
@@ -96,7 +90,29 @@ class Result(_Answer):
         )
 
     def _repr_html_(self) -> str:
-        return displays.of_result(self)
+        timetable, names = timetable_of(self.schedule), self.schedule.sequence
+        shown = {self.objective: self.value, "bound": self.bound, "gap": f"{self.gap:.2%}", "status": self.status}
+        table = notebook.figures(shown | {"method": self.method, "seconds": f"{self.seconds:.2f}"})
+        rows, turns = timetable.operations, np.argsort(timetable.order)
+        chart = notebook.chart(len(timetable.ticks.stage_of), rows.machine, rows.start, rows.end, turns[rows.job])
+        sequence = " ".join(names[:50]) + " …" * (len(names) > 50)
+        return notebook.box(self.instance.name, [f"{self.shop} shop"], table + chart, sequence)
+
+
+def figures_of(result: Result) -> dict[str, Any]:
+    """The start of a result's JSON: all but its schedule and its statistics."""
+    return _Answer.to_dict(result) | {
+        "method": result.method,
+        "value": result.value,
+        "bound": result.bound,
+        "gap": result.gap,
+        "status": result.status,
+        "terms": dict(result.terms),
+        **({"then": list(result.then)} if result.then else {}),
+        "seconds": round(result.seconds, 4),
+        "seed": result.seed,
+        **({} if result.from_value is None else {"from_value": result.from_value, "gain": result.gain}),
+    }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -123,11 +139,12 @@ class Bound(_Answer):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Verdict(_Answer):
-    """What the checker found. An infeasible schedule has `conflicts`, and neither a value nor a `schedule`."""
+    """What the checker found. An infeasible schedule has `conflicts`, and no value, `terms` or `schedule`."""
 
     value: Number | None
     schedule: Schedule | None
     conflicts: tuple[str, ...]
+    terms: Mapping[str, Number] = field(default_factory=dict)
 
     @property
     def feasible(self) -> bool:
@@ -137,6 +154,7 @@ class Verdict(_Answer):
         return super().to_dict() | {
             "feasible": self.feasible,
             "value": self.value,
+            "terms": dict(self.terms),
             "sequence": self.schedule.sequence if self.schedule else None,
             "conflicts": list(self.conflicts),
         }
@@ -148,3 +166,9 @@ class Verdict(_Answer):
 
 def _gap(value: Number, bound: Number) -> float:
     return (value - bound) / value if value else 0.0
+
+
+def named_terms(answer: Result | Verdict) -> list[str]:
+    """The terms that a reader wants beside the value: those of a sum, and those that broke ties."""
+    terms = [*Objective.named(answer.objective).factors, *(answer.then if isinstance(answer, Result) else ())]
+    return [term for term in dict.fromkeys(terms) if term != answer.objective and term in answer.terms]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -60,44 +60,42 @@ class Calendar:
         holidays = [day.isoformat() for day in self.holidays]
         return {"start": self.start.isoformat(), "shifts": self.shifts, "workdays": self.workdays, "holidays": holidays}
 
-    def _worked(self, moments: Any) -> Ints:
+
+class WorkingTime:
+    """The arithmetic of a calendar. Working time is counted in microseconds from the calendar's start."""
+
+    def __init__(self, calendar: Calendar) -> None:
+        begins, ends = np.array(_spans(calendar.shifts), dtype=np.int64).T * _MINUTE
+        self._begins, self._lengths = begins, ends - begins
+        holidays = np.array(calendar.holidays, dtype="M8[D]")
+        self._days = np.busdaycalendar([day in calendar.workdays for day in _WEEK], holidays)
+        self.in_a_day = int(self._lengths.sum())
+        self._origin = int(self._since_epoch(calendar.start))
+
+    def until(self, moments: Any) -> Ints:
         """The working time from the start to each moment; negative before it."""
         return self._since_epoch(moments) - self._origin
 
-    def _moments(self, worked: Any, ending: bool) -> Array:
+    def moments(self, worked: Any, ending: bool) -> Array:
         """When so much work is done. At a break that is before it if `ending`, and else after it."""
-        begins, lengths = self._shifts
-        days, rest = np.divmod(np.asarray(worked, dtype=np.int64) + self._origin - ending, lengths.sum())
-        before = np.cumsum(lengths) - lengths
+        days, rest = np.divmod(np.asarray(worked, dtype=np.int64) + self._origin - ending, self.in_a_day)
+        before = np.cumsum(self._lengths) - self._lengths
         shift = np.searchsorted(before, rest, side="right") - 1
         day = np.busday_offset(_EPOCH, days, roll="forward", busdaycal=self._days)
-        return np.asarray(day + (begins[shift] + rest - before[shift] + ending).astype("m8[us]"))
+        return np.asarray(day + (self._begins[shift] + rest - before[shift] + ending).astype("m8[us]"))
 
     def _since_epoch(self, moments: Any) -> Ints:
-        (begins, lengths), moments = self._shifts, np.asarray(moments, dtype="M8[us]")
-        day = (moments - np.timedelta64(int(begins[0]), "us")).astype("M8[D]")
-        today = ((moments - day).astype(np.int64)[..., None] - begins).clip(0, lengths).sum(axis=-1)
+        moments = np.asarray(moments, dtype="M8[us]")
+        day = (moments - np.timedelta64(int(self._begins[0]), "us")).astype("M8[D]")
+        today = ((moments - day).astype(np.int64)[..., None] - self._begins).clip(0, self._lengths).sum(axis=-1)
         whole_days = np.busday_count(_EPOCH, day, busdaycal=self._days)
-        return np.asarray(whole_days * lengths.sum() + today * np.is_busday(day, busdaycal=self._days))
-
-    @cached_property
-    def _origin(self) -> int:
-        return int(self._since_epoch(self.start))
-
-    @cached_property
-    def _shifts(self) -> tuple[Ints, Ints]:
-        begins, ends = np.array(_spans(self.shifts), dtype=np.int64).T * _MINUTE
-        return begins, ends - begins
-
-    @property
-    def _days(self) -> Any:
-        return _working_days(self.workdays, tuple(self.holidays))
+        return np.asarray(whole_days * self.in_a_day + today * np.is_busday(day, busdaycal=self._days))
 
 
 @lru_cache(16)
-def _working_days(workdays: str, holidays: tuple[date, ...]) -> Any:
-    """Kept apart from the calendar, since it cannot be pickled."""
-    return np.busdaycalendar([day in workdays for day in _WEEK], np.array(holidays, dtype="M8[D]"))
+def working_time(calendar: Calendar) -> WorkingTime:
+    """It is kept apart from the calendar, since it cannot be pickled."""
+    return WorkingTime(calendar)
 
 
 def unit_named(word: object) -> str:
@@ -111,7 +109,7 @@ def unit_named(word: object) -> str:
 
 def length_of(unit: str, calendar: Calendar | None) -> int:
     """With a calendar, a day is its working hours."""
-    return int(calendar._shifts[1].sum()) if unit == "days" and calendar else UNITS[unit]
+    return working_time(calendar).in_a_day if unit == "days" and calendar else UNITS[unit]
 
 
 def spans_of(ticks: Any, length: Fraction) -> Ints:

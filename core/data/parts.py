@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.arrays import Array
+from flowgap.core.data.fields import holds
 from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
@@ -21,9 +22,9 @@ class Job:
     """
 
     name: str | None = None
-    release: float = 0
-    due: float | None = None
-    weight: float = 1
+    release: float = field(default=0, metadata=holds("release"))
+    due: float | None = field(default=None, metadata=holds("due date", may_be_blank=True, may_be_negative=True))
+    weight: float = field(default=1, metadata=holds("weight", is_time=False))
     notes: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
@@ -35,10 +36,10 @@ class Machine:
     `first_setups[j]` is the setup when j is the machine's first job.
     """
 
-    times: Sequence[float | None] | Array
+    times: Sequence[float | None] | Array = field(metadata=holds("time", axes=1, may_be_blank=True))
     name: str | None = None
-    available: float = 0
-    first_setups: Sequence[float] | Array | None = None
+    available: float = field(default=0, metadata=holds("availability"))
+    first_setups: Sequence[float] | Array | None = field(default=None, metadata=holds("first setup", axes=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Stage:
 
     machines: Sequence[Machine]
     name: str | None = None
-    setups: Sequence[Sequence[float]] | Array | None = None
+    setups: Sequence[Sequence[float]] | Array | None = field(default=None, metadata=holds("setup", axes=2))
 
     @classmethod
     def identical(cls, times: Any, machines: int, *, name: str | None = None, setups: Any = None) -> "Stage":
@@ -91,7 +92,7 @@ class Stage:
                 raise InputError(f"{place} give job {lost[0] + 1} a time that is 0 to {decimals} decimals.")
             times = [None if np.isnan(time) else time for time in rounded.tolist()]
             firsts = None if first_setups is None else first_setups[i]
-            machines.append(Machine(times, None, 0 if available is None else available[i], firsts))
+            machines.append(Machine(times, available=0 if available is None else available[i], first_setups=firsts))
         return cls(machines, name, setups)
 
 

@@ -17,12 +17,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+from numba.extending import register_jitable
 
 from flowgap.core.arrays import Array
 from flowgap.core.files import write_atomically
+from flowgap.core.kernels import sharing
 from flowgap.core.runtime import clock
 
 log = logging.getLogger("flowgap.compiler")
@@ -54,7 +57,9 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
         return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), keywords)
 
     def compile(self, signature: Any) -> Any:
-        with clock.paused():
+        with clock.paused(), global_compiler_lock:
+            while sharing.unregistered:
+                register_jitable(**_OPTIONS, forceinline=True)(sharing.unregistered.pop())
             return super().compile(signature)
 
 

@@ -1,82 +1,110 @@
-"""The four objectives, each a whole number of its own unit so that values and bounds compare exactly."""
+"""A weighted sum of terms, and how it is read from a user's text."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from fractions import Fraction
-from typing import NamedTuple
+from functools import reduce
+from typing import Any
 
-import numpy as np
-
-from flowgap.core.arrays import Ints
 from flowgap.core.data.quantities import common_unit, divisor, parse, to_units
 from flowgap.core.data.ticks import Ticks
-from flowgap.core.errors import InputError, unknown
-from flowgap.core.vocabulary import OBJECTIVES
+from flowgap.core.errors import InputError
+from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
+from flowgap.core.objectives.term import Term
 
-
-class Terms(NamedTuple):
-    """What each adds to the value: a tick of makespan, a tardy job, and a weighted tick in the shop or late."""
-
-    makespan: int
-    tardy: int
-    flow: int
-    late: int
-
-
-_SINGLE_TERMS = {"makespan": Terms(1, 0, 0, 0), "flowtime": Terms(0, 0, 1, 0), "tardiness": Terms(0, 0, 0, 1)}
+_FACTOR = re.compile(r"-?\s*(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]-?[0-9]{1,2})?")
 
 
 @dataclass(frozen=True)
 class Objective:
-    """What to minimise. `lambda_` is the makespan's share in `makespan-tardy`."""
+    """What to minimise: Σ factor × term. Every factor is above 0.
+
+    `name` is the user's own text. `lambda_` is the makespan's share in `makespan-tardy`.
+    """
 
     name: str
-    lambda_: Fraction
+    factors: Mapping[str, Fraction] = field(hash=False)
+    lambda_: Fraction = Fraction(1, 2)
 
     @classmethod
     def named(cls, name: str, lambda_: float = 0.5) -> "Objective":
-        if name not in OBJECTIVES:
-            raise unknown("objective", name, OBJECTIVES)
-        share = parse([lambda_], lambda _: "Lambda", signed=True, blanks=True)
-        if not 0 <= share[0] <= 1:
+        """From a term, "makespan-tardy", or a sum such as "tardiness + 0.1*setup-time"."""
+        given = parse([lambda_], lambda _: "Lambda", signed=True, blanks=True)
+        if not 0 <= given[0] <= 1:
             raise InputError(f"Lambda ({lambda_}) must lie between 0 and 1.")
-        unit = common_unit([share])
-        return cls(name, int(to_units(share, unit)[0]) * unit)
+        name, share = name.strip() if isinstance(name, str) else name, _exact(given)
+        factors = {"makespan": share, "tardy-jobs": 1 - share} if name == MAKESPAN_TARDY else _factors(name)
+        return cls(name, {term: factor for term, factor in factors.items() if factor}, share)
+
+    @property
+    def terms(self) -> list[Term]:
+        return [TERMS[name] for name in self.factors]
+
+    @property
+    def is_about_due_dates(self) -> bool:
+        """Whether every plan with no late job has the value 0."""
+        return all("due dates" in term.reads for term in self.terms)
 
     def unit(self, ticks: Ticks) -> Fraction:
-        """The step between possible values."""
-        if self.name == "makespan":
-            return ticks.tick
-        if self.name == "makespan-tardy":
-            return divisor(self.lambda_ * ticks.tick, 1 - self.lambda_)
-        return ticks.tick * ticks.weight_unit
+        """The step between possible values. Inside flowgap, values and bounds are whole numbers of it."""
+        return reduce(divisor, (self.factors[term.name] * term.step(ticks) for term in self.terms))
 
-    def prices(self, ticks: Ticks) -> tuple[int, int]:
-        """What a tick of makespan and a tardy job each add to `makespan-tardy`, in its units."""
+    def coefficients(self, ticks: Ticks) -> dict[str, int]:
+        """How many units a step of each term adds to the value. For a single term that is 1."""
         unit = self.unit(ticks)
-        return int(self.lambda_ * ticks.tick / unit), int((1 - self.lambda_) / unit)
-
-    def terms(self, ticks: Ticks) -> Terms:
-        """The objective in the one form that covers all four, for code that counts in 64 bits."""
-        terms = _SINGLE_TERMS.get(self.name) or Terms(*self.prices(ticks), 0, 0)
-        longest, weight = ticks.horizon - min(int(ticks.due.min()), 0), sum(ticks.weight.tolist())
-        most = (terms.makespan + (terms.flow + terms.late) * weight) * longest + terms.tardy * len(ticks.due)
-        if max(most, 8 * longest) * (len(ticks.stage_of) + 1) >= 2**61:
-            raise InputError("The times, weights and lambda together have too many digits. Round them.")
-        return terms
-
-    def evaluate(self, ticks: Ticks, completions: Ints) -> int:
-        """The value, in units, of the jobs' completion times. Python's integers cannot overflow."""
-        makespan = int(completions.max())
-        if self.name == "makespan":
-            return makespan
-        lateness = np.maximum(completions - ticks.due, 0)
-        if self.name == "makespan-tardy":
-            per_tick, per_job = self.prices(ticks)
-            return per_tick * makespan + per_job * int(np.count_nonzero(lateness))
-        terms = completions - ticks.release if self.name == "flowtime" else lateness
-        return int(ticks.weight.astype(object) @ terms.astype(object))
+        return {term.name: int(self.factors[term.name] * term.step(ticks) / unit) for term in self.terms}
 
 
 def can_be_zero(objective: str, lambda_: float | None) -> bool:
-    """Whether a good schedule may well have the value 0, of which no percentage can be taken."""
-    return objective == "tardiness" or (objective == "makespan-tardy" and lambda_ == 0)
+    """Whether a good schedule may well have the value 0. Only `makespan-tardy` needs a lambda."""
+    named = Objective.named(objective, lambda_ if lambda_ is not None and objective == MAKESPAN_TARDY else 0.5)
+    return all(term.can_be_zero for term in named.terms)
+
+
+def _factors(text: object) -> dict[str, Fraction]:
+    if not isinstance(text, str):
+        raise _fault(text, "it must be text")
+    factors: dict[str, Fraction] = {}
+    for part in text.split("+"):
+        factor, star, name = (piece.strip() for piece in part.rpartition("*"))
+        if re.search(r"(^|\s)-|-(\s|[0-9.])", name) or factor.startswith("-"):
+            raise _fault(text, "a term cannot be subtracted, and a factor cannot be negative")
+        if not name:
+            raise _fault(text, "a term is missing")
+        if star and not _FACTOR.fullmatch(factor):
+            raise _fault(text, f"{part.strip()!r:.60} must be a number, a * and then a term")
+        if name not in TERMS:
+            raise _fault(text, _no_term(name))
+        if name in factors:
+            raise _fault(text, f"it names {name} twice")
+        try:
+            factors[name] = _exact(parse([float(factor) if star else 1], lambda _: "a factor"))
+        except InputError as error:
+            raise _fault(text, str(error).removesuffix(".")) from None
+    if not any(factors.values()):
+        raise _fault(text, "every factor is 0")
+    return factors
+
+
+def _no_term(name: str) -> str:
+    if name == MAKESPAN_TARDY:
+        return f"{name} is itself a sum, of makespan and tardy-jobs"
+    close = get_close_matches(name.lower(), [*TERMS, MAKESPAN_TARDY], n=1)
+    several = len(re.findall("|".join(TERMS), name)) > 1 or re.match(r"[0-9.]", name)
+    hint = " (terms are joined by + and factors by *)" if several else f" (did you mean {close[0]!r}?)" if close else ""
+    return f"{name!r:.60} is no term{hint}"
+
+
+def _fault(text: object, cause: str) -> InputError:
+    return InputError(
+        f"Unknown objective {text!r:.200}: {cause}. The terms are {', '.join(TERMS)}. "
+        f"Give one of them, {MAKESPAN_TARDY}, or a sum such as 'tardiness + 0.1*setup-time'."
+    )
+
+
+def _exact(number: Any) -> Fraction:
+    """The decimal that was typed, from an array that holds one parsed number."""
+    unit = common_unit([number])
+    return int(to_units(number, unit)[0]) * unit

@@ -1,22 +1,36 @@
-"""An instance, the rules of its shop and an objective: all that defines an optimum."""
+"""An instance, the kind of its shop and an objective: all that defines an optimum."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.arrays import Ints
+from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError, unknown
+from flowgap.core.objectives.costs import Costs, costs_of, term_value
 from flowgap.core.objectives.objective import Objective
-from flowgap.core.problem.instance import Instance
+from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
+from flowgap.core.problem.instance import Instance, ticks_of
+from flowgap.core.problem.shops import SHOPS
+from flowgap.core.problem.support import PLAIN, Support
+from flowgap.core.rules.registry import RULES, horizon_of
+from flowgap.core.rules.rule import Rule
 from flowgap.core.runtime import limits
-from flowgap.core.vocabulary import SHOPS, Feature
 
 
 @dataclass(frozen=True)
 class Problem:
+    """Values and bounds are whole numbers of `unit`.
+
+    While ties are broken, the objective is a sum in which all that must not get worse has a huge factor. `tie` then
+    names the term that is being lowered, and searches set their temperatures by that term alone.
+    """
+
     instance: Instance
     shop: str
     objective: Objective
+    tie: str | None = None
 
     @classmethod
     def of(
@@ -35,49 +49,78 @@ class Problem:
             )
         return cls(instance, shop, Objective.named(objective, lambda_))
 
+    def for_term(self, term: str) -> "Problem":
+        """The same shop with one term as its objective. Its unit is that term's step."""
+        return replace(self, objective=Objective(term, {term: Fraction(1)}), tie=None)
+
     def description(self) -> dict[str, Any]:
         """The fields with which every answer says what it answers."""
-        lambda_ = float(self.objective.lambda_) if self.objective.name == "makespan-tardy" else None
-        return {
-            "instance": self.instance,
-            "shop": self.shop,
-            "objective": self.objective.name,
-            "lambda_": lambda_,
-        }
-
-    @property
-    def plain(self) -> bool:
-        """Whether it asks only for the makespan or the flow time of a table of times."""
-        return not self.features and self.objective.name in ("makespan", "flowtime")
-
-    @property
-    def special(self) -> bool:
-        """Whether a permutation or no-wait shop's own fast methods apply, and not only the general ones."""
-        return self.plain and (self.shop != "no-wait" or len(self.instance.jobs) <= limits.SQUARED_JOBS)
-
-    def require_plain(self, model: str) -> None:
-        if not self.plain:
-            raise InputError(f"{model} cannot express {' and '.join(self.features) or self.objective.name}.")
+        lambda_ = float(self.objective.lambda_) if self.objective.name == MAKESPAN_TARDY else None
+        return {"instance": self.instance, "shop": self.shop, "objective": self.objective.name, "lambda_": lambda_}
 
     @property
     def ticks(self) -> Ticks:
-        return self.instance._ticks
+        return ticks_of(self.instance)
 
-    @property
+    @cached_property
+    def horizon(self) -> int:
+        return horizon_of(self.ticks)
+
+    @cached_property
     def unit(self) -> Fraction:
-        """What one step of an integer value or bound is worth."""
         return self.objective.unit(self.ticks)
 
+    @cached_property
+    def coefficients(self) -> dict[str, int]:
+        """The units that a step of each term adds to the value."""
+        return self.objective.coefficients(self.ticks)
+
+    @cached_property
+    def costs(self) -> Costs:
+        return costs_of(self.ticks, self.coefficients, self.horizon)
+
     @property
-    def features(self) -> list[Feature]:
-        """The data that bears on this objective and that a method therefore may not ignore."""
-        ticks = self.ticks
-        weighted = self.objective.name in ("flowtime", "tardiness")
-        present = {
-            Feature.RELEASES: ticks.release.any(),
-            Feature.AVAILABILITY: ticks.available.any(),
-            Feature.SETUPS: ticks.first_setups.any() or any(setups is not None for setups in ticks.setups),
-            Feature.SKIPS: (ticks.times == INELIGIBLE).any(),
-            Feature.WEIGHTS: weighted and (ticks.weight != 1).any(),
-        }
-        return [feature for feature, found in present.items() if found]
+    def gauge(self) -> Costs:
+        """The costs by which a search should set its temperature."""
+        return self.for_term(self.tie).costs if self.tie else self.costs
+
+    def value(self, completions: Ints, setups: int) -> int:
+        """The value of a schedule with these completions, whose setups take so many ticks in all."""
+        return sum(
+            coefficient * term_value(TERMS[name].shape(self.ticks), completions, setups)
+            for name, coefficient in self.coefficients.items()
+        )
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """Those that the instance has and that bear on this objective. A method may not ignore any."""
+        read = {name for term in self.objective.terms for name in term.reads}
+        return [rule for rule in RULES.values() if (rule.binds or rule.name in read) and rule.present(self.ticks)]
+
+    def beyond(self, support: Support) -> str:
+        """In words, the part of the problem that `support` does not name; empty if it names all."""
+        terms = self.objective.factors
+        if unnamed := [term for term in terms if term not in support.terms]:
+            within = f"term {' or '.join(unnamed)} of the " * (len(terms) > 1)
+            return f"the {within}{self.objective.name} objective"
+        if len(terms) > 1 and not support.sums:
+            return f"the {self.objective.name} objective, which is a sum of terms"
+        if ignored := [rule.label for rule in self.rules if rule.name not in support.rules]:
+            return f"the {' and '.join(ignored)} of {self.instance.name}"
+        return ""
+
+    def require(self, support: Support, who: str) -> None:
+        if unnamed := self.beyond(support):
+            raise InputError(f"{who} cannot express {unnamed}.")
+
+    @property
+    def suits_plain_methods(self) -> bool:
+        """Whether the tuned methods of a permutation or no-wait shop apply, and not only the general ones."""
+        return not self.beyond(PLAIN) and (self.shop != "no-wait" or len(self.instance.jobs) <= limits.SQUARED_JOBS)
+
+    @cached_property
+    def plain_term(self) -> str:
+        """For code that knows only those two: "makespan" or "flowtime". Any other problem is refused."""
+        self.require(PLAIN, "A method for plain shops")
+        (term,) = self.objective.factors
+        return term

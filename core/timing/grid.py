@@ -1,24 +1,24 @@
-"""A permutation schedule as a grid of positions and machines, in which every end is the longest path to it."""
+"""A plain permutation schedule as a grid of positions and machines, in which every end is the longest path to it."""
 
 import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.errors import InputError
-from flowgap.core.timing.dispatch import queue_ends
 
 
 def ends(times: Ints, order: Ints) -> Ints:
     """[position, machine]"""
     columns = [np.zeros(len(order), dtype=np.int64)]
     for column in times[order].T:
-        columns.append(queue_ends(columns[-1], column))
+        work = np.cumsum(column)  # an operation ends at the work so far, plus the longest wait for an arrival so far
+        columns.append(work + np.maximum.accumulate(columns[-1] - (work - column)))
     return np.column_stack(columns[1:])
 
 
 def value(times: Ints, order: Ints, objective: str) -> int:
     """The makespan or the total flow time."""
     completions = ends(times, order)[:, -1].tolist()
-    return int(sum(completions) if objective == "flowtime" else completions[-1])
+    return int({"makespan": completions[-1], "flowtime": sum(completions)}[objective])
 
 
 def heads_and_tails(times: Ints) -> tuple[Ints, Ints]:

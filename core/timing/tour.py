@@ -44,7 +44,7 @@ class Tour:
         if len(problem.instance.jobs) > limits.SQUARED_JOBS:
             raise InputError(f"This method takes up to {limits.SQUARED_JOBS:,} jobs. Use auto or anneal.")
         if (tour := _known.get(problem)) is None:
-            times, flow = problem.ticks.times, problem.objective.name == "flowtime"
+            times, flow = problem.ticks.times, problem.plain_term == "flowtime"
             tour = cls(delay_matrix(times), int(flow), int(not flow), int(times.sum()) if flow else 0)
             _known[problem] = tour
         return tour

@@ -6,7 +6,8 @@ import numpy as np
 
 from flowgap.core.arrays import Bools, Ints
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
-from flowgap.core.objectives.objective import Objective
+from flowgap.core.objectives.costs import RATE, START
+from flowgap.core.problem.problem import Problem
 
 BARRED = 2**52
 """Longer than any schedule: the time of a job on a machine that it cannot use."""
@@ -20,13 +21,14 @@ class Windows:
     lengths: Ints  # [job, machine] the time with the least setup that it could have
     visits: Bools  # [stage, job]
     least: Ints  # [stage, job] the least of its lengths
+    least_setups: Ints  # [stage, job] on any machine that it can use
     arrivals: Ints  # [stage, job] the earliest; one more row holds the completions
     tails: Ints  # [stage, job] the least work after the stage
 
     @classmethod
     def of(cls, ticks: Ticks) -> "Windows":
         times = np.where(ticks.times == INELIGIBLE, BARRED, ticks.times)
-        lengths, arrivals, least = times.copy(), [ticks.release], []
+        lengths, arrivals, least, least_setups = times.copy(), [ticks.release], [], []
         for stage, setups in enumerate(ticks.setups):
             here = ticks.stage_of == stage
             visits = times[:, here].min(axis=1) < BARRED
@@ -34,27 +36,29 @@ class Windows:
             if changeovers is not None:
                 np.fill_diagonal(changeovers, BARRED)
             after_another = np.zeros_like(ticks.due) if changeovers is None else changeovers.min(axis=0)
-            lengths[:, here] += np.minimum(ticks.first_setups[:, here], after_another[:, None])
+            shortest = np.minimum(ticks.first_setups[:, here], after_another[:, None])
+            lengths[:, here] += shortest
+            least_setups.append(shortest.min(axis=1, where=times[:, here] < BARRED, initial=BARRED) * visits)
             least.append(np.where(visits, lengths[:, here].min(axis=1), BARRED))
             ends = _earliest_ends(ticks, here, times[:, here], changeovers, arrivals[-1])
             arrivals.append(np.where(visits, ends, arrivals[-1]))
         visited = np.array(least) < BARRED
         work = np.array(least) * visited
-        return cls(times, lengths, visited, work, np.array(arrivals), work.sum(axis=0) - np.cumsum(work, axis=0))
+        tails = work.sum(axis=0) - np.cumsum(work, axis=0)
+        return cls(times, lengths, visited, work, np.array(least_setups), np.array(arrivals), tails)
 
-    def latest(self, ticks: Ticks, objective: Objective, ceiling: int | None) -> Ints:
+    def latest(self, problem: Problem, ceiling: int | None) -> Ints:
         """The latest end of each [stage, job], in a schedule with no needless idle time and a value up to `ceiling`."""
-        completions, terms = np.full_like(ticks.due, ticks.horizon), objective.terms(ticks)
+        costs, earliest = problem.costs, self.arrivals[-1]
+        completions = np.full_like(earliest, problem.horizon)
         if ceiling is not None:
-            earliest, weighted = self.arrivals[-1], ticks.weight > 0
-            slack = ceiling - objective.evaluate(ticks, earliest)
-            if terms.makespan:
-                completions = np.minimum(completions, earliest.max() + slack // terms.makespan)
-            elif terms.flow or terms.late:
-                free_until = np.maximum(earliest, ticks.due) if terms.late else earliest
-                affordable = free_until + slack // np.maximum(ticks.weight, 1)
-                np.minimum(completions, affordable, out=completions, where=weighted)
-        return completions - self.tails
+            slack = ceiling - problem.value(earliest, 0)  # no single term can grow by more
+            for start, rate in costs.sums[:, [START, RATE]]:
+                affordable = np.maximum(earliest, start) + slack // np.maximum(rate, 1)
+                np.minimum(completions, affordable, out=completions, where=rate > 0)
+            for start, rate in zip(costs.peak_starts, costs.peak_rates, strict=True):
+                completions = np.minimum(completions, start + max((earliest - start).max(), 0) + slack // rate)
+        return np.asarray(completions - self.tails)
 
 
 def _earliest_ends(ticks: Ticks, here: Bools, times: Ints, changeovers: Ints | None, arrivals: Ints) -> Ints:

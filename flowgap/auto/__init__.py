@@ -2,6 +2,8 @@
 
 Each module has three functions of a run. `solve` and `bound` make the best of its budget. `quick_bound` is the
 cheap bound that is on the board before any method but a bound begins.
+
+The modules that take sums of terms also have `improve`, by which ties are broken.
 """
 
 from importlib import import_module
@@ -12,7 +14,8 @@ from flowgap.core.runtime import clock
 
 
 def for_problem(problem: Problem) -> ModuleType:
-    name = problem.shop.replace("-", "_") if problem.special or problem.shop == "hybrid" else "general"
+    has_own = problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie)
+    name = problem.shop.replace("-", "_") if has_own else "general"
     with clock.paused():
         for lazy in ("numpy.random", "numpy.ma"):  # or they would load within a run, and eat a short time limit
             import_module(lazy)

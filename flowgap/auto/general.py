@@ -1,44 +1,42 @@
-"""`auto` for permutation and no-wait shops whose objective or data is beyond their own fast methods.
+"""`auto` for permutation and no-wait shops whose objective or data is beyond their own tuned methods.
 
 Those methods still solve the plain shop that is left when the extra data is dropped. That gives a bound and a start.
 """
 
 from functools import partial
 
-import numpy as np
-
 from flowgap import auto
+from flowgap.auto.terms import bound_each_term
 from flowgap.bounds.general.enumeration import enumerate_orders
-from flowgap.bounds.hybrid.stage import least_tardy, stage
-from flowgap.core.data.ticks import UNDATED
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
-from flowgap.core.run import Board, Run
+from flowgap.core.problem.support import Support
+from flowgap.core.run import Run
 from flowgap.core.runtime import limits
-from flowgap.core.timing.plant import plant_of
+from flowgap.core.timing import earliest
 from flowgap.core.timing.windows import Windows
-from flowgap.core.vocabulary import Feature
-from flowgap.heuristics.general.annealing import offer
-from flowgap.methods.table import call
+from flowgap.methods.table import call, call_if_able, serves
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, arc_count, require_room
 
 _ENUMERABLE, _PROVABLE = 13, 25
 """The most jobs at which enumeration and CP-SAT have a chance of a proof."""
 
-quick_bound = stage
+_PLAIN_SHOP_BOUNDS = Support(rules=("releases", "availability", "setups", "weights"), terms=("makespan", "flowtime"))
+"""Not skips: in the plain shop a skip is an operation of no length, which has to wait its turn."""
+
+
+def quick_bound(run: Run) -> None:
+    call_if_able("stage", run)
 
 
 def solve(run: Run, memory: float) -> None:
-    problem, jobs = run.problem, len(run.problem.instance.jobs)
+    problem = run.problem
     _warm_start(run)
-    if jobs <= _ENUMERABLE:
-        enumerate_orders(run.within(run.budget.counting(1000).share(0.4)))
-    only_makespan = problem.objective.name == "makespan-tardy" and (
-        problem.objective.lambda_ == 1 or (problem.ticks.due == UNDATED).all()
-    )
-    _solve_plain_shop(run.within(run.budget.share(0.98 if only_makespan and not problem.features else 0.15)), memory)
-    if jobs > _PROVABLE:
+    _enumerate_if_small(run)
+    is_plain_in_effect = problem.costs.is_makespan_alone and not problem.rules
+    _solve_plain_shops(run.within(run.budget.share(0.98 if is_plain_in_effect else 0.15)), memory)
+    if not _provable(run):
         _anneal(run)
     elif run.threads == 1 or run.budget.iterations is not None:
         _anneal(run.within(run.budget.share(0.4)))
@@ -49,10 +47,20 @@ def solve(run: Run, memory: float) -> None:
 
 
 def bound(run: Run, memory: float) -> None:
-    if len(run.problem.instance.jobs) <= _PROVABLE:
+    if len(run.problem.coefficients) > 1:
+        _warm_start(run)
+        _enumerate_if_small(run.within(run.budget.share(0.25)))
+        bound_each_term(run.within(run.budget.share(0.8 if _provable(run) else 1)), memory=memory)
+    if _provable(run):
         solve(run, memory)
     else:
-        _solve_plain_shop(run, memory, bounding=True)
+        _solve_plain_shops(run, memory, bounding=True)
+
+
+def improve(run: Run) -> None:
+    """Lower the value of the board's schedule in a short time."""
+    _enumerate_if_small(run)
+    _anneal(run)
 
 
 def enumerate_all(run: Run) -> None:
@@ -75,33 +83,45 @@ def _anneal(run: Run) -> None:
         call("anneal", run.reseeded(1))
 
 
+def _enumerate_if_small(run: Run) -> None:
+    if len(run.problem.instance.jobs) <= _ENUMERABLE and serves("enumerate", run.problem):
+        enumerate_orders(run.within(run.budget.counting(1000).share(0.4)))
+
+
+def _provable(run: Run) -> bool:
+    return len(run.problem.instance.jobs) <= _PROVABLE and serves("cp-sat", run.problem)
+
+
 def _orders(run: Run) -> None:
     isolate(run, "general.orders:solve", run.problem, run.board.best)
 
 
-def _solve_plain_shop(run: Run, memory: float, bounding: bool = False) -> None:
-    """No schedule is better than in the shop with no releases and each job's least setups.
+def _solve_plain_shops(run: Run, memory: float, bounding: bool = False) -> None:
+    """One for each term of the objective that the tuned methods know."""
+    terms = [term for term in run.problem.coefficients if term in _PLAIN_SHOP_BOUNDS.terms]
+    for done, term in enumerate(terms):
+        if not run.budget.exhausted:
+            _solve_plain_shop(run.within(run.budget.share(1 / (len(terms) - done))), term, memory, bounding)
 
-    A skip is no operation of zero length, which would wait its turn, so then the plain shop only gives a start. Where
-    jobs may not wait a shorter operation can do harm, so with setups the plain shop lets them wait. So it does if
-    they are too many for a tour.
+
+def _solve_plain_shop(run: Run, term: str, memory: float, bounding: bool) -> None:
+    """No schedule is better than in the shop with no releases, in which each operation has its least setup.
+
+    In a no-wait shop a shorter operation can do harm, so with setups the plain shop lets jobs wait. It also lets them
+    wait if they are too many for a table of delays.
     """
-    problem, ticks = run.problem, run.problem.ticks
-    terms, relaxes = problem.objective.terms(ticks), Feature.SKIPS not in problem.features
-    if run.budget.exhausted or not (terms.makespan or terms.flow):
-        return
-    windows, budget = Windows.of(ticks), run.budget.apart()
-    may_wait = Feature.SETUPS in problem.features or len(ticks.due) > limits.SQUARED_JOBS
-    shop = "permutation" if may_wait else problem.shop
-    plain = Problem.of(Instance.from_times(windows.least.T), shop, "flowtime" if terms.flow else "makespan")
-    inner, methods = Run(plain, budget, Board(budget), run.seed, run.threads), auto.for_problem(plain)
+    problem, ticks, windows = run.problem, run.problem.ticks, Windows.of(run.problem.ticks)
+    may_wait = any(rule.name == "setups" for rule in problem.rules) or len(ticks.due) > limits.SQUARED_JOBS
+    plain = Problem.of(Instance.from_times(windows.least.T), "permutation" if may_wait else problem.shop, term)
+    inner, methods = run.aside(plain, run.budget), auto.for_problem(plain)
     methods.quick_bound(inner)
     (methods.bound if bounding else methods.solve)(inner, memory)
     if inner.board.best:
-        offer(run, plant_of(problem), inner.board.best.order)
+        run.board.offer(*earliest.valued(problem, inner.board.best.order))
+    if problem.for_term(term).beyond(_PLAIN_SHOP_BOUNDS):
+        return
     proved = int(inner.board.bound * plain.unit)
-    if relaxes and terms.makespan:
-        run.board.prove(terms.makespan * proved + terms.tardy * least_tardy(ticks, windows))
-    elif relaxes:  # the least weight counts for all jobs together, and the rest of it for each alone
+    if term == "flowtime":  # the least weight counts for all jobs together, and the rest of it for each alone
         shared, alone = int(ticks.weight.min()), windows.arrivals[-1] - ticks.release
-        run.board.prove(shared * (proved - int(np.sum(ticks.release))) + int((ticks.weight - shared) @ alone))
+        proved = shared * (proved - int(ticks.release.sum())) + int((ticks.weight - shared) @ alone)
+    run.prove_term(term, proved)

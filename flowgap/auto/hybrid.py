@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from flowgap.auto.terms import bound_each_term
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
-from flowgap.bounds.hybrid.stage import stage
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.windows import Windows
-from flowgap.methods.table import call
+from flowgap.methods.table import call, call_if_able, serves
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
@@ -16,7 +16,8 @@ _PROVABLE = {True: 60, False: 150}
 """The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
 
 
-quick_bound = stage
+def quick_bound(run: Run) -> None:
+    call_if_able("stage", run)
 
 
 def solve(run: Run) -> None:
@@ -40,9 +41,16 @@ def solve(run: Run) -> None:
 
 def bound(run: Run) -> None:
     _enumerate_if_tiny(run)
+    bound_each_term(run.within(run.budget.share(0.8 if _provable(run) else 1)))
     if _provable(run):
         _warm_start(run)
         _intervals(run)
+
+
+def improve(run: Run) -> None:
+    """Lower the value of the board's schedule in a short time."""
+    _enumerate_if_tiny(run)
+    _refine_again(run)
 
 
 def enumerate_all(run: Run) -> None:
@@ -59,7 +67,7 @@ def lp(run: Run, solver: str, memory: float) -> None:
     """If the LP is cut short, the bound from each job alone, which it dominates, stands in."""
     require_room(run, arc_count(run.problem.ticks), ZERO_ONE, memory, instead="stage")
     problem = run.problem
-    run.board.prove(problem.objective.evaluate(problem.ticks, Windows.of(problem.ticks).arrivals[-1]))
+    run.board.prove(problem.value(Windows.of(problem.ticks).arrivals[-1], 0))
     isolate(run, "hybrid.zero_one:relax", problem, _warm_start(run).value, solver)
 
 
@@ -74,13 +82,14 @@ def cp_sat(run: Run, memory: float) -> None:
 def _enumerate_if_tiny(run: Run) -> None:
     """It is given about the time that CP-SAT takes to load."""
     jobs, stages = len(run.problem.ticks.due), len(run.problem.ticks.setups)
-    if jobs <= 8 and jobs * stages <= 24:
+    if jobs <= 8 and jobs * stages <= 24 and serves("enumerate", run.problem):
         enumerate_queues(run.within(run.budget.counting(100).at_most(0.2, 5_000_000, 0)))
 
 
 def _provable(run: Run) -> bool:
     ticks, stages = run.problem.ticks, range(len(run.problem.ticks.setups))
-    return len(ticks.due) * len(stages) <= _PROVABLE[any(map(ticks.has_setups, stages))]
+    is_small = len(ticks.due) * len(stages) <= _PROVABLE[any(map(ticks.has_setups, stages))]
+    return is_small and serves("cp-sat", run.problem)
 
 
 def _intervals(run: Run) -> None:

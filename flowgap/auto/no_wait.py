@@ -43,7 +43,7 @@ bound = solve
 def _proof(run: Run, memory: float) -> Iterator[None]:
     """The steps of the proof that suits the problem."""
     jobs = len(run.problem.instance.jobs)
-    if run.problem.objective.name == "makespan" and jobs > _FEW_JOBS:
+    if run.problem.plain_term == "makespan" and jobs > _FEW_JOBS:
         if jobs <= _JOBS_A_SECOND * run.budget.remaining:
             on_cheap_arcs(run.within(run.budget.share(0.8)), CIRCUIT.most_variables(memory), "no_wait.circuit:solve")
     elif jobs**3 < 2 * _ARCS_A_SECOND * run.budget.remaining:

@@ -23,7 +23,7 @@ def solve(run: Run, memory: float) -> None:
         phases = [("beam", 0.7), ("ig", 0.3)]
     elif jobs <= _FEW_JOBS:
         phases = [("bnb", 0.9), ("ig", 0.1)]
-    elif run.problem.objective.name == "flowtime":
+    elif run.problem.plain_term == "flowtime":
         phases = [("beam", 0.75), ("bnb", 0.1), ("ig", 0.15)]
     else:
         phases = _for_makespan(jobs, machines)
@@ -33,7 +33,7 @@ def solve(run: Run, memory: float) -> None:
 def bound(run: Run, memory: float) -> None:
     """For the flow time, `bnb` computes the LP's multipliers itself."""
     jobs = len(run.problem.instance.jobs)
-    relax = run.problem.objective.name == "makespan" and jobs > _FEW_JOBS
+    relax = run.problem.plain_term == "makespan" and jobs > _FEW_JOBS
     if jobs <= limits.SQUARED_JOBS:
         _in_phases(run, memory, [("lp-lagrangian", 0.1)] * relax + [("bnb", 0.9)])
 

@@ -12,7 +12,7 @@ from flowgap.models.size import POSITIONAL, PRECEDENCE, require_room
 
 
 def quick_bound(run: Run) -> None:
-    (one_machine if run.problem.objective.name == "flowtime" else two_machine)(run)
+    (one_machine if run.problem.plain_term == "flowtime" else two_machine)(run)
 
 
 def bnb(run: Run) -> None:
@@ -32,7 +32,7 @@ def lp(run: Run, solver: str, memory: float) -> None:
     """If the LP is cut short, the longest job or the sum of all jobs stands in."""
     times = run.problem.ticks.times
     require_room(run, len(times) * sum(times.shape), POSITIONAL.times(times.shape[1]), memory, instead="lp-lagrangian")
-    run.board.prove(run.problem.objective.evaluate(run.problem.ticks, times.sum(axis=1)))
+    run.board.prove(run.problem.value(times.sum(axis=1), 0))
     isolate(run, "permutation.positional:relax", run.problem, solver)
 
 
@@ -44,7 +44,7 @@ def cp_sat(run: Run, memory: float) -> None:
 
 def warm_start(run: Run, share: float = 0.1) -> Ints:
     """The best sequence after a short `ig` on one thread."""
-    flow, size = run.problem.objective.name == "flowtime", run.problem.ticks.times.size
+    flow, size = run.problem.plain_term == "flowtime", run.problem.ticks.times.size
     call("neh", run.within(run.budget.share(0.1 if flow else 0.5)))  # with thousands of jobs it could take all
     iterations, seconds_each = (500, size * 1e-6) if flow else (10_000, size * 2e-8)
     call("ig", run.within(run.budget.at_most(share, iterations, seconds_each), threads=1))

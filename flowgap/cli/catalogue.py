@@ -17,8 +17,10 @@ def catalogue() -> str:
 
 def _lines(method: Method) -> list[str]:
     margin = " " * 17
-    facts = [method.kind, ", ".join(method.objectives), method.reference]
+    facts = [method.kind, ", ".join([*method.support.objectives, *["sums"] * method.support.sums]), method.reference]
     lines = ["", f"  {method.name:<15}{method.summary}", margin + " | ".join(facts)]
+    if method.support.rules:
+        lines.append(f"{margin}honours {', '.join(method.support.rules)}{'; takes --then' * method.breaks_ties}")
     for parameter in method.parameters:
         setting = parameter.name if parameter.default is None else f"{parameter.name}={parameter.default}"
         choices = f": {', '.join(parameter.choices)}" if parameter.choices else ""

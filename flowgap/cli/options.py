@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from flowgap.core.errors import InputError
-from flowgap.core.vocabulary import OBJECTIVES, SHOPS
+from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
+from flowgap.core.problem.shops import SHOPS
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a built-in name from ta001 to ta120.")]
 Shop = Annotated[
@@ -18,7 +19,22 @@ Shop = Annotated[
         help=f"{', '.join(SHOPS)}. By default hybrid where a stage has several machines, else permutation.",
     ),
 ]
-Objective = Annotated[str | None, Option(metavar="O", help=f"{', '.join(OBJECTIVES)}. By default makespan.")]
+Objective = Annotated[
+    str | None,
+    Option(
+        metavar="O",
+        help=f"A term ({', '.join(TERMS)}), {MAKESPAN_TARDY}, or a sum such as 'tardiness + 0.1*setup-time'. "
+        "By default makespan.",
+    ),
+]
+Then = Annotated[
+    list[str] | None,
+    Option(
+        metavar="TERM",
+        help="Break ties by this term. May be repeated. In solve, auto breaks those of a due-date objective by "
+        "flowtime, unless this is 'none'.",
+    ),
+]
 Lambda = Annotated[
     float | None,
     Option("--lambda", metavar="L", help="The makespan's share in makespan-tardy; 0.5 by default."),

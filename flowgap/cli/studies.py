@@ -26,6 +26,7 @@ def study(
     lambda_: Annotated[
         list[float] | None, Option("--lambda", metavar="L", help="For makespan-tardy. May be repeated.")
     ] = None,
+    then: options.Then = None,
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="[METHOD.]KEY=A,B,C", help="A parameter's values to try. May be repeated."),
@@ -51,6 +52,7 @@ def study(
         ",".join(methods),
         db=db,
         grid={key: list(map(options.typed, values.split(","))) for key, values in options.parameters(settings).items()},
+        then=then or None,
         seeds=seeds,
         threads=threads,
         retry_failed=retry_failed,
@@ -89,11 +91,12 @@ def report(
 
 def _print(found: "flowgap.Study", as_json: bool, reference: str | None) -> None:
     from flowgap.output.study_files import json_pieces
+    from flowgap.studies.results import record_of
 
     if as_json:
         sys.stdout.writelines(json_pieces(found))
         return
-    print(found._summary)
+    print(record_of(found).summary)
     solved = found.runs["value"].notna().any()
     for of, wanted in (("value", solved), ("bound", (found.runs["status"] == "bound").any())):
         if wanted:

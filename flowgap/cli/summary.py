@@ -2,19 +2,23 @@
 
 import textwrap
 
-from flowgap.core.answers.result import Bound, Result, Verdict
+from flowgap.core.answers.result import Bound, Result, Verdict, named_terms
+from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.data.quantities import Number
+from flowgap.core.objectives.objective import Objective
+from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
+from flowgap.core.problem.instance import dates_of
 from flowgap.core.words import counted, printable
-from flowgap.instances.references import best_known
+from flowgap.instances.best_known import best_known
 
 _MOST_CONFLICTS = 20
 _Rows = list[tuple[str, object]]
 
 
 def of_result(result: Result) -> str:
-    names, timed = result.schedule.sequence, result.instance.unit and result.objective != "makespan-tardy"
+    names = result.schedule.sequence
     rows: _Rows = [
-        (result.objective, f"{result.value} {result.instance.unit}" if timed else result.value),
+        *_value(result, result.value),
         ("lower bound", result.bound),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
         *_gain(result),
@@ -28,7 +32,7 @@ def of_result(result: Result) -> str:
 
 def of_bound(proved: Bound) -> str:
     rows: _Rows = [
-        (proved.objective, f"at least {proved.value}"),
+        *_objective(proved, f"at least {proved.value}"),
         *_best_known(proved, proved.value),
         ("method", f"{proved.method}, {_time(proved)}"),
     ]
@@ -37,13 +41,33 @@ def of_bound(proved: Bound) -> str:
 
 def of_verdict(verdict: Verdict) -> str:
     if verdict.value is not None:
-        rows: _Rows = [("feasible", "yes"), (verdict.objective, verdict.value)]
+        rows: _Rows = [("feasible", "yes"), *_value(verdict, verdict.value)]
         return _page(verdict, rows + _best_known(verdict, verdict.value))
     rows = [("feasible", f"no: {counted(len(verdict.conflicts), 'conflict')}")]
     rows += [("", conflict) for conflict in verdict.conflicts[:_MOST_CONFLICTS]]
     if len(verdict.conflicts) > _MOST_CONFLICTS:
         rows.append(("", "... --json lists them all."))
     return _page(verdict, rows)
+
+
+def _value(answer: Result | Verdict, value: Number) -> _Rows:
+    """The objective, then the terms of a sum, and then those that broke ties."""
+
+    def with_unit(term: str, number: Number) -> str:
+        is_time = term in TERMS and TERMS[term].is_time
+        return f"{number} {answer.instance.unit}" if is_time and answer.instance.unit else str(number)
+
+    rows, summed = _objective(answer, with_unit(answer.objective, value)), Objective.named(answer.objective).factors
+    for term in named_terms(answer):
+        rows.append((f"  {term}" if term in summed else f"then {term}", with_unit(term, answer.terms[term])))
+    return rows
+
+
+def _objective(answer: Result | Bound | Verdict, value: str) -> _Rows:
+    """A sum is too long to be a label."""
+    if answer.objective in (*TERMS, MAKESPAN_TARDY):
+        return [(answer.objective, value)]
+    return [("objective", answer.objective), ("value", value)]
 
 
 def _gain(result: Result) -> _Rows:
@@ -54,13 +78,14 @@ def _gain(result: Result) -> _Rows:
 
 
 def _ending(result: Result) -> _Rows:
-    instance, ticks, ends = result.instance, result.schedule._ticks, result.schedule._completions
+    instance, timetable = result.instance, timetable_of(result.schedule)
+    ticks, ends = timetable.ticks, timetable.completions
     rows: _Rows = []
     if instance.calendar:
-        rows.append(("ends", f"{instance._dates(ends.max(), ticks.tick, ending=True).item():%a %Y-%m-%d %H:%M}"))
+        rows.append(("ends", f"{dates_of(instance, ends.max(), ticks.tick, ending=True).item():%a %Y-%m-%d %H:%M}"))
     if dated := sum(job.due is not None for job in instance.jobs):
         rows.append(("late", f"{(ends > ticks.due).sum()} of {counted(dated, 'job')} with a due date"))
-    elif result.objective in ("tardiness", "makespan-tardy"):
+    elif any("due dates" in term.reads for term in Objective.named(result.objective).terms):
         rows.append(("late", "no job has a due date, so none can be"))
     return rows
 

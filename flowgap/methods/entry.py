@@ -9,8 +9,8 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 from flowgap.core.errors import InputError, unknown
+from flowgap.core.problem.support import Support
 from flowgap.core.runtime import clock
-from flowgap.core.vocabulary import Feature
 from flowgap.models.solvers import require_solver
 
 if TYPE_CHECKING:
@@ -64,18 +64,25 @@ class Method:
     name: str
     shop: str
     kind: Literal["auto", "heuristic", "exact", "bound"]
-    objectives: tuple[str, ...]
+    support: Support
     function: str
     summary: str
     reference: str = "flowgap"
     parameters: tuple[Parameter, ...] = ()
-    honours: frozenset[Feature] = frozenset()
     arguments: tuple[object, ...] = ()
     finite: bool = False  # it has an end of its own, and is not quite that method if time runs out first
-    general: str | None = None  # the function for a problem that is not special, if that is another
+    general: str | None = None  # the function for a problem that does not suit the plain methods, if that is another
+    breaks_ties: bool = False  # it takes --then
+
+    def objection(self, problem: "Problem") -> str:
+        """Why it cannot take the problem, as the end of a sentence; empty if it can."""
+        return f"does not handle {unnamed}" if (unnamed := problem.beyond(self.support)) else ""
 
     def load(self, problem: "Problem") -> Callable[..., object]:
-        name = self.general if self.general and not problem.special else self.function
+        """Its code. There is no other way to it, so no method gets a problem that it does not name."""
+        if fault := self.objection(problem):
+            raise InputError(f"Method {self.name!r} {fault}.")
+        name = self.general if self.general and not problem.suits_plain_methods else self.function
         with clock.paused():  # importing numba takes longer than many a time limit
             function: Callable[..., object] = resolve_name(f"flowgap.{name}")
         return lambda run, **settings: function(run, *self.arguments, **settings)
@@ -97,7 +104,10 @@ class Method:
             "name": self.name,
             "shop": self.shop,
             "kind": self.kind,
-            "objectives": list(self.objectives),
+            "objectives": list(self.support.objectives),
+            "sums": self.support.sums,
+            "rules": list(self.support.rules),
+            "then": self.breaks_ties,
             "parameters": {parameter.name: parameter.to_dict() for parameter in self.parameters},
             "reference": self.reference,
             "summary": self.summary,

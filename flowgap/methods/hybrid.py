@@ -2,12 +2,13 @@
 
 from functools import partial
 
-from flowgap.methods.entry import MEMORY, SOLVER, Parameter
-from flowgap.methods.general import any_data
+from flowgap.methods import support
+from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
+from flowgap.models.hybrid.support import ZERO_ONE_MODEL
 
 _PAPER = "Jungwattanakit et al. (2009)"
-_method = partial(any_data, shop="hybrid")
-_published = partial(_method, kind="heuristic", reference=_PAPER)
+_method = partial(Method, shop="hybrid")
+_published = partial(_method, kind="heuristic", support=support.PUBLISHED_DECODER, reference=_PAPER)
 
 _CONSTRUCTIONS = {
     "spt": "shortest total time first",
@@ -38,6 +39,8 @@ def _moves(name: str, rule: str) -> Parameter:
 METHODS = (
     _method(
         "auto",
+        support=support.AUTO,
+        breaks_ties=True,
         kind="auto",
         function="auto.hybrid:solve",
         summary="refine against the stage bound, with cp-sat where it can prove or improve",
@@ -104,6 +107,8 @@ METHODS = (
     ),
     _method(
         "refine",
+        support=support.REFINE,
+        breaks_ties=True,
         kind="heuristic",
         function="heuristics.hybrid.refine:refine",
         summary="tuned annealing of sequences and then of single operations, on threads",
@@ -118,12 +123,15 @@ METHODS = (
     ),
     _method(
         "enumerate",
+        support=support.ENUMERATION,
+        breaks_ties=True,
         kind="exact",
         function="auto.hybrid:enumerate_all",
         summary="every schedule that a simple bound leaves open, for some twenty operations",
     ),
     _method(
         "mip",
+        support=ZERO_ONE_MODEL,
         kind="exact",
         function="auto.hybrid:mip",
         summary="the paper's 0-1 model in Pyomo",
@@ -132,6 +140,8 @@ METHODS = (
     ),
     _method(
         "cp-sat",
+        support=support.INTERVAL_MODEL,
+        breaks_ties=True,
         kind="exact",
         function="auto.hybrid:cp_sat",
         summary="intervals, and a circuit a machine, in OR-Tools CP-SAT",
@@ -139,12 +149,14 @@ METHODS = (
     ),
     _method(
         "stage",
+        support=support.STAGE_BOUND,
         kind="bound",
         function="bounds.hybrid.stage:stage",
         summary="job chains and stage loads, with heads, tails and an assignment of setups",
     ),
     _method(
         "lp",
+        support=ZERO_ONE_MODEL,
         kind="bound",
         function="auto.hybrid:lp",
         summary="the LP relaxation of the 0-1 model",

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
+from flowgap.core.problem.support import PLAIN
+from flowgap.methods import support
 from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
-from flowgap.methods.general import any_data, methods_for
+from flowgap.methods.general import methods_for
 
-_method = partial(Method, shop="no-wait", objectives=("makespan", "flowtime"))
+_method = partial(Method, shop="no-wait", support=PLAIN)
 _published = partial(_method, kind="heuristic", reference="Fink & Voß (2003)")
 
 _FIRST = Parameter("first", int, 1, "number of the job that nn or chins begins with", least=1)
@@ -24,8 +26,10 @@ _SEARCH = (
 _THRESHOLD = Parameter("threshold", int, 2, "a move is tabu if it breaks this many listed arcs", least=1, most=4)
 
 METHODS = (
-    any_data(
+    Method(
         "auto",
+        support=support.AUTO,
+        breaks_ties=True,
         shop="no-wait",
         general="auto.general:solve",
         kind="auto",
@@ -148,8 +152,10 @@ METHODS = (
         reference="Picard & Queyranne (1978); Dantzig, Fulkerson & Johnson (1954)",
         parameters=(SOLVER, MEMORY),
     ),
-    any_data(
+    Method(
         "cp-sat",
+        support=support.INTERVAL_MODEL,
+        breaks_ties=True,
         shop="no-wait",
         general="auto.general:cp_sat",
         kind="exact",

@@ -2,11 +2,13 @@
 
 from functools import partial
 
+from flowgap.core.problem.support import PLAIN, Support
+from flowgap.methods import support
 from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
-from flowgap.methods.general import any_data, methods_for
+from flowgap.methods.general import methods_for
 
-_method = partial(Method, shop="permutation", objectives=("makespan",))
-_for_both = partial(Method, shop="permutation", objectives=("makespan", "flowtime"))
+_method = partial(Method, shop="permutation", support=Support(rules=(), terms=("makespan",)))
+_for_both = partial(Method, shop="permutation", support=PLAIN)
 
 _CLASSICS = {
     "palmer": ("by falling slope of the times", "Palmer (1965)"),
@@ -40,8 +42,10 @@ def _block_search(name: str, starred: bool, patience: int, later_patience: int) 
 
 
 METHODS = (
-    any_data(
+    Method(
         "auto",
+        support=support.AUTO,
+        breaks_ties=True,
         shop="permutation",
         general="auto.general:solve",
         kind="auto",
@@ -78,7 +82,7 @@ METHODS = (
     _method(
         "msa",
         kind="heuristic",
-        objectives=("flowtime",),
+        support=Support(rules=(), terms=("flowtime",)),
         function="heuristics.permutation.multi_start:msa",
         finite=True,
         summary="multi-start simulated annealing, until it is cold",
@@ -157,8 +161,10 @@ METHODS = (
         reference="Wagner (1959)",
         parameters=(SOLVER, MEMORY),
     ),
-    any_data(
+    Method(
         "cp-sat",
+        support=support.INTERVAL_MODEL,
+        breaks_ties=True,
         shop="permutation",
         general="auto.general:cp_sat",
         kind="exact",

@@ -17,7 +17,10 @@ BOUNDING = ("auto", "exact", "bound")
 
 
 def list_methods() -> list[dict[str, Any]]:
-    """Each method's name, shop, kind, objectives, parameters, reference and summary."""
+    """Each method's name, shop, kind, parameters, reference and summary, and what it takes.
+
+    That is its `objectives`, whether it takes `sums` of them, the `rules` that it honours, and whether it takes `then`.
+    """
     return [method.to_dict() for method in METHODS]
 
 
@@ -26,7 +29,7 @@ def choose(problem: "Problem", name: str, kinds: tuple[str, ...]) -> Method:
     of_shop = {method.name: method for method in METHODS if method.shop == problem.shop}
     if not of_shop:
         raise InputError(f"There is no method for the {problem.shop} shop.")
-    able = [m.name for m in of_shop.values() if m.kind in kinds and not _objection(m, problem)]
+    able = [m.name for m in of_shop.values() if m.kind in kinds and not m.objection(problem)]
     if name not in of_shop:
         shops = [method.shop for method in METHODS if method.name == name]
         if not shops:
@@ -34,21 +37,28 @@ def choose(problem: "Problem", name: str, kinds: tuple[str, ...]) -> Method:
         fault = f"is for the {' or '.join(shops)} shop, not the {problem.shop} shop"
     elif of_shop[name].kind not in kinds:
         fault = "gives a bound but no schedule" if of_shop[name].kind == "bound" else "proves no bound"
-    elif not (fault := _objection(of_shop[name], problem)):
+    elif not (fault := of_shop[name].objection(problem)):
         return of_shop[name]
     advice = f"Choose from: {', '.join(able)}." if able else f"No method of the {problem.shop} shop does."
     raise InputError(f"Method {name!r} {fault}. {advice}")
 
 
-def _objection(method: Method, problem: "Problem") -> str:
-    if problem.objective.name not in method.objectives:
-        return f"does not handle the {problem.objective.name} objective"
-    if ignored := [feature for feature in problem.features if feature not in method.honours]:
-        return f"does not handle the {' and '.join(ignored)} of {problem.instance.name}"
-    return ""
+def serves(name: str, problem: "Problem") -> bool:
+    """Whether the shop's method of that name honours every rule and term of the problem."""
+    return not _row(name, problem).objection(problem)
 
 
 def call(name: str, run: "Run", **given: object) -> Any:
     """Run a method of the run's shop as a step of another, with the table's defaults."""
-    method = next(m for m in METHODS if (m.name, m.shop) == (name, run.problem.shop))
+    method = _row(name, run.problem)
     return method.load(run.problem)(run, **method.settings(given))
+
+
+def call_if_able(name: str, run: "Run", **given: object) -> None:
+    """The same for a step that can be done without, such as one more bound."""
+    if serves(name, run.problem):
+        call(name, run, **given)
+
+
+def _row(name: str, problem: "Problem") -> Method:
+    return next(method for method in METHODS if (method.name, method.shop) == (name, problem.shop))

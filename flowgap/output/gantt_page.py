@@ -4,17 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.answers.result import Result
+from flowgap.core.answers.result import Result, named_terms
+from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import UNDATED
+from flowgap.core.problem.instance import dates_of, machine_labels
 from flowgap.core.words import counted
 from flowgap.pages import render
 from flowgap.plots.time_axis import date_marks
 
 
 def page(result: Result) -> str:
-    instance, schedule = result.instance, result.schedule
-    rows, ticks, ends = schedule._operations, schedule._ticks, schedule._completions
+    instance, timetable = result.instance, timetable_of(result.schedule)
+    rows, ticks, ends = timetable.operations, timetable.ticks, timetable.completions
     dated, late = np.flatnonzero(ticks.due < UNDATED), ends > ticks.due
 
     def numbers(times: Any) -> list[Any]:
@@ -23,13 +25,15 @@ def page(result: Result) -> str:
     def texts(times: Any, ending: bool) -> list[Any]:
         if not instance.calendar:
             return numbers(times)
-        return [f"{moment:%a %Y-%m-%d %H:%M}" for moment in instance._dates(times, ticks.tick, ending=ending).tolist()]
+        return [
+            f"{moment:%a %Y-%m-%d %H:%M}" for moment in dates_of(instance, times, ticks.tick, ending=ending).tolist()
+        ]
 
     jobs = [
         {"name": job.name, "notes": list(job.notes.items()), "turn": turn, "late": lateness, "complete": complete}
         for job, turn, lateness, complete in zip(
             instance.jobs,
-            np.argsort(schedule._order).tolist(),
+            np.argsort(timetable.order).tolist(),
             numbers((ends - ticks.due) * late),
             texts(ends, True),
             strict=True,
@@ -40,7 +44,7 @@ def page(result: Result) -> str:
     horizon = float(numbers(rows.end.max(initial=0, keepdims=True))[0]) or 1
     data = {
         "jobs": jobs,
-        "machines": instance._machine_labels,
+        "machines": machine_labels(instance),
         "operations": list(zip(rows.job.tolist(), rows.machine.tolist(), *map(numbers, rows[2:]), strict=True)),
         "dates": instance.calendar and list(zip(texts(rows.start, False), texts(rows.end, True), strict=True)),
         "marks": instance.calendar
@@ -51,6 +55,7 @@ def page(result: Result) -> str:
     }
     gap = "proved optimal" if result.status == "optimal" else f"lower bound {result.bound}, gap {result.gap:.2%}"
     summary = f"{counted(len(jobs), 'job')}, {result.shop} shop. {result.objective.capitalize()} {result.value}, {gap}."
+    summary += "".join(f" {term.capitalize()} {result.terms[term]}." for term in named_terms(result))
     summary += f" {counted(int(late.sum()), 'late job')}." * bool(len(dated))
     latest = sorted((job for job in jobs if job["late"]), key=lambda job: job["late"], reverse=True)
     return render("gantt.html", title=instance.name, summary=summary, data=data, late=latest)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from flowgap.core.arrays import Floats
+from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, machine_names, parts_of
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import from_bytes
 from flowgap.instances.sheets.context import Context
@@ -49,21 +51,23 @@ def _first_faithful(instance: Instance, path: Path, forms: Iterator[bytes]) -> b
 
 def _difference(a: Instance, b: Instance) -> str:
     """The instance's own name may go: a file with one table is known by the file's."""
-    first, second = a._ticks, b._ticks
     notes = [[{key: text for key, text in job.notes.items() if text} for job in each.jobs] for each in (a, b)]
     same = {
         "jobs' names": a.job_names == b.job_names,
-        "machines' names": a._machine_names == b._machine_names,
+        "machines' names": machine_names(a) == machine_names(b),
         "jobs' notes": notes[0] == notes[1],
         "unit or calendar": (a.unit, a.calendar) == (b.unit, b.calendar),
-        "numbers": all(
-            np.array_equal(value, vars(second)[key])
-            for key, value in vars(first).items()
-            if key not in ("setups", "horizon")
-        ),
-        "setups": all(map(np.array_equal, first.setups, second.setups)),  # type: ignore[arg-type]
     }
+    if all(same.values()):  # or the numbers would not pair up
+        for (quantity, first), (_, second) in zip(parts_of(a).numbers(), parts_of(b).numbers(), strict=True):
+            same[f"{quantity.label}s"] = same.get(f"{quantity.label}s", True) and _equal(first, second)
     return next((f"the {what} would change" for what, holds in same.items() if not holds), "")
+
+
+def _equal(first: Floats | None, second: Floats | None) -> bool:
+    """Numbers that are not given are the same as zeros."""
+    a, b = (0 if each is None else each for each in (first, second))
+    return bool(np.allclose(a, b, rtol=0, atol=10.0**-MAX_DECIMALS / 2, equal_nan=True))
 
 
 WRITERS: dict[str, Callable[[Instance, Path], bytes]] = {

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from flowgap.core.data.calendar import working_time
 from flowgap.core.data.parts import Job
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, machine_names, ticks_of, unit_length
 from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.setups import FIRST
 from flowgap.instances.sheets.workbook import FORMAT_VERSION
@@ -19,7 +20,7 @@ _Rows = list[list[Any]]
 
 def layouts(instance: Instance) -> Iterator[Sheets]:
     """The simplest first."""
-    ticks, jobs = instance._ticks, _jobs(instance)
+    ticks, jobs = ticks_of(instance), _jobs(instance)
     stages = range(len(instance.stages))
     if len(ticks.stage_of) == len(stages) and not (
         instance.calendar or ticks.available.any() or any(map(ticks.has_setups, stages))
@@ -64,10 +65,10 @@ def _field(instance: Instance, key: str) -> list[Any]:
 
 def _dated(instance: Instance, values: list[Any], ending: bool) -> list[Any]:
     """As dates, if there is a calendar and they are whole seconds. A due date with no time lasts all its day."""
-    if not instance.calendar or any(value and Fraction(str(value)) * instance._unit_length % 10**6 for value in values):
+    if not instance.calendar or any(value and Fraction(str(value)) * unit_length(instance) % 10**6 for value in values):
         return values
-    spans = [int(Fraction(str(value or 0)) * instance._unit_length) for value in values]
-    dates: list[datetime] = instance.calendar._moments(spans, ending).tolist()
+    spans = [int(Fraction(str(value or 0)) * unit_length(instance)) for value in values]
+    dates: list[datetime] = working_time(instance.calendar).moments(spans, ending).tolist()
     shown = [when.date() - timedelta(days=1) if ending and when.time() == time() else when for when in dates]
     return [None if value is None or not (value or ending) else when for value, when in zip(values, shown, strict=True)]
 
@@ -76,13 +77,13 @@ def _machines(instance: Instance) -> _Rows:
     available = _dated(instance, [machine.available for stage in instance.stages for machine in stage.machines], False)
     return [
         ["Stage", "Machine", "Available"],
-        *([*names, free] for names, free in zip(instance._machine_names, available, strict=True)),
+        *([*names, free] for names, free in zip(machine_names(instance), available, strict=True)),
     ]
 
 
 def _times(instance: Instance) -> _Rows:
-    names = [name for _, name in instance._machine_names]
-    head = [name if names.count(name) == 1 else f"{stage}: {name}" for stage, name in instance._machine_names]
+    names = [name for _, name in machine_names(instance)]
+    head = [name if names.count(name) == 1 else f"{stage}: {name}" for stage, name in machine_names(instance)]
     times = np.where(np.isnan(instance.times), None, instance.times).tolist()  # type: ignore[call-overload]
     return [["Job", *head], *([job, *row] for job, row in zip(instance.job_names, times, strict=True))]
 

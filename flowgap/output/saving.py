@@ -10,7 +10,9 @@ from flowgap.core.errors import InputError
 from flowgap.core.files import write_atomically
 
 if TYPE_CHECKING:
-    from flowgap import Instance, Result, Study
+    from flowgap.core.answers.result import Result
+    from flowgap.core.problem.instance import Instance
+    from flowgap.studies.results import Study
 
 _HOMES = {"Result": "plan_files", "Instance": "instance_files", "Study": "study_files"}
 

@@ -5,19 +5,19 @@ from functools import partial
 from pathlib import Path
 
 from flowgap.core.answers.result import FORMAT_VERSION
-from flowgap.studies.results import Study
+from flowgap.studies.results import Study, record_of
 
 
 def json_pieces(study: Study) -> Iterator[str]:
     """A run at a time, since all the schedules together may not fit in memory."""
     yield f'{{"format_version": {FORMAT_VERSION}, "runs": ['
-    for number, run in enumerate(study._objects()):
+    for number, run in enumerate(record_of(study).objects()):
         yield f"{',' * bool(number)}\n{run}"
     yield "]}\n"
 
 
 def _page(study: Study, _: Path) -> bytes:
-    from flowgap.studies.report import page
+    from flowgap.output.study_page import page
 
     return page(study).encode()
 

@@ -4,11 +4,11 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-import flowgap
+from flowgap.version import __version__
 
 
 def render(template: str, **content: object) -> str:
-    return _environment().get_template(template).render(version=flowgap.__version__, **content)
+    return _environment().get_template(template).render(version=__version__, **content)
 
 
 @cache

@@ -9,11 +9,13 @@ from matplotlib.colors import to_rgba_array
 
 from flowgap.core.answers.critical import critical_rows
 from flowgap.core.answers.result import Result
-from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.schedule import Schedule, timetable_of
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Array
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import UNDATED
 from flowgap.core.errors import InputError
+from flowgap.core.problem.instance import Instance, machine_labels, machine_names
 from flowgap.core.words import printable
 from flowgap.plots import style
 from flowgap.plots.time_axis import date_marks
@@ -36,12 +38,12 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
     result, schedule = (schedule, schedule.schedule) if isinstance(schedule, Result) else (None, schedule)
     if not isinstance(schedule, Schedule):
         raise InputError(f"plot_gantt draws a Schedule or a Result, not a {type(schedule).__name__}.")
-    ax, text = style.axes(ax, figure_size(schedule)), style.plain_text()
-    _draw_operations(ax, schedule, text)
+    timetable, ax, text = timetable_of(schedule), style.axes(ax, figure_size(schedule.instance)), style.plain_text()
+    _draw_operations(ax, timetable, text)
     if critical:
-        _draw_critical_path(ax, schedule)
-    names = schedule.instance._machine_labels
-    if _draw_due_dates(ax, schedule, len(names)):
+        _draw_critical_path(ax, timetable)
+    names = machine_labels(schedule.instance)
+    if _draw_due_dates(ax, timetable, len(names)):
         names.append("due dates")
     if schedule.instance.calendar:
         ax.set_xticks(*date_marks(schedule.instance, ax.get_xlim()[1], 14))
@@ -63,22 +65,22 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
     return ax
 
 
-def figure_size(schedule: Schedule) -> tuple[float, float]:
+def figure_size(instance: Instance) -> tuple[float, float]:
     """Inches that give each machine a legible row."""
-    return 13, min(1.8 + 0.3 * len(schedule.instance._machine_names), 100)
+    return 13, min(1.8 + 0.3 * len(machine_names(instance)), 100)
 
 
-def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> None:
-    rows, tick = schedule._operations, schedule._ticks.tick
+def _draw_operations(ax: "Axes", timetable: Timetable, text: dict[str, Any]) -> None:
+    rows, tick = timetable.operations, timetable.ticks.tick
     setup, start, end = (from_units(column, tick) for column in (rows.setup, rows.start, rows.end))
     # Colours go round in the order of the sequence, so that neighbours always differ.
-    turn, late = np.argsort(schedule._order)[rows.job], (schedule._completions > schedule._ticks.due)[rows.job]
+    turn, late = np.argsort(timetable.order)[rows.job], (timetable.completions > timetable.ticks.due)[rows.job]
     colours = np.where(
         late[:, None], to_rgba_array(_LATE)[turn % 2], colormaps["Set3"](np.take(_LIGHT, turn, mode="wrap"))
     )
     if late.any():
         ax.fill([], [], color=_LATE[0], label="late job")
-    outline = min(0.5, 25 / len(schedule._order))
+    outline = min(0.5, 25 / len(timetable.order))
     ax.add_collection(PolyCollection(_bars(start, end, rows.machine), facecolors=colours, ec="0.3", lw=outline))
     if (has := setup > 0).any():
         bars = _bars((start - setup)[has], start[has], rows.machine[has])
@@ -86,7 +88,7 @@ def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> No
     horizon = 1.01 * float(end.max(initial=0)) or 1
     ax.set_xlim(0, horizon)
 
-    names = [printable(name, 24) for name in schedule.instance.job_names]
+    names = [printable(name, 24) for name in timetable.instance.job_names]
     points = (end - start) / horizon * ax.bbox.width * 72 / ax.figure.dpi
     needed = 0.62 * _LABEL_POINTS * np.array([len(name) for name in names])
     for row in np.flatnonzero(points >= needed[rows.job]):
@@ -103,10 +105,10 @@ def _draw_operations(ax: "Axes", schedule: Schedule, text: dict[str, Any]) -> No
         )
 
 
-def _draw_due_dates(ax: "Axes", schedule: Schedule, row: int) -> bool:
+def _draw_due_dates(ax: "Axes", timetable: Timetable, row: int) -> bool:
     """On a row of their own, if there are any. Those beyond the chart stand at its edge, and point out of it."""
-    ticks = schedule._ticks
-    late, dated = schedule._completions > ticks.due, ticks.due < UNDATED
+    ticks = timetable.ticks
+    late, dated = timetable.completions > ticks.due, ticks.due < UNDATED
     beyond = dated & (ticks.due > ax.get_xlim()[1] / float(ticks.tick))
     for jobs, mark, fill, label in (
         (dated & ~late & ~beyond, "^", "white", "due date"),
@@ -119,10 +121,10 @@ def _draw_due_dates(ax: "Axes", schedule: Schedule, row: int) -> bool:
     return bool(dated.any())
 
 
-def _draw_critical_path(ax: "Axes", schedule: Schedule) -> None:
-    rows = schedule._operations.take(critical_rows(schedule))
+def _draw_critical_path(ax: "Axes", timetable: Timetable) -> None:
+    rows = timetable.operations.take(critical_rows(timetable))
     if len(rows.job):
-        times = from_units(np.column_stack([rows.start - rows.setup, rows.end]), schedule._ticks.tick)
+        times = from_units(np.column_stack([rows.start - rows.setup, rows.end]), timetable.ticks.tick)
         ax.plot(times.ravel(), np.repeat(rows.machine + 0.46, 2), color="#08306b", linewidth=1.4, label="critical path")
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-import flowgap
+from flowgap import ties
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
@@ -23,6 +23,7 @@ from flowgap.instances.reader import read_all
 from flowgap.studies.entrants import Entrant
 from flowgap.studies.fingerprints import digest, of_function, shown
 from flowgap.studies.imported import Output
+from flowgap.version import __version__
 
 log = logging.getLogger("flowgap.study")
 
@@ -55,6 +56,7 @@ class Work(NamedTuple):
     parameters: dict[str, Any]
     bounds_only: bool = False
     folder: str = ""  # where the function finds its own modules
+    then: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Limits:
     factor: float | None
     iterations: int | None
     threads: int
+    then: tuple[str, ...] = ()  # the terms that break ties
 
     def __post_init__(self) -> None:
         if self.seconds is not None and self.factor is not None:
@@ -133,12 +136,18 @@ def _designs(
     given = {key: settings[key.replace("-", "_")] for key in given}
     facts = problem.description() | budget.facts(subject.instance)
     facts |= {"instance": subject.digest, "method": entrant.label, "family": entrant.family}
-    facts |= {"parameters": _json(given), "settings": _json(settings), "code": entrant.code or entrant.name}
+    bounds_only = bool(method and method.kind == "bound")
+    then = () if bounds_only or entrant.outputs is not None else ties.terms_for(problem, method, budget.then)
+    facts |= {
+        "parameters": _json(given | ({"then": " ".join(then)} if then else {})),
+        "settings": _json(settings),
+        "code": entrant.code or entrant.name,
+    }
     if functions := [value for value in given.values() if callable(value)]:
         facts["code"] = digest(entrant.code, of_function(functions))
 
     def task(seed: int, work: bytes, *identity: str) -> Task:
-        key = digest(flowgap.__version__, repr(facts), str(seed), *identity)
+        key = digest(__version__, repr(facts), str(seed), *identity)
         return Task(facts | {"key": key, "seed": seed}, subject.pickled, work)
 
     if entrant.outputs is not None:
@@ -146,8 +155,8 @@ def _designs(
         for output in (each for name in _aliases(subject.instance) for each in entrant.outputs.get(name, [])):
             yield 0, task(output.seed, pickle.dumps(Work(output, {})), repr(output[1:]))
         return
-    bounds_only, identity = bool(method and method.kind == "bound"), "" if method else of_function(given)
-    work = cloudpickle.dumps(Work(entrant.function or entrant.name, given, bounds_only, entrant.folder))
+    identity = "" if method else of_function(given)
+    work = cloudpickle.dumps(Work(entrant.function or entrant.name, given, bounds_only, entrant.folder, then))
     for turn, seed in enumerate(seeds[:1] if bounds_only else seeds):
         yield turn, task(seed, work, identity)
 

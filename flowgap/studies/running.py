@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from flowgap import ties
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
@@ -28,6 +29,7 @@ def study(
     shop: str | None = None,
     objective: str = "makespan",
     lambda_: float | Iterable[float] = 0.5,
+    then: str | Iterable[str] | None = None,
     grid: Mapping[str, Any] | None = None,
     seeds: int | Iterable[int] = 1,
     time_limit: float | None = None,
@@ -44,6 +46,7 @@ def study(
     `instances` are instances, paths, patterns, names, or ranges such as "ta001-ta010". `methods` are names, functions
     as for `solve`, "file.py:function", or tables of another program's results. Pair one with a dict to fix its
     parameters, and give a dict of them to choose their labels. `grid` maps parameters to the values to try.
+    `objective` and `then` are as in `solve`, but no ties are broken unless `then` is given.
 
     Each run has `time_limit` seconds, or `time_factor` milliseconds × jobs × stages, or `iterations`. It is committed
     to the SQLite file `db` as it ends, and a run that is there already is not done again: the same call resumes, also
@@ -56,7 +59,7 @@ def study(
     subjects = design.subjects(instances)
     cases = [(each, Problem.of(each.instance, shop, objective, share)) for each in subjects for share in shares]
     threads, workers = _threads_and_workers(threads, workers, local=scheduler is None)
-    budget = design.Limits(time_limit, time_factor, iterations, threads)
+    budget = design.Limits(time_limit, time_factor, iterations, threads, ties.named(then))
     field = entrants(methods, grid or {}, {problem.shop for _, problem in cases})
     tasks = design.tasks(cases, field, _seeds(seeds), budget)
 

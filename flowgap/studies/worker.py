@@ -11,15 +11,18 @@ from functools import cache, lru_cache
 from importlib.metadata import version
 from typing import Any
 
-import flowgap
 from flowgap import own_methods
 from flowgap.core.answers.result import Bound, Result
+from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.errors import InputError
+from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
 from flowgap.core.runtime.child import connect
+from flowgap.solving import bound, solve
 from flowgap.studies.design import Task, Work
 from flowgap.studies.imported import Output
+from flowgap.version import __version__
 
 Outcome = dict[str, Any]
 
@@ -49,7 +52,8 @@ def perform(task: Task) -> Outcome:
             "bound": answer.value,
             "trace": json.dumps([[answer.seconds, None, answer.value]]),
         }
-    schedule = zlib.compress(answer.schedule._to_json().encode(), 1)
+    terms = json.dumps({"terms": dict(answer.terms)} | ({"then": answer.then} if answer.then else {}))
+    schedule = zlib.compress(f"{terms[:-1]}, {timetable_of(answer.schedule).to_json()[1:]}".encode(), 1)
     figures = {"status": answer.status, "value": answer.value, "bound": answer.bound}
     return outcome | figures | {"trace": json.dumps(answer.trace), "schedule": schedule}
 
@@ -62,7 +66,7 @@ def failure(cause: str) -> Outcome:
     }
 
 
-def _answer(facts: dict[str, Any], instance: flowgap.Instance, work: Work) -> Result | Bound:
+def _answer(facts: dict[str, Any], instance: Instance, work: Work) -> Result | Bound:
     goal = {key: facts[key] for key in ("shop", "objective", "lambda_") if facts[key] is not None}
     method, seed = work.method, facts["seed"]
     if isinstance(method, Output):
@@ -73,14 +77,14 @@ def _answer(facts: dict[str, Any], instance: flowgap.Instance, work: Work) -> Re
         "threads": facts["threads"],
     }
     if work.bounds_only:
-        return flowgap.bound(instance, method=str(method), **shared)
+        return bound(instance, method=str(method), **shared)
     if work.folder and work.folder not in sys.path:
         sys.path.append(work.folder)
-    shared |= {"iterations": facts["iteration_limit"], "seed": seed}
+    shared |= {"iterations": facts["iteration_limit"], "seed": seed, "then": work.then}
     if not isinstance(method, bytes):
-        return flowgap.solve(instance, method=method, **shared)
+        return solve(instance, method=method, **shared)
     with own_methods.seeded(seed):
-        return flowgap.solve(instance, method=_load(method), **shared)
+        return solve(instance, method=_load(method), **shared)
 
 
 def _checked(problem: Problem, output: Output, label: str) -> Result:
@@ -103,7 +107,7 @@ def _environment() -> str:
     machine = {"host": platform.node(), "system": platform.platform(), "processor": get_host_cpu_name()}
     return json.dumps(
         {
-            "flowgap": flowgap.__version__,
+            "flowgap": __version__,
             "python": platform.python_version(),
             **versions,
             **machine,

@@ -1,4 +1,4 @@
-"""flowgap's own annealing of a sequence, for any objective and any data.
+"""flowgap's own annealing of a sequence, for objectives and data beyond those of a plain shop.
 
 A move shifts one job or a few in a row, or exchanges two, mostly over a short way. Moves sweep along the sequence,
 and an iteration is one sweep. Temperatures are in typical worsenings, as measured on the first sequence.
@@ -18,30 +18,29 @@ from flowgap.heuristics.general.starts import first_orders
 
 _STEPS = 20
 _SAMPLES = 200
+_SWAP, _SHIFT_SEVERAL = 0, 1
+"""Two of four equally likely kinds of move. The other two shift one job."""
 _SECONDS_AN_OPERATION = 5e-8
 """Nominal, for one sweep. It only decides how many rounds a run has, and how hot they can afford to be."""
 
 
 def anneal(run: Run, temperature: float, final_temperature: float) -> None:
     """Search on all the run's threads, from the best of its sequence so far and some rules."""
-    plant = plant_of(run.problem)
-    offer_starts(run, plant)
+    plant = plant_of(run.problem.ticks)
+    _offer_starts(run, plant)
     run.in_parallel(*(partial(_rounds, run, plant, temperature, final_temperature, n) for n in range(run.threads)))
 
 
-def offer_starts(run: Run, plant: Plant) -> None:
-    for order in first_orders(plant, run.problem.shop == "no-wait"):
-        offer(run, plant, order)
+def _offer_starts(run: Run, plant: Plant) -> None:
+    for order in first_orders(run.problem, plant):
+        chain = new_chain(plant, run.problem.costs, run.problem.shop == "no-wait", order)
+        run.board.offer(chain.tally[0]["value"], order)
         if run.budget.exhausted:
             return
 
 
-def offer(run: Run, plant: Plant, order: Ints) -> None:
-    run.board.offer(new_chain(plant, run.problem.shop == "no-wait", order).tally[0]["value"], order)
-
-
 def _rounds(run: Run, plant: Plant, hottest: float, coldest: float, stream: int) -> None:
-    budget, board, random, jobs = run.budget, run.board, rng.generator(run.seed, stream), len(plant.due)
+    budget, board, random, jobs = run.budget, run.board, rng.generator(run.seed, stream), len(plant.release)
     sweeps = (
         budget.remaining / (plant.times.size * _SECONDS_AN_OPERATION)
         if budget.iterations is None
@@ -53,8 +52,9 @@ def _rounds(run: Run, plant: Plant, hottest: float, coldest: float, stream: int)
         if budget.exhausted:
             return
         assert board.best
-        chain, changes = new_chain(plant, run.problem.shop == "no-wait", board.best.order), np.zeros(_SAMPLES)
-        _sample(chain, spare, random, changes)
+        order, no_wait, changes = board.best.order, run.problem.shop == "no-wait", np.zeros(_SAMPLES)
+        chain = new_chain(plant, run.problem.costs, no_wait, order)
+        _sample(new_chain(plant, run.problem.gauge, no_wait, order), spare, random, changes)
         typical, moves = float(np.median(changes[changes > 0])) if (changes > 0).any() else 1.0, 0
         for progress, step in part.epochs(_STEPS):
             temperature = typical * heat * hottest ** (1 - progress) * coldest**progress
@@ -88,17 +88,18 @@ def _sample(chain: Chain, spare: Ints, random: rng.Generator, changes: Floats) -
 @inlined
 def _change(jobs: Ints, spare: Ints, random: rng.Generator, source: int) -> tuple[int, int]:
     """Make a random move from `source`. Return the stretch that it changes, whose old jobs are left in `spare`."""
-    dice = rng.below(random, 1 << 16)
-    reach = min(len(jobs) if dice & 15 == 0 else 40 if dice & 1 else 8, len(jobs) - 1)
+    dice = rng.below(random, 1 << 16)  # one draw, whose bits make four choices
+    how_far, kind, extra_jobs, doubled = dice & 15, dice >> 4 & 3, dice >> 8 & 3, dice >> 10 & 1
+    reach = min(len(jobs) if how_far == 0 else 40 if how_far % 2 else 8, len(jobs) - 1)
     low, high = max(source - reach, 0), min(source + reach, len(jobs) - 1)
     target = low + rng.below(random, high - low)
     target = min(target + (target >= source), high)
     first, stop = min(source, target), max(source, target) + 1
     copy(jobs[first:stop], spare[first:stop])
-    if dice >> 4 & 3 == 0:
+    if kind == _SWAP:
         jobs[source], jobs[target] = jobs[target], jobs[source]
     else:
-        moved = min(2 + (dice >> 8 & 3) * (1 + (dice >> 10 & 1)) if dice >> 4 & 3 == 1 else 1, stop - first - 1)
+        moved = min(2 + extra_jobs * (1 + doubled) if kind == _SHIFT_SEVERAL else 1, stop - first - 1)
         cut = first + moved if source < target else stop - moved
         copy(spare[cut:stop], jobs[first:])
         copy(spare[first:cut], jobs[first + stop - cut :])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.kernels.compiler import kernel
+from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.fronts import FREE, advance, new_fronts
 from flowgap.core.timing.plant import Plant
 from flowgap.heuristics import rules
@@ -12,10 +13,11 @@ from flowgap.heuristics.moves import move
 _CHOICES = (4, 16, 100)
 
 
-def first_orders(plant: Plant, no_wait: bool) -> Iterator[Ints]:
-    orders = list(rules.simple_orders(plant.times.clip(0).T, plant.release, plant.due, plant.weight))
+def first_orders(problem: Problem, plant: Plant) -> Iterator[Ints]:
+    ticks, no_wait = problem.ticks, problem.shop == "no-wait"
+    orders = list(rules.simple_orders(plant.times.clip(0).T, ticks.release, ticks.due, ticks.weight))
     yield from orders
-    fronts = new_fronts(plant)[:3]
+    fronts = new_fronts(plant, 3)
     for choices in _CHOICES:
         for order in orders:
             _tighten(plant, no_wait, tightened := order.copy(), choices, fronts.copy())

@@ -27,7 +27,7 @@ FLOW_SHOP = ("palmer", "cds", "gupta", "dannenbring", "neh")
 
 
 def construction(run: Run, name: str, improve: str, rule: str) -> None:
-    construct(run, decoder_for(run, rule), name, improve)
+    construct(run, decoder_for(run.problem, rule), name, improve)
 
 
 def construct(run: Run, decoder: Decoder, name: str, improve: str = "none") -> Ints:
@@ -48,9 +48,10 @@ def construct(run: Run, decoder: Decoder, name: str, improve: str = "none") -> I
 
 
 def makespan_share(problem: Problem) -> float:
-    """The paper's λ. The other objectives count as 0 if they are about due dates, and as 1 if not."""
-    name = problem.objective.name
-    return float(problem.objective.lambda_) if name == "makespan-tardy" else float(name != "tardiness")
+    """The paper's λ. In any other objective it is the share of the factors that are not about due dates."""
+    factors = problem.objective.factors
+    others = sum(factors[term.name] for term in problem.objective.terms if "due dates" not in term.reads)
+    return float(others / sum(factors.values()))
 
 
 def representatives(ticks: Ticks) -> list[Floats]:

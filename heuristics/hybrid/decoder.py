@@ -13,13 +13,17 @@ import numpy as np
 
 from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.kernels.compiler import copy, inlined, kernel
-from flowgap.core.run import Incumbent, Run
-from flowgap.core.timing.dispatch import SKIPS
-from flowgap.core.timing.plant import Plant, length, plant_of, value_of
+from flowgap.core.objectives.costs import Costs, value_of
+from flowgap.core.problem.problem import Problem
+from flowgap.core.run import Incumbent
+from flowgap.core.timing.machine_queues import SKIPS
+from flowgap.core.timing.plant import Plant, plant_of
+from flowgap.core.timing.step import place, row_after
 
 
 class Decoder(NamedTuple):
     plant: Plant
+    costs: Costs
     order: Ints  # [stage, rank] of the last schedule
     machines: Ints  # [stage, job]
     ready: Ints  # [job]
@@ -28,18 +32,18 @@ class Decoder(NamedTuple):
     fifo: bool
     permutation: bool
     thrift: int  # in quarters: how much an operation's length counts beside its end. The paper has 0
+    machine_bits: int  # so many hold any machine's number
 
 
-def new_decoder(plant: Plant, rule: str = "both", thrift: int = 0) -> Decoder:
-    order, machines = np.zeros((2, *plant.rows.shape), dtype=np.int64)
+def new_decoder(plant: Plant, costs: Costs, rule: str = "both", thrift: int = 0) -> Decoder:
+    order, machines = np.zeros((2, *plant.shape), dtype=np.int64)
     free, row = np.zeros((2, len(plant.times) + 8), dtype=np.int64)  # padded, to keep threads off one cache line
-    return Decoder(
-        plant, order, machines, plant.release.copy(), free, row, rule != "permutation", rule != "fifo", thrift
-    )
+    fifo, permutation, bits = rule != "permutation", rule != "fifo", len(plant.times).bit_length()
+    return Decoder(plant, costs, order, machines, plant.release.copy(), free, row, fifo, permutation, thrift, bits)
 
 
-def decoder_for(run: Run, rule: str) -> Decoder:
-    return new_decoder(plant_of(run.problem), rule)
+def decoder_for(problem: Problem, rule: str = "both") -> Decoder:
+    return new_decoder(plant_of(problem.ticks), problem.costs, rule)
 
 
 def schedule_of(decoder: Decoder, sequence: Ints) -> Incumbent:
@@ -59,7 +63,7 @@ def decode(decoder: Decoder, sequence: Ints) -> int:
 @kernel
 def _assign(decoder: Decoder, sequence: Ints, fifo: bool) -> int:
     plant, ready, free, row = decoder.plant, decoder.ready, decoder.free, decoder.row
-    bits = plant.machine_bits
+    bits, setups = decoder.machine_bits, 0
     copy(plant.release, ready)
     for machine in range(len(plant.available)):
         free[machine], row[machine] = plant.available[machine], machine
@@ -73,25 +77,27 @@ def _assign(decoder: Decoder, sequence: Ints, fifo: bool) -> int:
         for signed in order:
             job, least = np.uint64(signed), NEVER
             for machine in range(first, stop):
-                work = length(plant, machine, row[machine], job)
-                score = 4 * (max(free[machine], ready[job]) + work) + decoder.thrift * work
+                slot = place(plant, machine, row[machine], job, free[machine], ready[job])
+                score = 4 * slot.end + decoder.thrift * (slot.end - slot.setup_start)
                 # With the machine in its low bits, the least score needs no branch. A negative time gives NEVER.
-                least = min(least, max(score << bits | np.int64(machine), plant.times[machine, job] >> 63 & NEVER))
+                barred = plant.times[machine, job] >> 63 & NEVER
+                least = min(least, max(int(score << bits | np.int64(machine)), barred))
             if least == NEVER:
                 decoder.machines[stage, job] = SKIPS
                 continue
             decoder.machines[stage, job] = chosen = np.uint64(least & (1 << bits) - 1)
-            ready[job] = free[chosen] = max(free[chosen], ready[job]) + length(plant, chosen, row[chosen], job)
-            row[chosen] = plant.rows[stage, job]
-    return value_of(plant, sequence, ready)
+            slot = place(plant, chosen, row[chosen], job, free[chosen], ready[job])
+            ready[job], free[chosen], row[chosen] = slot.end, slot.leave, row_after(plant, stage, job)
+            setups += slot.start - slot.setup_start
+    return value_of(decoder.costs, sequence, ready, setups)
 
 
 @inlined
 def _by_arrival(previous: Ints, ready: Ints, order: Ints) -> None:
     """An insertion sort: jobs leave a stage in nearly the order in which it took them."""
     for i in range(len(order)):
-        job, place = previous[i], np.uint64(i)
-        while place and ready[np.uint64(order[place - np.uint64(1)])] > ready[np.uint64(job)]:
-            order[place] = order[place - np.uint64(1)]
-            place -= np.uint64(1)
-        order[place] = job
+        job, rank = previous[i], np.uint64(i)
+        while rank and ready[np.uint64(order[rank - np.uint64(1)])] > ready[np.uint64(job)]:
+            order[rank] = order[rank - np.uint64(1)]
+            rank -= np.uint64(1)
+        order[rank] = job

@@ -37,7 +37,7 @@ def ga(
     rule: str,
 ) -> None:
     """The first population holds what `start` gives, and is otherwise random."""
-    decoder, random = decoder_for(run, rule), rng.generator(run.seed)
+    decoder, random = decoder_for(run.problem, rule), rng.generator(run.seed)
     shift, jobs = shifts(mutation, makespan_share(run.problem) >= 0.01), len(decoder.ready)
     names, improvement = _MIXED.get(start, ((start,), None))
     seeding = run.within(run.budget.share(0.5))

@@ -56,7 +56,7 @@ def shifts(neighbourhood: str | None, recommended: bool) -> bool:
 
 
 def _begin(run: Run, start: str, improve: str, rule: str) -> Walk:
-    decoder = decoder_for(run, rule)
+    decoder = decoder_for(run.problem, rule)
     sequence = construct(run.within(run.budget.share(0.5)), decoder, start, improve)
     return start_walk(decoder, sequence, rng.generator(run.seed))
 

@@ -5,14 +5,14 @@ A decoder keeps the early stages busy and leaves the late ones to chance, so it 
 
 import numpy as np
 
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing.dispatch import SKIPS
+from flowgap.core.timing.machine_queues import SKIPS
 from flowgap.core.timing.plant import Plant
 
 
-def applies(plant: Plant) -> bool:
-    only_makespan = not (plant.terms.tardy or plant.terms.flow or plant.terms.late)
-    return only_makespan and not (plant.setups.any() or plant.release.any() or plant.available.any())
+def applies(problem: Problem) -> bool:
+    return problem.costs.is_makespan_alone and all(rule.mirrors for rule in problem.rules)
 
 
 def of(plant: Plant) -> Plant:

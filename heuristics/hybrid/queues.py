@@ -12,9 +12,12 @@ from flowgap.core.arrays import Array, Ints
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.objectives.costs import Costs, value_of
+from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing import dispatch
-from flowgap.core.timing.plant import Plant, length, value_of
+from flowgap.core.timing import machine_queues
+from flowgap.core.timing.plant import Plant
+from flowgap.core.timing.step import run_queue
 
 _EDIT = np.dtype([(name, np.int64) for name in ("machine", "first", "stop", "count")])
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best")])
@@ -22,9 +25,11 @@ _TALLY = np.dtype([(name, np.int64) for name in ("value", "best")])
 
 class Queues(NamedTuple):
     plant: Plant
+    costs: Costs
     jobs: Ints  # [machine, place]
     sizes: Ints  # [machine]
     arrivals: Ints  # [stage, job]; one more row holds the completions
+    setups: Ints  # [stage] their total time
     best_jobs: Ints
     best_sizes: Ints
     edits: Array  # two _EDIT records: places first, ..., stop − 1 get the first `count` of `incoming`
@@ -34,17 +39,29 @@ class Queues(NamedTuple):
     random: rng.Generator
 
 
-def new_queues(plant: Plant, ticks: Ticks, start: Incumbent, random: rng.Generator) -> Queues:
+def new_queues(problem: Problem, plant: Plant, start: Incumbent, random: rng.Generator) -> Queues:
     assert start.machines is not None
-    (stages, count), jobs = plant.rows.shape, np.zeros(plant.times.shape, dtype=np.int64)
+    (stages, count), jobs = plant.shape, np.zeros(plant.times.shape, dtype=np.int64)
     sizes = np.zeros(len(jobs), dtype=np.int64)
-    for machine, queue in enumerate(dispatch.queues_of(ticks, start.order, start.machines)):
+    for machine, queue in enumerate(machine_queues.queues_of(problem.ticks, start.order, start.machines)):
         jobs[machine, : len(queue)], sizes[machine] = queue, len(queue)
     tally, incoming = np.zeros(8, dtype=_TALLY), np.zeros((2, count), dtype=np.int64)
     tally["best"] = start.value
     arrivals, edits = np.tile(plant.release, (stages + 1, 1)), np.zeros(4, dtype=_EDIT)
     queues = Queues(
-        plant, jobs, sizes, arrivals, jobs.copy(), sizes.copy(), edits, incoming, np.arange(count), tally, random
+        plant=plant,
+        costs=problem.costs,
+        jobs=jobs,
+        sizes=sizes,
+        arrivals=arrivals,
+        setups=np.zeros(stages, dtype=np.int64),
+        best_jobs=jobs.copy(),
+        best_sizes=sizes.copy(),
+        edits=edits,
+        incoming=incoming,
+        everyone=np.arange(count),
+        tally=tally,
+        random=random,
     )
     settle(queues, 0)
     return queues
@@ -52,28 +69,34 @@ def new_queues(plant: Plant, ticks: Ticks, start: Incumbent, random: rng.Generat
 
 def best_of(queues: Queues, ticks: Ticks) -> Incumbent:
     lists = [jobs[:size] for jobs, size in zip(queues.best_jobs, queues.best_sizes, strict=True)]
-    return Incumbent(int(queues.tally[0]["best"]), *dispatch.from_queues(ticks, lists))
+    return Incumbent(int(queues.tally[0]["best"]), *machine_queues.from_queues(ticks, lists))
 
 
 @kernel
-def time_stage(queues: Queues, stage: int, arrivals: Ints, ends: Ints) -> None:
-    plant = queues.plant
+def time_stage(queues: Queues, stage: int, arrivals: Ints, ends: Ints) -> int:
+    """Fill in the jobs' `ends` at a stage, and return its total setup time."""
+    plant, setups = queues.plant, 0
     copy(arrivals, ends)
     for machine in range(plant.machines[stage], plant.machines[stage + 1]):
-        free, row = plant.available[machine], machine
-        for signed in queues.jobs[machine, : queues.sizes[machine]]:
-            job = np.uint64(signed)
-            ends[job] = free = max(free, arrivals[job]) + length(plant, machine, row, job)
-            row = plant.rows[stage, job]
+        setups += run_queue(plant, stage, machine, queues.jobs[machine, : queues.sizes[machine]], ends, None)
+    return setups
+
+
+@inlined
+def setup_time(queues: Queues) -> int:
+    total = 0
+    for each in queues.setups:
+        total += each
+    return total
 
 
 @kernel
 def settle(queues: Queues, first_stage: int) -> None:
     """Time the schedule from a stage on, and keep it if it is the best so far."""
     for stage in range(first_stage, len(queues.arrivals) - 1):
-        time_stage(queues, stage, queues.arrivals[stage], queues.arrivals[stage + 1])
+        queues.setups[stage] = time_stage(queues, stage, queues.arrivals[stage], queues.arrivals[stage + 1])
     tally = queues.tally[0]
-    tally["value"] = value_of(queues.plant, queues.everyone, queues.arrivals[-1])
+    tally["value"] = value_of(queues.costs, queues.everyone, queues.arrivals[-1], setup_time(queues))
     if tally["value"] < tally["best"]:
         tally["best"] = tally["value"]
         copy(queues.sizes, queues.best_sizes)
@@ -107,20 +130,27 @@ def propose(queues: Queues, stage: int, machine: int, place: int, ends: Array) -
     """
     plant, dice = queues.plant, int(np.int64(rng.bits(queues.random) >> np.uint64(1)))
     first, count = plant.machines[stage], plant.machines[stage + 1] - plant.machines[stage]
-    other = first + ((dice & 0xFFFF) * count >> 16)
-    taken, given = 1 + (dice >> 16 & 3 == 0) + (dice >> 16 & 15 == 0), (dice >> 20 & 1) + (dice >> 20 & 7 == 1)
+    # One draw makes all the choices, each from bits of its own.
+    which, many_taken, many_given, side, far, rest = (
+        dice & 0xFFFF,
+        dice >> 16 & 15,
+        dice >> 20 & 7,
+        dice >> 24 & 1,
+        dice >> 25 & 7,
+        dice >> 28,
+    )
+    other = first + (which * count >> 16)
+    taken, given = 1 + (many_taken % 4 == 0) + (many_taken == 0), many_given % 2 + (many_given == 1)
     if other == machine:
-        return _within(
-            queues, machine, place, taken, 1 + (dice >> 24 & 1) + (dice >> 25 & 3) * (dice >> 27 & 1), dice >> 28
-        )
+        return _within(queues, machine, place, taken, 1 + side + max(far - 4, 0), rest)
     jobs, size = queues.jobs[other], queues.sizes[other]
     target, when = min(place * size // queues.sizes[machine], size), ends[np.uint64(queues.jobs[machine, place])]
     while target < size and ends[np.uint64(jobs[target])] < when:
         target += 1
     while target and ends[np.uint64(jobs[target - 1])] >= when:
         target -= 1
-    target = min(max(target - (dice >> 24 & 1) - (dice >> 25 & 7 == 0) + (dice >> 25 & 7 == 1), 0), size)
-    if dice >> 28 & 31 == 0:
+    target = min(max(target - side - (far == 0) + (far == 1), 0), size)
+    if rest & 31 == 0:  # the whole tails
         taken = given = len(jobs)
     taken, given = min(taken, queues.sizes[machine] - place), min(given, size - target)
     usable = _draft(queues, 0, machine, place, place + taken, jobs[target : target + given])
@@ -132,13 +162,14 @@ def propose(queues: Queues, stage: int, machine: int, place: int, ends: Array) -
 @inlined
 def _within(queues: Queues, machine: int, place: int, taken: int, passed: int, dice: int) -> int:
     """The operations pass some neighbours, or trade places with the last of them."""
-    first, cut = (place, taken) if dice & 1 else (place - passed, passed)
+    forwards, trades = dice & 1, dice & 6 == 0
+    first, cut = (place, taken) if forwards else (place - passed, passed)
     stop = first + taken + passed
     if first < 0 or stop > queues.sizes[machine]:
         return 0
     old, new, edit = queues.jobs[machine, first:stop], queues.incoming[0], queues.edits[0]
     edit["machine"], edit["first"], edit["stop"], edit["count"] = machine, first, stop, len(old)
-    if dice & 6:
+    if not trades:
         for i in range(len(old)):
             new[i] = old[i + cut if i + cut < len(old) else i + cut - len(old)]
     else:

@@ -16,6 +16,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.kernels import rng
+from flowgap.core.objectives.costs import FEE, RATE, Costs
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.plant import Plant, plant_of
@@ -52,9 +53,9 @@ class _Way(NamedTuple):
 
 def refine(run: Run, **parameters: float | None) -> None:
     """Search on all the run's threads."""
-    plant = plant_of(run.problem)
+    plant = plant_of(run.problem.ticks)
     given = {name: value for name, value in parameters.items() if value is not None}
-    settings = (_WITH_SETUPS if plant.setups.any() else _WITHOUT)._replace(**given)
+    settings = (_WITH_SETUPS if plant.setups else _WITHOUT)._replace(**given)
     start = _first_sequence(run, plant)
     run.in_parallel(*(partial(_Search(run, plant, settings, stream).rounds, start) for stream in range(run.threads)))
 
@@ -64,24 +65,30 @@ def _first_sequence(run: Run, plant: Plant) -> Ints:
     usable, stages = plant.times >= 0, plant.machines[:-1]
     counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
     loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
-    orders, decoder = list(rules.simple_orders(loads.T, plant.release, plant.due, plant.weight)), new_decoder(plant)
+    ticks, decoder = run.problem.ticks, new_decoder(plant, run.problem.costs)
+    orders = list(rules.simple_orders(loads.T, ticks.release, ticks.due, ticks.weight))
     orders += [np.array(run.start.order[0])] if run.start else []
     best = min(orders, key=partial(decode, decoder))
     run.board.offer(*schedule_of(decoder, best))
     return best
 
 
+def _cost_of_a_delay(costs: Costs, length: float) -> float:
+    """What it typically costs if a move delays some jobs by `length`."""
+    rates, fees = (costs.sums[:, row].mean(axis=1).sum() for row in (RATE, FEE))
+    return float(length * (costs.peak_rates.sum() + rates * math.sqrt(costs.sums.shape[2]) + costs.setup_rate) + fees)
+
+
 class _Search:
     def __init__(self, run: Run, plant: Plant, settings: _Settings, stream: int) -> None:
         self.run, self.plant, self.settings, self.stream = run, plant, settings, stream
-        self.random, terms = rng.generator(run.seed, stream), plant.terms
+        self.random, self.operations = rng.generator(run.seed, stream), math.prod(plant.shape)
         # Temperatures are in mean processing times, times what a delay of that length costs.
         self.length = max(float(plant.times.clip(0).sum() / max((plant.times >= 0).sum(), 1)), 1.0)
-        summed = (terms.flow + terms.late) * plant.weight.mean() * math.sqrt(len(plant.weight))
-        self.cost = float(self.length * (terms.makespan + summed) + terms.tardy)
+        self.cost = _cost_of_a_delay(run.problem.gauge, self.length)
 
     def rounds(self, start: Ints) -> None:
-        budget, operations, share = self.run.budget, self.plant.rows.size, self.settings.sequence_share
+        budget, operations, share = self.run.budget, self.operations, self.settings.sequence_share
         iterations = budget.iterations
         seconds = budget.remaining if iterations is None else iterations * operations * _SECONDS_AN_OPERATION
         count = max(1, int(seconds / max((operations / 200) ** 3, 0.005)))
@@ -98,10 +105,13 @@ class _Search:
 
     def _order_jobs(self, start: Ints, thrift: int, budget: Budget) -> Incumbent:
         def way(plant: Plant, rule: str, sequence: Ints, reading: Callable[[Incumbent], Incumbent]) -> _Way:
-            return _Way(sequences.start_walk(new_decoder(plant, rule, thrift), sequence, self.random), reading)
+            return _Way(
+                sequences.start_walk(new_decoder(plant, self.run.problem.costs, rule, thrift), sequence, self.random),
+                reading,
+            )
 
         ways = [way(self.plant, rule, start, lambda found: found) for rule in ("permutation", "fifo")]
-        if mirror.applies(self.plant):
+        if mirror.applies(self.run.problem):
             ways.append(way(mirror.of(self.plant), "fifo", start[::-1].copy(), partial(mirror.back, self.plant)))
         parts = budget.split(*[0.12] * len(ways), 0.7)
         for each in ways:
@@ -121,9 +131,10 @@ class _Search:
     def _move_operations(self, start: Incumbent, heat: float, unblurred: bool, budget: Budget) -> None:
         if budget.exhausted:
             return
-        ticks, terms, moves = self.run.problem.ticks, self.plant.terms, 3 * self.plant.rows.size
-        state = queues.new_queues(self.plant, ticks, start, self.random)
-        work = direct.new_direct(state) if terms.flow or terms.late or unblurred else smooth.new_smooth(state)
+        ticks, moves = self.run.problem.ticks, 3 * self.operations
+        state = queues.new_queues(self.run.problem, self.plant, start, self.random)
+        blurred = smooth.applies(state.costs) and not unblurred and not self.run.problem.tie
+        work = smooth.new_smooth(state) if blurred else direct.new_direct(state)
         for progress, step in budget.epochs(_STEPS):
             temperature, done = self.settings.temperature * heat ** (1 - progress) * 0.05**progress, 0
             if isinstance(work, direct.Direct):

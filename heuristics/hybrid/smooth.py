@@ -1,4 +1,4 @@
-"""Annealing of single operations for the makespan, with or without tardy jobs.
+"""Annealing of single operations for maxima over jobs, such as the makespan, and for fees, such as tardy jobs.
 
 A change in one stage leaves the arrivals at it and the tails behind it as they are. With both at hand, and the same
 for the two ends of each queue, a move is priced from the few operations that it touches.
@@ -15,7 +15,8 @@ import numpy as np
 from flowgap.core.arrays import Array, Floats
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy, inlined, kernel
-from flowgap.core.timing.plant import length
+from flowgap.core.objectives.costs import FEE, RATE, START, Costs
+from flowgap.core.timing.step import busy_time, row_after
 from flowgap.heuristics.hybrid.queues import Queues, apply, operation_count, propose, random_operation, settle
 
 _MOST_MOVES, _MOST_PLACES = 1000, 250_000
@@ -44,6 +45,10 @@ class Smooth(NamedTuple):
     tails: Floats  # [stage, job] from its arrival; one more row holds what a completion is charged
     places: Array  # [machine, place] of _PLACE records
     excess: Array
+
+
+def applies(costs: Costs) -> bool:
+    return not (costs.sums[:, RATE].any() or costs.setup_rate)
 
 
 def new_smooth(queues: Queues) -> Smooth:
@@ -81,19 +86,23 @@ def sweep(queues: Queues, smooth: Smooth, blur: float, temperature: float, count
 def _charge_completions(queues: Queues, smooth: Smooth, scale: float) -> None:
     """Give the paths to each job's completion the weight of what a delay there would cost.
 
-    That is its share in the makespan, and for a job near its due date, the price of a tardy job spread over the
+    That is its share in each maximum, and for a job near the time from which it pays a fee, that fee spread over the
     time within which it could change sides.
     """
-    plant, ends, makespan = queues.plant, smooth.arrivals[-1], _NONE
-    for end in ends:
-        makespan = _both(smooth, makespan, end)
-    for job, end in enumerate(ends):
-        charge = np.log(plant.terms.makespan) - makespan if plant.terms.makespan else _NONE
-        if plant.terms.tardy:
-            late = (queues.arrivals[-1, job] - plant.due[job]) * scale
+    costs, ends, charges = queues.costs, smooth.arrivals[-1], smooth.tails[-1]
+    charges[:] = _NONE
+    for peak, starts in enumerate(costs.peak_starts):
+        highest = _NONE
+        for job, end in enumerate(ends):
+            highest = _both(smooth, highest, end - starts[job] * scale)
+        for job in range(len(ends)):
+            charges[job] = _both(smooth, charges[job], np.log(costs.peak_rates[peak]) - highest - starts[job] * scale)
+    for term in costs.sums:
+        for job, end in enumerate(ends):
+            late = (queues.arrivals[-1, job] - term[START, job]) * scale
             nearness = late if late <= 0 else -3 * np.log1p(late)
-            charge = _both(smooth, charge, np.log(0.3 * plant.terms.tardy * scale) + max(nearness, -1e6) - end)
-        smooth.tails[-1, job] = charge
+            charge = np.log(0.3 * max(term[FEE, job], 1e-9) * scale) + max(nearness, -1e6) - end
+            charges[job] = _both(smooth, charges[job], charge)
 
 
 @kernel
@@ -114,9 +123,9 @@ def _refresh(queues: Queues, smooth: Smooth, stage: int, machine: int, scale: fl
         here["free"], here["left"], here["work"], here["row"] = free, left, work, row
         if place < size:
             job = np.uint64(jobs[place])
-            span = length(plant, machine, row, job) * scale
+            span = busy_time(plant, machine, row, job) * scale
             smooth.arrivals[stage + 1, job] = free = _both(smooth, free, arrivals[job]) + span
-            left, work, row = _both(smooth, left, free + tails[job]), work + span, plant.rows[stage, job]
+            left, work, row = _both(smooth, left, free + tails[job]), work + span, row_after(plant, stage, job)
     places[size]["tail"] = places[size]["right"] = tail = right = _NONE
     for place in range(size - 1, -1, -1):
         job, span = np.uint64(jobs[place]), places[place + 1]["work"] - places[place]["work"]
@@ -168,11 +177,11 @@ def _price(queues: Queues, smooth: Smooth, stage: int, which: int, scale: float)
     free, paths, work, row = start["free"], start["left"], start["work"], start["row"]
     for i in range(count + stop - edit["stop"]):
         job = np.uint64(queues.incoming[which, i] if i < count else queues.jobs[machine, edit["stop"]])
-        span = length(plant, machine, row, job) * scale
+        span = busy_time(plant, machine, row, job) * scale
         free = _both(smooth, free, smooth.arrivals[stage, job]) + span
         paths = _both(smooth, paths, free + smooth.tails[stage + 1, job])
         work = work + span
-        row = plant.rows[stage, job]
+        row = row_after(plant, stage, job)
     rest = places[stop]
     return (
         places[size]["left"],

@@ -33,7 +33,7 @@ from flowgap.heuristics.permutation.walk import (
 def ig(run: Run, **parameters: Any) -> None:
     """Search on all the run's threads, from its best sequence so far or else from NEH."""
     start, settings = run.board.best or neh(run), Settings(**parameters)
-    search = flow_greedy.search if run.problem.objective.name == "flowtime" else _search
+    search = flow_greedy.search if run.problem.plain_term == "flowtime" else _search
     run.in_parallel(*(partial(search, run, start, settings, stream) for stream in range(run.threads)))
 
 

@@ -24,7 +24,7 @@ def neh(run: Run) -> Incumbent:
     For the flow time, short jobs belong in front, so the total time rises (Framinan, Leisten & Ruiz-Usano, 2002).
     If time runs out, the jobs that are left go to the end in that order.
     """
-    times, objective = run.problem.ticks.times, run.problem.objective.name
+    times, objective = run.problem.ticks.times, run.problem.plain_term
     if objective == "flowtime":
         return _construct(run, times.sum(axis=1), flow_line.empty_line(times), flow_line.insert_each)
     return _construct(run, -times.sum(axis=1), empty_line(times), insert_each)
@@ -36,7 +36,7 @@ def _construct(run: Run, keys: Ints, line: _Line, insert_jobs: Callable[[_Line, 
         insert_jobs(line, order[placed : placed + count])
         placed += count
     order[:placed] = line.jobs[:placed]
-    found = Incumbent(grid.value(run.problem.ticks.times, order, run.problem.objective.name), order)
+    found = Incumbent(grid.value(run.problem.ticks.times, order, run.problem.plain_term), order)
     run.board.offer(*found)
     run.board.count(insertions=line.counts[0]["insertions"])
     return found

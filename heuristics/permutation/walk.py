@@ -47,7 +47,7 @@ def start_walk(run: Run, start: Incumbent, removed: int, stream: int = 0, *, cap
     """
     times = run.problem.ticks.times
     removed, longest = min(removed, len(times)), int(times.sum(axis=1).max())
-    ceiling = start.value + longest if capped else run.problem.ticks.horizon
+    ceiling = start.value + longest if capped else run.problem.horizon
     walk = Walk(
         line=empty_line(times, horizon=ceiling + (removed + 1) * longest),
         accepted=start.order.copy(),

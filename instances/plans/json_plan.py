@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 from flowgap.core.answers.result import FORMAT_VERSION
-from flowgap.core.data.calendar import length_of, spans_of, unit_named
+from flowgap.core.data.calendar import length_of, spans_of, unit_named, working_time
 from flowgap.core.data.quantities import parse
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, unit_length
 from flowgap.instances.json_files import List, Record, validate
 from flowgap.instances.json_instance import Hours, Name
 from flowgap.instances.plans.stated import Row, Stated, Times
@@ -50,7 +50,7 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
     ]
     calendar, scale = plan.calendar.calendar() if plan.calendar else None, Fraction(1)
     if plan.unit and instance.unit:
-        scale = Fraction(length_of(unit_named(plan.unit), calendar), instance._unit_length)
+        scale = Fraction(length_of(unit_named(plan.unit), calendar), unit_length(instance))
 
     def column(key: str) -> Times:
         numbers = parse(
@@ -63,7 +63,9 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
         if key == "setup" or not calendar or instance.calendar in (None, calendar):
             return times
         assert instance.calendar  # it has another start or other hours, so the dates are what carries over
-        dates = calendar._moments(spans_of(times.counts, times.step * instance._unit_length), ending=key == "end")
-        return Times.of_spans(instance, np.asarray(instance.calendar._worked(dates)))
+        dates = working_time(calendar).moments(
+            spans_of(times.counts, times.step * unit_length(instance)), ending=key == "end"
+        )
+        return Times.of_spans(instance, np.asarray(working_time(instance.calendar).until(dates)))
 
     return Stated(plan.sequence, rows, [column(key) for key in ("setup", "start", "end")], goal)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from flowgap.core.answers.result import Result
-from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.instances.plans.stated import Stated
@@ -28,7 +28,7 @@ def read_plan(instance: Instance, plan: Any, dates: str | None = None) -> Stated
             return read_json_plan(instance, parse(path, text), str(path), text)
         return read_table_plan(instance, read_grids(path, content), Context(dates=dates))
     if isinstance(plan, Schedule):
-        return read_json_plan(instance, plan._to_dict(), "The schedule")
+        return read_json_plan(instance, timetable_of(plan).to_dict(), "The schedule")
     if isinstance(plan, Result | Mapping):
         return read_json_plan(instance, plan.to_dict() if isinstance(plan, Result) else dict(plan), "The plan")
     if hasattr(plan, "columns"):

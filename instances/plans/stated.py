@@ -10,13 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.answers.schedule import Operations, Schedule
+from flowgap.core.answers.timetable import Operations, Timetable
 from flowgap.core.arrays import Floats, Ints
-from flowgap.core.checking import checker
 from flowgap.core.data.quantities import MAX_DIGITS, common_unit, divisor, to_units
-from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, fitting_ticks, machine_names, parts_of, ticks_of, unit_length
 from flowgap.instances.plans.sequences import job_order
 
 UNSTATED = -(2**62)
@@ -40,14 +38,14 @@ class Times(NamedTuple):
     @classmethod
     def of_spans(cls, instance: Instance, spans: Ints) -> "Times":
         """From microseconds: on the instance's own grid where they are that close to it, and else in whole seconds."""
-        tick = instance._ticks.tick * instance._unit_length
+        tick = ticks_of(instance).tick * unit_length(instance)
         nearest = np.rint(spans / float(tick)).astype(np.int64)
         on_grid = np.abs(spans - nearest * float(tick)) <= _SNAP
         step = tick if on_grid.all() else divisor(tick, Fraction(10**6))
         counts = np.where(
             on_grid, nearest * int(tick / step), np.rint(spans / 10**6).astype(np.int64) * int(10**6 / step)
         )
-        return cls(counts, step / instance._unit_length)
+        return cls(counts, step / unit_length(instance))
 
     def reduced(self) -> "Times":
         stated = self.counts != UNSTATED
@@ -93,21 +91,19 @@ class Stated:
         times = [Times(each.counts[kept], each.step) for each in self.times]
         return replace(self, rows=[self.rows[i] for i in kept], times=times)
 
-    def schedule(self, instance: Instance) -> Schedule:
+    def timetable(self, instance: Instance) -> Timetable:
         """The operations exactly as stated, on a finer grid than the instance's own if they need one."""
         times = [each.reduced() for each in self.times]
         finer = reduce(divisor, (each.step for each in times))
-        ticks = (
-            instance._ticks if finer % instance._ticks.tick == 0 else Ticks.of(instance.jobs, instance.stages, finer)
-        )
+        ticks = ticks_of(instance) if finer % ticks_of(instance).tick == 0 else fitting_ticks(parts_of(instance), finer)
         rows = Operations(*_indices(instance, self.rows), *(each.in_ticks(ticks.tick) for each in times))
         order = _implied_order(instance, rows) if self.sequence is None else job_order(instance, self.sequence)
-        setups = np.where(rows.setup == UNSTATED, checker.needed_setups(ticks, rows, order), rows.setup)
-        return Schedule(instance, order, rows._replace(setup=setups), ticks)
+        setups = np.where(rows.setup == UNSTATED, rows.needed_setups(ticks, order), rows.setup)
+        return Timetable(instance, order, rows._replace(setup=setups), ticks)
 
 
 def _machines(instance: Instance) -> dict[tuple[str, str], int]:
-    machines = {names: machine for machine, names in enumerate(instance._machine_names)}
+    machines = {names: machine for machine, names in enumerate(machine_names(instance))}
     counts = Counter(name for _, name in machines)
     return machines | {("", name): machine for (_, name), machine in machines.items() if counts[name] == 1}
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.answers.result import FORMAT_VERSION
-from flowgap.core.data.calendar import spans_of
+from flowgap.core.data.calendar import spans_of, working_time
 from flowgap.core.data.quantities import MAX_DECIMALS, parse
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, unit_length
 from flowgap.instances.plans.stated import Row, Stated, Times
 from flowgap.instances.sheets import columns, spellings, titles
 from flowgap.instances.sheets.cells import text_of
@@ -136,9 +136,9 @@ def _dates(instance: Instance, sheets: list[_Sheet], key: str, rows: list[Row], 
         raise InputError(f"{rows[0].place}: the plan is in dates. Give the --start, --unit and hours that it has.")
     dates = [table.reader.date(row, found[key]) for table, found in sheets for row in range(table.height)]
     moments = np.array(dates, dtype="M8[us]")
-    times = Times.of_spans(instance, calendar._worked(moments))
-    worked = spans_of(times.counts, times.step * instance._unit_length)
-    off = np.minimum(*(np.abs(calendar._moments(worked, ending) - moments) for ending in (False, True)))
+    times = Times.of_spans(instance, working_time(calendar).until(moments))
+    worked = spans_of(times.counts, times.step * unit_length(instance))
+    off = np.minimum(*(np.abs(working_time(calendar).moments(worked, ending) - moments) for ending in (False, True)))
     for i in np.flatnonzero(off > np.timedelta64(1, "s")).tolist():
         when = f"{moments[i].item():%Y-%m-%d %H:%M}"
         conflicts.append(f"{rows[i].job} on {rows[i].machine} {key}s at {when}, outside the working hours.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Floats
-from flowgap.core.data.calendar import UNITS, Calendar, length_of
+from flowgap.core.data.calendar import UNITS, Calendar, length_of, working_time
 from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.data.quantities import MAX_DECIMALS, MAX_DIGITS
 from flowgap.core.errors import InputError
@@ -78,7 +78,7 @@ class Ledger:
                 row, column, "is a date, so the plan needs a start. Say --start, such as '2027-01-04 06:00'"
             )
         whole_day = kind == "due" and not isinstance(day, datetime)  # it is due when that day ends
-        worked = int(calendar._worked(day + timedelta(days=whole_day)))
+        worked = int(working_time(calendar).until(day + timedelta(days=whole_day)))
         return worked if kind == "due" else max(worked, 0), 1
 
     def settle(self) -> tuple[Floats, str | None]:
@@ -169,20 +169,21 @@ class Draft:
             machines = [
                 Machine(
                     by_job(each.times, values),
-                    label,
-                    known[each.available],
-                    by_job(each.first_setups, known) if each.first_setups else None,
+                    name=label,
+                    available=known[each.available],
+                    first_setups=by_job(each.first_setups, known) if each.first_setups else None,
                 )
                 for label, each in units.items()
             ]
             return Stage(
                 machines,
-                name,
-                _matrix(self.changeovers[name], known, len(self.jobs)) if name in self.changeovers else None,
+                name=name,
+                setups=_matrix(self.changeovers[name], known, len(self.jobs)) if name in self.changeovers else None,
             )
 
         jobs = [
-            Job(label, known[job.release], values[job.due], job.weight, job.notes) for label, job in self.jobs.items()
+            Job(name=label, release=known[job.release], due=values[job.due], weight=job.weight, notes=job.notes)
+            for label, job in self.jobs.items()
         ]
         try:
             return Instance(jobs, [stage(*each) for each in self.stages.items()], name, unit, self.ledger.calendar)

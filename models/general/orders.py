@@ -6,14 +6,14 @@ import numpy as np
 
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing.timetables import timetable
+from flowgap.core.timing import earliest
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.hybrid.intervals import Builder
 from flowgap.models.process import Link
 
 
 def solve(link: Link, problem: Problem, start: Incumbent) -> None:
-    builder = Builder(problem, timetable(problem, start.order))
+    builder = Builder(problem, earliest.of_sequence(problem, start.order))
     model, stages, places = builder.model, builder.operations, np.argsort(start.order)
     # Jobs that share no machine, or only take no time on it, are kept from going round in a circle by their ranks.
     ranks = [builder.integer(0, len(places) - 1, place) for place in places]
@@ -31,6 +31,6 @@ def solve(link: Link, problem: Problem, start: Incumbent) -> None:
 
     def offer(values: Values) -> None:
         order = np.argsort([values.value(rank) for rank in ranks])
-        link.offer(problem.objective.evaluate(problem.ticks, timetable(problem, order)._completions), order)
+        link.offer(earliest.valued(problem, order).value, order)
 
     optimise(model, link, offer)

@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.timetable import Timetable
+from flowgap.core.arrays import Ints
 from flowgap.core.data.ticks import UNDATED
+from flowgap.core.objectives.costs import Costs
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing import dispatch
+from flowgap.core.timing import earliest
 from flowgap.core.timing.windows import BARRED, Windows
 from flowgap.models.cp_sat import Values, optimise
 from flowgap.models.hybrid.queues import offer
@@ -35,7 +37,7 @@ class _Operation(NamedTuple):
 
 def solve(link: Link, problem: Problem, start: Incumbent) -> None:
     assert start.machines is not None
-    builder = Builder(problem, dispatch.timetable(problem, start.order, start.machines))
+    builder = Builder(problem, earliest.of_queues(problem, start.order, start.machines))
     optimise(
         builder.model, link, lambda values: offer(link, problem, [q for read in builder.readers for q in read(values)])
     )
@@ -44,17 +46,18 @@ def solve(link: Link, problem: Problem, start: Incumbent) -> None:
 class Builder:
     """Every variable is made with its value in `start`, since only a complete hint helps."""
 
-    def __init__(self, problem: Problem, start: Schedule) -> None:
+    def __init__(self, problem: Problem, start: Timetable) -> None:
         self.model, self.ticks, self.windows = cp_model.CpModel(), problem.ticks, Windows.of(problem.ticks)
-        self.rows, self.completions = start._operations, start._completions
-        ceiling = problem.objective.evaluate(self.ticks, self.completions)
-        self.latest = self.windows.latest(self.ticks, problem.objective, ceiling)
+        self.rows, self.completions = start.operations, start.completions
+        ceiling = problem.value(self.completions, start.setup_time)
+        self.latest = self.windows.latest(problem, ceiling)
         self.queues = [self.rows.job[self.rows.machine == each].tolist() for each in range(len(self.ticks.stage_of))]
         self.operations: list[dict[int, _Operation]] = []  # [stage][job]
         self.circuits: list[dict[tuple[int, int], cp_model.IntVar]] = []
+        self.setups: list[Any] = []  # they add up to the total setup time
         self.ready: list[Any] = self.ticks.release.tolist()
         self.readers = [reader for stage in range(len(self.latest)) for reader in self._stage(stage)]
-        self._minimise(problem)
+        self._minimise(problem.costs)
 
     def integer(self, least: int, most: int, hint: int) -> cp_model.IntVar:
         variable = self.model.new_int_var(int(least), int(most), "")
@@ -122,6 +125,10 @@ class Builder:
     def _circuit(
         self, machine: int, operations: dict[int, _Operation], takes: dict[int, Any], parts: dict[int, list[Any]]
     ) -> _Reader:
+        def add_setup(job: int, setup: Any) -> None:
+            parts[job].append(setup)
+            self.setups.append(setup)
+
         changeovers = self.ticks.setups[self.ticks.stage_of[machine]]
         hinted = set(pairwise([_DEPOT, *self.queues[machine], _DEPOT]))
         arcs = {
@@ -132,11 +139,11 @@ class Builder:
         self.model.add_circuit([(a + 1, b + 1, used) for (a, b), used in arcs.items()] + passed)
         for job, taken in takes.items():
             self.model.add_implication(taken, ~arcs[_DEPOT, _DEPOT])
-            parts[job].append(int(self.ticks.first_setups[job, machine]) * arcs[_DEPOT, job])
+            add_setup(job, int(self.ticks.first_setups[job, machine]) * arcs[_DEPOT, job])
         for a, b in permutations(takes, 2):
             self.model.add(operations[b].begin >= operations[a].end).only_enforce_if(arcs[a, b])
             if changeovers is not None:
-                parts[b].append(int(changeovers[a, b]) * arcs[a, b])
+                add_setup(b, int(changeovers[a, b]) * arcs[a, b])
 
         def read(values: Values) -> list[list[int]]:
             successor, queue = {a: b for (a, b), used in arcs.items() if values.value(used)}, [_DEPOT]
@@ -146,25 +153,38 @@ class Builder:
 
         return read
 
-    def _minimise(self, problem: Problem) -> None:
-        model, ticks, terms = self.model, self.ticks, problem.objective.terms(self.ticks)
-        total: list[Any] = []
-        if terms.makespan:
-            makespan = self.integer(self.windows.arrivals[-1].max(), self.latest.max(), self.completions.max())
-            model.add_max_equality(makespan, self.ready)
-            total.append(terms.makespan * makespan)
-        for job, end in enumerate(self.ready):
-            due, weight, excess = int(ticks.due[job]), int(ticks.weight[job]), self.completions[job] - ticks.due[job]
-            total.append(terms.flow * weight * (end - int(ticks.release[job])))
-            if terms.tardy and due < UNDATED:
-                tardy = self.integer(0, 1, excess > 0)
-                model.add(end <= due).only_enforce_if(~tardy)
-                total.append(terms.tardy * tardy)
-            if terms.late and due < UNDATED:
-                late = self.integer(0, max(self.latest[-1, job] - due, 0), max(excess, 0))
-                model.add(late >= end - due)
-                total.append(terms.late * weight * late)
-        model.minimize(cp_model.LinearExpr.sum(total))
+    def _minimise(self, costs: Costs) -> None:
+        total = [costs.setup_rate * setup for setup in self.setups if costs.setup_rate]
+        total += [self._job_cost(job, *numbers) for term in costs.sums for job, numbers in enumerate(term.T.tolist())]
+        total += [
+            rate * self._peak(starts) for starts, rate in zip(costs.peak_starts, costs.peak_rates.tolist(), strict=True)
+        ]
+        self.model.minimize(cp_model.LinearExpr.sum(total))
+
+    def _job_cost(self, job: int, start: int, rate: int, fee: int) -> Any:
+        end, hint = self.ready[job], self.completions[job] - start
+        cost: Any = 0
+        if start >= self.latest[-1, job]:
+            return 0
+        if start < self.windows.arrivals[-1, job]:
+            return fee + rate * (end - start)
+        if fee:
+            is_past = self.integer(0, 1, hint > 0)
+            self.model.add(end <= start).only_enforce_if(~is_past)
+            cost += fee * is_past
+        if rate:
+            excess = self.integer(0, self.latest[-1, job] - start, max(hint, 0))
+            self.model.add(excess >= end - start)
+            cost += rate * excess
+        return cost
+
+    def _peak(self, starts: Ints) -> cp_model.IntVar:
+        least, most, hint = (
+            max((ends - starts).max(), 0) for ends in (self.windows.arrivals[-1], self.latest[-1], self.completions)
+        )
+        peak, pairs = self.integer(least, most, hint), zip(self.ready, starts.tolist(), strict=True)
+        self.model.add_max_equality(peak, [0, *(end - start for end, start in pairs if start < UNDATED)])
+        return peak
 
 
 def _in_time_order(values: Values, operations: dict[int, _Operation]) -> list[int]:

@@ -1,7 +1,7 @@
 """How a solver's queues become an incumbent."""
 
 from flowgap.core.problem.problem import Problem
-from flowgap.core.timing import dispatch
+from flowgap.core.timing import earliest, machine_queues
 from flowgap.models.process import Link
 
 
@@ -10,6 +10,8 @@ def offer(link: Link, problem: Problem, queues: list[list[int]]) -> None:
 
     Within its tolerances a big-M model can leave a cycle of jobs off every queue. That is no schedule.
     """
-    order, machines = dispatch.from_queues(problem.ticks, queues)
-    if ((machines == dispatch.SKIPS) == (dispatch.as_given(problem.ticks)[1] == dispatch.SKIPS)).all():
-        link.offer(dispatch.value(problem.ticks, problem.objective, order, machines), order, machines)
+    order, machines = machine_queues.from_queues(problem.ticks, queues)
+    if (
+        (machines == machine_queues.SKIPS) == (machine_queues.as_given(problem.ticks)[1] == machine_queues.SKIPS)
+    ).all():
+        link.offer(*earliest.valued(problem, order, machines))

@@ -18,9 +18,10 @@ from flowgap.core.data.ticks import UNDATED
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing import dispatch
+from flowgap.core.timing import earliest, machine_queues
 from flowgap.core.timing.windows import BARRED, Windows
 from flowgap.models.hybrid.queues import offer
+from flowgap.models.hybrid.support import ZERO_ONE_MODEL
 from flowgap.models.process import Link
 from flowgap.models.size import ZERO_ONE, arc_count, require_memory
 
@@ -36,6 +37,7 @@ def jungwattanakit(
     A model that would need more than `memory` gigabytes to solve is refused.
     """
     problem = Problem.of(instance, "hybrid", objective, lambda_)
+    problem.require(ZERO_ONE_MODEL, "The 0-1 model")
     require_memory(problem, arc_count(problem.ticks), ZERO_ONE, memory, "refine")
     return _Builder(problem, None, problem.ticks.tick, problem.unit).model
 
@@ -46,9 +48,9 @@ class _Builder:
     def __init__(
         self, problem: Problem, ceiling: int | None, tick: Fraction = Fraction(1), unit: Fraction = Fraction(1)
     ) -> None:
-        self.ticks, self.terms, self.tick = problem.ticks, problem.objective.terms(problem.ticks), float(tick)
+        self.problem, self.ticks, self.tick = problem, problem.ticks, float(tick)
         self.windows = Windows.of(self.ticks)
-        self.latest = self.windows.latest(self.ticks, problem.objective, ceiling)
+        self.latest = self.windows.latest(problem, ceiling)
         self.end = len(self.ticks.due) + 1
         self.model = pyo.ConcreteModel("jungwattanakit")
         self._variables()
@@ -141,7 +143,7 @@ class _Builder:
         model.ranked = pyo.Constraint(model.pairs, rule=ranked)
 
     def _objective(self, unit: float) -> None:
-        model, ticks, terms, tick = self.model, self.ticks, self.terms, self.tick
+        model, ticks, tick = self.model, self.ticks, self.tick
         ends = {j: model.C[len(self.latest), j] for j in model.jobs}
         due = [0, *ticks.due.tolist()]
         weight = [0, *ticks.weight.tolist()]
@@ -155,16 +157,18 @@ class _Builder:
         model.tardy = pyo.Constraint(dated, rule=lambda _, j: tick * most[j] * model.U[j] >= model.T[j])  # (20)
         flow = pyo.quicksum(weight[j] * (ends[j] - tick * int(ticks.release[j - 1])) for j in model.jobs)
         late = pyo.quicksum(weight[j] * model.T[j] for j in model.may_be_tardy)
-        timed = terms.makespan * model.Cmax + terms.flow * flow + terms.late * late
-        tardy = terms.tardy * pyo.quicksum(model.U.values())
-        model.value = pyo.Objective(expr=unit / tick * timed + unit * tardy)  # (2), (21)
+        tardy = pyo.quicksum(model.U.values())
+        steps = {"makespan": model.Cmax / tick, "flowtime": flow / tick, "tardiness": late / tick, "tardy-jobs": tardy}
+        value = pyo.quicksum(unit * each * steps[term] for term, each in self.problem.coefficients.items())
+        model.value = pyo.Objective(expr=value)  # (2), (21)
 
     def start_from(self, start: Incumbent) -> None:
         assert start.machines is not None
         model, ticks = self.model, self.ticks
-        rows, completions = dispatch.operations(ticks, start.order, start.machines)
+        timetable = earliest.of_incumbent(self.problem, start)
+        rows, completions = timetable.operations, timetable.completions
         model.X.set_values(dict.fromkeys(model.arcs, 0))
-        for i, queue in enumerate(dispatch.queues_of(ticks, start.order, start.machines), 1):
+        for i, queue in enumerate(machine_queues.queues_of(ticks, start.order, start.machines), 1):
             model.X.set_values({(i, j, k): 1 for j, k in pairwise([0, *(queue + 1).tolist(), self.end])})
         ends = np.tile(ticks.release, (len(self.latest), 1))
         ends[ticks.stage_of[rows.machine], rows.job] = rows.end

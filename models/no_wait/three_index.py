@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 from flowgap.core.arrays import Ints
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
+from flowgap.core.problem.support import PLAIN
 from flowgap.core.timing.tour import Tour
 from flowgap.models.process import Link
 from flowgap.models.size import THREE_INDEX, require_memory
@@ -27,7 +28,7 @@ def picard_queyranne(instance: Instance, objective: str = "flowtime", *, memory:
     A model that would need more than `memory` gigabytes to solve is refused.
     """
     problem = Problem.of(instance, "no-wait", objective)
-    problem.require_plain("The 3-index model")
+    problem.require(PLAIN, "The 3-index model")
     require_memory(problem, len(instance.jobs) ** 3, THREE_INDEX, memory, "ng-path")
     return _build(Tour.of(problem), float(problem.unit))
 

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from flowgap.core.arrays import Ints
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
+from flowgap.core.problem.support import PLAIN
 from flowgap.core.timing import grid
 from flowgap.models.process import Link
 from flowgap.models.size import POSITIONAL, require_memory
@@ -24,7 +25,7 @@ def positional(instance: Instance, objective: str = "makespan", *, memory: float
     A model that would need more than `memory` gigabytes to solve is refused.
     """
     problem = Problem.of(instance, "permutation", objective)
-    problem.require_plain("The positional model")
+    problem.require(PLAIN, "The positional model")
     require_memory(problem, len(instance.jobs) ** 2, POSITIONAL.times(len(instance.stages)), memory, "bnb")
     return _build(problem, float(problem.ticks.tick), float(problem.unit))
 
@@ -53,7 +54,7 @@ def _build(problem: Problem, tick: float = 1, unit: float = 1) -> Any:
     model.filled = pyo.Constraint(model.positions, rule=lambda _, k: pyo.quicksum(at[j, k] for j in model.jobs) == 1)
     model.after_job = pyo.Constraint(model.positions, model.machines, rule=after_job)
     model.after_machine = pyo.Constraint(model.positions, model.machines, rule=after_machine)
-    counted = model.positions if problem.objective.name == "flowtime" else [n]
+    counted = model.positions if problem.plain_term == "flowtime" else [n]
     model.value = pyo.Objective(expr=unit / tick * pyo.quicksum(ends[k, m] for k in counted))
     return model
 
@@ -67,7 +68,7 @@ def solve(link: Link, problem: Problem, start: Ints, solver: str) -> None:
 
     def offer() -> None:
         order = np.argsort([sum(k * model.at[j, k].value for k in model.positions) for j in model.jobs])
-        link.offer(grid.value(times, order, problem.objective.name), order)
+        link.offer(grid.value(times, order, problem.plain_term), order)
 
     optimise(model, link, solver, Watcher(offer, link.prove))
 

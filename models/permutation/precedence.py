@@ -13,7 +13,7 @@ from flowgap.models.process import Link
 
 
 def solve(link: Link, problem: Problem, start: Ints) -> None:
-    times, objective, model = problem.ticks.times, problem.objective.name, cp_model.CpModel()
+    times, objective, model = problem.ticks.times, problem.plain_term, cp_model.CpModel()
     (heads, tails), places = grid.heads_and_tails(times), np.argsort(start)
     horizon = grid.value(times, start, objective) if objective == "makespan" else grid.longest_makespan(times)
     starts = np.empty(times.shape, object)

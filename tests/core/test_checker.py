@@ -1,10 +1,15 @@
 """The checker, through `check`, on plans worked by hand and then spoilt in one way each."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 
 import flowgap
 from flowgap import InputError, Instance, Job, Machine, Stage
+from flowgap.core.objectives.registry import TERMS
+from flowgap.core.objectives.term import MaxOverJobs
+from flowgap.core.problem.instance import ticks_of
 
 import naive
 from strategies import tables
@@ -98,3 +103,28 @@ def test_a_sequence_is_timed_as_early_as_possible(times):
     ends = naive.completions(times, order)
     assert flowgap.check(instance, sequence=order).value == max(ends)
     assert flowgap.check(instance, sequence=order, objective="flowtime").value == sum(ends)
+
+
+def test_each_term(dye_house):
+    expected = {"makespan": 75, "flowtime": 181, "tardiness": 10, "tardy-jobs": 1, "setup-time": 8}
+    assert flowgap.check(dye_house, plan(*DYE_ROWS)).terms == expected
+
+
+@pytest.mark.parametrize("field", ["times", "first_setups", "available", "release", "due", "weight"])
+def test_a_fault_in_the_ticks_is_caught_and_not_confirmed(field):
+    stages = [Stage([Machine([3], available=9 if field == "available" else 1, first_setups=[2])])]
+    instance = Instance([Job(release=5, due=4, weight=2)], stages)
+    object.__setattr__(ticks := ticks_of(instance), field, getattr(ticks, field) - 1)
+    with pytest.raises(flowgap.InternalError):
+        flowgap.solve(instance, objective="tardiness")
+
+
+def test_a_fault_in_a_term_is_caught_and_not_confirmed(tiny, monkeypatch):
+    monkeypatch.setitem(TERMS, "makespan", replace(TERMS["makespan"], shape=lambda _: MaxOverJobs(start=1)))
+    with pytest.raises(flowgap.InternalError, match="claims a value of 9"):
+        flowgap.solve(tiny, shop="hybrid")
+
+
+def test_numbers_of_fifteen_digits_are_checked_exactly():
+    instance = Instance.from_times([[123456789012.345], [0.001]])
+    assert flowgap.check(instance, sequence="2 1", objective="flowtime").value == 123456789012.347

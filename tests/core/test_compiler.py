@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-CALLEE = "from flowgap.core.kernels.compiler import kernel\n@kernel\ndef inner(): return {}\n"
-CALLER = "from flowgap.core.kernels.compiler import kernel\nfrom .callee import inner\n@kernel\ndef outer(): return inner()\n"
+IMPORT = "from flowgap.core.kernels.compiler import kernel\n"
+CALLEE = IMPORT + "@kernel\ndef inner(): return {}\n"
+CALLER = IMPORT + "from .callee import inner\n@kernel\ndef outer(): return inner()\n"
 PROGRAM = "import logging; logging.basicConfig(level='INFO'); from toy.layer.caller import outer; print(outer())"
 
 

@@ -117,6 +117,28 @@ def test_the_outside_verifier_accepts_a_plan(tmp_path):
     assert subprocess.check_output(command, text=True) == f"valid: {json.loads(plan.read_text())['value']}\n"
 
 
-def test_a_short_limit_is_not_spent_on_imports():
-    command = [sys.executable, "-m", "flowgap", "solve", "ta051", "--time-limit", "0.1", "--json"]
-    assert json.loads(subprocess.check_output(command))["value"] <= flowgap.solve("ta051", method="neh").value
+WATCH_IMPORTS = """
+import sys, flowgap, flowgap.solving
+from flowgap.core.runtime import clock
+
+class Watcher:
+    def find_spec(name, *_):
+        if not clock._pauses:
+            print(name)
+
+supervise = flowgap.solving.supervise
+
+def watched(*arguments):
+    sys.meta_path.insert(0, Watcher)
+    supervise(*arguments)
+    sys.meta_path.remove(Watcher)
+    print("done")
+
+flowgap.solving.supervise = watched
+flowgap.solve("ta051", iterations=5, threads=1, objective=sys.argv[1], shop=sys.argv[2])
+"""
+
+
+@pytest.mark.parametrize("problem", [("makespan", "permutation"), ("tardiness", "hybrid")])
+def test_nothing_is_imported_while_the_clock_runs(problem):
+    assert subprocess.check_output([sys.executable, "-c", WATCH_IMPORTS, *problem], text=True) == "done\n"

@@ -1,12 +1,11 @@
 """What must hold of every entry in the method table, for each objective that it takes."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import flowgap
-from flowgap import Instance, Machine, Stage
+from flowgap import Instance
+from flowgap.core.problem.instance import parts_of
 from flowgap.methods.table import METHODS
 
 import naive_hybrid as naive
@@ -26,11 +25,11 @@ def cases(method):
     for seed in SEEDS:
         if method.shop == "hybrid":
             instance = hybrid_shop(seed, (2, 3, 3, 4), (1, 2, 3), (1, 2))
-        elif method.honours and seed % 2:
+        elif method.support.rules and seed % 2:
             instance = hybrid_shop(seed, (3, 4, 5), (2, 3), (1,))
         else:
             instance = Instance.from_times(random_times(*[(5, 3), (1, 2), (6, 4), (4, 1), (2, 5)][seed], seed) // 9)
-        for objective in method.objectives:
+        for objective in method.support.objectives:
             if method.shop == "hybrid":
                 optimum = naive.optimum(instance, objective, 0.05)
             else:
@@ -40,17 +39,7 @@ def cases(method):
 
 def transformed(instance, order, factor):
     """With the jobs in another order, and every time multiplied."""
-
-    def by_job(values):
-        return None if values is None else factor * values[order]
-
-    def stage(old):
-        machines = [Machine(by_job(m.times), None, factor * m.available, by_job(m.first_setups)) for m in old.machines]
-        return Stage(machines, None, None if old.setups is None else by_job(old.setups)[:, order])
-
-    jobs = [instance.jobs[j] for j in order]
-    jobs = [replace(job, name=None, release=factor * job.release, due=job.due and factor * job.due) for job in jobs]
-    return Instance(jobs, list(map(stage, instance.stages)))
+    return Instance(*parts_of(instance).only(order).retimed(lambda times: factor * times).unnamed())
 
 
 @each("auto", "heuristic", "exact")
@@ -71,7 +60,7 @@ def test_no_bound_passes_the_optimum(method):
 def test_a_seed_and_iterations_fix_the_result(method):
     size = (5, 2) if method.name == "mip" else (12, 5)
     instance = flowgap.generate(*size) if method.shop == "hybrid" else Instance.from_times(random_times(*size))
-    for objective in method.objectives[:2]:
+    for objective in method.support.objectives[:2]:
         options = {"shop": method.shop, "objective": objective, "method": method.name, "threads": 1}
         first, second = (flowgap.solve(instance, **options, seed=3, iterations=4).to_dict() for _ in range(2))
         assert first | {"seconds": 0} == second | {"seconds": 0}
@@ -81,7 +70,10 @@ def test_a_seed_and_iterations_fix_the_result(method):
 @pytest.mark.parametrize("factor", [1, 0.25, 3000])
 def test_the_optimum_is_proved_however_the_jobs_are_ordered_and_the_times_scaled(method, factor):
     for instance, problem, optimum in cases(method):
-        if factor == 1 or problem["objective"] != "makespan-tardy":  # a count of jobs does not scale
+        if factor == 1 or problem["objective"] not in (
+            "makespan-tardy",
+            "tardy-jobs",
+        ):  # a count of jobs does not scale
             other = transformed(instance, np.random.default_rng(0).permutation(len(instance.jobs)), factor)
             result = flowgap.solve(other, **problem, method=method.name, time_limit=600, threads=1)
             assert (result.status, result.value) == ("optimal", pytest.approx(factor * optimum))

@@ -42,7 +42,7 @@ def all_is_quiet():
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: f"{method.shop}-{method.name}")
 def test_ctrl_c_ends_every_method_with_its_best_and_leaves_nothing_running(method):
     instance = flowgap.generate(12, 5) if method.shop == "hybrid" else flowgap.read("ta051")
-    options, pressed = {"shop": method.shop, "objective": method.objectives[0], "method": method.name}, []
+    options, pressed = {"shop": method.shop, "objective": method.support.objectives[0], "method": method.name}, []
 
     def press(progress):
         if progress.seconds > 0.1 and not pressed:

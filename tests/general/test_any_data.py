@@ -42,15 +42,15 @@ def test_cp_sat_finds_and_proves_the_optimum_from_the_order_given(instance, shop
 @given(lines, shops, goals)
 def test_the_plain_shop_never_bounds_above_the_optimum(instance, shop, goal):
     run = run_on(instance, shop, goal[0], iterations=100, lambda_=goal[1])
-    general._solve_plain_shop(run, memory=1)
+    general._solve_plain_shops(run, memory=1)
     assert run.board.bound * run.problem.unit <= naive.best_order(instance, shop, *goal)
 
 
-@settings(max_examples=200)
+@settings(max_examples=400)
 @given(hybrid_shops(jobs=(6, 12), stages=(1, 3, 5), machines=(1,)), shops, goals)
 def test_a_change_is_priced_exactly_and_refused_only_if_it_costs_more_than_allowed(instance, shop, goal):
     problem, random = run_on(instance, shop, goal[0], lambda_=goal[1]).problem, np.random.default_rng(0)
-    chain = new_chain(plant_of(problem), shop == "no-wait", np.arange(len(instance.jobs)))
+    chain = new_chain(plant_of(problem.ticks), problem.costs, shop == "no-wait", np.arange(len(instance.jobs)))
     for _ in range(12):
         first, stop = sorted(random.choice(len(chain.jobs) + 1, 2, replace=False))
         random.shuffle(chain.jobs[first:stop])

@@ -2,39 +2,51 @@
 
 import json
 import runpy
+from functools import cache
 from itertools import product
 
 import pytest
 
 import flowgap
-from flowgap.core.vocabulary import OBJECTIVES, SHOPS
+from flowgap.core.objectives.registry import TERMS
+from flowgap.core.problem.shops import SHOPS
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.small import small_instances
 
 import naive_hybrid as naive
 from shared_data import SHARED, needs_shared
+from strategies import SUMS
 
+OBJECTIVES = [*TERMS, "makespan-tardy", *SUMS]
 FIELDS = ("releases", "due dates", "weights", "setups", "availability", "skips")
 MIXES = [(), *(("due dates", field) for field in FIELDS), FIELDS]
 
+pytestmark = pytest.mark.usefixtures("solvers_in_process")
+each_case = pytest.mark.parametrize(
+    ("shop", "objective", "method"), list(product(SHOPS, OBJECTIVES, ["auto", "cp-sat"]))
+)
 
-def solved(shop, objective):
-    for seed, fields in enumerate(MIXES):
-        for instance in small_instances(2, (3, 4), (2, 3), shop == "hybrid", fields, seed):
-            yield instance, flowgap.solve(instance, shop=shop, objective=objective, time_limit=600)
+
+@cache
+def solved(shop, objective, method):
+    drawn = (small_instances(2, (3, 4), (2, 3), shop == "hybrid", fields, seed) for seed, fields in enumerate(MIXES))
+    options = {"shop": shop, "objective": objective, "method": method, "time_limit": 600, "threads": 1}
+    return [(instance, flowgap.solve(instance, **options)) for pair in drawn for instance in pair]
 
 
-@pytest.mark.parametrize(("shop", "objective"), list(product(SHOPS, OBJECTIVES)))
-def test_auto_proves_the_optimum_of_enumeration(shop, objective):
-    for instance, result in solved(shop, objective):
+@each_case
+def test_the_optimum_of_enumeration_is_proved(shop, objective, method):
+    for instance, result in solved(shop, objective, method):
         goal = (objective, 0.5)
         optimum = naive.optimum(instance, *goal) if shop == "hybrid" else naive.best_order(instance, shop, *goal)
-        assert result.value == result.bound == optimum
+        assert result.value == result.bound == float(optimum)
 
 
 @needs_shared
-@pytest.mark.parametrize(("shop", "objective"), list(product(SHOPS, OBJECTIVES)))
-def test_the_outside_verifier_accepts_the_plan(shop, objective):
-    verify = runpy.run_path(SHARED / "verify.py")["verify"]
-    for instance, result in solved(shop, objective):
-        assert verify(json.loads(to_json(instance)), result.to_dict()) == result.value
+@each_case
+def test_the_outside_verifier_accepts_the_plan(shop, objective, method):
+    outside = runpy.run_path(SHARED / "verify.py")
+    for instance, result in solved(shop, objective, method):
+        given, plan = json.loads(to_json(instance)), result.to_dict()
+        assert outside["verify"](given, plan) == pytest.approx(result.value)
+        assert outside["terms"](given, plan).items() >= plan["terms"].items()

@@ -4,21 +4,19 @@ from hypothesis import given, settings
 
 import flowgap
 from flowgap import InputError, Instance, Job, Machine, Stage
-from flowgap.core.run import Incumbent
-from flowgap.core.timing import dispatch
+from flowgap.core.timing import earliest, machine_queues
 from flowgap.models.hybrid import intervals, zero_one
 
 import naive_hybrid
 from in_process import Recorder
 from shared_data import DATA, best_known_rows, needs_shared
-from strategies import GOALS, hybrid_shops, run_on
+from strategies import GOALS, PUBLISHED_GOALS, hybrid_shops, run_on
 
 EVERY_GOAL = pytest.mark.parametrize(("objective", "share"), GOALS)
 
 
 def poor_start(problem):
-    plan = dispatch.as_given(problem.ticks)
-    return Incumbent(dispatch.value(problem.ticks, problem.objective, *plan), *plan)
+    return earliest.valued(problem, *machine_queues.as_given(problem.ticks))
 
 
 @EVERY_GOAL
@@ -28,12 +26,13 @@ def test_both_models_agree_with_enumeration(objective, share, instance):
     problem = run_on(instance, "hybrid", objective, lambda_=share).problem
     optimum = naive_hybrid.optimum(instance, objective, share)
     mip, sat, lp, start = Recorder(), Recorder(), Recorder(), poor_start(problem)
-    zero_one.solve(mip, problem, start, "highs")
     intervals.solve(sat, problem, start)
-    zero_one.relax(lp, problem, int(optimum / problem.unit), "highs")
-    for link in (mip, sat):
-        assert min(link.sent["offer"]) * problem.unit == max(link.sent["prove"]) * problem.unit == optimum
-    assert max(lp.sent["prove"]) * problem.unit <= optimum
+    assert min(sat.sent["offer"]) * problem.unit == max(sat.sent["prove"]) * problem.unit == optimum
+    if (objective, share) in PUBLISHED_GOALS:
+        zero_one.solve(mip, problem, start, "highs")
+        zero_one.relax(lp, problem, int(optimum / problem.unit), "highs")
+        assert min(mip.sent["offer"]) * problem.unit == max(mip.sent["prove"]) * problem.unit == optimum
+        assert max(lp.sent["prove"]) * problem.unit <= optimum
 
 
 @EVERY_GOAL

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
+from flowgap.core.problem.instance import ticks_of
 from flowgap.heuristics import rules
 from flowgap.heuristics.hybrid.constructions import DISPATCHING, FLOW_SHOP, neh, representatives
 from flowgap.heuristics.hybrid.decoder import decode, decoder_for
@@ -12,7 +13,7 @@ from flowgap.heuristics.moves import move
 
 import naive
 import naive_hybrid
-from strategies import GOALS, hybrid_shops, run_on
+from strategies import PUBLISHED_GOALS, hybrid_shops, run_on
 
 ONE, TWO = np.arange(1, 10), np.array([9, 3, 7, 8, 2, 6, 5, 1, 4])
 SHOP = flowgap.generate(14, 4, seed=2)
@@ -44,13 +45,13 @@ def test_the_papers_moves(shift, source, target, expected):
     assert "".join(map(str, sequence)) == expected
 
 
-@pytest.mark.parametrize(("objective", "share"), GOALS)
+@pytest.mark.parametrize(("objective", "share"), PUBLISHED_GOALS)
 @settings(max_examples=40)
 @given(instance=hybrid_shops(jobs=(1, 3, 9)))
 def test_the_decoder_equals_its_naive_twin(objective, share, instance):
     run, sequence = run_on(instance, "hybrid", objective, lambda_=share), np.arange(len(instance.jobs))[::-1].copy()
     for part in (sequence, sequence[:2]):
-        assert decode(decoder_for(run, "both"), part) * run.problem.unit == naive_hybrid.decoded(
+        assert decode(decoder_for(run.problem, "both"), part) * run.problem.unit == naive_hybrid.decoded(
             instance, objective, share, part
         )
 
@@ -60,13 +61,13 @@ def test_neh_equals_its_naive_twin():
     for job in range(8):
         tried = [naive.inserted(expected, position, job) for position in range(job + 1)]
         expected = min(tried, key=lambda order: naive_hybrid.decoded(SHOP, "makespan-tardy", 0.05, order))
-    assert neh(run, decoder_for(run, "both"), np.arange(8)).tolist() == expected
+    assert neh(run, decoder_for(run.problem, "both"), np.arange(8)).tolist() == expected
 
 
 def test_the_nine_representatives():
     """Job 1 has the standard time 12 at speeds 1 and 3, and can have setups of 1, 2 and 9. Job 2 skips."""
     machines = [Machine([12, None], first_setups=[1, 0]), Machine([4, None], first_setups=[2, 0])]
-    tables = representatives(Instance([Job()] * 2, [Stage(machines, setups=[[0, 5], [9, 0]])])._ticks)
+    tables = representatives(ticks_of(Instance([Job()] * 2, [Stage(machines, setups=[[0, 5], [9, 0]])])))
     assert np.allclose(tables, [[[time + setup], [0]] for time in (12, 6, 4) for setup in (1, 4, 9)])
 
 

@@ -6,7 +6,7 @@ import flowgap
 from flowgap import Instance, Job, Machine, Stage
 from flowgap.core.checking import checker
 from flowgap.core.kernels import rng
-from flowgap.core.timing import dispatch
+from flowgap.core.timing import earliest, machine_queues
 from flowgap.heuristics.hybrid import direct, mirror, queues, smooth
 from flowgap.heuristics.hybrid.decoder import decoder_for, new_decoder, schedule_of
 
@@ -16,9 +16,9 @@ from strategies import GOALS, hybrid_shops, run_on
 
 def state_of(instance, objective):
     run = run_on(instance, "hybrid", objective)
-    decoder = decoder_for(run, "fifo")
+    decoder = decoder_for(run.problem, "fifo")
     start = schedule_of(decoder, np.arange(len(instance.jobs)))
-    return run.problem, queues.new_queues(decoder.plant, run.problem.ticks, start, rng.generator(0))
+    return run.problem, queues.new_queues(run.problem, decoder.plant, start, rng.generator(0))
 
 
 def drafts(state, count):
@@ -59,12 +59,15 @@ def test_a_move_keeps_the_schedule_whole_and_can_be_undone(instance):
         assert listed(state) == before
         queues.apply(state, edits)
         queues.settle(state, stage)
-        assert state.tally[0]["value"] == dispatch.value(
-            problem.ticks, problem.objective, *dispatch.from_queues(problem.ticks, listed(state))
+        assert (
+            state.tally[0]["value"]
+            == earliest.valued(problem, *machine_queues.from_queues(problem.ticks, listed(state))).value
         )
         assert pressures[stage + 1] @ (state.arrivals - arrivals)[stage + 1] <= state.tally[0]["value"] - value
     assert (
-        checker.conflicts(problem, dispatch.timetable(problem, *dispatch.from_queues(problem.ticks, listed(state))))
+        checker.conflicts(
+            problem, earliest.of_queues(problem, *machine_queues.from_queues(problem.ticks, listed(state)))
+        )
         == []
     )
 
@@ -87,10 +90,10 @@ def test_a_move_is_priced_from_its_neighbours_as_it_would_be_from_scratch():
 
 def test_a_mirrored_schedule_keeps_its_makespan():
     run = run_on(flowgap.generate(12, 4, kind="taillard", machines=(1, 3), seed=99), "hybrid", "makespan")
-    plant = decoder_for(run, "fifo").plant
-    value, *plan = mirror.back(plant, schedule_of(new_decoder(mirror.of(plant)), np.arange(12)))
-    assert mirror.applies(plant)
-    assert dispatch.value(run.problem.ticks, run.problem.objective, *plan) == value
+    plant = decoder_for(run.problem, "fifo").plant
+    value, *plan = mirror.back(plant, schedule_of(new_decoder(mirror.of(plant), run.problem.costs), np.arange(12)))
+    assert mirror.applies(run.problem)
+    assert earliest.valued(run.problem, *plan).value == value
 
 
 @pytest.mark.parametrize("objective", ["makespan-tardy", "flowtime"])

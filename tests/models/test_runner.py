@@ -1,8 +1,10 @@
 import _thread
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pyomo.environ as pyo
 import pytest
 
@@ -13,6 +15,7 @@ from flowgap.models import process
 from flowgap.models.linear import Watcher, optimise
 
 from in_process import Recorder
+from processes import wait_until
 
 
 def knapsack(domain=pyo.Binary):
@@ -92,8 +95,16 @@ def _interrupting(messages):
             _thread.interrupt_main()
 
 
-def test_a_solver_that_ignores_its_limit_is_killed():
-    assert list(process.messages(Budget(0.5), 0, 1, "runner:work", Task("import time; time.sleep(10**6)"))) == []
+def test_a_solver_that_ignores_its_limit_is_killed(tmp_path):
+    budget, note = Budget(600), tmp_path / "pid"
+    task = Task(f"import os, pathlib, time; pathlib.Path({str(note)!r}).write_text(str(os.getpid())); time.sleep(1e6)")
+    with ThreadPoolExecutor(1) as pool:
+        sent = pool.submit(list, process.messages(budget, 0, 1, "runner:work", task))
+        wait_until(lambda: note.exists() and note.read_text())
+        solver = psutil.Process(int(note.read_text()))
+        object.__setattr__(budget, "seconds", 0)  # its time is up, now that it surely runs
+        assert sent.result() == []
+    assert not solver.is_running()
 
 
 def test_a_solver_that_dies_is_reported(caplog):

@@ -90,8 +90,9 @@ def test_a_model_that_cannot_be_built_is_refused(name, method, message):
 
 
 @pytest.mark.parametrize("method", ["mip", "cp-sat"])
-def test_a_solver_that_times_out_still_yields_a_schedule_and_a_bound(method):
-    result = flowgap.solve("ta051", method=method, time_limit=1, **NO_WAIT)
+def test_a_solver_that_finds_nothing_in_time_still_leaves_a_schedule_and_a_bound(method, monkeypatch):
+    monkeypatch.setattr("flowgap.models.process.messages", lambda *_: [])
+    result = flowgap.solve("ta051", method=method, iterations=2500, **NO_WAIT)
     assert 160_000 < result.bound < 172_740 <= result.value < 180_000
 
 

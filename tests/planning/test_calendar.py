@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import flowgap
 from flowgap import Calendar
+from flowgap.core.data.calendar import working_time
 
 from strategies import calendars, is_working
 
@@ -14,12 +15,14 @@ MINUTE = 60 * 10**6
 
 @given(calendars, st.integers(0, 3000))
 def test_working_time_is_the_count_of_working_minutes(calendar, minutes):
-    begins, ends = (calendar._moments((minutes + ending) * MINUTE, ending).item() for ending in (False, True))
+    begins, ends = (
+        working_time(calendar).moments((minutes + ending) * MINUTE, ending).item() for ending in (False, True)
+    )
     between = (calendar.start + timedelta(minutes=i) for i in range((begins - calendar.start) // timedelta(minutes=1)))
     assert sum(is_working(calendar, moment) for moment in between) == minutes
     assert is_working(calendar, begins)
     assert ends - begins == timedelta(minutes=1)
-    assert calendar._worked(begins) == minutes * MINUTE
+    assert working_time(calendar).until(begins) == minutes * MINUTE
 
 
 def read(tmp_path, due, **options):

@@ -2,13 +2,13 @@ from dataclasses import replace
 from datetime import timedelta
 from itertools import permutations
 
-import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
+from flowgap.core.problem.instance import parts_of
 
 import naive
 from command_line import flowgap_command
@@ -21,18 +21,7 @@ shops = st.one_of(
 
 
 def with_jobs(instance, jobs):
-    def cut(stage):
-        machines = [
-            replace(
-                each,
-                times=each.times[jobs],
-                first_setups=None if each.first_setups is None else each.first_setups[jobs],
-            )
-            for each in stage.machines
-        ]
-        return Stage(machines, stage.name, None if stage.setups is None else stage.setups[np.ix_(jobs, jobs)])
-
-    return replace(instance, jobs=[instance.jobs[j] for j in jobs], stages=list(map(cut, instance.stages)))
+    return replace(instance, **parts_of(instance).only(jobs)._asdict())
 
 
 @settings(max_examples=300)

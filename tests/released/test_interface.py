@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 from pathlib import Path
 
+import pytest
 import typer
 
 import flowgap
@@ -39,14 +40,23 @@ def interface():
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"flowgap {name} {option.opts[0].lower()}" for option in command.params)
     for method in flowgap.list_methods():
-        yield f"{method['shop']} {method['name']}: {' '.join([*method['objectives'], *method['parameters']])}"
+        yield from (
+            f"{method['shop']} {method['name']}: {word}" for word in [*method["objectives"], *method["parameters"]]
+        )
+        yield from (f"methods JSON {key}" for key in method)
     instance = flowgap.Instance.from_times([[1]])
     result = flowgap.solve(instance, from_plan="given", objective="makespan-tardy")
     for answer in (result, flowgap.bound(instance), flowgap.check(instance, result)):
         yield from (f"{type(answer).__name__} JSON {key}" for key in answer.to_dict())
 
 
-def test_the_public_interface_is_the_pinned_one():
-    pinned, present = set(PINNED.read_text(encoding="utf-8").splitlines()), set(interface())
-    assert not pinned - present, "programs that use these would break"
-    assert not present - pinned, "pin these, or make them private"
+def test_nothing_that_was_released_is_gone():
+    assert not set(PINNED.read_text(encoding="utf-8").splitlines()) - set(interface()), "programs would break"
+
+
+def test_the_pin_lets_an_addition_through_and_stops_a_removal(monkeypatch):
+    monkeypatch.setattr(flowgap, "save", lambda thing, path, mode=None: None, raising=False)
+    test_nothing_that_was_released_is_gone()
+    monkeypatch.setattr(flowgap, "save", lambda thing, *, path: None)
+    with pytest.raises(AssertionError, match="programs would break"):
+        test_nothing_that_was_released_is_gone()

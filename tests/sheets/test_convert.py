@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import flowgap
 from flowgap import Calendar, Instance, Job, Machine, Stage
+from flowgap.core.problem.instance import machine_names, ticks_of
 from flowgap.instances.json_instance import to_json
 
 from command_line import flowgap_command
@@ -18,9 +19,9 @@ SUFFIXES = (".json", ".xlsx", ".ods", ".csv", ".tsv", ".txt")
 
 
 def assert_same(a, b):
-    assert (a.jobs, a._machine_names, a.unit, a.calendar) == (b.jobs, b._machine_names, b.unit, b.calendar)
+    assert (a.jobs, machine_names(a), a.unit, a.calendar) == (b.jobs, machine_names(b), b.unit, b.calendar)
     for key in ("times", "first_setups", "setups", "available", "tick"):
-        np.testing.assert_equal(getattr(a._ticks, key), getattr(b._ticks, key))
+        np.testing.assert_equal(getattr(ticks_of(a), key), getattr(ticks_of(b), key))
 
 
 def through(instance, path):

@@ -11,6 +11,7 @@ import xlsxwriter
 import xlwt
 
 import flowgap
+from flowgap.core.problem.instance import machine_names
 from flowgap.output.workbooks import to_ods, to_xlsx
 
 from command_line import flowgap_command
@@ -214,7 +215,7 @@ def test_a_long_table_with_machines_is_a_hybrid_shop(read):
     instance = read(
         "job,stage,machine,time,due\nA,Dye,Jet 1,30,50\nA,Dye,Jet 2,35,50\nA,Dry,,10,50\nB,Dye,Jet 1,42,\nB,Dry,,20,"
     )
-    assert instance._machine_names == (("Dye", "Jet 1"), ("Dye", "Jet 2"), ("Dry", "Dry"))
+    assert machine_names(instance) == (("Dye", "Jet 1"), ("Dye", "Jet 2"), ("Dry", "Dry"))
     np.testing.assert_equal(instance.times, [[30, 35, 10], [42, np.nan, 20]])
 
 

@@ -17,7 +17,7 @@ from flowgap.plots.profile import plot_profile
 from flowgap.plots.run_times import plot_run_times
 from flowgap.plots.style import picture
 from flowgap.studies import gaps
-from flowgap.studies.results import Study
+from flowgap.studies.results import Study, record_of
 from flowgap.studies.statistics import anova, compare, lsd_means
 
 _MOST_METHODS = 7
@@ -33,7 +33,8 @@ class _Part(NamedTuple):
 
 
 def page(study: Study) -> str:
-    reference, runs = study._usual_reference, gaps.with_problem(study.runs)
+    record = record_of(study)
+    reference, runs = record.usual_reference, gaps.with_problem(study.runs)
     table = gaps.with_problem(study.gaps())
     sections = {
         problem: list(_parts(study, rows, table[table["problem"] == problem], reference))
@@ -42,9 +43,9 @@ def page(study: Study) -> str:
     failures, machines = study.failures.set_index("run"), study.environments.T
     closing = [_Part("Failed runs", f"{len(failures):,} in all.", failures[:_MOST_FAILURES])] if len(failures) else []
     closing.append(_Part("Versions and machines", "", machines.iloc[:, :12]))
-    title = study._store.path.name if study._store.path else "Study"
+    title = record.store.path.name if record.store.path else "Study"
     return render(
-        "report.html", title=title, summary=study._summary, sections=sections | {"Record": closing}, cell=_cell
+        "report.html", title=title, summary=record.summary, sections=sections | {"Record": closing}, cell=_cell
     )
 
 

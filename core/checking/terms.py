@@ -1,0 +1,57 @@
+"""A function for each term: its value for a feasible schedule, straight from its definition."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from flowgap.core.arrays import Array
+from flowgap.core.checking.ledger import Ledger
+
+
+def makespan(ledger: Ledger) -> Fraction:
+    return ledger.amount(_completions(ledger).max())
+
+
+def flowtime(ledger: Ledger) -> Fraction:
+    return _weighted(ledger, _completions(ledger) - ledger.of_jobs("release"))
+
+
+def tardiness(ledger: Ledger) -> Fraction:
+    return _weighted(ledger, _delays(ledger))
+
+
+def tardy_jobs(ledger: Ledger) -> Fraction:
+    return Fraction(int(np.count_nonzero(_delays(ledger))))
+
+
+def setup_time(ledger: Ledger) -> Fraction:
+    return ledger.amount(sum(ledger.setup.tolist()))
+
+
+VALUES: dict[str, Callable[[Ledger], Fraction]] = {
+    "makespan": makespan,
+    "flowtime": flowtime,
+    "tardiness": tardiness,
+    "tardy-jobs": tardy_jobs,
+    "setup-time": setup_time,
+}
+
+
+def _completions(ledger: Ledger) -> Array:
+    """[job] The end of its last operation, or its release if it has none."""
+    releases = ledger.of_jobs("release")
+    completions = releases.astype(np.result_type(releases, ledger.end))
+    np.maximum.at(completions, ledger.job, ledger.end)
+    return completions
+
+
+def _delays(ledger: Ledger) -> Array:
+    """[job] By how much it is late."""
+    has_date = np.array([job.due is not None for job in ledger.jobs])
+    return np.asarray(np.maximum(_completions(ledger) - ledger.of_jobs("due"), 0) * has_date)
+
+
+def _weighted(ledger: Ledger, times: Array) -> Fraction:
+    pairs = zip(ledger.of_jobs("weight").tolist(), times.tolist(), strict=True)
+    return ledger.amount(sum(weight * time for weight, time in pairs)) / ledger.scale

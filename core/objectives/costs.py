@@ -1,0 +1,120 @@
+"""An objective as tables of whole numbers, and its value for a schedule. Kernels and solvers read only these."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from flowgap.core.arrays import Array, Index, Ints
+from flowgap.core.data.ticks import UNDATED, Ticks
+from flowgap.core.errors import InputError
+from flowgap.core.kernels.sharing import shared
+from flowgap.core.objectives.registry import TERMS
+from flowgap.core.objectives.term import MaxOverJobs, Shape, SumOverJobs, SumOverNeighbours
+
+START, RATE, FEE = 0, 1, 2
+"""The rows of a sum over jobs, as in `SumOverJobs`."""
+
+
+class Costs(NamedTuple):
+    """The terms of an objective by shape, each times its coefficient. One that no job can incur is left out."""
+
+    sums: Ints  # [term, START or RATE or FEE, job]
+    peak_starts: Ints  # [term, job] of each maximum over jobs, or "peak"
+    peak_rates: Ints  # [term]
+    setup_rate: int
+
+    @property
+    def is_makespan_alone(self) -> bool:
+        return not (len(self.sums) or self.setup_rate or self.peak_starts.any())
+
+
+def costs_of(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> Costs:
+    if not fits(ticks, coefficients, horizon):
+        raise InputError(
+            "The times, the weights and the objective's factors together have too many digits. Round them."
+        )
+    sums, starts, rates, setup_rate, jobs = [], [], [], 0, len(ticks.due)
+    for name, coefficient in coefficients.items():
+        shape = TERMS[name].shape(ticks)
+        if isinstance(shape, SumOverNeighbours):
+            setup_rate += coefficient
+        elif np.min(shape.start) == UNDATED:
+            continue
+        elif isinstance(shape, SumOverJobs):
+            rows = shape.start, coefficient * shape.rate, coefficient * shape.fee
+            sums.append([np.broadcast_to(row, jobs) for row in rows])
+        elif isinstance(shape, MaxOverJobs):
+            starts.append(np.broadcast_to(shape.start, jobs))
+            rates.append(coefficient)
+        else:
+            assert_never(shape)
+    tables = (np.array(each, dtype=np.int64) for each in (sums, starts, rates))
+    return Costs(next(tables).reshape(-1, 3, jobs), next(tables).reshape(-1, jobs), next(tables), setup_rate)
+
+
+def fits(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> bool:
+    """Whether 64 bits hold any value with room to spare, also for a sum with a part from each machine."""
+    latest = np.full(len(ticks.due), horizon - min(int(ticks.due.min()), 0))
+    most = sum(
+        each * max(term_value(TERMS[name].shape(ticks), latest, horizon), 1) for name, each in coefficients.items()
+    )
+    rates = sum(coefficients.values()) * int(ticks.weight.max())
+    return max(most, rates, 8 * int(latest[0])) * (len(ticks.stage_of) + 1) < 2**61
+
+
+def term_value(shape: Shape, completions: Ints, setups: int) -> int:
+    """A term's value in its own steps, in Python's integers, which cannot overflow. `setups` is their total time."""
+    if isinstance(shape, SumOverNeighbours):
+        return setups
+    excess = np.maximum(completions - shape.start, 0)
+    if isinstance(shape, MaxOverJobs):
+        return int(excess.max())
+    return int((excess.astype(object) * shape.rate + (excess > 0) * shape.fee).sum())
+
+
+def job_costs(costs: Costs, job: int, ends: Array) -> Ints:
+    """What a job adds to the sums over jobs, for each of some completions."""
+    start, rate, fee = costs.sums[:, :, job, None].swapaxes(0, 1)
+    return np.asarray((rate * np.maximum(ends - start, 0) + fee * (ends > start)).sum(axis=0))
+
+
+@shared
+def job_cost(costs: Costs, job: Index, end: int) -> int:
+    """What a job that is complete at `end` adds to the sums over jobs."""
+    total, at = 0, np.uint64(job)
+    for term in range(len(costs.sums)):
+        excess = max(end - costs.sums[term, START, at], 0)
+        total += costs.sums[term, RATE, at] * excess + costs.sums[term, FEE, at] * (excess > 0)
+    return total
+
+
+@shared
+def job_slope_and_fees(costs: Costs, job: Index, end: int) -> tuple[int, int]:
+    """What one more tick would add to `job_cost`, at the least, and how much of that cost is fees."""
+    slope, fees, at = 0, 0, np.uint64(job)
+    for term in range(len(costs.sums)):
+        is_past = end > costs.sums[term, START, at]
+        slope += costs.sums[term, RATE, at] * is_past
+        fees += costs.sums[term, FEE, at] * is_past
+    return slope, fees
+
+
+@shared
+def peak_cost(costs: Costs, peak: int, job: Index, end: int) -> int:
+    """What a maximum over jobs would cost if this job were the only one."""
+    return int(costs.peak_rates[peak] * max(end - costs.peak_starts[peak, np.uint64(job)], 0))
+
+
+@shared
+def value_of(costs: Costs, jobs: Ints, completions: Ints, setups: int) -> int:
+    """The objective over these jobs alone. `setups` is the total time of theirs."""
+    total = costs.setup_rate * setups
+    for job in jobs if len(costs.sums) else jobs[:0]:
+        total += job_cost(costs, job, completions[np.uint64(job)])
+    for peak in range(len(costs.peak_rates)):
+        highest = 0
+        for job in jobs:
+            highest = max(highest, completions[np.uint64(job)] - costs.peak_starts[peak, np.uint64(job)])
+        total += costs.peak_rates[peak] * highest
+    return total

@@ -1,0 +1,97 @@
+"""The earliest timetable that keeps to a sequence, or to the machines' queues."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from flowgap.core.answers.timetable import Operations, Timetable
+from flowgap.core.arrays import Ints
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.errors import InputError
+from flowgap.core.problem.problem import Problem
+from flowgap.core.run import Incumbent
+from flowgap.core.timing import machine_queues
+from flowgap.core.timing.fronts import find_entries, new_fronts
+from flowgap.core.timing.plant import Plant, plant_of
+from flowgap.core.timing.step import run_queue
+
+_MOST_IN_PYTHON = 12_000
+"""Python times so many operations in a few hundredths of a second, and then numba need not be loaded at all."""
+
+
+def of_sequence(problem: Problem, order: Ints) -> Timetable:
+    """Every machine takes the jobs in `order`. The operations are listed job by job."""
+    ticks, order = problem.ticks, np.array(order, dtype=np.int64)
+    if len(ticks.stage_of) > len(ticks.setups):
+        raise InputError("With parallel machines a sequence does not fix a schedule. Give a whole plan.")
+    plant, ready = plant_of(ticks), ticks.release.copy()
+    if problem.shop == "no-wait":
+        _sized_for(plant, find_entries)(plant, order, new_fronts(plant, 1)[0], ready)
+    rows = _operations(ticks, plant, [order[times[order] != INELIGIBLE] for times in plant.times], ready)
+    return Timetable(problem.instance, order, rows.take(np.argsort(np.argsort(order)[rows.job], kind="stable")), ticks)
+
+
+def of_queues(problem: Problem, order: Ints, machines: Ints) -> Timetable:
+    """`order` and `machines` are as in `machine_queues`. The operations are listed machine by machine."""
+    ticks = problem.ticks
+    rows = _operations(ticks, plant_of(ticks), machine_queues.queues_of(ticks, order, machines), ticks.release.copy())
+    return Timetable(problem.instance, _entering_order(ticks, rows), rows, ticks)
+
+
+def of_incumbent(problem: Problem, found: Incumbent | None) -> Timetable:
+    """What a method found, or the jobs as given if it found nothing."""
+    if found and found.machines is not None:
+        return of_queues(problem, found.order, found.machines)
+    if problem.shop == "hybrid":
+        return of_queues(problem, *machine_queues.as_given(problem.ticks))
+    return of_sequence(problem, found.order if found else np.arange(len(problem.instance.jobs)))
+
+
+def valued(problem: Problem, order: Ints, machines: Ints | None = None) -> Incumbent:
+    """A sequence, or with `machines` the queues of a hybrid shop, with the value of its earliest timetable."""
+    timetable = of_sequence(problem, order) if machines is None else of_queues(problem, order, machines)
+    return Incumbent(problem.value(timetable.completions, timetable.setup_time), order, machines)
+
+
+def _operations(ticks: Ticks, plant: Plant, queues: Sequence[Ints], ready: Ints) -> Operations:
+    jobs, sizes = np.concatenate(queues), list(map(len, queues))
+    slots, run = np.zeros((len(jobs), 4), dtype=np.int64), _sized_for(plant, run_queue)
+    for machine, part in enumerate(np.split(slots, np.cumsum(sizes)[:-1])):
+        run(plant, int(ticks.stage_of[machine]), machine, queues[machine], ready, part)
+    setup_start, start, end, _ = slots.T.copy()
+    return Operations(jobs, np.repeat(np.arange(len(sizes)), sizes), start - setup_start, start, end)
+
+
+def _sized_for(plant: Plant, function: Callable[..., Any]) -> Callable[..., Any]:
+    stages, jobs = plant.shape
+    return function if stages * jobs <= _MOST_IN_PYTHON else _compiled(function)
+
+
+@cache
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    from flowgap.core.kernels.compiler import kernel
+
+    return kernel(function)
+
+
+def _entering_order(ticks: Ticks, rows: Operations) -> Ints:
+    """The jobs as they enter the shop.
+
+    Two operations of no length may share an instant, and their setups may depend on which is first. A reader of the
+    plan goes by the sequence, so the sequence is bent to agree with them where it can be.
+    """
+    entries = np.full(len(ticks.due), np.iinfo(np.int64).max)
+    np.minimum.at(entries, rows.job, rows.start - rows.setup)
+    sequence = np.argsort(entries, kind="stable")
+    same = np.logical_and.reduce([column[1:] == column[:-1] for column in (rows.machine, rows.start, rows.end)])
+    ties = [row for row in np.flatnonzero(same) if ticks.has_setups(ticks.stage_of[rows.machine[row]])]
+    before: dict[int, list[int]] = {job: [] for job in sequence.tolist()}
+    for row in ties:
+        before[rows.job[row + 1]].append(rows.job[row])
+    with suppress(CycleError):
+        sequence = np.array(list(TopologicalSorter(before).static_order())) if ties else sequence
+    return sequence

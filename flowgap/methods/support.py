@@ -1,0 +1,43 @@
+"""The rules and terms that each piece of general code honours, each by name.
+
+The lists look alike, and are kept apart on purpose. A new rule or term is refused by every method, until that
+method's own code honours it and its own list here says so.
+"""
+
+from flowgap.core.problem.support import Support
+
+AUTO = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+ANNEAL = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+REFINE = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+ENUMERATION = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+INTERVAL_MODEL = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+STAGE_BOUND = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+PUBLISHED_DECODER = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs"),
+    sums=True,
+)
