@@ -56,8 +56,8 @@ PUBLISHED_GOALS = [
     ("0.5*makespan + tardiness + 3*tardy-jobs", 1),
 ]
 """Objectives, each with a lambda, that the hybrid paper's methods take too."""
-SUMS = ["tardiness + 0.1*setup-time", "makespan + 0.25*flowtime + 2*tardy-jobs + setup-time"]
-GOALS = [*PUBLISHED_GOALS, *((objective, 1) for objective in ("setup-time", *SUMS))]
+SUMS = ["tardiness + 0.1*setup-time", "makespan + 0.25*flowtime + 2*tardy-jobs + 3*max-tardiness + setup-time"]
+GOALS = [*PUBLISHED_GOALS, *((objective, 1) for objective in ("setup-time", "max-tardiness", *SUMS))]
 
 
 def random_times(jobs, machines, seed=0):

@@ -55,6 +55,16 @@ def _bound_tardiness(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
         yield _weighted_excess(each, windows.arrivals[-1], ticks.due, ticks.weight)
 
 
+def _bound_max_tardiness(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
+    """It is the makespan of the jobs with due dates, if each has a tail that is the longer the sooner it is due."""
+    latest = int(ticks.due.max(where=ticks.due < UNDATED, initial=0))
+    for each in _stages(ticks, windows).values():
+        if (dated := ticks.due[each.jobs] < UNDATED).any():
+            jobs, tails = each.jobs[dated], (each.tails + latest - ticks.due[each.jobs])[dated]
+            machines = min(each.machines, len(jobs))
+            yield _makespan(_Stage(jobs, machines, each.heads[dated], each.lengths[dated], tails)) - latest
+
+
 def _bound_tardy_jobs(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
     late = windows.arrivals[-1] > ticks.due
     for each in _stages(ticks, windows).values():
@@ -69,6 +79,7 @@ _BOUNDS: dict[str, Callable[[Ticks, Windows, Run], Iterator[int]]] = {
     "makespan": _bound_makespan,
     "flowtime": _bound_flowtime,
     "tardiness": _bound_tardiness,
+    "max-tardiness": _bound_max_tardiness,
     "tardy-jobs": _bound_tardy_jobs,
     "setup-time": _bound_setup_time,
 }

@@ -21,6 +21,10 @@ def tardiness(ledger: Ledger) -> Fraction:
     return _weighted(ledger, _delays(ledger))
 
 
+def max_tardiness(ledger: Ledger) -> Fraction:
+    return ledger.amount(_delays(ledger).max())
+
+
 def tardy_jobs(ledger: Ledger) -> Fraction:
     return Fraction(int(np.count_nonzero(_delays(ledger))))
 
@@ -33,6 +37,7 @@ VALUES: dict[str, Callable[[Ledger], Fraction]] = {
     "makespan": makespan,
     "flowtime": flowtime,
     "tardiness": tardiness,
+    "max-tardiness": max_tardiness,
     "tardy-jobs": tardy_jobs,
     "setup-time": setup_time,
 }

@@ -1,10 +1,10 @@
 """Every term, in the order in which results list them."""
 
-from flowgap.core.objectives import flowtime, makespan, setup_time, tardiness, tardy_jobs
+from flowgap.core.objectives import flowtime, makespan, max_tardiness, setup_time, tardiness, tardy_jobs
 from flowgap.core.objectives.term import Term
 
 TERMS: dict[str, Term] = {
-    module.TERM.name: module.TERM for module in (makespan, flowtime, tardiness, tardy_jobs, setup_time)
+    module.TERM.name: module.TERM for module in (makespan, flowtime, tardiness, max_tardiness, tardy_jobs, setup_time)
 }
 
 MAKESPAN_TARDY = "makespan-tardy"

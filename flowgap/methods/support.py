@@ -8,32 +8,32 @@ from flowgap.core.problem.support import Support
 
 AUTO = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 ANNEAL = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 REFINE = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 ENUMERATION = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 INTERVAL_MODEL = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 STAGE_BOUND = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 PUBLISHED_DECODER = Support(

@@ -106,7 +106,7 @@ def test_a_sequence_is_timed_as_early_as_possible(times):
 
 
 def test_each_term(dye_house):
-    expected = {"makespan": 75, "flowtime": 181, "tardiness": 10, "tardy-jobs": 1, "setup-time": 8}
+    expected = {"makespan": 75, "flowtime": 181, "tardiness": 10, "max-tardiness": 5, "tardy-jobs": 1, "setup-time": 8}
     assert flowgap.check(dye_house, plan(*DYE_ROWS)).terms == expected
 
 
