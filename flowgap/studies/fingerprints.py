@@ -13,6 +13,17 @@ from flowgap.studies.sources import is_library
 
 _UNTELLING = {"__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "__firstlineno__", "_abc_impl"}
 
+_RELEASED_HOMES = {
+    "flowgap.core.answers.critical": "flowgap.core.critical",
+    "flowgap.core.answers.result": "flowgap.core.result",
+    "flowgap.core.answers.schedule": "flowgap.core.schedule",
+    "flowgap.core.data.calendar": "flowgap.core.calendar",
+    "flowgap.core.data.parts": "flowgap.core.shop",
+    "flowgap.core.problem.instance": "flowgap.core.instance",
+    "flowgap.instances.best_known": "flowgap.instances.references",
+}
+"""Stores know a public name by the module in which it was first released. Under another, their runs would be redone."""
+
 
 def digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode(errors="surrogatepass")).hexdigest()[:32]
@@ -49,7 +60,7 @@ def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, ModuleType):
         return [thing.__name__, sources.texts([thing.__name__], getattr(thing, "__file__", None) or "")]
     if isinstance(thing, FunctionType | type) and is_library(thing.__module__):
-        return [thing.__module__, thing.__qualname__]
+        return [_RELEASED_HOMES.get(thing.__module__, thing.__module__), thing.__qualname__]
     if isinstance(thing, FunctionType):
         return _function_parts(thing)
     if isinstance(thing, type):

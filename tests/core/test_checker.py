@@ -121,7 +121,7 @@ def test_a_fault_in_the_ticks_is_caught_and_not_confirmed(field):
 
 def test_a_fault_in_a_term_is_caught_and_not_confirmed(tiny, monkeypatch):
     monkeypatch.setitem(TERMS, "makespan", replace(TERMS["makespan"], shape=lambda _: MaxOverJobs(start=1)))
-    with pytest.raises(flowgap.InternalError, match="claims a value of 9"):
+    with pytest.raises(flowgap.InternalError, match="The search claims"):
         flowgap.solve(tiny, shop="hybrid")
 
 

@@ -142,7 +142,7 @@ def test_ties_get_a_twentieth_of_the_limit_or_two_seconds_once_the_objective_is_
 def test_a_study_takes_sums_and_breaks_ties_only_if_asked(tmp_path):
     instance, db = Instance.from_times([[9, 9], [1, 1]], due=[99, 99]), tmp_path / "db"
     plain = flowgap.study(instance, "auto", objective="tardiness", db=db).result(1)
-    asked = flowgap.study(instance, ["auto", "stage"], objective="tardiness", then="flowtime", db=db).result(2)
+    asked = flowgap.study(instance, "auto,stage", objective="tardiness", then="flowtime", db=db, workers=1).result(2)
     assert (plain.then, asked.then, asked.terms["flowtime"]) == ((), ("flowtime",), 21)
     assert flowgap.study(instance, "auto", objective="makespan + 0.5*flowtime", db=db).arpd().loc["all", "auto"] == 0
     runs = flowgap_command("report", db, "--json").json["runs"]

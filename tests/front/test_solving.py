@@ -69,7 +69,7 @@ def test_a_wrong_answer_is_withheld(tiny, monkeypatch, fault, message):
         ({"method": "ig-rs", "parameters": {"temperature": "nan"}}, "temperature must be a number"),
         ({"method": "ig-rs", "objective": "tardiness"}, "does not handle the tardiness objective"),
         ({"shop": "open"}, "Choose from: permutation, no-wait, hybrid"),
-        ({"objective": "cost"}, "Choose from: makespan, flowtime"),
+        ({"objective": "cost"}, "The terms are makespan, flowtime"),
         ({"lambda_": 1.5}, "between 0 and 1"),
         ({"time_limit": -1}, "time limit"),
         ({"time_limit": float("nan")}, "time limit"),

@@ -72,7 +72,7 @@ def test_the_public_model_takes_a_constraint_and_speaks_the_instances_unit():
     order = [job - 1 for k in model.positions for job in model.jobs if model.at[job, k].value]
     best = naive.optimum(times, lambda _, tried: naive.no_wait("flowtime")(times, tried) + 10**6 * (tried[0] != 3))
     assert (order[0], result.status, result.value) == (3, "optimal", best / 2)
-    with pytest.raises(InputError, match="cannot express job weights"):
+    with pytest.raises(InputError, match="cannot express the job weights"):
         flowgap.picard_queyranne(Instance.from_times(times, weight=range(1, 6)))
 
 
