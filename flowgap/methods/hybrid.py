@@ -155,6 +155,13 @@ METHODS = (
         summary="job chains and stage loads, with heads, tails and an assignment of setups",
     ),
     _method(
+        "edges",
+        support=support.EDGES_BOUND,
+        kind="bound",
+        function="bounds.hybrid.edges:edges",
+        summary="stage, raised for makespan and max-tardiness by the least idle time at a stage's two ends",
+    ),
+    _method(
         "lp",
         support=ZERO_ONE_MODEL,
         kind="bound",

@@ -41,3 +41,8 @@ PUBLISHED_DECODER = Support(
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs"),
     sums=True,
 )
+EDGES_BOUND = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
+    sums=True,
+)
