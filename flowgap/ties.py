@@ -27,8 +27,8 @@ _NONE = "none"
 _SHARE_WHILE_OPEN, _SECONDS_ONCE_PROVED = 0.05, 2.0
 _MARGIN = 0.9
 """Of that time, so that the last slice of a search does not run over it."""
-_SECONDS_AN_OPERATION = 1e-6
-"""Nominal, for one iteration. It turns the two seconds into iterations, where those are what is limited."""
+_SECONDS_AN_ITERATION = {"hybrid": 4e-8, "permutation": 4e-9, "no-wait": 8e-9}
+"""Nominal, times operations × jobs. It turns the two seconds into iterations, where those are what is limited."""
 
 
 def terms_for(problem: Problem, method: Method | None, then: Then) -> tuple[str, ...]:
@@ -52,7 +52,7 @@ def named(then: Then) -> tuple[str, ...]:
     given = [] if then is None else list(then) if isinstance(then, Iterable) and not isinstance(then, str) else [then]
     for term in given:
         if not isinstance(term, str) or term not in (*TERMS, _NONE):
-            raise unknown("term to break ties by,", term, [*TERMS, _NONE])
+            raise unknown("term for --then", term, [*TERMS, _NONE])
     if _NONE in given and len(set(given)) > 1:
         raise InputError(f"--then {_NONE} turns the breaking of ties off, so it cannot stand beside a term.")
     return tuple(term for term in dict.fromkeys(given) if term != _NONE)
@@ -83,8 +83,8 @@ def _allowance(run: Run, whole: Budget) -> Budget:
     timed = whole if math.isinf(whole.seconds) else whole.share(1, at_most=_MARGIN * seconds)
     if whole.iterations is None:
         return timed
-    operations = len(run.problem.instance.jobs) * len(run.problem.instance.stages)
-    as_many_seconds = math.ceil(_SECONDS_ONCE_PROVED / (_SECONDS_AN_OPERATION * max(operations, 200)))
+    size = max(len(run.problem.instance.jobs), 50) ** 2 * len(run.problem.instance.stages)
+    as_many_seconds = math.ceil(_SECONDS_ONCE_PROVED / (_SECONDS_AN_ITERATION[run.problem.shop] * size))
     count = min(whole.iterations, as_many_seconds) if is_proved else math.ceil(_SHARE_WHILE_OPEN * whole.iterations)
     return replace(timed, iterations=count)
 

@@ -33,7 +33,7 @@ def stage(run: Run) -> None:
     windows, _ = Windows.of(ticks), problem.costs  # the costs refuse numbers that 64 bits could not add up
     for term in problem.objective.terms:  # first each job alone
         run.prove_term(term.name, term_value(term.shape(ticks), windows.arrivals[-1], int(windows.least_setups.sum())))
-    for name in sorted(problem.coefficients, key="makespan".__eq__):  # that one takes what time there is
+    for name in sorted(problem.coefficients, key=lambda name: name == "makespan"):  # that one is slow, so it is last
         for bound in _BOUNDS[name](ticks, windows, run):
             run.prove_term(name, bound)
 

@@ -144,7 +144,7 @@ class Verdict(_Answer):
     value: Number | None
     schedule: Schedule | None
     conflicts: tuple[str, ...]
-    terms: Mapping[str, Number] = field(default_factory=dict)
+    terms: Mapping[str, Number] = field(default_factory=dict, hash=False)
 
     @property
     def feasible(self) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple, assert_never
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Index, Ints
+from flowgap.core.arrays import Index, Ints
 from flowgap.core.data.ticks import UNDATED, Ticks
 from flowgap.core.errors import InputError
 from flowgap.core.kernels.sharing import shared
@@ -32,7 +32,8 @@ class Costs(NamedTuple):
 def costs_of(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> Costs:
     if not fits(ticks, coefficients, horizon):
         raise InputError(
-            "The times, the weights and the objective's factors together have too many digits. Round them."
+            "The times, the weights and the objective's factors together have too many digits. Round the times and "
+            "the weights, or give factors with fewer digits and closer together."
         )
     sums, starts, rates, setup_rate, jobs = [], [], [], 0, len(ticks.due)
     for name, coefficient in coefficients.items():
@@ -49,8 +50,12 @@ def costs_of(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> Cos
             rates.append(coefficient)
         else:
             assert_never(shape)
-    tables = (np.array(each, dtype=np.int64) for each in (sums, starts, rates))
-    return Costs(next(tables).reshape(-1, 3, jobs), next(tables).reshape(-1, jobs), next(tables), setup_rate)
+    return Costs(
+        sums=np.array(sums, dtype=np.int64).reshape(-1, 3, jobs),
+        peak_starts=np.array(starts, dtype=np.int64).reshape(-1, jobs),
+        peak_rates=np.array(rates, dtype=np.int64),
+        setup_rate=setup_rate,
+    )
 
 
 def fits(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> bool:
@@ -71,12 +76,6 @@ def term_value(shape: Shape, completions: Ints, setups: int) -> int:
     if isinstance(shape, MaxOverJobs):
         return int(excess.max())
     return int((excess.astype(object) * shape.rate + (excess > 0) * shape.fee).sum())
-
-
-def job_costs(costs: Costs, job: int, ends: Array) -> Ints:
-    """What a job adds to the sums over jobs, for each of some completions."""
-    start, rate, fee = costs.sums[:, :, job, None].swapaxes(0, 1)
-    return np.asarray((rate * np.maximum(ends - start, 0) + fee * (ends > start)).sum(axis=0))
 
 
 @shared

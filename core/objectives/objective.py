@@ -67,6 +67,8 @@ def _factors(text: object) -> dict[str, Fraction]:
     if not isinstance(text, str):
         raise _fault(text, "it must be text")
     factors: dict[str, Fraction] = {}
+    if re.search(r"[0-9][eE]\+", text):
+        raise _fault(text, "a + joins terms, so write a factor such as 1e+3 as 1e3 or 1000")
     for part in text.split("+"):
         factor, star, name = (piece.strip() for piece in part.rpartition("*"))
         if re.search(r"(^|\s)-|-(\s|[0-9.])", name) or factor.startswith("-"):
@@ -99,7 +101,7 @@ def _no_term(name: str) -> str:
 
 def _fault(text: object, cause: str) -> InputError:
     return InputError(
-        f"Unknown objective {text!r:.200}: {cause}. The terms are {', '.join(TERMS)}. "
+        f"The objective {text!r:.200} cannot be read: {cause}. The terms are {', '.join(TERMS)}. "
         f"Give one of them, {MAKESPAN_TARDY}, or a sum such as 'tardiness + 0.1*setup-time'."
     )
 

@@ -19,8 +19,8 @@ from flowgap.core.timing.fronts import find_entries, new_fronts
 from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.core.timing.step import run_queue
 
-_MOST_IN_PYTHON = 12_000
-"""Python times so many operations in a few hundredths of a second, and then numba need not be loaded at all."""
+_MOST_IN_PYTHON = 1500
+"""Python times so many operations in a hundredth or two of a second, and then numba need not be loaded at all."""
 
 
 def of_sequence(problem: Problem, order: Ints) -> Timetable:

@@ -35,7 +35,9 @@ def solve(run: Run, memory: float) -> None:
     _warm_start(run)
     _enumerate_if_small(run)
     is_plain_in_effect = problem.costs.is_makespan_alone and not problem.rules
-    _solve_plain_shops(run.within(run.budget.share(0.98 if is_plain_in_effect else 0.15)), memory)
+    _solve_plain_shops(
+        run.within(run.budget.share(0.98 if is_plain_in_effect else 0.15 * len(_plain_terms(problem)))), memory
+    )
     if not _provable(run):
         _anneal(run)
     elif run.threads == 1 or run.budget.iterations is not None:
@@ -96,9 +98,13 @@ def _orders(run: Run) -> None:
     isolate(run, "general.orders:solve", run.problem, run.board.best)
 
 
+def _plain_terms(problem: Problem) -> list[str]:
+    return [term for term in problem.coefficients if term in _PLAIN_SHOP_BOUNDS.terms]
+
+
 def _solve_plain_shops(run: Run, memory: float, bounding: bool = False) -> None:
     """One for each term of the objective that the tuned methods know."""
-    terms = [term for term in run.problem.coefficients if term in _PLAIN_SHOP_BOUNDS.terms]
+    terms = _plain_terms(run.problem)
     for done, term in enumerate(terms):
         if not run.budget.exhausted:
             _solve_plain_shop(run.within(run.budget.share(1 / (len(terms) - done))), term, memory, bounding)

@@ -2,13 +2,15 @@
 
 import json
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from flowgap.core.answers.result import FORMAT_VERSION
+from flowgap.core.objectives.objective import Objective
+from flowgap.core.objectives.registry import MAKESPAN_TARDY
 from flowgap.core.words import counted
 from flowgap.studies import gaps, labels
 from flowgap.studies.store import Store
@@ -32,6 +34,7 @@ class Record:
             place = columns.index("key")
             rows = list(filter(None, map({row[place]: row for row in rows}.get, keys)))
         table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_FIGURES, float))
+        table["objective"] = table["objective"].map(_one_spelling(table["objective"].unique()))
         _, rows = store.query("SELECT id, json FROM environments")
         self.environments = pd.DataFrame(
             [json.loads(text) for _, text in rows], [id_ for id_, _ in rows], None if rows else ["flowgap"]
@@ -67,6 +70,17 @@ class Record:
             counted(table["method"].nunique(), "method"),
         )
         return ", ".join([*sizes, *[f"{failed} failed"] * bool(failed), *["interrupted"] * self.interrupted])
+
+
+def _one_spelling(objectives: Iterable[str]) -> dict[str, str]:
+    """Each objective as it was first spelt, so that the runs on one sum are compared with each other."""
+    first: dict[object, str] = {}
+    return {
+        name: first.setdefault(
+            name if name == MAKESPAN_TARDY else frozenset(Objective.named(name).factors.items()), name
+        )
+        for name in objectives
+    }
 
 
 def gap_of(table: pd.DataFrame) -> "pd.Series[float]":

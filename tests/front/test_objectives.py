@@ -36,6 +36,7 @@ small_shops = st.one_of(
         ("", "a term is missing"),
         ("2*", "a term is missing"),
         ("makespan*2", "must be a number, a * and then a term"),
+        ("1e+3*makespan", "as 1e3 or 1000"),
         ("nan*makespan", "must be a number"),
         ("2*3*makespan", "must be a number"),
         ("2 makespan", "joined by + and factors by *"),
@@ -160,3 +161,9 @@ def test_a_plan_with_nothing_late_is_not_arbitrary(tmp_path):
         flowgap.solve(plant, objective=term, iterations=3000, threads=1) for term in ("tardiness", "flowtime")
     )
     assert tardiness.terms["flowtime"] <= 1.1 * flowtime.value
+
+
+def test_two_spellings_of_a_sum_are_one_problem_in_a_study(tmp_path, tiny):
+    for objective, method in [("makespan + 0.5*flowtime", "auto"), (".5 * flowtime+makespan", "anneal")]:
+        flowgap.study(tiny, method, objective=objective, iterations=5, db=tmp_path / "db")
+    assert list(flowgap.open_study(tmp_path / "db").arpd().index) == ["3×2", "all"]

@@ -60,3 +60,8 @@ def test_the_pin_lets_an_addition_through_and_stops_a_removal(monkeypatch):
     monkeypatch.setattr(flowgap, "save", lambda thing, *, path: None)
     with pytest.raises(AssertionError, match="programs would break"):
         test_nothing_that_was_released_is_gone()
+
+
+def test_a_verdict_can_be_a_key(tiny):
+    verdict = flowgap.check(tiny, sequence="1 2 3")
+    assert {verdict: "kept"}[verdict] == "kept"
