@@ -1,14 +1,15 @@
 """What a method is given, and where it posts what it finds."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from flowgap.core.answers.prices import Multipliers
 from flowgap.core.arrays import Ints
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime.budget import Budget
@@ -25,45 +26,94 @@ class Incumbent(NamedTuple):
     machines: Ints | None = None
 
 
+class Proof(NamedTuple):
+    """A bound, and the methods that proved it: one, or for a sum of terms one for each part."""
+
+    bound: int = 0
+    methods: tuple[str, ...] = ()
+
+
+@dataclass
+class _Findings:
+    best: Incumbent | None = None
+    proof: Proof = field(default_factory=Proof)
+    parts: dict[frozenset[str], Proof] = field(default_factory=dict)  # on some of the objective's terms together
+    multipliers: Multipliers | None = None
+
+
 class Board:
     """The best schedule, the best bound and their history, shared by every thread of a run."""
 
     def __init__(self, budget: Budget) -> None:
-        self.best: Incumbent | None = None
-        self.bound = 0
         self.history: list[tuple[float, int | None, int]] = []
-        self.parts: dict[str, int] = {}  # of the bound, from each term of the objective alone
         self.stats: dict[str, float] = {}
-        self._budget, self._lock = budget, threading.Lock()
+        self._found, self._signers = _Findings(), tuple[str, ...]()
+        self._budget, self._lock = budget, threading.RLock()
+
+    def signed(self, *methods: str) -> "Board":
+        """The same board, on which bounds are posted in the name of these methods."""
+        view = copy(self)
+        view._signers = methods  # noqa: SLF001
+        return view
+
+    @property
+    def best(self) -> Incumbent | None:
+        return self._found.best
+
+    @property
+    def bound(self) -> int:
+        return self._found.proof.bound
+
+    @property
+    def bound_methods(self) -> tuple[str, ...]:
+        """Those that first proved the bound; none if it is 0."""
+        return self._found.proof.methods
+
+    @property
+    def multipliers(self) -> Multipliers | None:
+        return self._found.multipliers
+
+    def part(self, term: str) -> int:
+        """The bound so far on what one term adds to the value."""
+        return self._found.parts.get(frozenset([term]), Proof()).bound
 
     def offer(self, value: int, order: Ints, machines: Ints | None = None) -> None:
         """Keep a copy of `order` if it is the best so far."""
         with self._lock:
             if self.best is None or value < self.best.value:
                 where = None if machines is None else np.array(machines, dtype=np.int64)
-                self.best = Incumbent(int(value), np.array(order, dtype=np.int64), where)
+                self._found.best = Incumbent(int(value), np.array(order, dtype=np.int64), where)
                 self._record()
-
-    def prove(self, bound: int) -> None:
-        """Record that no schedule has a value below `bound`."""
-        with self._lock:
-            if bound > self.bound:
-                self.bound = int(bound)
-                self._record()
-
-    def prove_part(self, term: str, bound: int) -> None:
-        """Record that one term adds at least `bound` to the value of every schedule. The terms' parts add up."""
-        with self._lock:
-            self.parts[term] = max(self.parts.get(term, 0), int(bound))
-            total = sum(self.parts.values())
-        self.prove(total)
 
     def prefer(self, found: Incumbent) -> None:
         """Keep a schedule that is no worse than the best, and that wins the tie if it is no better."""
-        self.offer(*found)
         with self._lock:
+            self.offer(*found)
             if self.best and found.value == self.best.value:
-                self.best = found
+                self._found.best = found
+
+    def prove(self, bound: int) -> None:
+        """Record that no schedule has a value below `bound`."""
+        self._raise_to(Proof(int(bound), self._signers))
+
+    def prove_part(self, terms: Collection[str], bound: int) -> None:
+        """Record that these terms together add at least `bound` to the value of every schedule.
+
+        Parts that share no term add up.
+        """
+        with self._lock:
+            parts, key = self._found.parts, frozenset(terms)
+            if bound > parts.get(key, Proof()).bound:
+                parts[key] = Proof(int(bound), self._signers)
+            for group, proof in parts.items():
+                chosen = [proof, *(each for other, each in parts.items() if len(other) == 1 and not other <= group)]
+                methods = dict.fromkeys(method for each in chosen for method in each.methods)
+                self._raise_to(Proof(sum(each.bound for each in chosen), tuple(methods)))
+
+    def keep_multipliers(self, multipliers: Multipliers) -> None:
+        with self._lock:
+            if self.multipliers is None or multipliers.bound > self.multipliers.bound:
+                self._found.multipliers = multipliers
 
     def count(self, **work: int) -> None:
         """Add to the run's statistics."""
@@ -74,6 +124,12 @@ class Board:
         """Set statistics that do not add up."""
         with self._lock:
             self.stats.update(figures)
+
+    def _raise_to(self, proof: Proof) -> None:
+        with self._lock:
+            if proof.bound > self.bound:
+                self._found.proof = proof
+                self._record()
 
     def _record(self) -> None:
         self.history.append((self._budget.elapsed, self.best.value if self.best else None, self.bound))
@@ -90,13 +146,20 @@ class Run:
     board: Board
     seed: int = 0
     threads: int = 1
-    start: Incumbent | None = None  # a plan that the user brought, which is also on the board
+    start: Incumbent | None = None  # a plan to search from, such as the user's own. It is also on the board
+    hint: Ints | None = None  # an order of the jobs that is likely to be nearly right
 
     def within(self, budget: Budget, threads: int | None = None) -> "Run":
         """The same run for one of its phases."""
-        phase = copy(self)
-        phase.budget, phase.threads = budget, threads or self.threads
-        return phase
+        return replace(self, budget=budget, threads=threads or self.threads)
+
+    def part(self, share: float) -> "Run":
+        """The same run for a share of the time that is left, and of the iterations."""
+        return self.within(self.budget.counting(share).share(share))
+
+    def signed(self, *methods: str) -> "Run":
+        """The same run, in which bounds are credited to these methods."""
+        return replace(self, board=self.board.signed(*methods))
 
     def aside(self, problem: Problem, budget: Budget) -> "Run":
         """A run on a side problem, with a board of its own. It may stop without stopping this one."""
@@ -105,13 +168,11 @@ class Run:
 
     def prove_term(self, term: str, steps: int) -> None:
         """Record a bound on one term of the objective, given in that term's own steps."""
-        self.board.prove_part(term, self.problem.coefficients[term] * int(steps))
+        self.board.prove_part([term], self.problem.coefficients[term] * int(steps))
 
     def reseeded(self, turn: int) -> "Run":
         """The same run with random numbers of its own for each turn, beyond any user's seed."""
-        phase = copy(self)
-        phase.seed += turn * 2**64
-        return phase
+        return replace(self, seed=self.seed + turn * 2**64)
 
     def halves(self) -> tuple["Run", "Run"]:
         """Each with half of the threads, and the second with any odd one."""

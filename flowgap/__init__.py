@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from flowgap.checking import check as check
     from flowgap.core.answers.critical import Block as Block
     from flowgap.core.answers.critical import critical_blocks as critical_blocks
+    from flowgap.core.answers.prices import Prices as Prices
     from flowgap.core.answers.result import Bound as Bound
     from flowgap.core.answers.result import Progress as Progress
     from flowgap.core.answers.result import Result as Result
@@ -63,6 +64,7 @@ _EXPORTS = {
     "core.answers.critical": ["Block", "critical_blocks"],
     "core.errors": ["InputError", "InternalError"],
     "core.problem.instance": ["Instance"],
+    "core.answers.prices": ["Prices"],
     "core.answers.result": ["Bound", "Progress", "Result", "Verdict"],
     "core.answers.schedule": ["Schedule"],
     "core.data.parts": ["Job", "Machine", "Stage"],

@@ -89,6 +89,7 @@ def result_of(problem: Problem, output: object, method: str, seconds: float, see
         terms=values.as_numbers(),
         value=value,
         bound=bound,
+        bound_method=" + ".join(run.board.bound_methods) or None,
         status="optimal" if value == bound else "feasible",
         seconds=seconds,
         seed=seed,

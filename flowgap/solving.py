@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from flowgap import auto, own_methods, ties
+from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.result import Bound, Progress, Result
 from flowgap.core.answers.schedule import Schedule
 from flowgap.core.answers.timetable import Timetable
@@ -100,6 +101,7 @@ def solve(
         stats={"iterations": 0, "insertions": 0} | dict(run.board.stats),
         trace=tuple(_in_user_units(plan, *point) for point in run.board.history),
         interrupted=interrupted,
+        **_grounds(run, plan),
         from_value=None if plan.from_value is None else to_number(plan.from_value),
     )
 
@@ -140,7 +142,15 @@ def bound(
         seconds=run.budget.elapsed,
         stats=dict(run.board.stats),
         interrupted=interrupted,
+        **_grounds(run, plan),
     )
+
+
+def _grounds(run: Run, plan: Replan) -> dict[str, Any]:
+    """The fields that say what a bound rests on."""
+    found, tick = run.board.multipliers, run.problem.ticks.tick * (plan.frozen.ticks.tick if plan.frozen else 1)
+    prices = found and Prices(plan.whole.instance, found, tick)
+    return {"bound_method": " + ".join(run.board.bound_methods) or None, "prices": prices}
 
 
 def _require_hooks(progress: object, cancel: object) -> None:

@@ -40,7 +40,7 @@ class _Load(NamedTuple):
 
 def edges(run: Run) -> None:
     """Post the `stage` bound on every term, and then raise it for the makespan and the longest tardiness."""
-    stage(run)
+    stage(run.signed("stage"))
     ticks, coefficients = run.problem.ticks, run.problem.coefficients
     # The longest tardiness is how far the jobs with due dates end beyond one common date, if each has a tail from its
     # own date to that one. The makespan is the same for jobs that are all due at time 0.
@@ -52,7 +52,7 @@ def edges(run: Run) -> None:
     for term in terms:
         dated = dates[term] < UNDATED
         common = int(dates[term].max(where=dated, initial=0))
-        known = common + run.board.parts[term] // coefficients[term]
+        known = common + run.board.part(term) // coefficients[term]
         loads = _loads(ticks, windows, dated, common - dates[term], known, run.budget)
         for bound in _rising_bounds(list(loads), run.budget):
             run.prove_term(term, bound - common)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.no_wait import ascent
+from flowgap.bounds import shor
 from flowgap.bounds.no_wait.assignment import assignment, job_prices
 from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels import lanes
@@ -55,7 +55,7 @@ def pq_lagrangian(run: Run, tolerance: float) -> Floats:
     start = job_prices(tour, assignment(run.within(run.budget.share(0.5))))
     if run.budget.exhausted:
         return start
-    walks, climb = _new_walks(tour), ascent.begin(start, float(start.std() + tour.longest) / 2)
+    walks, climb = _new_walks(tour), shor.begin(start, float(start.std() + tour.longest) / 2)
     steps, flat, most = 0, 0, _STEPS_A_JOB * (tour.jobs + 10)
     while flat < 10 and steps not in (most, run.budget.iterations) and not run.budget.exhausted:
         cost = _cheapest_walk(walks, climb.point, run.budget)
@@ -66,7 +66,7 @@ def pq_lagrangian(run: Run, tolerance: float) -> Floats:
             run.board.prove(math.ceil(cost / Fraction(walks.scale)) + tour.constant)
         if not walks.misses.any():
             run.board.offer(tour.value(walks.path), walks.path)
-        flat = flat + 1 if ascent.advance(climb, value, walks.misses) <= tolerance * abs(value) else 0
+        flat = flat + 1 if shor.advance(climb, value, walks.misses) <= tolerance * abs(value) else 0
         steps += 1
     if steps:
         run.board.note(relaxation=float(climb.state[0]["best"] * run.problem.unit), price_steps=steps)

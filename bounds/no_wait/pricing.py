@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.no_wait import ascent
+from flowgap.bounds import shor
 from flowgap.bounds.no_wait.graph import Graph, Layer, OutOfTimeError, exact_prices, pull
 from flowgap.core.arrays import Floats, Ints
 from flowgap.core.kernels.compiler import kernel
@@ -46,7 +46,7 @@ def reprice(tour: Tour, graph: Graph, start: Floats, ceiling: int) -> Priced:
 
 def _climb(tour: Tour, graph: Graph, core: Layer, start: Floats, floor: float, ceiling: int) -> Priced:
     room = ceiling - floor
-    climb, flat = ascent.begin(start, room / 10), 0
+    climb, flat = shor.begin(start, room / 10), 0
     values, misses = np.zeros(len(core.job) + 1, dtype=np.int64), np.zeros(tour.jobs, dtype=np.int64)
     walks = np.zeros((max(tour.jobs, 30), tour.jobs), dtype=np.int64)
     prices = exact_prices(tour, start)
@@ -54,7 +54,7 @@ def _climb(tour: Tour, graph: Graph, core: Layer, start: Floats, floor: float, c
         if graph.budget.exhausted:
             raise OutOfTimeError
         value = _shortest(core, climb.point, prices.of, prices.shift, values, walks[step % len(walks)], misses)
-        gain = ascent.advance(climb, value + tour.constant, misses)
+        gain = shor.advance(climb, value + tour.constant, misses)
         flat = flat + 1 if gain <= room / 1000 else 0
         if flat == 10 or value + tour.constant >= ceiling:
             break

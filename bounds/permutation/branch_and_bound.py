@@ -12,7 +12,8 @@ import numpy as np
 
 from flowgap.bounds.permutation import flow_nodes, stack
 from flowgap.bounds.permutation.children import order_of
-from flowgap.bounds.permutation.paths import Multipliers, lp_lagrangian
+from flowgap.bounds.permutation.game import Multipliers
+from flowgap.bounds.permutation.paths import lp_lagrangian
 from flowgap.bounds.permutation.stack import Subtree
 from flowgap.core.run import Run
 
@@ -32,7 +33,7 @@ class _Worker:
 def branch_and_bound(run: Run) -> None:
     """The board must hold an incumbent."""
     flow = run.problem.plain_term == "flowtime"
-    multipliers = lp_lagrangian(run.within(run.budget.share(0.5)), _LP_STEPS) if flow else None
+    multipliers = lp_lagrangian(run.signed("lp-lagrangian").within(run.budget.share(0.5)), _LP_STEPS) if flow else None
     board, workers = run.board, [_Worker(run, multipliers) for _ in range(run.threads)]
     step, before = 1, 0
     while (best := board.best) and board.bound < best.value:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.permutation.paths import Multipliers
+from flowgap.bounds.permutation.game import Multipliers
 from flowgap.core.arrays import Bools, Ints
 from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.timing import grid

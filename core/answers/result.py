@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowgap.core import notebook
+from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.data.quantities import Number
 from flowgap.core.objectives.objective import Objective
@@ -54,6 +55,7 @@ class Result(_Answer):
     `trace` holds each improvement of value or bound. `interrupted` says that Ctrl-C or `cancel` ended the run.
     `from_value` is the value of the plan that the run started from, if it had one.
     `terms` has the value of every term, in the objective or not. `then` names the terms by which ties were broken.
+    `bound_method` names what proved the bound, unless that is 0. `prices` are there if the method of that name ran.
     """
 
     method: str
@@ -69,6 +71,8 @@ class Result(_Answer):
     from_value: Number | None = None
     terms: Mapping[str, Number] = field(default_factory=dict)
     then: tuple[str, ...] = ()
+    bound_method: str | None = None
+    prices: Prices | None = field(default=None, compare=False)
 
     @property
     def gain(self) -> Number | None:
@@ -107,6 +111,7 @@ def figures_of(result: Result) -> dict[str, Any]:
         "bound": result.bound,
         "gap": result.gap,
         "status": result.status,
+        "bound_method": result.bound_method,
         "terms": dict(result.terms),
         **({"then": list(result.then)} if result.then else {}),
         "seconds": round(result.seconds, 4),
@@ -117,18 +122,24 @@ def figures_of(result: Result) -> dict[str, Any]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Bound(_Answer):
-    """A proved lower bound: no schedule is better than `value`, which is rounded up to a possible value."""
+    """A proved lower bound: no schedule is better than `value`, which is rounded up to a possible value.
+
+    `method` is the one that was asked for. `bound_method` and `prices` are as in a `Result`.
+    """
 
     method: str
     value: Number
     seconds: float
     stats: Mapping[str, Number] = field(default_factory=dict)
     interrupted: bool = False
+    bound_method: str | None = None
+    prices: Prices | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
             "method": self.method,
             "bound": self.value,
+            "bound_method": self.bound_method,
             "seconds": round(self.seconds, 4),
             "stats": dict(self.stats),
         }

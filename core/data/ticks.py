@@ -62,6 +62,11 @@ class Ticks:
             weight=to_units(weight, weight_unit),
         )
 
+    @property
+    def first_machines(self) -> Ints:
+        """[stage]"""
+        return np.flatnonzero(np.diff(self.stage_of, prepend=-1))
+
     def machines_of(self, stage: int) -> range:
         return range(*np.searchsorted(self.stage_of, [stage, stage + 1]))
 

@@ -81,6 +81,16 @@ def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.gep(rows, [context.cast(builder, arguments[1], signature.args[1], types.intp)])
 
 
+def _element_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    element = builder.gep(array.data, [context.cast(builder, arguments[1], signature.args[1], types.intp)])
+    return builder.bitcast(element, _Vector(signature.args[0].dtype).llvm.as_pointer())
+
+
+def _shuffled(builder: Any, vector: Any, sources: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(sources))(sources))
+
+
 def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
     compiled: Callable[..., Any] = intrinsic(definition)
     return compiled
@@ -105,6 +115,27 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
         builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=1)
 
     return types.void(array, row, _Vector(array.dtype)), emit
+
+
+@_operation
+def load_at(_: Any, array: Any, first: Any) -> Any:
+    """A vector's worth of a contiguous array, from any element on. The array must have that many more."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _element_address(context, builder, signature, arguments)
+        return builder.load(address, typ=signature.return_type.llvm, align=1)
+
+    return _Vector(array.dtype)(array, first), emit
+
+
+@_operation
+def store_at(_: Any, array: Any, first: Any, vector: Any) -> Any:
+    """Overwrite what `load_at` would read."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _element_address(context, builder, signature, arguments), align=1)
+
+    return types.void(array, first, _Vector(array.dtype)), emit
 
 
 @_operation
@@ -180,6 +211,39 @@ def _extreme(which: str) -> Callable[..., Any]:
         return builder.call(declared, arguments)
 
     return emit
+
+
+@_operation
+def running_minimum(_: Any, a: Any) -> Any:
+    """In each lane, the least of that lane and all before it."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (vector,), count, size = arguments, a.llvm.count, 1
+        while size < count:  # the upper half of each group of lanes takes in the last of the lower half
+            sources = [lane // size * size - 1 if lane & size else lane for lane in range(count)]
+            vector = _extreme("min")(context, builder, signature, [vector, _shuffled(builder, vector, sources)])
+            size *= 2
+        return vector
+
+    return a(a), emit
+
+
+@_operation
+def last_everywhere(_: Any, a: Any) -> Any:
+    """The last lane, in every lane."""
+    count = a.llvm.count
+    return a(a), lambda context, builder, signature, arguments: _shuffled(builder, arguments[0], [count - 1] * count)
+
+
+@_operation
+def scaled(_: Any, a: Any, factor: Any) -> Any:
+    """32-bit integers times a 32-bit float, as nearly as such floats allow."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        factors = _repeat(builder, arguments[1])
+        return builder.fptosi(builder.fmul(builder.sitofp(arguments[0], factors.type), factors), a.llvm)
+
+    return a(a, types.float32), emit
 
 
 @_operation

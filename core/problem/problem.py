@@ -11,6 +11,7 @@ from flowgap.core.errors import InputError, unknown
 from flowgap.core.objectives.costs import Costs, costs_of, term_value
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
+from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.shops import SHOPS
 from flowgap.core.problem.support import PLAIN, Support
@@ -53,6 +54,11 @@ class Problem:
         """The same shop with one term as its objective. Its unit is that term's step."""
         return replace(self, objective=Objective(term, {term: Fraction(1)}), tie=None)
 
+    def without_maxima(self) -> "Problem":
+        """The same shop, with only the `summed_terms` in its objective."""
+        factors = {term: self.objective.factors[term] for term in self.summed_terms}
+        return replace(self, objective=replace(self.objective, factors=factors))
+
     def description(self) -> dict[str, Any]:
         """The fields with which every answer says what it answers."""
         lambda_ = float(self.objective.lambda_) if self.objective.name == MAKESPAN_TARDY else None
@@ -83,6 +89,11 @@ class Problem:
     def gauge(self) -> Costs:
         """The costs by which a search should set its temperature."""
         return self.for_term(self.tie).costs if self.tie else self.costs
+
+    @property
+    def summed_terms(self) -> list[str]:
+        """The objective's terms that are sums, over jobs or over neighbours. The others are maxima."""
+        return [term.name for term in self.objective.terms if not isinstance(term.shape(self.ticks), MaxOverJobs)]
 
     def value(self, completions: Ints, setups: int) -> int:
         """The value of a schedule with these completions, whose setups take so many ticks in all."""

@@ -11,7 +11,6 @@ RULES: dict[str, Rule] = {module.RULE.name: module.RULE for module in (releases,
 
 def horizon_of(ticks: Ticks) -> int:
     """No schedule without needless idle time ends later: every operation in turn, on its slowest machine."""
-    first_machines = np.flatnonzero(np.diff(ticks.stage_of, prepend=-1))
-    work = int(np.maximum.reduceat(ticks.times, first_machines, axis=1).clip(0).sum(dtype=np.float64))
+    work = int(np.maximum.reduceat(ticks.times, ticks.first_machines, axis=1).clip(0).sum(dtype=np.float64))
     rules = RULES.values()
     return max(rule.latest_start(ticks) for rule in rules) + work + sum(rule.extra_work(ticks) for rule in rules)

@@ -11,6 +11,9 @@ from flowgap.core.runtime import clock
 SLICE_SECONDS = 0.02
 """Compiled code cannot be interrupted, so it hands control back about this often."""
 
+_SECONDS_AN_OPERATION = 1e-6
+"""Nominal, for each operation of a shop in one iteration of a general search."""
+
 
 class _InnerStop(threading.Event):
     def __init__(self, outer: threading.Event) -> None:
@@ -42,6 +45,10 @@ class Budget:
     @property
     def exhausted(self) -> bool:
         return self.remaining == 0
+
+    def nominal_seconds(self, operations: int) -> float:
+        """The time that is left, for planning. Limited iterations count instead, so that the plan can be repeated."""
+        return self.remaining if self.iterations is None else self.iterations * operations * _SECONDS_AN_OPERATION
 
     def share(self, fraction: float, at_most: float = math.inf) -> "Budget":
         """A budget that starts now, for a part of the time that is left."""

@@ -37,7 +37,7 @@ def plant_of(ticks: Ticks) -> Plant:
     kind = np.int32 if max(table.max() for table in tables) < 2**31 else np.int64
     return Plant(
         times=np.array(ticks.times.T, dtype=kind, order="C"),
-        machines=np.searchsorted(ticks.stage_of, np.arange(len(ticks.setups) + 1)),
+        machines=np.append(ticks.first_machines, len(ticks.stage_of)),
         available=ticks.available.copy(),
         release=ticks.release.copy(),
         setups=_setups(ticks, kind) if setups.RULE.present(ticks) else None,

@@ -47,6 +47,11 @@ class Windows:
         tails = work.sum(axis=0) - np.cumsum(work, axis=0)
         return cls(times, lengths, visited, work, np.array(least_setups), np.array(arrivals), tails)
 
+    @property
+    def typical_length(self) -> float:
+        """The mean of the operations' least lengths, and at least 1."""
+        return max(float(self.least.sum() / max(self.visits.sum(), 1)), 1.0)
+
     def latest(self, problem: Problem, ceiling: int | None) -> Ints:
         """The latest end of each [stage, job], in a schedule with no needless idle time and a value up to `ceiling`."""
         costs, earliest = problem.costs, self.arrivals[-1]

@@ -87,7 +87,7 @@ def _anneal(run: Run) -> None:
 
 def _enumerate_if_small(run: Run) -> None:
     if len(run.problem.instance.jobs) <= _ENUMERABLE and serves("enumerate", run.problem):
-        enumerate_orders(run.within(run.budget.counting(1000).share(0.4)))
+        enumerate_orders(run.signed("enumerate").within(run.budget.counting(1000).share(0.4)))
 
 
 def _provable(run: Run) -> bool:
@@ -95,7 +95,7 @@ def _provable(run: Run) -> bool:
 
 
 def _orders(run: Run) -> None:
-    isolate(run, "general.orders:solve", run.problem, run.board.best)
+    isolate(run.signed("cp-sat"), "general.orders:solve", run.problem, run.board.best)
 
 
 def _plain_terms(problem: Problem) -> list[str]:
@@ -130,4 +130,4 @@ def _solve_plain_shop(run: Run, term: str, memory: float, bounding: bool) -> Non
     if term == "flowtime":  # the least weight counts for all jobs together, and the rest of it for each alone
         shared, alone = int(ticks.weight.min()), windows.arrivals[-1] - ticks.release
         proved = shared * (proved - int(ticks.release.sum())) + int((ticks.weight - shared) @ alone)
-    run.prove_term(term, proved)
+    run.signed(*inner.board.bound_methods).prove_term(term, proved)

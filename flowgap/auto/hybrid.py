@@ -83,7 +83,7 @@ def _enumerate_if_tiny(run: Run) -> None:
     """It is given about the time that CP-SAT takes to load."""
     jobs, stages = len(run.problem.ticks.due), len(run.problem.ticks.setups)
     if jobs <= 8 and jobs * stages <= 24 and serves("enumerate", run.problem):
-        enumerate_queues(run.within(run.budget.counting(100).at_most(0.2, 5_000_000, 0)))
+        enumerate_queues(run.signed("enumerate").within(run.budget.counting(100).at_most(0.2, 5_000_000, 0)))
 
 
 def _provable(run: Run) -> bool:
@@ -93,7 +93,7 @@ def _provable(run: Run) -> bool:
 
 
 def _intervals(run: Run) -> None:
-    isolate(run, "hybrid.intervals:solve", run.problem, run.board.best)
+    isolate(run.signed("cp-sat"), "hybrid.intervals:solve", run.problem, run.board.best)
 
 
 def _warm_start(run: Run) -> Incumbent:

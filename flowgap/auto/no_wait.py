@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from flowgap.auto.no_wait_exact import on_cheap_arcs, warm_start
-from flowgap.bounds.no_wait.assignment import assignment
 from flowgap.bounds.no_wait.ng_path import rounds
 from flowgap.core.run import Run
 from flowgap.methods.table import call
@@ -20,7 +19,8 @@ _ARCS_A_SECOND = 2e8
 """Nominal speed of a walk through all n³ arcs, which ng-path needs several of before it gains anything."""
 
 
-quick_bound = assignment
+def quick_bound(run: Run) -> None:
+    call("assignment", run)
 
 
 def solve(run: Run, memory: float) -> None:
@@ -45,12 +45,16 @@ def _proof(run: Run, memory: float) -> Iterator[None]:
     jobs = len(run.problem.instance.jobs)
     if run.problem.plain_term == "makespan" and jobs > _FEW_JOBS:
         if jobs <= _JOBS_A_SECOND * run.budget.remaining:
-            on_cheap_arcs(run.within(run.budget.share(0.8)), CIRCUIT.most_variables(memory), "no_wait.circuit:solve")
+            on_cheap_arcs(
+                run.signed("cp-sat").within(run.budget.share(0.8)),
+                CIRCUIT.most_variables(memory),
+                "no_wait.circuit:solve",
+            )
     elif jobs**3 < 2 * _ARCS_A_SECOND * run.budget.remaining:
         prices = call("pq-lagrangian", run.within(run.budget.share(0.3)))
         yield
         if jobs**3 < _ARCS_A_SECOND / 8 * run.budget.remaining:
-            yield from rounds(run, prices, memory)
+            yield from rounds(run.signed("ng-path"), prices, memory)
 
 
 def _prove_and_search(run: Run, memory: float, in_turns: bool = True) -> None:

@@ -61,7 +61,7 @@ def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
             return
         phase = run.within(budget.counting(_STEPS_AN_ITERATION.get(name, 1))).reseeded(turn)
         if name == "bnb":
-            branch_and_bound(phase)
+            branch_and_bound(phase.signed("bnb"))
         elif name == "gap":
             call("beam", phase, memory=memory, guide="gap")
         elif name in ("beam", "rebuild"):

@@ -1,7 +1,6 @@
 """The permutation shop's exact methods and its LP, each given the start that it needs."""
 
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
-from flowgap.bounds.permutation.machines import one_machine, two_machine
 from flowgap.core.arrays import Ints
 from flowgap.core.errors import InputError
 from flowgap.core.run import Run
@@ -12,7 +11,7 @@ from flowgap.models.size import POSITIONAL, PRECEDENCE, require_room
 
 
 def quick_bound(run: Run) -> None:
-    (one_machine if run.problem.plain_term == "flowtime" else two_machine)(run)
+    call("one-machine" if run.problem.plain_term == "flowtime" else "two-machine", run)
 
 
 def bnb(run: Run) -> None:

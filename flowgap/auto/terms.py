@@ -12,4 +12,4 @@ def bound_each_term(run: Run, **settings: object) -> None:
         methods = auto.for_problem(alone.problem)
         methods.quick_bound(alone)
         methods.bound(alone, **settings)
-        run.prove_term(term, alone.board.bound)
+        run.signed(*alone.board.bound_methods).prove_term(term, alone.board.bound)

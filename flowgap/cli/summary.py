@@ -19,7 +19,7 @@ def of_result(result: Result) -> str:
     names = result.schedule.sequence
     rows: _Rows = [
         *_value(result, result.value),
-        ("lower bound", result.bound),
+        ("lower bound", f"{result.bound}{_credit(result)}"),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
         *_gain(result),
         *_ending(result),
@@ -32,7 +32,7 @@ def of_result(result: Result) -> str:
 
 def of_bound(proved: Bound) -> str:
     rows: _Rows = [
-        *_objective(proved, f"at least {proved.value}"),
+        *_objective(proved, f"at least {proved.value}{_credit(proved)}"),
         *_best_known(proved, proved.value),
         ("method", f"{proved.method}, {_time(proved)}"),
     ]
@@ -68,6 +68,10 @@ def _objective(answer: Result | Bound | Verdict, value: str) -> _Rows:
     if answer.objective in (*TERMS, MAKESPAN_TARDY):
         return [(answer.objective, value)]
     return [("objective", answer.objective), ("value", value)]
+
+
+def _credit(answer: Result | Bound) -> str:
+    return f", by {answer.bound_method}" if answer.bound_method not in (None, answer.method) else ""
 
 
 def _gain(result: Result) -> _Rows:

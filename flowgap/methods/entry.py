@@ -85,7 +85,7 @@ class Method:
         name = self.general if self.general and not problem.suits_plain_methods else self.function
         with clock.paused():  # importing numba takes longer than many a time limit
             function: Callable[..., object] = resolve_name(f"flowgap.{name}")
-        return lambda run, **settings: function(run, *self.arguments, **settings)
+        return lambda run, **settings: function(run.signed(self.name), *self.arguments, **settings)
 
     def settings(self, given: Mapping[str, object]) -> dict[str, Value | None]:
         """Every parameter's value: as given, or the default. Hyphens in names count as underscores."""

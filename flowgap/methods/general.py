@@ -1,10 +1,13 @@
-"""The methods that permutation and no-wait shops share, for problems beyond a plain table of times."""
+"""The methods that several shops share, for problems beyond a plain table of times."""
+
+from functools import partial
 
 from flowgap.methods import support
 from flowgap.methods.entry import Method, Parameter
 
 
 def methods_for(shop: str) -> tuple[Method, ...]:
+    """For the permutation or the no-wait shop."""
     return (
         Method(
             "anneal",
@@ -28,12 +31,43 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             summary="every sequence that a simple bound leaves open, for a dozen jobs",
             breaks_ties=True,
         ),
-        Method(
+        *bounds_for(shop),
+    )
+
+
+def bounds_for(shop: str) -> tuple[Method, ...]:
+    """They are the hybrid shop's, which allows all that the other two shops do."""
+    bound = partial(Method, shop=shop, kind="bound")
+    return (
+        bound(
             "stage",
-            shop,
-            "bound",
-            support.STAGE_BOUND,
+            support=support.STAGE_BOUND,
             function="bounds.hybrid.stage:stage",
-            summary="the hybrid shop's bound, which holds in every shop",
+            summary="job chains and stage loads, with heads, tails and an assignment of setups",
+        ),
+        bound(
+            "edges",
+            support=support.EDGES_BOUND,
+            function="bounds.hybrid.edges:edges",
+            summary="stage, raised for makespan and max-tardiness by the least idle time at a stage's two ends",
+        ),
+        bound(
+            "prices",
+            support=support.PRICES,
+            function="bounds.prices.prices:prices",
+            summary="prices on machine time, under which each job finds its own cheapest path",
+            parameters=(Parameter("rounds", int, None, "on the finest grid; 200 for each job by default", least=1),),
+        ),
+        bound(
+            "bottleneck",
+            support=support.BOTTLENECK,
+            function="bounds.bottleneck.bottleneck:bottleneck",
+            summary="one stage at a time with its real setups: exactly up to 16 jobs, and by pricing up to 400",
+        ),
+        bound(
+            "changeovers",
+            support=support.CHANGEOVERS,
+            function="bounds.changeovers:changeovers",
+            summary="each job has a predecessor of its own, and each family must be reached",
         ),
     )

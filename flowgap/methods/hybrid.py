@@ -4,6 +4,7 @@ from functools import partial
 
 from flowgap.methods import support
 from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
+from flowgap.methods.general import bounds_for
 from flowgap.models.hybrid.support import ZERO_ONE_MODEL
 
 _PAPER = "Jungwattanakit et al. (2009)"
@@ -147,20 +148,7 @@ METHODS = (
         summary="intervals, and a circuit a machine, in OR-Tools CP-SAT",
         parameters=(MEMORY,),
     ),
-    _method(
-        "stage",
-        support=support.STAGE_BOUND,
-        kind="bound",
-        function="bounds.hybrid.stage:stage",
-        summary="job chains and stage loads, with heads, tails and an assignment of setups",
-    ),
-    _method(
-        "edges",
-        support=support.EDGES_BOUND,
-        kind="bound",
-        function="bounds.hybrid.edges:edges",
-        summary="stage, raised for makespan and max-tardiness by the least idle time at a stage's two ends",
-    ),
+    *bounds_for("hybrid"),
     _method(
         "lp",
         support=ZERO_ONE_MODEL,

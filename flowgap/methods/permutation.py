@@ -194,8 +194,10 @@ METHODS = (
         reference="Wagner (1959)",
         parameters=(SOLVER, MEMORY),
     ),
-    _for_both(
+    _method(
         "lp-lagrangian",
+        support=Support(rules=(), terms=("makespan", "flowtime", "tardiness")),
+        general="bounds.permutation.late_paths:late_paths",
         kind="bound",
         function="bounds.permutation.paths:lp_lagrangian",
         summary="nearly the same value from assignments, without the LP",

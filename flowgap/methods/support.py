@@ -46,3 +46,14 @@ EDGES_BOUND = Support(
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
+PRICES = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
+BOTTLENECK = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
+    sums=True,
+)
+CHANGEOVERS = Support(rules=("releases", "availability", "setups", "skips"), terms=("setup-time",))

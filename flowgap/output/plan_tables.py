@@ -62,6 +62,7 @@ def _summary(result: Result, late: int) -> _Rows:
     figures |= {
         "Gap, %": round(100 * result.gap, 2),
         "Status": result.status,
+        "Bound by": result.bound_method,
         "Started from": result.from_value,
         "Gain": result.gain,
         "Then": ", ".join(result.then) or None,

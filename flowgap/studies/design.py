@@ -138,8 +138,10 @@ def _designs(
     facts |= {"instance": subject.digest, "method": entrant.label, "family": entrant.family}
     bounds_only = bool(method and method.kind == "bound")
     then = () if bounds_only or entrant.outputs is not None else ties.terms_for(problem, method, budget.then)
+    if then:
+        facts |= {key: " then ".join([facts[key], *then]) for key in ("method", "family")}
     facts |= {
-        "parameters": _json(given | ({"then": " ".join(then)} if then else {})),
+        "parameters": _json(given),
         "settings": _json(settings),
         "code": entrant.code or entrant.name,
     }

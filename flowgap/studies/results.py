@@ -110,6 +110,7 @@ class Study:
             schedule=verdict.schedule,
             trace=trace,
             terms=verdict.terms,
+            bound_method=found.get("bound_method"),
             then=tuple(found.get("then", ())),
             **figures,
         )

@@ -52,8 +52,11 @@ def perform(task: Task) -> Outcome:
             "bound": answer.value,
             "trace": json.dumps([[answer.seconds, None, answer.value]]),
         }
-    # The terms are stored with the schedule, as the first keys of its object, so the store needs no new column.
-    terms = json.dumps({"terms": dict(answer.terms)} | ({"then": answer.then} if answer.then else {}))
+    # These are stored with the schedule, as the first keys of its object, so the store needs no new column.
+    terms = json.dumps(
+        {"bound_method": answer.bound_method, "terms": dict(answer.terms)}
+        | ({"then": answer.then} if answer.then else {})
+    )
     schedule = zlib.compress(f"{terms[:-1]}, {timetable_of(answer.schedule).to_json()[1:]}".encode(), 1)
     figures = {"status": answer.status, "value": answer.value, "bound": answer.bound}
     return outcome | figures | {"trace": json.dumps(answer.trace), "schedule": schedule}

@@ -4,6 +4,7 @@ A move shifts one job or a few in a row, or exchanges two, mostly over a short w
 and an iteration is one sweep. Temperatures are in typical worsenings, as measured on the first sequence.
 """
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -32,7 +33,7 @@ def anneal(run: Run, temperature: float, final_temperature: float) -> None:
 
 
 def _offer_starts(run: Run, plant: Plant) -> None:
-    for order in first_orders(run.problem, plant):
+    for order in itertools.chain([] if run.hint is None else [run.hint], first_orders(run.problem, plant)):
         chain = new_chain(plant, run.problem.costs, run.problem.shop == "no-wait", order)
         run.board.offer(chain.tally[0]["value"], order)
         if run.budget.exhausted:

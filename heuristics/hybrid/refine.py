@@ -26,8 +26,6 @@ from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of
 
 _STEPS = 12
 _SEQUENCES_AN_ITERATION = 30
-_SECONDS_AN_OPERATION = 1e-6
-"""Nominal, for one iteration. It only decides into how many rounds a run is cut."""
 
 
 class _Settings(NamedTuple):
@@ -68,6 +66,7 @@ def _first_sequence(run: Run, plant: Plant) -> Ints:
     ticks, decoder = run.problem.ticks, new_decoder(plant, run.problem.costs)
     orders = list(rules.simple_orders(loads.T, ticks.release, ticks.due, ticks.weight))
     orders += [np.array(run.start.order[0])] if run.start else []
+    orders += [] if run.hint is None else [run.hint]
     best = min(orders, key=partial(decode, decoder))
     run.board.offer(*schedule_of(decoder, best))
     return best
@@ -89,9 +88,7 @@ class _Search:
 
     def rounds(self, start: Ints) -> None:
         budget, operations, share = self.run.budget, self.operations, self.settings.sequence_share
-        iterations = budget.iterations
-        seconds = budget.remaining if iterations is None else iterations * operations * _SECONDS_AN_OPERATION
-        count = max(1, int(seconds / max((operations / 200) ** 3, 0.005)))
+        count = max(1, int(budget.nominal_seconds(operations) / max((operations / 200) ** 3, 0.005)))
         for turn, (_, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted:
                 return

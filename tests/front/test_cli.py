@@ -11,7 +11,9 @@ import flowgap
 from command_line import flowgap_command
 from shared_data import DATA, SHARED, needs_shared
 
-SOLVE_KEYS = "format_version instance jobs stages shop objective method value bound gap status terms seconds seed"
+SOLVE_KEYS = (
+    "format_version instance jobs stages shop objective method value bound gap status bound_method terms seconds seed"
+)
 
 
 def test_solve_json_is_one_object_with_the_fixed_keys():

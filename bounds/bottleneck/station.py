@@ -1,0 +1,59 @@
+"""One stage as a problem of its own. Costs count only what a job adds beyond what it would cost alone in the shop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.data.ticks import Ticks
+from flowgap.core.kernels.compiler import inlined
+from flowgap.core.objectives.costs import Costs, job_cost, peak_cost
+from flowgap.core.timing.windows import Windows
+
+
+class Station(NamedTuple):
+    """Its jobs are those that visit the stage, numbered afresh.
+
+    Its `costs` are either sums and setups, which add up over the jobs, or one maximum over jobs.
+    """
+
+    costs: Costs
+    times: Ints  # [machine, job]; negative where the job cannot use the machine
+    changeovers: Ints  # [job before, job]
+    first_setups: Ints  # [machine, job]
+    least_setups: Ints  # [job]
+    available: Ints  # [machine]
+    heads: Ints  # [job] when it arrives at the earliest
+    tails: Ints  # [job]
+    alone: Ints  # [job] its earliest completion
+
+
+def station_of(ticks: Ticks, windows: Windows, stage: int, costs: Costs) -> Station:
+    jobs, machines, setups = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage), ticks.setups[stage]
+    arrays = (
+        ticks.times[jobs][:, machines].T,
+        np.zeros((len(jobs), len(jobs))) if setups is None else setups[np.ix_(jobs, jobs)],
+        ticks.first_setups[jobs][:, machines].T,
+        windows.least_setups[stage, jobs],
+        ticks.available[machines],
+        windows.arrivals[stage, jobs],
+        windows.tails[stage, jobs],
+        windows.arrivals[-1, jobs],
+    )
+    own = costs._replace(sums=costs.sums[:, :, jobs].copy(), peak_starts=costs.peak_starts[:, jobs].copy())
+    return Station(own, *(np.array(each, dtype=np.int64, order="C") for each in arrays))
+
+
+@inlined
+def added_cost(station: Station, job: int, end: int, setup: int) -> int:
+    """Of a job that leaves the stage at `end`, after that `setup`."""
+    costs, completion = station.costs, max(end + station.tails[job], station.alone[job])
+    if len(costs.peak_rates):
+        return peak_cost(costs, 0, job, completion)
+    delay = job_cost(costs, job, completion) - job_cost(costs, job, station.alone[job])
+    return int(delay + costs.setup_rate * (setup - station.least_setups[job]))
+
+
+@inlined
+def together(station: Station, first: int, second: int) -> int:
+    return max(first, second) if len(station.costs.peak_rates) else first + second

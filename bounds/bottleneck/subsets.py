@@ -1,0 +1,124 @@
+"""A stage with few jobs, solved exactly.
+
+For each machine, each set of jobs and each last job of that set, a "front" holds the pairs (end, cost) that no other
+order beats in both. That gives the least cost of each set on each machine. The sets are then shared out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.bounds.bottleneck.station import Station, added_cost, together
+from flowgap.core.arrays import Ints
+from flowgap.core.kernels.compiler import inlined, kernel
+from flowgap.core.runtime.budget import Budget
+
+MOST_JOBS = 16
+_MOST_PAIRS = 12_000_000
+"""In all fronts together. Beyond its share of them a front merges its closest pairs, which can only lower the bound."""
+_END, _COST = 0, 1
+
+
+class _Fronts(NamedTuple):
+    pairs: Ints  # [pair, _END or _COST] front after front, each by rising end
+    starts: Ints  # [set × jobs + last job] where its front starts. The next entry is where it stops
+    longest: int
+    least: Ints  # [set] its least cost on this machine
+
+
+def nominal_seconds(station: Station) -> float:
+    machines, jobs = station.times.shape
+    return float(machines * (2**jobs * jobs**2 * 1e-8 + 3**jobs * 2e-9))
+
+
+def least_cost(station: Station, ceiling: int, budget: Budget) -> int | None:
+    """That of the stage, or `ceiling` if it is no lower. None if time ran out."""
+    machines, jobs = station.times.shape
+    longest = min(64, _MOST_PAIRS // (jobs << jobs - 1))
+    pairs, starts = (
+        np.empty((longest * (jobs << jobs - 1) + 1, 2), dtype=np.int64),
+        np.zeros((jobs << jobs) + 1, dtype=np.int64),
+    )
+    shared = None
+    for machine in range(machines):
+        fronts, done = _Fronts(pairs, starts, longest, np.zeros(2**jobs, dtype=np.int64)), 1
+        for count in budget.slices(2**jobs - 1):
+            _fill(station, machine, fronts, ceiling, done, done + count)
+            done += count
+        if shared is None:
+            shared = fronts.least
+        else:  # from the largest set down, so that the smaller ones are still as they were
+            top = 2**jobs
+            for count in budget.slices(1 if machine == machines - 1 else top):
+                _share_out(station, shared, fronts.least, top - count, top)
+                top -= count
+        if budget.exhausted:
+            return None
+    assert shared is not None
+    return int(shared[-1])
+
+
+@kernel
+def _fill(station: Station, machine: int, fronts: _Fronts, ceiling: int, first: int, stop: int) -> None:
+    pairs, starts, jobs = fronts.pairs, fronts.starts, len(station.heads)
+    for members in range(first, stop):
+        least = ceiling
+        for job in range(jobs):
+            start, size, others = starts[members * jobs + job], 0, members & ~(1 << job)
+            time, head = station.times[machine, job], station.heads[job]
+            if others != members and time >= 0 and not others:
+                setup = station.first_setups[machine, job]
+                end = max(station.available[machine], head) + setup + time
+                size = _insert(pairs[start:], 0, fronts.longest, end, added_cost(station, job, end, setup))
+            for before in range(jobs if others != members and time >= 0 and fronts.least[others] < ceiling else 0):
+                setup = station.changeovers[before, job]
+                for pair in range(starts[others * jobs + before], starts[others * jobs + before + 1]):
+                    end = max(pairs[pair, _END], head) + setup + time
+                    cost = together(station, pairs[pair, _COST], added_cost(station, job, end, setup))
+                    if cost < ceiling:
+                        size = _insert(pairs[start:], size, fronts.longest, end, cost)
+            starts[members * jobs + job + 1] = start + size
+            least = min(least, pairs[start + size - 1, _COST]) if size else least
+        fronts.least[members] = least
+
+
+@kernel
+def _insert(front: Ints, size: int, longest: int, end: int, cost: int) -> int:
+    """Add a pair unless another beats it, drop those that it beats, and return the new size."""
+    at = 0
+    while at < size and front[at, _END] < end:
+        at += 1
+    if (at and front[at - 1, _COST] <= cost) or (at < size and front[at, _END] == end and front[at, _COST] <= cost):
+        return size
+    kept = at
+    while kept < size and front[kept, _COST] >= cost:
+        kept += 1
+    _shift(front, kept, size, at + 1)
+    front[at, _END], front[at, _COST], size = end, cost, at + 1 + size - kept
+    if size <= longest:
+        return size
+    closest = 0
+    for pair in range(1, size - 1):
+        if front[pair, _COST] - front[pair + 1, _COST] < front[closest, _COST] - front[closest + 1, _COST]:
+            closest = pair
+    front[closest, _COST] = front[closest + 1, _COST]
+    _shift(front, closest + 2, size, closest + 1)
+    return size - 1
+
+
+@inlined
+def _shift(front: Ints, first: int, stop: int, to: int) -> None:
+    for step in range(stop - first):
+        i = stop - first - 1 - step if to > first else step
+        front[to + i, _END], front[to + i, _COST] = front[first + i, _END], front[first + i, _COST]
+
+
+@kernel
+def _share_out(station: Station, shared: Ints, own: Ints, first: int, stop: int) -> None:
+    """Let one more machine, with the costs `own`, take any part of each of these sets."""
+    for members in range(stop - 1, first - 1, -1):
+        least, part = shared[members], members
+        while part:
+            least = min(least, together(station, own[part], shared[members ^ part]))
+            part = part - 1 & members
+        shared[members] = least

@@ -1,0 +1,61 @@
+"""How long the priced time is, and how finely it is cut, for the time and the memory that there are."""
+
+import math
+
+import numpy as np
+
+from flowgap.bounds.families import Families
+from flowgap.bounds.prices.market import BLOCKS, Market
+from flowgap.bounds.prices.rounds import SECONDS_A_CELL
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing.windows import BARRED, Windows
+
+_FEWEST_CELLS = 4 * BLOCKS
+_MOST_PRICES = 2_000_000
+_FINEST_EXACT, _FINEST_STEERED = 512, 64
+"""Cells to a typical operation. More would gain too little."""
+_FEWEST_ROUNDS = 400
+"""A grid on which fewer fit in is too fine."""
+
+
+def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
+    """With the finest exact grid on which a round takes no more than a tenth of the time."""
+    rows, horizon = sum(each.count * len(each.changeovers) for each in families), max(horizon, 1)
+    passes = len(problem.instance.jobs) * (len(problem.ticks.stage_of) + 2 * len(families))
+    limits = (
+        _MOST_PRICES / rows,
+        0.1 * seconds / (passes * SECONDS_A_CELL),
+        _FINEST_EXACT * horizon / windows.typical_length,
+    )
+    exact = math.ceil(horizon / max(min(limits), _FEWEST_CELLS))
+    cells = max(math.ceil(horizon / exact), _FEWEST_CELLS)
+    step = BLOCKS * 2 ** (cells // (2 * _FEWEST_CELLS)).bit_length()  # so that it can be halved down to a few blocks
+    return Market.of(problem, windows, families, exact, -(-cells // step) * step)
+
+
+def coarsest(market: Market) -> int:
+    """The greatest coarseness that leaves enough cells."""
+    return int(2 ** (market.cells // (2 * _FEWEST_CELLS)).bit_length())
+
+
+def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
+    """The coarseness of each grid in turn. `seconds_a_round` is that of the exact grid."""
+    finest = coarsest(market)
+    while (
+        finest > 1
+        and finest * market.exact * _FINEST_STEERED > market.windows.typical_length
+        and _FEWEST_ROUNDS * seconds_a_round / (finest // 2) < 0.6 * seconds
+    ):
+        finest //= 2
+    found = [finest]
+    while 4 * found[0] <= coarsest(market):
+        found.insert(0, 4 * found[0])
+    return found
+
+
+def rough_makespan(problem: Problem, windows: Windows) -> int:
+    """The busiest stage works without a break, and then the longest job goes through."""
+    speeds = np.where(windows.lengths < BARRED, 1 / np.maximum(windows.lengths, 1e-9), 0)
+    together = np.add.reduceat(speeds, problem.ticks.first_machines, axis=1)
+    work = (windows.visits.T / np.maximum(together, 1e-30)).sum(axis=0).max()
+    return int(max(problem.ticks.available.min() + work + windows.least.sum(axis=0).max(), windows.arrivals.max()))

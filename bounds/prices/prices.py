@@ -1,0 +1,119 @@
+"""The bound `prices`: prices are found on ever finer grids, and then proved on the exact one."""
+
+import math
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+from flowgap.bounds.prices import grids
+from flowgap.bounds.prices.ascent import Ascended, Steps, Tariff, ascend
+from flowgap.bounds.prices.courses import STRETCHES
+from flowgap.bounds.prices.market import BLOCKS, Market, families_worth_pricing
+from flowgap.bounds.prices.rounds import Rounds
+from flowgap.core.answers.prices import Multipliers
+from flowgap.core.arrays import Floats
+from flowgap.core.objectives.costs import FEE, RATE
+from flowgap.core.run import Run
+from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.windows import Windows
+
+_ROUNDS_A_JOB, _MOST_ROUNDS, _COARSE_ROUNDS, _TRIAL_ROUNDS = 200, 30_000, 500, 200
+
+# Steps, in what a tick is typically worth to a job. They were tuned on drawn plants and on lines with due dates.
+_BRIEF, _TOLL = 0.25, 0.1
+_LASTING_FROM_ZERO, _LASTING = 4, 0.12
+_SHRINKING, _LAST_SHRINKING = 0.1, 0.008
+
+
+def prices(run: Run, rounds: int | None) -> Floats | None:
+    """Returns when each [job, stage] tends to begin under the best prices, in ticks; None if it had nothing to do."""
+    problem, windows, costs = run.problem, Windows.of(run.problem.ticks), run.problem.costs
+    run.board.prove(problem.value(windows.arrivals[-1], int(windows.least_setups.sum())))  # at prices of 0
+    if run.budget.exhausted or not windows.visits.any() or not costs.sums[:, RATE:].any():
+        return None
+    with ThreadPoolExecutor(max(run.threads - 1, 1), thread_name_prefix="flowgap") as pool:
+        return _Search(run, windows, pool).solve(
+            rounds or min(_ROUNDS_A_JOB * len(problem.instance.jobs), _MOST_ROUNDS)
+        )
+
+
+class _Search:
+    def __init__(self, run: Run, windows: Windows, pool: Executor) -> None:
+        self.run, self.windows, self.pool, costs = run, windows, pool, run.problem.costs
+        self.families, self.length = families_worth_pricing(run.problem, windows), windows.typical_length
+        self.seconds = run.budget.nominal_seconds(windows.visits.size)
+        rate, fee = (float(costs.sums[:, row].mean(axis=1).sum()) for row in (RATE, FEE))
+        # On a long line the worth of a job's time is spread over more machines.
+        self.worth = (rate + 0.25 * (fee / self.length + costs.setup_rate)) * (4 / len(self.families)) ** 0.75
+
+    def solve(self, most: int) -> Floats:
+        run, market = self.run, self._market(self._busy_until(min(most, _TRIAL_ROUNDS)))
+        exact = Rounds(market.grid(1), self.pool, run.threads)
+        levels, found = grids.levels(market, exact.seconds, self.seconds), None
+        for place, coarseness in enumerate(levels):
+            finer = len(levels) - 1 - place  # so many grids are still to come
+            rounds = exact if coarseness == 1 else Rounds(market.grid(coarseness), self.pool, run.threads)
+            # The last proof must fit in, even on a machine that is slower than expected.
+            reserve = (0.01 + 2.5 * exact.seconds) * (max(found.slowness, 1) if found else 1)
+            share, count = (0.5 ** (finer + 1), min(most, _COARSE_ROUNDS)) if finer else (1, most)
+            budget = run.budget.share(1, at_most=max(run.budget.remaining - reserve, 0)).share(share)
+            count = self._affordable(count, share / 2, rounds)
+            found = self._ascend(market, rounds, found and found.tariff, budget, count, is_last=not finer)
+            if not finer or exact.seconds < 0.02 * self.seconds:
+                self._prove(market, exact, found.tariff)
+        assert found
+        return found.begins * levels[-1] * market.exact
+
+    def _busy_until(self, count: int) -> int:
+        """Until when the machines are worth pricing. That only has to be about right, so a coarse trial decides."""
+        horizon = grids.rough_makespan(self.run.problem, self.windows)
+        for _ in range(3):
+            market = self._market(int(1.3 * horizon))
+            rounds = Rounds(market.grid(coarseness := grids.coarsest(market)), self.pool, self.run.threads)
+            trial = self._ascend(
+                market, rounds, None, self.run.budget.share(0.04), self._affordable(count, 0.04, rounds)
+            )
+            ends = trial.begins * coarseness * market.exact + 1.5 * self.windows.least.T
+            horizon = max(int(1.05 * ends.max()), int(0.8 * horizon))
+            if horizon < market.exact * market.cells:
+                break
+        return horizon
+
+    def _market(self, horizon: int) -> Market:
+        return grids.market_for(self.run.problem, self.windows, self.families, horizon, self.seconds)
+
+    def _affordable(self, count: int, share: float, rounds: Rounds) -> int:
+        """With a limit on iterations the clock must not decide, so nominal times do."""
+        if self.run.budget.iterations is None:
+            return count
+        return min(count, math.ceil(share * self.seconds / rounds.seconds))
+
+    def _ascend(
+        self, market: Market, rounds: Rounds, start: Tariff | None, budget: Budget, count: int, is_last: bool = False
+    ) -> Ascended:
+        money, cell = float(market.scale) * self.worth, market.exact * market.cells / rounds.grid.cells
+        steps = Steps(
+            brief=money * cell * _BRIEF,
+            lasting=money * cell * (_LASTING if start else _LASTING_FROM_ZERO),
+            toll=money * self.length * _TOLL,
+            shrinking=_LAST_SHRINKING if is_last else _SHRINKING,
+        )
+        tariff = start.on(rounds.grid.cells) if start else Tariff.free(rounds)
+        found = ascend(rounds, tariff, steps, budget, count)
+        self.run.board.count(price_rounds=found.rounds)
+        return found
+
+    def _prove(self, market: Market, exact: Rounds, tariff: Tariff) -> None:
+        value = exact.play(*tariff.on(market.cells), self.run.budget)
+        if value is not None:
+            proof = Multipliers(
+                cell=market.exact,
+                unit=self.run.problem.unit,
+                scale=market.scale,
+                rows=exact.grid.rows,
+                families=exact.grid.family,
+                prices=exact.prices.copy(),
+                stretches=STRETCHES * (market.cells // BLOCKS),
+                tolls=exact.tolls.copy(),
+                bound=math.ceil(value / market.scale),
+            )
+            self.run.board.keep_multipliers(proof)
+            self.run.board.prove(proof.bound)

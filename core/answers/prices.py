@@ -1,0 +1,61 @@
+"""The prices of machine time with which the bound `prices` was proved."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Array, Ints
+from flowgap.core.problem.instance import Instance, machine_names
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Multipliers(NamedTuple):
+    """All that is needed to work the bound out again, in whole numbers. docs/bounds.md says how."""
+
+    cell: int  # its length in ticks
+    unit: Fraction  # what 1 in `bound` is worth to the user
+    scale: Fraction  # so much money is one such unit
+    rows: Ints  # [machine] its rows, one for each family, are rows[machine], ..., rows[machine + 1] − 1
+    families: Ints  # [job, stage]
+    prices: Array  # [row, cell]
+    stretches: Ints  # [stretch] its first cell and the one after its last
+    tolls: Ints  # [stage with families, job, stretch]
+    bound: int  # on the objective, less any maxima over jobs that it has
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prices:
+    """What a unit of each machine's time is worth, in the objective's own unit. A bottleneck has high prices.
+
+    They come from a relaxed shop, so they are a guide and no promise of what more capacity would gain.
+    """
+
+    instance: Instance
+    _multipliers: Multipliers
+    _tick: Fraction  # in the instance's unit
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each machine and each of 32 equal periods: stage, machine, start, end and the mean price.
+
+        Where a machine has a price for each product family, it is the highest of them. Later time has no price.
+        """
+        import pandas as pd
+
+        found, periods = self._multipliers, 32
+        length = float(found.cell * self._tick)
+        highest = np.maximum.reduceat(found.prices, found.rows[:-1])
+        means = highest.reshape(len(highest), periods, -1).mean(axis=2) * float(found.unit / found.scale) / length
+        edges = np.linspace(0, found.prices.shape[1] * length, periods + 1)
+        rows = [
+            (*names, *period)
+            for names, prices in zip(machine_names(self.instance), means, strict=True)
+            for period in zip(edges, edges[1:], prices, strict=False)
+        ]
+        return pd.DataFrame(rows, columns=["stage", "machine", "start", "end", "price"])
+
+    def __repr__(self) -> str:
+        return f"Prices({self.instance.name!r})"
