@@ -85,3 +85,10 @@ def _shortest_ways(changeovers: Ints) -> Ints:
     for through in range(changeovers.shape[1]):
         changeovers = np.minimum(changeovers, changeovers[:, through, None] + changeovers[through])
     return changeovers
+
+
+def has_setups_beyond_families(ticks: Ticks) -> bool:
+    """Whether some stage has too many kinds of job for its families to show its setups."""
+    windows = Windows.of(ticks)
+    stages = (stage for stage, setups in enumerate(ticks.setups) if setups is not None)
+    return any(families_of(ticks, windows, stage).count == MOST_FAMILIES for stage in stages)

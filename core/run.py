@@ -112,7 +112,10 @@ class Board:
 
     def keep_multipliers(self, multipliers: Multipliers) -> None:
         with self._lock:
-            if self.multipliers is None or multipliers.bound > self.multipliers.bound:
+            if (
+                self.multipliers is None
+                or multipliers.bound * multipliers.unit > self.multipliers.bound * self.multipliers.unit
+            ):
                 self._found.multipliers = multipliers
 
     def count(self, **work: int) -> None:
@@ -165,6 +168,14 @@ class Run:
         """A run on a side problem, with a board of its own. It may stop without stopping this one."""
         budget = budget.apart()
         return Run(problem, budget, Board(budget), self.seed, self.threads)
+
+    def adopt(self, side: "Run") -> None:
+        """Take over what a side run has proved about some of this objective's terms, in the same proportions."""
+        term, coefficient = next(iter(side.problem.coefficients.items()))
+        bound = side.board.bound * self.problem.coefficients[term] // coefficient
+        self.board.signed(*side.board.bound_methods).prove_part(side.problem.coefficients, bound)
+        if side.board.multipliers and set(side.problem.coefficients) == set(self.problem.summed_terms):
+            self.board.keep_multipliers(side.board.multipliers)
 
     def prove_term(self, term: str, steps: int) -> None:
         """Record a bound on one term of the objective, given in that term's own steps."""

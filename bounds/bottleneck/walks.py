@@ -77,7 +77,7 @@ def rising_bounds(station: Station, budget: Budget, seconds: float) -> Iterator[
 
 
 def _without_brief_jobs(station: Station, is_brief: Array) -> Station:
-    """A job that takes less than a cell is left out. It might have stood before any other, so its setups still count."""
+    """A job shorter than a cell is left out. It might stand before any other, so the setups after it still count."""
     if not is_brief.any():
         return station
     after_brief = np.where(np.eye(len(is_brief), dtype=bool), NEVER, station.changeovers)[is_brief].min(axis=0)

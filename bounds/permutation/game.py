@@ -13,7 +13,9 @@ from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.runtime.budget import Budget
 
-K = dict(path=2, job=1, late=1)
+_BLURS, _BLURS_WITH_DUE_DATES = (2, 1), (0.5, 0.3)
+"""How soft the answers of the paths and of the assignment are, in mean processing times."""
+_LATENESS_BLUR = 4
 
 
 class Multipliers(NamedTuple):
@@ -37,15 +39,18 @@ class Game:
     """Tables of positions and machines are [position, machine], and the assignment is [job, position].
 
     `sinks[position]` is the flow to its completion. With `due` dates that is the most, and the flow chooses how much.
+    The rest of it then goes to `sure[job, position]`, by which that job is late there in any case.
     """
 
-    def __init__(self, times: Ints, sinks: Ints, due: Ints | None = None) -> None:
+    def __init__(self, times: Ints, sinks: Ints, due: Ints | None = None, sure: Ints | None = None) -> None:
         self.sinks, self.machines, self.has_due_dates = sinks, times.shape[1], due is not None
         # A due date counts as a negative time on one more machine, which only the position's own flow passes.
         self.times = np.array(times if due is None else np.column_stack([times, -due]), np.float64, order="C")
+        self.sure = None if sure is None else sure.astype(np.float64)
+        self.last_sure, self.past_sure = np.zeros((2, len(times)))
         self.transposed = self.times.T.copy()
-        self.path_blur = (K["path"] if self.has_due_dates else 2) * float(times.mean())
-        self.job_blur = float(times.mean() * sinks.sum()) * (K["job"] if self.has_due_dates else 1)
+        path_blur, job_blur = _BLURS if due is None else _BLURS_WITH_DUE_DATES
+        self.path_blur, self.job_blur = path_blur * float(times.mean()), job_blur * float(times.mean() * sinks.sum())
         self.last = np.tile(self.times.mean(axis=0), (len(times), 1))  # at each position, under the last assignment
         self.past, self.flows = np.zeros((2, *self.times.shape))
         self.onward, self.ends, self.odds = np.zeros((3, *times.shape))
@@ -67,7 +72,9 @@ class Game:
         expected, sinks = self.past + self.last, self.sinks
         _critical_odds(np.ascontiguousarray(expected[:, : self.machines]), self.path_blur, self.ends, self.odds)
         if self.has_due_dates:
-            lateness = (self.ends[:, -1] + expected[:, -1]) / (K["late"] * self.path_blur)
+            lateness = (self.ends[:, -1] + expected[:, -1] - self.past_sure - self.last_sure) / (
+                _LATENESS_BLUR * self.path_blur
+            )
             sinks = np.rint(sinks * (1 + np.tanh(lateness / 2)) / 2).astype(np.int64)
         weights = self._routed(self.odds, sinks)
         self.flows += weights
@@ -75,13 +82,19 @@ class Game:
         shares = self._sinkhorn(self._costs((self.flows + weights) / (step + 1)), self.job_blur / (step + 1))
         self.last = _product(self.transposed, shares, np.zeros_like(self.transposed)).T.copy()
         self.past += self.last
+        if self.sure is not None:
+            self.last_sure = np.einsum("jk,jk->k", shares, self.sure)
+            self.past_sure += self.last_sure
 
     def _routed(self, odds: Floats, sinks: Ints) -> Ints:
         _route(odds, sinks, self.through, self.crossing)
         return np.column_stack([self.through, sinks]) if self.has_due_dates else self.through
 
     def _costs(self, weights: Array) -> Floats:
-        return _product(self.times, np.array(weights.T, dtype=np.float64, order="C"), self.table)
+        costs = _product(self.times, np.array(weights.T, dtype=np.float64, order="C"), self.table)
+        if self.sure is not None:
+            costs += self.sure * (self.sinks - weights[:, -1])
+        return costs
 
     def _sinkhorn(self, costs: Floats, blur: float) -> Floats:
         """Nearly an assignment, in place of `costs`. The jobs' prices carry over from step to step."""

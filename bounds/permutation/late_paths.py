@@ -2,11 +2,17 @@
 
 The job at position k is late by at least u(k) × (its completion − its due date), for any share u(k) from 0 to 1. So
 position k takes only that share of a full flow, and job j costs u(k) × d(j) less there. The rest is as in `paths`.
+
+The other share, 1 − u(k), goes to the time by which job j is late at position k whatever the other jobs do. The LP does
+not know that time, so this bound can pass it.
 """
+
+from itertools import combinations
 
 import numpy as np
 
 from flowgap.bounds.permutation.game import Game
+from flowgap.core.arrays import Ints
 from flowgap.core.problem.support import Support
 from flowgap.core.run import Run
 from flowgap.core.timing import grid
@@ -24,5 +30,21 @@ def late_paths(run: Run, steps: int) -> None:
     supply = min(2**16, 2**50 // (len(times) * (longest - min(int(due.min()), 0)) + 1))
     if supply < 16 or len(times) > _MOST_JOBS or not times.any() or (due == longest).all() or budget.exhausted:
         return
-    for found in Game(times, np.full(len(times), supply), due).multipliers(supply, steps, budget):
+    sure = np.maximum(_earliest_completions(times) - due[:, None], 0)
+    for found in Game(times, np.full(len(times), supply), due, sure).multipliers(supply, steps, budget):
         run.board.prove(-(-found.total // supply))
+
+
+def _earliest_completions(times: Ints) -> Ints:
+    """[job, position] A machine must wait for a first job and do the jobs ahead. Then the job itself goes to the end.
+
+    That holds for each machine, and so for the mean over several, in which the shortest jobs must be short on all.
+    """
+    (heads, tails), machines = grid.heads_and_tails(times), times.shape[1]
+    earliest = np.tile(times.sum(axis=1, keepdims=True), len(times))
+    cuts = np.unique(np.linspace(0, machines, 9).astype(np.int64)).tolist()
+    for first, stop in {*combinations(cuts, 2), (0, 1), (machines - 1, machines)}:
+        work, head, own = (table[:, first:stop].sum(axis=1) for table in (times, heads, times + tails))
+        ahead = head.min() + np.cumsum(np.sort(work)) - np.sort(work)
+        np.maximum(earliest, -(-(own[:, None] + ahead) // (stop - first)), out=earliest)
+    return earliest

@@ -23,6 +23,7 @@ from flowgap.core.kernels.lanes import add, load_at, minimum, splat, store_at
 _OUT_OF_REACH = 2 * DEAREST - 1
 """Whatever is dearer counts as this much, which can only lower a bound."""
 MACHINE, START = 0, 1
+PAID, DELAY = 0, 1
 
 
 class Bills(NamedTuple):
@@ -38,7 +39,7 @@ def new_scratch(grid: Grid) -> Array:
 
 
 def no_paths(grid: Grid) -> Ints:
-    """[job, stage, MACHINE or START]. One more stage holds the job's last delay as its START. −1 is not yet known."""
+    """[job, stage, MACHINE or START]. After the last stage come what it PAID and its DELAY. −1 is not yet known."""
     return np.full((len(grid.begins), len(grid.machines), 2), -1)
 
 
@@ -52,7 +53,7 @@ def find_paths(grid: Grid, bills: Bills, paths: Ints, scratch: Array, first: int
         for stage in range(stages):
             _cross_stage(grid, bills, job, stage, scratch, width)
         cost, delay = _best_ending(grid.ramps[job], scratch[stages], width)
-        total, paths[job, stages, START] = total + cost, delay
+        total, paths[job, stages, PAID], paths[job, stages, DELAY] = total + cost, cost, delay
         for stage in range(stages - 1, -1, -1):
             if grid.begins[job, stage] >= 0:
                 delay = _step_back(grid, bills, job, stage, scratch, delay, paths[job, stage])
@@ -61,7 +62,7 @@ def find_paths(grid: Grid, bills: Bills, paths: Ints, scratch: Array, first: int
 
 @inlined
 def _window(grid: Grid, bills: Bills, job: int, last_path: Ints) -> int:
-    width, ramps, delay = grid.windows[job], grid.ramps[job], last_path[-1, START]
+    width, ramps, delay = grid.windows[job], grid.ramps[job], last_path[-1, DELAY]
     if delay < 0:
         return int(width)
     known = 0

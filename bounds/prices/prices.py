@@ -3,13 +3,16 @@
 import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 
+import numpy as np
+
 from flowgap.bounds.prices import grids
 from flowgap.bounds.prices.ascent import Ascended, Steps, Tariff, ascend
 from flowgap.bounds.prices.courses import STRETCHES
 from flowgap.bounds.prices.market import BLOCKS, Market, families_worth_pricing
+from flowgap.bounds.prices.paths import PAID
 from flowgap.bounds.prices.rounds import Rounds
 from flowgap.core.answers.prices import Multipliers
-from flowgap.core.arrays import Floats
+from flowgap.core.arrays import Ints
 from flowgap.core.objectives.costs import FEE, RATE
 from flowgap.core.run import Run
 from flowgap.core.runtime.budget import Budget
@@ -23,8 +26,8 @@ _LASTING_FROM_ZERO, _LASTING = 4, 0.12
 _SHRINKING, _LAST_SHRINKING = 0.1, 0.008
 
 
-def prices(run: Run, rounds: int | None) -> Floats | None:
-    """Returns when each [job, stage] tends to begin under the best prices, in ticks; None if it had nothing to do."""
+def prices(run: Run, rounds: int | None) -> Ints | None:
+    """Returns the order in which the jobs' own paths go through the shop; None if it had nothing to do."""
     problem, windows, costs = run.problem, Windows.of(run.problem.ticks), run.problem.costs
     run.board.prove(problem.value(windows.arrivals[-1], int(windows.least_setups.sum())))  # at prices of 0
     if run.budget.exhausted or not windows.visits.any() or not costs.sums[:, RATE:].any():
@@ -44,7 +47,7 @@ class _Search:
         # On a long line the worth of a job's time is spread over more machines.
         self.worth = (rate + 0.25 * (fee / self.length + costs.setup_rate)) * (4 / len(self.families)) ** 0.75
 
-    def solve(self, most: int) -> Floats:
+    def solve(self, most: int) -> Ints:
         run, market = self.run, self._market(self._busy_until(min(most, _TRIAL_ROUNDS)))
         exact = Rounds(market.grid(1), self.pool, run.threads)
         levels, found = grids.levels(market, exact.seconds, self.seconds), None
@@ -60,7 +63,9 @@ class _Search:
             if not finer or exact.seconds < 0.02 * self.seconds:
                 self._prove(market, exact, found.tariff)
         assert found
-        return found.begins * levels[-1] * market.exact
+        begins = found.begins * levels[-1] * market.exact
+        begins = np.maximum.accumulate(np.maximum(begins, self.windows.arrivals[:-1].T), axis=1)  # also where it skips
+        return np.argsort(begins.mean(axis=1), kind="stable")
 
     def _busy_until(self, count: int) -> int:
         """Until when the machines are worth pricing. That only has to be about right, so a coarse trial decides."""
@@ -113,6 +118,7 @@ class _Search:
                 prices=exact.prices.copy(),
                 stretches=STRETCHES * (market.cells // BLOCKS),
                 tolls=exact.tolls.copy(),
+                paid=exact.paths[:, -1, PAID].copy(),
                 bound=math.ceil(value / market.scale),
             )
             self.run.board.keep_multipliers(proof)

@@ -24,6 +24,7 @@ class Multipliers(NamedTuple):
     prices: Array  # [row, cell]
     stretches: Ints  # [stretch] its first cell and the one after its last
     tolls: Ints  # [stage with families, job, stretch]
+    paid: Ints  # [job] the cost of its cheapest path, which follows from the rest
     bound: int  # on the objective, less any maxima over jobs that it has
 
 

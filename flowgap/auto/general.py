@@ -6,11 +6,12 @@ Those methods still solve the plain shop that is left when the extra data is dro
 from functools import partial
 
 from flowgap import auto
-from flowgap.auto.terms import bound_each_term
+from flowgap.auto.proving import Step, bound_each_term, raise_bound, with_hint_for_ties
 from flowgap.bounds.general.enumeration import enumerate_orders
+from flowgap.core.data.ticks import UNDATED
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
-from flowgap.core.problem.support import Support
+from flowgap.core.problem.support import PLAIN, Support
 from flowgap.core.run import Run
 from flowgap.core.runtime import limits
 from flowgap.core.timing import earliest
@@ -22,7 +23,14 @@ from flowgap.models.size import INTERVALS, arc_count, require_room
 _ENUMERABLE, _PROVABLE = 13, 25
 """The most jobs at which enumeration and CP-SAT have a chance of a proof."""
 
-_PLAIN_SHOP_BOUNDS = Support(rules=("releases", "availability", "setups", "weights"), terms=("makespan", "flowtime"))
+_POSITIONAL_STEPS = (150, 40 * 150)
+"""Of a trial, and of the run that follows if the trial is ahead of the prices."""
+_BOUNDING = 0.3
+"""The most of a solve's time that goes to the general bounds."""
+
+_PLAIN_SHOP_BOUNDS = Support(
+    rules=("releases", "availability", "setups", "weights"), terms=("makespan", "flowtime", "tardiness")
+)
 """Not skips: in the plain shop a skip is an operation of no length, which has to wait its turn."""
 
 
@@ -38,6 +46,7 @@ def solve(run: Run, memory: float) -> None:
     _solve_plain_shops(
         run.within(run.budget.share(0.98 if is_plain_in_effect else 0.15 * len(_plain_terms(problem)))), memory
     )
+    run = raise_bound(run, _BOUNDING, *_positions(run))
     if not _provable(run):
         _anneal(run)
     elif run.threads == 1 or run.budget.iterations is not None:
@@ -52,17 +61,20 @@ def bound(run: Run, memory: float) -> None:
     if len(run.problem.coefficients) > 1:
         _warm_start(run)
         _enumerate_if_small(run.within(run.budget.share(0.25)))
-        bound_each_term(run.within(run.budget.share(0.8 if _provable(run) else 1)), memory=memory)
+        raise_bound(run, 0.3, *_positions(run))
+        bound_each_term(run.part(0.7 if _provable(run) else 1), memory=memory)
     if _provable(run):
         solve(run, memory)
     else:
-        _solve_plain_shops(run, memory, bounding=True)
+        plain = [(partial(_solve_plain_shops, memory=memory, bounding=True), 1.0)] if _plain_terms(run.problem) else []
+        raise_bound(run, 1, *_positions(run), *plain)
+        _solve_plain_shops(run, memory, bounding=True)  # in whatever time is left
 
 
 def improve(run: Run) -> None:
     """Lower the value of the board's schedule in a short time."""
     _enumerate_if_small(run)
-    _anneal(run)
+    _anneal(with_hint_for_ties(run))
 
 
 def enumerate_all(run: Run) -> None:
@@ -98,8 +110,35 @@ def _orders(run: Run) -> None:
     isolate(run.signed("cp-sat"), "general.orders:solve", run.problem, run.board.best)
 
 
+def _positions(run: Run) -> list[Step]:
+    """The positional bound on tardiness, if it applies. A short trial of prices shows it what there is to beat."""
+    problem = run.problem
+    if "tardiness" not in problem.coefficients or problem.for_term("tardiness").beyond(_PLAIN_SHOP_BOUNDS):
+        return []
+    return [(_try_prices, 0.15), (_bound_tardiness, 1.5)] if problem.ticks.weight.all() else []
+
+
+def _try_prices(run: Run) -> None:
+    call("prices", alone := run.aside(run.problem.for_term("tardiness"), run.budget))
+    run.adopt(alone)
+
+
+def _bound_tardiness(run: Run) -> None:
+    """In the plain permutation shop with the same due dates. All jobs count with the least weight of any."""
+    ticks = run.problem.ticks
+    due = [None if each == UNDATED else each for each in ticks.due.tolist()]
+    plain = Problem.of(Instance.from_times(Windows.of(ticks).least.T, due=due), "permutation", "tardiness")
+    for steps in _POSITIONAL_STEPS:
+        call("lp-lagrangian", inner := run.aside(plain, run.budget), steps=steps)
+        proved = int(inner.board.bound * plain.unit) * int(ticks.weight.min())
+        is_ahead = proved * run.problem.coefficients["tardiness"] > run.board.part("tardiness")
+        run.signed("lp-lagrangian").prove_term("tardiness", proved)
+        if not is_ahead:
+            return
+
+
 def _plain_terms(problem: Problem) -> list[str]:
-    return [term for term in problem.coefficients if term in _PLAIN_SHOP_BOUNDS.terms]
+    return [term for term in problem.coefficients if term in PLAIN.terms]
 
 
 def _solve_plain_shops(run: Run, memory: float, bounding: bool = False) -> None:

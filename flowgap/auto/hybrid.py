@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from flowgap.auto.terms import bound_each_term
+from flowgap.auto.proving import bound_each_term, raise_bound, with_hint_for_ties
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.windows import Windows
@@ -14,6 +14,8 @@ from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
 _PROVABLE = {True: 60, False: 150}
 """The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
+_BOUNDING = 0.12
+"""The most of a solve's time that goes to the general bounds."""
 
 
 def quick_bound(run: Run) -> None:
@@ -25,12 +27,13 @@ def solve(run: Run) -> None:
     if run.budget.exhausted and run.board.best:
         return
     if not _provable(run):
-        call("refine", run)
+        call("refine", raise_bound(run, _BOUNDING))
     elif run.budget.iterations is not None:
-        call("refine", run)
+        call("refine", raise_bound(run, _BOUNDING))
         _intervals(run)
     else:
         _warm_start(run)
+        run = raise_bound(run, _BOUNDING)
         if run.threads == 1:
             _intervals(run.within(run.budget.share(0.6)))
             _refine_again(run)
@@ -41,16 +44,21 @@ def solve(run: Run) -> None:
 
 def bound(run: Run) -> None:
     _enumerate_if_tiny(run)
-    bound_each_term(run.within(run.budget.share(0.8 if _provable(run) else 1)))
-    if _provable(run):
-        _warm_start(run)
+    if is_provable := _provable(run):
+        _warm_start(run.part(0.5))
+    if len(run.problem.coefficients) > 1:
+        raise_bound(run, 0.3)
+        bound_each_term(run.part(0.7 if is_provable else 1))
+    else:
+        raise_bound(run, 0.4 if is_provable else 1)
+    if is_provable:
         _intervals(run)
 
 
 def improve(run: Run) -> None:
     """Lower the value of the board's schedule in a short time."""
     _enumerate_if_tiny(run)
-    _refine_again(run)
+    _refine_again(with_hint_for_ties(run))
 
 
 def enumerate_all(run: Run) -> None:

@@ -10,6 +10,8 @@ from flowgap.methods.table import call
 __all__ = ["bound", "quick_bound", "solve"]
 
 _FEW_JOBS = 25
+_MOST_PRICED_JOBS = 60
+"""Up to here `prefixes` gets a higher bound on the flow time than `bnb` does."""
 _STEPS_AN_ITERATION = {"bnb": 100, "rebuild": 0.001}
 """Nodes and passes that take about as long as an iteration of `ig`."""
 
@@ -34,6 +36,8 @@ def bound(run: Run, memory: float) -> None:
     """For the flow time, `bnb` computes the LP's multipliers itself."""
     jobs = len(run.problem.instance.jobs)
     relax = run.problem.plain_term == "makespan" and jobs > _FEW_JOBS
+    if run.problem.plain_term == "flowtime" and _FEW_JOBS < jobs <= _MOST_PRICED_JOBS:
+        call("prefixes", run.part(0.6))
     if jobs <= limits.SQUARED_JOBS:
         _in_phases(run, memory, [("lp-lagrangian", 0.1)] * relax + [("bnb", 0.9)])
 

@@ -32,6 +32,14 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             breaks_ties=True,
         ),
         *bounds_for(shop),
+        Method(
+            "prefixes",
+            shop,
+            "bound",
+            support.PREFIXES,
+            function="bounds.prices.prefixes:prefixes",
+            summary="prices, and then branching on the first jobs of the sequence under rising ceilings",
+        ),
     )
 
 

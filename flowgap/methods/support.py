@@ -51,6 +51,11 @@ PRICES = Support(
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )
+PREFIXES = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
 BOTTLENECK = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),

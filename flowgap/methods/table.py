@@ -44,8 +44,8 @@ def choose(problem: "Problem", name: str, kinds: tuple[str, ...]) -> Method:
 
 
 def serves(name: str, problem: "Problem") -> bool:
-    """Whether the shop's method of that name honours every rule and term of the problem."""
-    return not _row(name, problem).objection(problem)
+    """Whether the shop has a method of that name that honours every rule and term of the problem."""
+    return any((each.name, each.shop) == (name, problem.shop) and not each.objection(problem) for each in METHODS)
 
 
 def call(name: str, run: "Run", **given: object) -> Any:
