@@ -12,9 +12,10 @@ import queue
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pkgutil import resolve_name
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from flowgap.core.data.quantities import to_number
@@ -39,6 +40,7 @@ class Link:
     seed: int
     threads: int
     reply: Callable[[object], None] | None = None
+    scratch: str | None = None  # a folder that the parent removes, even if the child is killed
 
     @property
     def remaining(self) -> float:
@@ -89,7 +91,9 @@ def messages(budget: "Budget", seed: int, threads: int, function: str, *argument
     except OSError as error:
         log.warning("The solver could not start: %s. What was found without it is kept.", error.strerror)
         return
-    with child:
+    with ExitStack() as folders, child:
+        with suppress(OSError):  # most solvers need no files
+            link.scratch = folders.enter_context(TemporaryDirectory(prefix="flowgap-", ignore_cleanup_errors=True))
         child.send(cloudpickle.dumps((function, link, arguments)))
         while not (budget.exhausted and inbox.empty()):
             with suppress(queue.Empty):
