@@ -288,7 +288,8 @@ def test_a_killed_solver_leaves_no_files(solver, tmp_path, monkeypatch):
 @pytest.mark.parametrize("shop", ["permutation", "no-wait", "hybrid"])
 def test_the_methods_prove_what_they_prove_on_highs(monkeypatch, solver, shop, objective):
     monkeypatch.setattr(process, "messages", in_process.messages)
-    instance = flowgap.generate(4 if shop == "hybrid" else 6, 3, kind="taillard", seed=3703701)
+    jobs, seed = (4, 3703701) if shop == "hybrid" else (6, 5)  # the quick bound settles neither, so the model runs
+    instance = flowgap.generate(jobs, 3, kind="taillard", seed=seed)
     given = {"shop": shop, "objective": objective, "threads": 1, "time_limit": 600.5}
     ours, theirs = (
         flowgap.solve(instance, method="mip", parameters={"solver": name}, **given) for name in ("highs", solver)
