@@ -4,7 +4,7 @@ Any split of the jobs gives a true bound, since the changeover between two famil
 any two of their jobs. A split into jobs that are alike gives a good one.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from flowgap.core.timing.windows import BARRED, Windows
 MOST_FAMILIES = 12
 
 
-class Families(NamedTuple):
+@dataclass(frozen=True)
+class Families:
     """Of one stage. A job's own setup is the least that it can have, and a changeover is what comes on top of that.
 
     No changeover is longer than a way through other families, whose operations may take no time.

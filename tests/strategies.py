@@ -92,3 +92,10 @@ def is_working(calendar, moment):
             if inside and f"{day:%a}".lower() in calendar.workdays and day not in calendar.holidays:
                 return True
     return False
+
+
+small_shops = st.one_of(
+    st.tuples(hybrid_shops(), st.just("hybrid")),
+    st.tuples(hybrid_shops(jobs=(3, 4, 5), machines=(1,)), st.sampled_from(["permutation", "no-wait"])),
+)
+"""Pairs of an instance and a kind of shop, small enough to enumerate."""

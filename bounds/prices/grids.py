@@ -8,14 +8,14 @@ from flowgap.bounds.families import Families
 from flowgap.bounds.prices.market import BLOCKS, Market
 from flowgap.bounds.prices.rounds import SECONDS_A_CELL
 from flowgap.core.problem.problem import Problem
-from flowgap.core.timing.windows import BARRED, Windows
+from flowgap.core.timing.windows import Windows
 
 _FEWEST_CELLS = 4 * BLOCKS
 _MOST_PRICES = 2_000_000
 _FINEST_EXACT, _FINEST_STEERED = 512, 64
 """Cells to a typical operation. More would gain too little."""
-_FEWEST_ROUNDS = 400
-"""A grid on which fewer fit in is too fine."""
+_FEWEST_ROUNDS = (400, 1200)
+"""A grid is too fine if there is no time for a round for each job, within these limits."""
 
 
 def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
@@ -40,11 +40,11 @@ def coarsest(market: Market) -> int:
 
 def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
     """The coarseness of each grid in turn. `seconds_a_round` is that of the exact grid."""
-    finest = coarsest(market)
+    finest, rounds = coarsest(market), np.clip(len(market.problem.instance.jobs), *_FEWEST_ROUNDS)
     while (
         finest > 1
         and finest * market.exact * _FINEST_STEERED > market.windows.typical_length
-        and _FEWEST_ROUNDS * seconds_a_round / (finest // 2) < 0.6 * seconds
+        and rounds * seconds_a_round / (finest // 2) < 0.6 * seconds
     ):
         finest //= 2
     found = [finest]
@@ -55,7 +55,5 @@ def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
 
 def rough_makespan(problem: Problem, windows: Windows) -> int:
     """The busiest stage works without a break, and then the longest job goes through."""
-    speeds = np.where(windows.lengths < BARRED, 1 / np.maximum(windows.lengths, 1e-9), 0)
-    together = np.add.reduceat(speeds, problem.ticks.first_machines, axis=1)
-    work = (windows.visits.T / np.maximum(together, 1e-30)).sum(axis=0).max()
+    work = windows.shared_work(problem.ticks).sum(axis=1).max()
     return int(max(problem.ticks.available.min() + work + windows.least.sum(axis=0).max(), windows.arrivals.max()))

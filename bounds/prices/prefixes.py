@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowgap.bounds.prices.market import families_worth_pricing
 from flowgap.bounds.prices.prices import prices
 from flowgap.core.answers.prices import Multipliers
 from flowgap.core.arrays import NEVER, Bools, Ints
@@ -20,6 +21,7 @@ from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Run
 from flowgap.core.timing.fronts import FREE, advance, new_fronts
 from flowgap.core.timing.plant import Plant, plant_of
+from flowgap.core.timing.windows import Windows
 
 _GROWTH = 2.5
 """Each pass is meant to have so many times the nodes of the one before."""
@@ -52,10 +54,11 @@ class _Tree(NamedTuple):
 
 def prefixes(run: Run) -> Ints | None:
     """Returns what `prices` does."""
-    order = prices(run.signed("prices").part(0.55), None)
-    found = run.board.multipliers
-    if found and len(found.prices) == len(found.rows) - 1:  # with families, what a machine can earn is no simple sum
-        _rising_ceilings(run, _line(run.problem, found))
+    families = families_worth_pricing(run.problem, Windows.of(run.problem.ticks))
+    may_branch = all(each.count == 1 for each in families)  # or what a machine can still earn is no simple sum
+    order = prices(run.signed("prices").part(0.55 if may_branch else 1), None)
+    if may_branch and run.board.multipliers:
+        _rising_ceilings(run, _line(run.problem, run.board.multipliers))
     return order
 
 

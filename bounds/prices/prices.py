@@ -3,12 +3,11 @@
 import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 
-import numpy as np
-
 from flowgap.bounds.prices import grids
 from flowgap.bounds.prices.ascent import Ascended, Steps, Tariff, ascend
 from flowgap.bounds.prices.courses import STRETCHES
 from flowgap.bounds.prices.market import BLOCKS, Market, families_worth_pricing
+from flowgap.bounds.prices.orders import likely_order
 from flowgap.bounds.prices.paths import PAID
 from flowgap.bounds.prices.rounds import Rounds
 from flowgap.core.answers.prices import Multipliers
@@ -27,7 +26,7 @@ _SHRINKING, _LAST_SHRINKING = 0.1, 0.008
 
 
 def prices(run: Run, rounds: int | None) -> Ints | None:
-    """Returns the order in which the jobs' own paths go through the shop; None if it had nothing to do."""
+    """Returns the order of the jobs that their own paths suggest; None if it had nothing to do."""
     problem, windows, costs = run.problem, Windows.of(run.problem.ticks), run.problem.costs
     run.board.prove(problem.value(windows.arrivals[-1], int(windows.least_setups.sum())))  # at prices of 0
     if run.budget.exhausted or not windows.visits.any() or not costs.sums[:, RATE:].any():
@@ -63,9 +62,7 @@ class _Search:
             if not finer or exact.seconds < 0.02 * self.seconds:
                 self._prove(market, exact, found.tariff)
         assert found
-        begins = found.begins * levels[-1] * market.exact
-        begins = np.maximum.accumulate(np.maximum(begins, self.windows.arrivals[:-1].T), axis=1)  # also where it skips
-        return np.argsort(begins.mean(axis=1), kind="stable")
+        return likely_order(run.problem, self.windows, found.begins * levels[-1] * market.exact)
 
     def _busy_until(self, count: int) -> int:
         """Until when the machines are worth pricing. That only has to be about right, so a coarse trial decides."""
@@ -95,9 +92,10 @@ class _Search:
         self, market: Market, rounds: Rounds, start: Tariff | None, budget: Budget, count: int, is_last: bool = False
     ) -> Ascended:
         money, cell = float(market.scale) * self.worth, market.exact * market.cells / rounds.grid.cells
+        crowd = max(len(rounds.grid.begins) / 1000, 1)  # the more jobs compete, the further prices have to go
         steps = Steps(
             brief=money * cell * _BRIEF,
-            lasting=money * cell * (_LASTING if start else _LASTING_FROM_ZERO),
+            lasting=money * cell * crowd * (_LASTING if start else _LASTING_FROM_ZERO),
             toll=money * self.length * _TOLL,
             shrinking=_LAST_SHRINKING if is_last else _SHRINKING,
         )

@@ -98,9 +98,7 @@ def _post_tolls(grid: Grid, wanted: Array, whole: Ints, tolls: Ints, courses: Co
                 continue
             own, reward = tolls[tolled, job], rewards[tolled, grid.family[job, stage]]
             for stretch in range(len(stretches)):
-                whole[tolled, job, stretch] = toll = max(
-                    min(np.int64(wanted[tolled, job, stretch]), DEAREST // BLOCKS), 0
-                )
+                whole[tolled, job, stretch] = toll = max(min(int(wanted[tolled, job, stretch]), DEAREST // BLOCKS), 0)
                 if toll > 0:
                     own[stretches[stretch, 0]] += toll
                     own[stretches[stretch, 1]] -= toll

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flowgap.core.arrays import Bools, Ints
+from flowgap.core.arrays import Bools, Floats, Ints
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.objectives.costs import RATE, START
 from flowgap.core.problem.problem import Problem
@@ -51,6 +51,12 @@ class Windows:
     def typical_length(self) -> float:
         """The mean of the operations' least lengths, and at least 1."""
         return max(float(self.least.sum() / max(self.visits.sum(), 1)), 1.0)
+
+    def shared_work(self, ticks: Ticks) -> Floats:
+        """[stage, job] How long the operation would take if all the machines that it can use shared it."""
+        speeds = np.where(self.lengths < BARRED, 1 / np.maximum(self.lengths, 1e-9), 0)
+        together = np.add.reduceat(speeds, ticks.first_machines, axis=1)
+        return np.asarray(self.visits / np.maximum(together.T, 1e-30))
 
     def latest(self, problem: Problem, ceiling: int | None) -> Ints:
         """The latest end of each [stage, job], in a schedule with no needless idle time and a value up to `ceiling`."""

@@ -6,7 +6,7 @@ Those methods still solve the plain shop that is left when the extra data is dro
 from functools import partial
 
 from flowgap import auto
-from flowgap.auto.proving import Step, bound_each_term, raise_bound, with_hint_for_ties
+from flowgap.auto.proving import Step, bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
 from flowgap.bounds.general.enumeration import enumerate_orders
 from flowgap.core.data.ticks import UNDATED
 from flowgap.core.problem.instance import Instance
@@ -26,7 +26,7 @@ _ENUMERABLE, _PROVABLE = 13, 25
 _POSITIONAL_STEPS = (150, 40 * 150)
 """Of a trial, and of the run that follows if the trial is ahead of the prices."""
 _BOUNDING = 0.3
-"""The most of a solve's time that goes to the general bounds."""
+"""The least of a solve's time that the general bounds may take. Along a line there are three of them."""
 
 _PLAIN_SHOP_BOUNDS = Support(
     rules=("releases", "availability", "setups", "weights"), terms=("makespan", "flowtime", "tardiness")
@@ -46,7 +46,7 @@ def solve(run: Run, memory: float) -> None:
     _solve_plain_shops(
         run.within(run.budget.share(0.98 if is_plain_in_effect else 0.15 * len(_plain_terms(problem)))), memory
     )
-    run = raise_bound(run, _BOUNDING, *_positions(run))
+    run = raise_bound(run, max(_BOUNDING, share_for_bounds(problem)), *_positions(run))
     if not _provable(run):
         _anneal(run)
     elif run.threads == 1 or run.budget.iterations is not None:

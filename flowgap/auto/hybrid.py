@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from flowgap.auto.proving import bound_each_term, raise_bound, with_hint_for_ties
+from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.windows import Windows
@@ -14,8 +14,6 @@ from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
 _PROVABLE = {True: 60, False: 150}
 """The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
-_BOUNDING = 0.12
-"""The most of a solve's time that goes to the general bounds."""
 
 
 def quick_bound(run: Run) -> None:
@@ -27,13 +25,13 @@ def solve(run: Run) -> None:
     if run.budget.exhausted and run.board.best:
         return
     if not _provable(run):
-        call("refine", raise_bound(run, _BOUNDING))
+        call("refine", raise_bound(run, share_for_bounds(run.problem)))
     elif run.budget.iterations is not None:
-        call("refine", raise_bound(run, _BOUNDING))
+        call("refine", raise_bound(run, share_for_bounds(run.problem)))
         _intervals(run)
     else:
         _warm_start(run)
-        run = raise_bound(run, _BOUNDING)
+        run = raise_bound(run, share_for_bounds(run.problem))
         if run.threads == 1:
             _intervals(run.within(run.budget.share(0.6)))
             _refine_again(run)

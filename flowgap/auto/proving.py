@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from flowgap import auto
 from flowgap.bounds.bottleneck import subsets
 from flowgap.bounds.families import has_setups_beyond_families
@@ -24,6 +26,11 @@ Step = tuple[Callable[[Run], object], float]
 """A bound, and its claim on the time beside the others."""
 
 
+def share_for_bounds(problem: Problem) -> float:
+    """Of a solve's time. With many jobs a search gets nowhere, and the order that prices give is worth more."""
+    return float(np.interp(len(problem.instance.jobs), [300, 3000], [0.12, 0.6]))
+
+
 def raise_bound(run: Run, share: float, *others: Step) -> Run:
     """Spend a `share` of the run on the bounds that suit its problem, and on `others`.
 
@@ -42,6 +49,8 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
         sums = problem.without_maxima()
         name, claim = ("prefixes", 2) if serves("prefixes", sums) else ("prices", 1)
         steps += [(partial(_by_prices, name, hints), claim)] * serves(name, sums)
+    if not steps:
+        return run
     for (step, _), budget in zip(steps, part.budget.split(*(claim for _, claim in steps)), strict=True):
         if not run.budget.exhausted:
             step(part.within(budget))

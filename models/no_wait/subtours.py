@@ -12,7 +12,8 @@ import pyomo.environ as pyo
 
 from flowgap.core.arrays import Ints
 from flowgap.core.timing.tour import Tour
-from flowgap.models.linear import OPTIMAL, Watcher, optimise
+from flowgap.models.findings import OPTIMAL, Watcher
+from flowgap.models.linear import optimise
 from flowgap.models.process import Link
 
 

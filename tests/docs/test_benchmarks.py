@@ -12,12 +12,13 @@ from manual import commands
 from shared_data import SHARED
 
 PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
-NEED_SHARED = ("panel", "speed", "hybrid")
+NEED_SHARED = ("panel", "speed", "hybrid", "plants")
 SMALLER = {
     "panel": ["--time-factor", "0.05"],
     "speed": ["--seconds", "0.1"],
     "nodes": ["--seconds", "0.1"],
     "taillard": ["--time-limit", "0.2"],
+    "plants": ["--time-limit", "0.2"],
     "hybrid": ["--time-limit", "0.2"],
     "sizes": ["--jobs", "50", "--time-limit", "0.2"],
     "studies": ["--runs", "200"],

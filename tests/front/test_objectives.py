@@ -16,13 +16,9 @@ from flowgap.core.runtime.budget import Budget
 import naive_hybrid as naive
 from command_line import flowgap_command
 from shared_data import SHARED, needs_shared
-from strategies import GOALS, hybrid_shops, random_times, run_on
+from strategies import GOALS, random_times, run_on, small_shops
 
 SUM = "tardiness + 0.1*setup-time"
-small_shops = st.one_of(
-    st.tuples(hybrid_shops(), st.just("hybrid")),
-    st.tuples(hybrid_shops(jobs=(3, 4, 5), machines=(1,)), st.sampled_from(["permutation", "no-wait"])),
-)
 
 
 @pytest.mark.parametrize(

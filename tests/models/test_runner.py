@@ -12,7 +12,8 @@ import flowgap
 from flowgap import InputError, InternalError
 from flowgap.core.runtime.budget import Budget
 from flowgap.models import process
-from flowgap.models.linear import Watcher, optimise
+from flowgap.models.findings import Watcher
+from flowgap.models.linear import optimise
 
 from in_process import Recorder
 from processes import wait_until

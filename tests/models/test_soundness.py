@@ -12,7 +12,8 @@ import flowgap
 from flowgap import InputError
 from flowgap.core.runtime.budget import Budget
 from flowgap.models import cbc, glpk, process, program, pyomo_plugin, runner
-from flowgap.models.linear import Watcher, optimise
+from flowgap.models.findings import Watcher
+from flowgap.models.linear import optimise
 
 import in_process
 from processes import wait_until
