@@ -151,6 +151,7 @@ class Run:
     threads: int = 1
     start: Incumbent | None = None  # a plan to search from, such as the user's own. It is also on the board
     hint: Ints | None = None  # an order of the jobs that is likely to be nearly right
+    sketch: Incumbent | None = None  # a plan that is right at the bottleneck, and rough elsewhere
 
     def within(self, budget: Budget, threads: int | None = None) -> "Run":
         """The same run for one of its phases."""

@@ -26,9 +26,8 @@ from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, parts_of, unit_length
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
-from flowgap.core.timing import earliest, machine_queues
-from flowgap.core.timing.plant import plant_of
-from flowgap.core.timing.step import place, row_after
+from flowgap.core.timing import earliest
+from flowgap.core.timing.completing import completed
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.stated import Stated
@@ -111,25 +110,9 @@ def _old_timetable(problem: Problem, plan: Any, dates: str | None) -> Timetable:
 
 
 def _carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
-    """The old order and queues at their earliest. New work goes last, each operation where it would end first."""
-    ticks = problem.ticks
-    order = np.array(list(dict.fromkeys([*order.tolist(), *range(len(ticks.due))])))
-    if problem.shop != "hybrid":
-        return earliest.valued(problem, order)
+    """The old order and queues at their earliest, with new work last."""
     rows = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
-    queues, plant, placed = [list[int]() for _ in ticks.stage_of], plant_of(ticks), set[tuple[int, int]]()
-    ready, free, row = ticks.release.copy(), ticks.available.copy(), list(range(len(queues)))
-    for stage in range(len(ticks.setups)):
-        machines, here = ticks.machines_of(stage), ticks.stage_of[rows.machine] == stage
-        old = zip(rows.job[here].tolist(), rows.machine[here].tolist(), strict=True)
-        for job, choices in [*((job, [machine]) for job, machine in old), *((job, machines) for job in order.tolist())]:
-            usable = [m for m in choices if (job, stage) not in placed and ticks.times[job, m] != INELIGIBLE]
-            if slots := {m: place(plant, m, row[m], job, free[m], ready[job]) for m in usable}:
-                machine, slot = min(slots.items(), key=lambda choice: choice[1].end)
-                ready[job], free[machine], row[machine] = slot.end, slot.leave, row_after(plant, stage, job)
-                queues[machine].append(job)
-                placed.add((job, stage))
-    return earliest.valued(problem, *machine_queues.from_queues(ticks, queues))
+    return completed(problem, order, rows.job, rows.machine)
 
 
 def _in_ticks(instance: Instance, ticks: Ticks, time: Any) -> int:

@@ -80,7 +80,7 @@ def break_ties(run: Run, whole: Budget, terms: Sequence[str]) -> None:
 def _allowance(run: Run, whole: Budget) -> Budget:
     is_proved = bool(run.board.best and run.board.best.value == run.board.bound)
     seconds = _SECONDS_ONCE_PROVED if is_proved else _SHARE_WHILE_OPEN * whole.seconds
-    timed = whole if math.isinf(whole.seconds) else whole.share(1, at_most=_MARGIN * seconds)
+    timed = whole if math.isinf(whole.seconds) else whole.share(_MARGIN, at_most=_MARGIN * seconds)
     if whole.iterations is None:
         return timed
     size = max(len(run.problem.instance.jobs), 50) ** 2 * len(run.problem.instance.stages)

@@ -1,62 +1,88 @@
 """Takes the stages in turn, the busiest first, and solves each as well as its number of jobs allows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from flowgap.bounds.bottleneck import subsets, walks
+from flowgap.bounds.bottleneck import subsets, survivors, walks
 from flowgap.bounds.bottleneck.station import Station, station_of
 from flowgap.core.arrays import NEVER
-from flowgap.core.objectives.costs import term_value
+from flowgap.core.objectives.costs import Costs
 from flowgap.core.problem.problem import Problem
-from flowgap.core.run import Run
+from flowgap.core.run import Incumbent, Run
+from flowgap.core.timing import earliest
+from flowgap.core.timing.completing import completed
 from flowgap.core.timing.windows import Windows
 
 _MOST_PRICED_STAGES = 3
+_MOST_FOLLOWING_SECONDS = 10
 
 
-def bottleneck(run: Run) -> None:
+def bottleneck(run: Run) -> Incumbent | None:
+    """The sums of the objective are bounded together, and each of its maxima alone.
+
+    Returns a plan that is built around the best schedule of a stage, if it followed any, for a search to start from.
+    """
+    plans: list[Incumbent] = []
     problem, windows = run.problem, Windows.of(run.problem.ticks)
     ends, setups = windows.arrivals[-1], int(windows.least_setups.sum())
-    alone = {
-        term.name: problem.coefficients[term.name] * term_value(term.shape(problem.ticks), ends, setups)
-        for term in problem.objective.terms
-    }
-    for term, value in alone.items():
-        run.board.prove_part([term], value)
-    summed, peaks = problem.summed_terms, [term for term in alone if term not in problem.summed_terms]
-    sums = problem.costs._replace(peak_starts=problem.costs.peak_starts[:0], peak_rates=problem.costs.peak_rates[:0])
-    floor = sum(alone[term] for term in summed)
-    for rank, stage in enumerate(stages_by_load(problem, windows)):
-        if run.budget.exhausted:
+    parts = [problem.for_term(term) for term in problem.coefficients if term not in problem.summed_terms]
+    parts += [problem.without_maxima()] * bool(problem.summed_terms)
+    for done, part in enumerate(parts):
+        side = run.aside(part, run.part(1 / (len(parts) - done)).budget).signed("bottleneck")
+        if run.board.best:
+            side.board.offer(*earliest.valued(part, run.board.best.order, run.board.best.machines))
+        alone = part.value(ends, setups)
+        side.board.prove(alone)
+        run.adopt(side)
+        # A station counts a sum from what the jobs cost alone, and a maximum from 0.
+        base = alone if part.summed_terms else 0
+        known = side.board.best.value - base if side.board.best else NEVER // 4
+        for least in _rising_bounds(side, windows, part.costs, known, plans):
+            side.board.prove(base + least)
+            run.adopt(side)
+    return earliest.valued(problem, plans[-1].order, plans[-1].machines) if plans else None
+
+
+def _rising_bounds(run: Run, windows: Windows, costs: Costs, known: int, plans: list[Incumbent]) -> Iterator[int]:
+    """Adds to `plans` the one that it builds."""
+    ticks, jobs, budget = run.problem.ticks, windows.visits.sum(axis=1), run.budget
+    stages, seconds = _by_load(run, windows), budget.nominal_seconds(windows.visits.size)
+    few = {stage: station_of(ticks, windows, stage, costs) for stage in stages if jobs[stage] <= subsets.MOST_JOBS}
+    few = {stage: station for stage, station in few.items() if subsets.nominal_seconds(station) <= max(seconds, 0.01)}
+    least: dict[int, int] = {}
+    for stage, station in few.items():
+        if (cost := subsets.least_cost(station, known, budget)) is None:
             return
-        jobs = int(windows.visits[stage].sum())
-        if summed and jobs <= subsets.MOST_JOBS:
-            ceiling = run.board.best.value - floor if run.board.best else NEVER // 4
-            if (least := _exactly(run, station_of(problem.ticks, windows, stage, sums), ceiling)) is not None:
-                run.board.prove_part(summed, floor + least)
-        elif len(sums.sums) and jobs <= walks.MOST_JOBS and rank < _MOST_PRICED_STAGES:
-            part = run.part(0.7 if rank + 1 < _MOST_PRICED_STAGES else 1)
-            station, seconds = (
-                station_of(problem.ticks, windows, stage, sums),
-                part.budget.nominal_seconds(windows.visits.size),
-            )
-            for least in walks.rising_bounds(station, part.budget, seconds):
-                run.board.prove_part(summed, floor + least)
-        for term in peaks if jobs <= subsets.MOST_JOBS else ():
-            if len((costs := problem.for_term(term).costs).peak_rates):
-                run.prove_term(term, _exactly(run, station_of(problem.ticks, windows, stage, costs), NEVER // 4) or 0)
+        least[stage] = cost
+        yield cost
+    if least:
+        neck = max(least, key=least.__getitem__)
+        if later := [station for stage, station in few.items() if stage > neck]:
+            leader = None
+            for found in survivors.rising_bounds(
+                few[neck], later, least[neck], known, budget, min(seconds, _MOST_FOLLOWING_SECONDS)
+            ):
+                cost, leader = found
+                yield cost
+            plans += [_around(run.problem, few[neck], neck, leader)] if leader else []
+    many = [stage for stage in stages[:_MOST_PRICED_STAGES] if stage not in few and jobs[stage] <= walks.MOST_JOBS]
+    for stage in many if len(costs.sums) else ():
+        part = run.part(1 if stage == many[-1] else 0.7).budget
+        yield from walks.rising_bounds(
+            station_of(ticks, windows, stage, costs), part, part.nominal_seconds(windows.visits.size)
+        )
 
 
-def stages_by_load(problem: Problem, windows: Windows) -> list[int]:
-    """Those with work, by falling work for each machine. A setup counts at half its mean."""
-    ticks = problem.ticks
+def _around(problem: Problem, station: Station, stage: int, survivor: survivors.Survivor) -> Incumbent:
+    jobs, machines, ends = np.array(survivor.operations).T
+    first = problem.ticks.machines_of(stage).start
+    return completed(problem, station.jobs[jobs[np.argsort(ends, kind="stable")]], station.jobs[jobs], first + machines)
+
+
+def _by_load(run: Run, windows: Windows) -> list[int]:
+    """The stages with work, by falling work for each machine. A setup counts at half its mean."""
+    ticks = run.problem.ticks
     setups = [0 if each is None else each.mean() / 2 for each in ticks.setups]
     loads = (windows.least.sum(axis=1) + setups * windows.visits.sum(axis=1)) / np.bincount(ticks.stage_of)
     return [stage for stage in np.argsort(-loads, kind="stable").tolist() if windows.visits[stage].any()]
-
-
-def _exactly(run: Run, station: Station, ceiling: int) -> int | None:
-    if run.budget.iterations is not None and subsets.nominal_seconds(station) > max(
-        run.budget.nominal_seconds(station.times.size), 0.01
-    ):
-        return None
-    return subsets.least_cost(station, ceiling, run.budget)

@@ -18,10 +18,12 @@ class Station(NamedTuple):
     """
 
     costs: Costs
+    jobs: Ints  # their numbers in the shop
     times: Ints  # [machine, job]; negative where the job cannot use the machine
     changeovers: Ints  # [job before, job]
     first_setups: Ints  # [machine, job]
     least_setups: Ints  # [job]
+    lengths: Ints  # [job] its least time with its setup
     available: Ints  # [machine]
     heads: Ints  # [job] when it arrives at the earliest
     tails: Ints  # [job]
@@ -31,10 +33,12 @@ class Station(NamedTuple):
 def station_of(ticks: Ticks, windows: Windows, stage: int, costs: Costs) -> Station:
     jobs, machines, setups = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage), ticks.setups[stage]
     arrays = (
+        jobs,
         ticks.times[jobs][:, machines].T,
         np.zeros((len(jobs), len(jobs))) if setups is None else setups[np.ix_(jobs, jobs)],
         ticks.first_setups[jobs][:, machines].T,
         windows.least_setups[stage, jobs],
+        windows.least[stage, jobs],
         ticks.available[machines],
         windows.arrivals[stage, jobs],
         windows.tails[stage, jobs],

@@ -14,6 +14,7 @@ from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.runtime.budget import Budget
 
 MOST_JOBS = 16
+_LONGEST_FRONT = 64
 _MOST_PAIRS = 12_000_000
 """In all fronts together. Beyond its share of them a front merges its closest pairs, which can only lower the bound."""
 _END, _COST = 0, 1
@@ -26,6 +27,16 @@ class _Fronts(NamedTuple):
     least: Ints  # [set] its least cost on this machine
 
 
+class Tables(NamedTuple):
+    """[machine][set of jobs] The least cost on that machine alone, and shared with the machines before it.
+
+    For the last machine, only the set of all jobs is shared out.
+    """
+
+    own: list[Ints]
+    shared: list[Ints]
+
+
 def nominal_seconds(station: Station) -> float:
     machines, jobs = station.times.shape
     return float(machines * (2**jobs * jobs**2 * 1e-8 + 3**jobs * 2e-9))
@@ -33,29 +44,28 @@ def nominal_seconds(station: Station) -> float:
 
 def least_cost(station: Station, ceiling: int, budget: Budget) -> int | None:
     """That of the stage, or `ceiling` if it is no lower. None if time ran out."""
-    machines, jobs = station.times.shape
-    longest = min(64, _MOST_PAIRS // (jobs << jobs - 1))
-    pairs, starts = (
-        np.empty((longest * (jobs << jobs - 1) + 1, 2), dtype=np.int64),
-        np.zeros((jobs << jobs) + 1, dtype=np.int64),
-    )
-    shared = None
+    tables = tables_of(station, ceiling, budget)
+    return None if tables is None else min(int(tables.shared[-1][-1]), ceiling)
+
+
+def tables_of(station: Station, ceiling: int, budget: Budget) -> Tables | None:
+    """A cost of `ceiling` stands for that or more. None if time ran out."""
+    (machines, jobs), tables = station.times.shape, Tables([], [])
+    sets, states = 2**jobs, jobs * 2 ** (jobs - 1)
+    longest = min(_LONGEST_FRONT, _MOST_PAIRS // states)
+    pairs, starts = np.empty((longest * states + 1, 2), dtype=np.int64), np.zeros(jobs * sets + 1, dtype=np.int64)
     for machine in range(machines):
-        fronts, done = _Fronts(pairs, starts, longest, np.zeros(2**jobs, dtype=np.int64)), 1
-        for count in budget.slices(2**jobs - 1):
+        fronts, done = _Fronts(pairs, starts, longest, np.zeros(sets, dtype=np.int64)), 1
+        for count in budget.slices(sets - 1):
             _fill(station, machine, fronts, ceiling, done, done + count)
             done += count
-        if shared is None:
-            shared = fronts.least
-        else:  # from the largest set down, so that the smaller ones are still as they were
-            top = 2**jobs
-            for count in budget.slices(1 if machine == machines - 1 else top):
-                _share_out(station, shared, fronts.least, top - count, top)
-                top -= count
-        if budget.exhausted:
-            return None
-    assert shared is not None
-    return int(shared[-1])
+        shared, top = (tables.shared[-1] if machine else fronts.least).copy(), sets
+        for count in budget.slices(0 if not machine else 1 if machine == machines - 1 else sets):
+            _share_out(station, shared, fronts.least, top - count, top)
+            top -= count
+        tables.own.append(fronts.least)
+        tables.shared.append(shared)
+    return None if budget.exhausted else tables
 
 
 @kernel
@@ -115,7 +125,10 @@ def _shift(front: Ints, first: int, stop: int, to: int) -> None:
 
 @kernel
 def _share_out(station: Station, shared: Ints, own: Ints, first: int, stop: int) -> None:
-    """Let one more machine, with the costs `own`, take any part of each of these sets."""
+    """Let one more machine, with the costs `own`, take any part of each of these sets.
+
+    It goes from the largest set down, so that the smaller ones are still as they were.
+    """
     for members in range(stop - 1, first - 1, -1):
         least, part = shared[members], members
         while part:

@@ -33,6 +33,8 @@ def solve(run: Run) -> None:
         _warm_start(run)
         run = raise_bound(run, share_for_bounds(run.problem))
         if run.threads == 1:
+            if run.sketch:
+                _refine_again(run.part(0.15).reseeded(2))
             _intervals(run.within(run.budget.share(0.6)))
             _refine_again(run)
         else:

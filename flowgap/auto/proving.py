@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -27,34 +28,39 @@ Step = tuple[Callable[[Run], object], float]
 
 
 def share_for_bounds(problem: Problem) -> float:
-    """Of a solve's time. With many jobs a search gets nowhere, and the order that prices give is worth more."""
-    return float(np.interp(len(problem.instance.jobs), [300, 3000], [0.12, 0.6]))
+    """Of a solve's time. With few jobs a proof is near. With many, the order that prices give is worth much."""
+    jobs = len(problem.instance.jobs)
+    return 0.35 if jobs <= subsets.MOST_JOBS else float(np.interp(jobs, [300, 3000], [0.12, 0.6]))
 
 
 def raise_bound(run: Run, share: float, *others: Step) -> Run:
     """Spend a `share` of the run on the bounds that suit its problem, and on `others`.
 
-    One that ends early leaves its time to the later ones. Returns the run, with a hint if the prices gave one.
+    One that ends early leaves its time to the later ones. Returns the run, with their advice for the search.
     """
     problem, part = run.problem, run.part(share)
-    operations, hints = len(problem.instance.jobs) * len(problem.instance.stages), list[Ints]()
+    operations = len(problem.instance.jobs) * len(problem.instance.stages)
+    advice: dict[str, Any] = {}
     if part.budget.nominal_seconds(operations) < _LEAST_SECONDS or run.budget.exhausted:
         return run
     steps: list[Step] = []
     if "setup-time" in problem.coefficients and serves("changeovers", problem.for_term("setup-time")):
         steps.append((_changeovers, 0.2))
-    steps += [(partial(call, name), claim) for name, claim in _suitable(problem).items() if serves(name, problem)]
+    if len(problem.costs.peak_rates) and serves("edges", problem):
+        steps.append((partial(call, "edges"), 1))
+    if (claim := _claim_of_bottleneck(problem)) and serves("bottleneck", problem):
+        steps.append((lambda each: advice.update(sketch=call("bottleneck", each)), claim))
     steps += others
     if problem.costs.sums[:, RATE:].any():
         sums = problem.without_maxima()
         name, claim = ("prefixes", 2) if serves("prefixes", sums) else ("prices", 1)
-        steps += [(partial(_by_prices, name, hints), claim)] * serves(name, sums)
+        steps += [(lambda each: advice.update(hint=_by_prices(name, each)), claim)] * serves(name, sums)
     if not steps:
         return run
     for (step, _), budget in zip(steps, part.budget.split(*(claim for _, claim in steps)), strict=True):
         if not run.budget.exhausted:
             step(part.within(budget))
-    return replace(run, hint=hints[0]) if hints else run
+    return replace(run, **advice)
 
 
 def bound_each_term(run: Run, **settings: object) -> None:
@@ -72,22 +78,15 @@ def with_hint_for_ties(run: Run) -> Run:
     """A search that breaks ties has too little time to put many jobs in order, so prices for its term do that."""
     if not run.problem.tie or len(run.problem.instance.jobs) < _FEWEST_HINTED_JOBS:
         return run
-    alone, hints = run.aside(run.problem.for_term(run.problem.tie), run.part(0.3).budget), list[Ints]()
-    if serves("prices", alone.problem):
-        _by_prices("prices", hints, alone)
-    return replace(run, hint=hints[0]) if hints else run
+    alone = run.aside(run.problem.for_term(run.problem.tie), run.part(0.3).budget)
+    return replace(run, hint=call("prices", alone)) if serves("prices", alone.problem) else run
 
 
-def _suitable(problem: Problem) -> dict[str, float]:
-    """Their names and claims."""
-    jobs, claims = len(problem.instance.jobs), {}
-    if len(problem.costs.peak_rates):
-        claims["edges"] = 1.0
+def _claim_of_bottleneck(problem: Problem) -> float:
+    jobs = len(problem.instance.jobs)
     if jobs <= subsets.MOST_JOBS:
-        claims["bottleneck"] = 3.0
-    elif jobs <= _MOST_WALKING_JOBS and len(problem.costs.sums) and has_setups_beyond_families(problem.ticks):
-        claims["bottleneck"] = 1.0
-    return claims
+        return 3
+    return jobs <= _MOST_WALKING_JOBS and len(problem.costs.sums) > 0 and has_setups_beyond_families(problem.ticks)
 
 
 def _changeovers(run: Run) -> None:
@@ -96,11 +95,11 @@ def _changeovers(run: Run) -> None:
     run.adopt(alone)
 
 
-def _by_prices(name: str, hints: list[Ints], run: Run) -> None:
-    """Adds to `hints` the order in which the jobs' own paths go through the shop."""
+def _by_prices(name: str, run: Run) -> Ints | None:
+    """Returns the order of the jobs that their own paths suggest."""
     sums = run.aside(run.problem.without_maxima(), run.budget)
-    if (order := call(name, sums)) is not None:
-        hints.append(order)
+    order: Ints | None = call(name, sums)
     if sums.board.best:
         run.board.offer(*earliest.valued(run.problem, sums.board.best.order))
     run.adopt(sums)
+    return order

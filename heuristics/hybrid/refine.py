@@ -96,6 +96,8 @@ class _Search:
             found = self._order_jobs(start, (2 + turn) % 5, next(phases))
             if self.run.start and self.run.start.value < found.value:
                 found = self.run.start
+            if self.run.sketch and turn % 5 == 4:
+                found = self.run.sketch
             # With rounds to spare, some are hotter, and some see the true objective in place of the blurred one.
             heat = 2 ** (turn % (1 if count < 3 else 3 if count < 12 else 7))
             self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))

@@ -191,9 +191,9 @@ def test_pricing_a_stage_sees_setups_that_have_no_families():
     assert simple.value < 0.95 * best.value < walked.value <= best.value
 
 
-def test_the_dye_house_has_its_bound_from_the_jets():
+def test_the_dye_houses_optimum_is_proved_from_the_jets_and_the_stenter():
     proved = flowgap.bound(ROOT / "examples" / "dye-house.xlsx", objective="tardiness", method="bottleneck", **ENDLESS)
-    assert proved.value == 275
+    assert proved.value == 415
 
 
 @settings(max_examples=150)
@@ -254,3 +254,20 @@ def test_no_bound_passes_a_best_known_tardiness():
             DATA / "tardiness" / f"{row['instance']}.txt", objective="tardiness", time_limit=0.7, threads=1
         )
         assert proved.value <= int(row["upper_bound"]), row["instance"]
+
+
+@settings(max_examples=80)
+@given(st.integers(0, 999), st.sampled_from([goal[0] for goal in GOALS]), st.booleans())
+def test_following_the_bottleneck_is_exact_on_two_stages_if_it_is_the_first(seed, objective, has_schedule):
+    drawn = flowgap.generate(6, 2, machines=(1, 2), seed=seed)
+    first = replace(
+        drawn.stages[0], machines=[replace(each, times=4 * each.times) for each in drawn.stages[0].machines]
+    )
+    instance = Instance(drawn.jobs, [first, drawn.stages[1]])
+    best = flowgap.solve(instance, shop="hybrid", objective=objective, method="enumerate", **ENDLESS)
+    run = run_on(instance, "hybrid", objective)
+    if has_schedule:
+        call("spt" if serves("spt", run.problem) else "refine", run.within(Budget(iterations=0)))
+    call("bottleneck", run)
+    proved = float(run.board.bound * run.problem.unit)
+    assert proved == best.value if objective in ("flowtime", "makespan") else proved <= best.value
