@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.prices.paths import START
+from flowgap.bounds.prices.paths import DELAY, START
 from flowgap.bounds.prices.rounds import Rounds
-from flowgap.core.arrays import Array, Floats
+from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.runtime.budget import Budget
 
@@ -51,6 +51,8 @@ class Tariff(NamedTuple):
 class Ascended(NamedTuple):
     tariff: Tariff  # the running mean
     begins: Floats  # [job, stage] the running mean of the cell in which it began
+    delays: Floats  # [job] the running mean of its delay at its completion
+    spreads: Floats  # [job] the running mean of how far that was off
     rounds: int
     slowness: float  # the time that they took, over their nominal time
 
@@ -71,6 +73,7 @@ def ascend(rounds: Rounds, start: Tariff, steps: Steps, budget: Budget, most: in
     """Play at `most` so many rounds."""
     prices, tolls = (np.stack([each, 0 * each, each, 0 * each]) for each in start)
     begins, count = rounds.grid.begins.astype(np.float64), 0
+    delays, spreads = np.zeros((2, len(begins)))
     pyramid = np.zeros(2 * rounds.grid.cells, dtype=np.float32)
     for progress in _progress(budget, most):
         if rounds.play(prices[_NOW], tolls[_NOW], budget) is None:
@@ -80,8 +83,15 @@ def ascend(rounds: Rounds, start: Tariff, steps: Steps, budget: Budget, most: in
         factor, weight = steps.shrinking**progress, 1 / max(_REMEMBERED * count, 1)
         _step_prices(prices, steps.brief * factor, steps.lasting * factor, weight, pyramid)
         _step_tolls(tolls.reshape(4, -1), steps.toll * factor, weight)
-        begins += weight * (rounds.paths[:, :-1, START] - begins)
-    return Ascended(Tariff(prices[_MEAN], tolls[_MEAN]), begins, count, budget.elapsed / (count + 1) / rounds.seconds)
+        _note_paths(rounds.paths, begins, delays, spreads, weight)
+    return Ascended(
+        Tariff(prices[_MEAN].copy(), tolls[_MEAN].copy()),
+        begins,
+        delays,
+        spreads,
+        count,
+        budget.elapsed / (count + 1) / rounds.seconds,
+    )
 
 
 def _progress(budget: Budget, most: int) -> Iterator[float]:
@@ -90,6 +100,15 @@ def _progress(budget: Budget, most: int) -> Iterator[float]:
         if budget.exhausted:
             return
         yield max(done / most, budget.elapsed / budget.seconds if budget.iterations is None else 0)
+
+
+@kernel
+def _note_paths(paths: Ints, begins: Floats, delays: Floats, spreads: Floats, weight: float) -> None:
+    for job, path in enumerate(paths):
+        for stage in range(len(path) - 1):
+            begins[job, stage] += weight * (path[stage, START] - begins[job, stage])
+        delays[job] += weight * (path[-1, DELAY] - delays[job])
+        spreads[job] += weight * (abs(path[-1, DELAY] - delays[job]) - spreads[job])
 
 
 @kernel

@@ -21,16 +21,20 @@ _FEWEST_ROUNDS = (400, 1200)
 def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
     """With the finest exact grid on which a round takes no more than a tenth of the time."""
     rows, horizon = sum(each.count * len(each.changeovers) for each in families), max(horizon, 1)
-    passes = len(problem.instance.jobs) * (len(problem.ticks.stage_of) + 2 * len(families))
     limits = (
         _MOST_PRICES / rows,
-        0.1 * seconds / (passes * SECONDS_A_CELL),
+        0.1 * seconds / (passes(problem) * SECONDS_A_CELL),
         _FINEST_EXACT * horizon / windows.typical_length,
     )
     exact = math.ceil(horizon / max(min(limits), _FEWEST_CELLS))
     cells = max(math.ceil(horizon / exact), _FEWEST_CELLS)
     step = BLOCKS * 2 ** (cells // (2 * _FEWEST_CELLS)).bit_length()  # so that it can be halved down to a few blocks
     return Market.of(problem, windows, families, exact, -(-cells // step) * step)
+
+
+def passes(problem: Problem) -> int:
+    """Over a job's delays, in one round."""
+    return len(problem.instance.jobs) * (len(problem.ticks.stage_of) + 2 * len(problem.instance.stages))
 
 
 def coarsest(market: Market) -> int:

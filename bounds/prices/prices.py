@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import NamedTuple
 
 from flowgap.bounds.prices import grids
 from flowgap.bounds.prices.ascent import Ascended, Steps, Tariff, ascend
@@ -14,7 +15,6 @@ from flowgap.core.answers.prices import Multipliers
 from flowgap.core.arrays import Ints
 from flowgap.core.objectives.costs import FEE, RATE
 from flowgap.core.run import Run
-from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.windows import Windows
 
 _ROUNDS_A_JOB, _MOST_ROUNDS, _COARSE_ROUNDS, _TRIAL_ROUNDS = 200, 30_000, 500, 200
@@ -25,16 +25,30 @@ _LASTING_FROM_ZERO, _LASTING = 4, 0.12
 _SHRINKING, _LAST_SHRINKING = 0.1, 0.008
 
 
+class Priced(NamedTuple):
+    """Where the search for prices ended."""
+
+    market: Market
+    exact: Rounds  # on the exact grid
+    found: Ascended  # on the finest grid that there was time for
+    steps: Steps  # with which it began there
+    order: Ints  # of the jobs, as their own paths suggest
+
+
 def prices(run: Run, rounds: int | None) -> Ints | None:
     """Returns the order of the jobs that their own paths suggest; None if it had nothing to do."""
+    priced = find_prices(run, rounds)
+    return priced and priced.order
+
+
+def find_prices(run: Run, rounds: int | None) -> Priced | None:
     problem, windows, costs = run.problem, Windows.of(run.problem.ticks), run.problem.costs
     run.board.prove(problem.value(windows.arrivals[-1], int(windows.least_setups.sum())))  # at prices of 0
     if run.budget.exhausted or not windows.visits.any() or not costs.sums[:, RATE:].any():
         return None
+    most = rounds or min(_ROUNDS_A_JOB * len(problem.instance.jobs), _MOST_ROUNDS)
     with ThreadPoolExecutor(max(run.threads - 1, 1), thread_name_prefix="flowgap") as pool:
-        return _Search(run, windows, pool).solve(
-            rounds or min(_ROUNDS_A_JOB * len(problem.instance.jobs), _MOST_ROUNDS)
-        )
+        return _Search(run, windows, pool).solve(most)
 
 
 class _Search:
@@ -46,7 +60,7 @@ class _Search:
         # On a long line the worth of a job's time is spread over more machines.
         self.worth = (rate + 0.25 * (fee / self.length + costs.setup_rate)) * (4 / len(self.families)) ** 0.75
 
-    def solve(self, most: int) -> Ints:
+    def solve(self, most: int) -> Priced:
         run, market = self.run, self._market(self._busy_until(min(most, _TRIAL_ROUNDS)))
         exact = Rounds(market.grid(1), self.pool, run.threads)
         levels, found = grids.levels(market, exact.seconds, self.seconds), None
@@ -58,11 +72,16 @@ class _Search:
             share, count = (0.5 ** (finer + 1), min(most, _COARSE_ROUNDS)) if finer else (1, most)
             budget = run.budget.share(1, at_most=max(run.budget.remaining - reserve, 0)).share(share)
             count = self._affordable(count, share / 2, rounds)
-            found = self._ascend(market, rounds, found and found.tariff, budget, count, is_last=not finer)
+            steps = self._steps(market, rounds, is_first=not found, is_last=not finer)
+            found = ascend(
+                rounds, found.tariff.on(rounds.grid.cells) if found else Tariff.free(rounds), steps, budget, count
+            )
+            run.board.count(price_rounds=found.rounds)
             if not finer or exact.seconds < 0.02 * self.seconds:
                 self._prove(market, exact, found.tariff)
         assert found
-        return likely_order(run.problem, self.windows, found.begins * levels[-1] * market.exact)
+        order = likely_order(run.problem, self.windows, found.begins * levels[-1] * market.exact)
+        return Priced(market, exact.alone(), found, steps, order)
 
     def _busy_until(self, count: int) -> int:
         """Until when the machines are worth pricing. That only has to be about right, so a coarse trial decides."""
@@ -70,9 +89,8 @@ class _Search:
         for _ in range(3):
             market = self._market(int(1.3 * horizon))
             rounds = Rounds(market.grid(coarseness := grids.coarsest(market)), self.pool, self.run.threads)
-            trial = self._ascend(
-                market, rounds, None, self.run.budget.share(0.04), self._affordable(count, 0.04, rounds)
-            )
+            steps, budget = self._steps(market, rounds, is_first=True, is_last=False), self.run.budget.share(0.04)
+            trial = ascend(rounds, Tariff.free(rounds), steps, budget, self._affordable(count, 0.04, rounds))
             ends = trial.begins * coarseness * market.exact + 1.5 * self.windows.least.T
             horizon = max(int(1.05 * ends.max()), int(0.8 * horizon))
             if horizon < market.exact * market.cells:
@@ -88,21 +106,15 @@ class _Search:
             return count
         return min(count, math.ceil(share * self.seconds / rounds.seconds))
 
-    def _ascend(
-        self, market: Market, rounds: Rounds, start: Tariff | None, budget: Budget, count: int, is_last: bool = False
-    ) -> Ascended:
+    def _steps(self, market: Market, rounds: Rounds, is_first: bool, is_last: bool) -> Steps:
         money, cell = float(market.scale) * self.worth, market.exact * market.cells / rounds.grid.cells
         crowd = max(len(rounds.grid.begins) / 1000, 1)  # the more jobs compete, the further prices have to go
-        steps = Steps(
+        return Steps(
             brief=money * cell * _BRIEF,
-            lasting=money * cell * crowd * (_LASTING if start else _LASTING_FROM_ZERO),
+            lasting=money * cell * crowd * (_LASTING_FROM_ZERO if is_first else _LASTING),
             toll=money * self.length * _TOLL,
             shrinking=_LAST_SHRINKING if is_last else _SHRINKING,
         )
-        tariff = start.on(rounds.grid.cells) if start else Tariff.free(rounds)
-        found = ascend(rounds, tariff, steps, budget, count)
-        self.run.board.count(price_rounds=found.rounds)
-        return found
 
     def _prove(self, market: Market, exact: Rounds, tariff: Tariff) -> None:
         value = exact.play(*tariff.on(market.cells), self.run.budget)

@@ -14,6 +14,8 @@ from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.runtime.budget import SLICE_SECONDS, Budget
 
+LEAST_SECONDS = 6e-5
+"""Nominal, for a round in the smallest shop."""
 SECONDS_A_CELL = 1e-10
 """Nominal, for one of a job's passes over its delays."""
 _WORTH_THREADS = 4e-4
@@ -24,7 +26,7 @@ def _seconds_a_round(grid: Grid) -> float:
     """Nominal, for one thread."""
     passes = int(grid.windows.sum()) * (len(grid.opens) + 2 * len(grid.tolled))
     return (
-        6e-5
+        LEAST_SECONDS
         + SECONDS_A_CELL * passes
         + 2e-9 * grid.cells * int((np.diff(grid.rows) ** 2).sum())
         + 1e-7 * grid.begins.size
@@ -52,6 +54,15 @@ class Rounds:
         self._pool, self._scratches = pool, [new_scratch(grid) for _ in range(threads)]
         pieces = min(threads * math.ceil(self.seconds / SLICE_SECONDS), jobs)
         self._pieces = list(pairwise(np.linspace(0, jobs, pieces + 1).astype(int).tolist()))
+
+    def alone(self) -> "Rounds":
+        """The same, from now on without other threads."""
+        self._pool = None
+        return self
+
+    def change_rules(self, grid: Grid) -> None:
+        """Go on with the same cells and operations, where the last paths may not be allowed."""
+        self.grid, self.paths = grid, no_paths(grid)
 
     def play(self, prices: Array, tolls: Array, budget: Budget) -> int | None:
         """None if the budget ran out first."""

@@ -6,14 +6,15 @@ import numpy as np
 
 from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
+from flowgap.core.objectives.costs import RATE
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.windows import Windows
 from flowgap.methods.table import call, call_if_able, serves
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
-_PROVABLE = {True: 60, False: 150}
-"""The most operations, with and without setups, at which CP-SAT has a chance of a proof."""
+_PROVABLE, _PROVABLE_IF_SIMPLE = 60, 150
+"""The most operations at which CP-SAT has a chance of a proof. Simple is with no setups, and no sum of times."""
 
 
 def quick_bound(run: Run) -> None:
@@ -96,7 +97,8 @@ def _enumerate_if_tiny(run: Run) -> None:
 
 def _provable(run: Run) -> bool:
     ticks, stages = run.problem.ticks, range(len(run.problem.ticks.setups))
-    is_small = len(ticks.due) * len(stages) <= _PROVABLE[any(map(ticks.has_setups, stages))]
+    is_simple = not (any(map(ticks.has_setups, stages)) or run.problem.costs.sums[:, RATE].any())
+    is_small = len(ticks.due) * len(stages) <= (_PROVABLE_IF_SIMPLE if is_simple else _PROVABLE)
     return is_small and serves("cp-sat", run.problem)
 
 

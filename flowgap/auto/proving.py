@@ -30,7 +30,7 @@ Step = tuple[Callable[[Run], object], float]
 def share_for_bounds(problem: Problem) -> float:
     """Of a solve's time. With few jobs a proof is near. With many, the order that prices give is worth much."""
     jobs = len(problem.instance.jobs)
-    return 0.35 if jobs <= subsets.MOST_JOBS else float(np.interp(jobs, [300, 3000], [0.12, 0.6]))
+    return 0.35 if jobs <= subsets.MOST_JOBS else float(np.interp(jobs, [50, 80, 300, 3000], [0.25, 0.12, 0.12, 0.6]))
 
 
 def raise_bound(run: Run, share: float, *others: Step) -> Run:
@@ -53,8 +53,8 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
     steps += others
     if problem.costs.sums[:, RATE:].any():
         sums = problem.without_maxima()
-        name, claim = ("prefixes", 2) if serves("prefixes", sums) else ("prices", 1)
-        steps += [(lambda each: advice.update(hint=_by_prices(name, each)), claim)] * serves(name, sums)
+        if name := next((each for each in ("prefixes", "splits", "prices") if serves(each, sums)), None):
+            steps.append((lambda each: advice.update(hint=_by_prices(name, each)), 2 if name == "prefixes" else 1))
     if not steps:
         return run
     for (step, _), budget in zip(steps, part.budget.split(*(claim for _, claim in steps)), strict=True):

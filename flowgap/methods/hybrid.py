@@ -150,6 +150,13 @@ METHODS = (
     ),
     *bounds_for("hybrid"),
     _method(
+        "splits",
+        kind="bound",
+        support=support.SPLITS,
+        function="bounds.prices.splits:splits",
+        summary="prices, and then branching on when a job is complete, with new prices on each side",
+    ),
+    _method(
         "lp",
         support=ZERO_ONE_MODEL,
         kind="bound",

@@ -56,6 +56,11 @@ PREFIXES = Support(
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )
+SPLITS = Support(
+    rules=("releases", "availability", "setups", "skips", "weights"),
+    terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
+    sums=True,
+)
 BOTTLENECK = Support(
     rules=("releases", "availability", "setups", "skips", "weights"),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),

@@ -43,12 +43,12 @@ def optimum(instance, shop, objective, share=1):
     return min(naive.value(instance, objective, share, ends) for ends in naive.outcomes(instance, shop))
 
 
-@pytest.mark.parametrize("method", ["prices", "prefixes", "bottleneck", "changeovers", "edges"])
+@pytest.mark.parametrize("method", ["prices", "splits", "prefixes", "bottleneck", "changeovers", "edges"])
 @settings(max_examples=250)
 @given(case=small_shops, goal=st.sampled_from([*GOALS, *((objective, 1) for objective in SUMMED)]))
 def test_no_bound_passes_the_optimum(method, case, goal):
     goal = ("setup-time", 1) if method == "changeovers" else goal
-    run = run_on(*case, goal[0], iterations=2000, lambda_=goal[1])
+    run = run_on(*case, goal[0], iterations=10**5 if method == "splits" else 2000, lambda_=goal[1])
     if serves(method, run.problem):
         call(method, run)
         assert run.board.bound * run.problem.unit <= optimum(*case, *goal)
@@ -271,3 +271,15 @@ def test_following_the_bottleneck_is_exact_on_two_stages_if_it_is_the_first(seed
     call("bottleneck", run)
     proved = float(run.board.bound * run.problem.unit)
     assert proved == best.value if objective in ("flowtime", "makespan") else proved <= best.value
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_splits_raise_the_bound_of_prices_and_stay_below_the_optimum(seed):
+    drawn, family = flowgap.generate(7, 2, machines=(1, 2), seed=seed), np.arange(7) % 3
+    stages = [replace(stage, setups=stage.setups[np.ix_(family, family)]) for stage in drawn.stages]
+    options = {"shop": "hybrid", "objective": "flowtime + setup-time", **ENDLESS}
+    plain, split, best = (
+        flowgap.bound(Instance(drawn.jobs, stages), method=method, **options)
+        for method in ("prices", "splits", "enumerate")
+    )
+    assert plain.value < split.value <= best.value
