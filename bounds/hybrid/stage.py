@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.hybrid.loads import load_bound
-from flowgap.core.arrays import NEVER, Bools, Ints
+from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.data.ticks import UNDATED, Ticks
 from flowgap.core.objectives.costs import term_value
 from flowgap.core.run import Run
@@ -65,10 +65,12 @@ def _bound_max_tardiness(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int
             yield _makespan(_Stage(jobs, machines, each.heads[dated], each.lengths[dated], tails)) - latest
 
 
-def _bound_tardy_jobs(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
+def _bound_tardy_jobs(ticks: Ticks, windows: Windows, run: Run) -> Iterator[int]:
     late = windows.arrivals[-1] > ticks.due
     for each in _stages(ticks, windows).values():
-        yield int(late.sum()) + _too_many(each, ticks.due, late)
+        in_doubt = np.flatnonzero(~late[each.jobs] & (ticks.due[each.jobs] < UNDATED))
+        by_arrival = in_doubt[np.argsort(each.heads[in_doubt], kind="stable")]
+        yield int(late.sum()) + _too_many_by_periods(each, ticks.due, by_arrival, 0 if run.budget.exhausted else 3)
 
 
 def _bound_setup_time(_: Ticks, windows: Windows, __: Run) -> Iterator[int]:
@@ -107,11 +109,20 @@ def _makespan(stage: _Stage) -> int:
     return int(bound)
 
 
-def _too_many(stage: _Stage, due: Ints, late: Bools) -> int:
-    """How many more jobs must be tardy: Moore and Hodgson's rule, on one machine as fast as all together."""
-    open_ = ~late[stage.jobs] & (due[stage.jobs] < UNDATED)
-    deadlines, lengths = (due[stage.jobs] - stage.tails)[open_], stage.lengths[open_]
-    begin, work, dropped = int(stage.heads.min(where=open_, initial=NEVER)), 0, 0
+def _too_many_by_periods(stage: _Stage, due: Ints, by_arrival: Ints, halvings: int) -> int:
+    """How many of these jobs must be tardy. In halves it may be more: the later one loses the time before it."""
+    together = _too_many(stage, due, by_arrival)
+    if not halvings or len(by_arrival) < 4:
+        return together
+    return max(
+        together, sum(_too_many_by_periods(stage, due, half, halvings - 1) for half in np.array_split(by_arrival, 2))
+    )
+
+
+def _too_many(stage: _Stage, due: Ints, chosen: Ints) -> int:
+    """Moore and Hodgson's rule, on one machine as fast as all together."""
+    deadlines, lengths = (due[stage.jobs] - stage.tails)[chosen], stage.lengths[chosen]
+    begin, work, dropped = int(stage.heads[chosen].min(initial=NEVER)), 0, 0
     longest: list[int] = []
     for deadline, length in sorted(zip(deadlines.tolist(), lengths.tolist(), strict=True)):
         heappush(longest, -length)

@@ -4,8 +4,10 @@ For each stage in turn, `reach[delay]` is the least that the job can have paid t
 A stage takes three passes over the delays, a vector at a time, and each rule of a shop has its place in one of them:
 
 1. what the job must pay to begin then: a toll;
-2. each machine, with its prices, its lag, and the times at which the job cannot begin there;
-3. the wait until the next stage, which is a running minimum.
+2. each machine, with its prices, its lag, and the times at which the job cannot begin there. Down periods go here;
+3. the wait until the next stage, which is a running minimum. A longest wait would limit how far back that looks.
+
+A least wait belongs in the grid's `begins`, and a deadline is one more ramp, as `splits` shows.
 
 The job's window of delays ends where its own cost alone would exceed that of its last path.
 """

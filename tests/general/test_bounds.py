@@ -283,3 +283,9 @@ def test_splits_raise_the_bound_of_prices_and_stay_below_the_optimum(seed):
         for method in ("prices", "splits", "enumerate")
     )
     assert plain.value < split.value <= best.value
+
+
+def test_tardy_jobs_are_counted_in_each_period():
+    """Two rushes, far apart. In each only one of three jobs can be on time."""
+    instance = Instance.from_times([[10]] * 6, release=[0] * 3 + [500] * 3, due=[10] * 3 + [510] * 3)
+    assert flowgap.bound(instance, objective="tardy-jobs", method="stage", **ENDLESS).value == 4
