@@ -130,3 +130,7 @@ def in_order(instance, shop, sequence):
 
 def best_order(instance, shop, objective, share):
     return min(value(instance, objective, share, ends) for ends in outcomes(instance, shop))
+
+
+def least(instance, shop, objective, share=1):
+    return min(value(instance, objective, share, ends) for ends in outcomes(instance, shop))

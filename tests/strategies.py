@@ -99,3 +99,13 @@ small_shops = st.one_of(
     st.tuples(hybrid_shops(jobs=(3, 4, 5), machines=(1,)), st.sampled_from(["permutation", "no-wait"])),
 )
 """Pairs of an instance and a kind of shop, small enough to enumerate."""
+
+
+SUMMED = [
+    "flowtime",
+    "tardiness",
+    "tardy-jobs",
+    "tardiness + 0.1*setup-time",
+    "0.3*flowtime + 5*tardy-jobs + setup-time",
+]
+ENDLESS = {"time_limit": 600, "threads": 1}

@@ -20,6 +20,7 @@ from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.kernels.lanes import add, load, minimum, splat, store
+from flowgap.core.kernels.vector_type import BYTES
 from flowgap.core.run import Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.tour import Tour
@@ -138,7 +139,7 @@ def _arrive(walks: _Walks) -> int:
 @kernel
 def _minimum_of_sums(onward: Array, excess: Array, reach: Array) -> None:
     """reach[b] = min over a of excess[a] + onward[a, b], four rows at a time to spare loads and stores."""
-    vectors, last = len(reach) * reach.itemsize // lanes.BYTES, len(excess) - 1
+    vectors, last = len(reach) * reach.itemsize // BYTES, len(excess) - 1
     reach[:] = _FAR
     for a in range(0, len(excess), 4):
         b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)

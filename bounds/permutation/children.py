@@ -16,6 +16,7 @@ from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined
 from flowgap.core.kernels.lanes import add, bit_count, bits_less, load, lowest_bit, maximum, splat, spread, store
+from flowgap.core.kernels.vector_type import BYTES
 from flowgap.core.timing import grid
 
 FRONT, BACK, REST = 0, 1, 2
@@ -34,7 +35,7 @@ class Brood(NamedTuple):
 
 def new_brood(times: Ints, horizon: int = 0) -> Brood:
     lane = lanes.narrowest(max(grid.longest_makespan(times), horizon))
-    width = lanes.BYTES // lane.itemsize
+    width = BYTES // lane.itemsize
     blocks = lanes.padded(times.T, lane).reshape(times.shape[1], -1, width).transpose(1, 0, 2)
     bounds, alive = lanes.padded(np.zeros((2, len(blocks), width)), lane), np.zeros((2, len(blocks) + 8), np.int64)
     return Brood(lanes.words(times, lane), lanes.padded(blocks, lane), bounds, alive, lanes.word_scale(lane))
@@ -100,7 +101,7 @@ def place(brood: Brood, node: Array, side: int, job: int, child: Array) -> None:
 def without(brood: Brood, free: Array, job: int, rest: Array) -> None:
     for block in range(len(free)):
         rest[block] = free[block]
-    width = lanes.BYTES // brood.columns.itemsize
+    width = BYTES // brood.columns.itemsize
     rest[job // width] &= ~(1 << job % width)
 
 

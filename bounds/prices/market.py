@@ -17,11 +17,11 @@ import numpy as np
 from flowgap.bounds.families import Families, families_of, one_family
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.data.ticks import UNDATED
-from flowgap.core.kernels import lanes
+from flowgap.core.kernels.vector_type import BYTES
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.windows import BARRED, Windows
 
-LANES = lanes.BYTES // 4
+LANES = BYTES // 4
 DEAREST = 2**29
 """No job's own cost, and no operation's price or toll, is higher. So 32 bits hold a path and one more step."""
 BLOCKS = 32
@@ -65,15 +65,14 @@ class Market:
 
     @classmethod
     def of(cls, problem: Problem, windows: Windows, families: list[Families], exact: int, cells: int) -> "Market":
-        costs, lengths = problem.costs, np.where(windows.lengths < BARRED, windows.lengths, 0)
+        costs, lengths = (
+            problem.costs,
+            np.where(windows.lengths < BARRED, np.minimum(windows.lengths, 2 * cells * exact), 0),
+        )
         longest_ways = np.maximum.reduceat(lengths, problem.ticks.first_machines, axis=1).sum(axis=1)
         start, rate, fee = costs.sums.astype(np.float64).swapaxes(0, 1)
         # A window ends less than three times a job's longest way, and a vector of the coarsest cells, after the prices.
-        latest = (
-            1.2 * max(cells * exact, int(windows.arrivals.max()), int(problem.ticks.available.max()))
-            + 3 * longest_ways
-            + 40 * exact
-        )
+        latest = 1.2 * max(cells * exact, int(windows.arrivals.max())) + 3 * longest_ways + 40 * exact
         dearest_job = (rate * np.maximum(latest - start, 0) + fee).sum(axis=0).max(initial=0)
         dearest_operation = (rate.sum() + costs.setup_rate) * lengths.max() + fee.sum(axis=0).max(initial=0)
         scale = Fraction(2) ** math.floor(math.log2(DEAREST / max(dearest_job, dearest_operation, 1)))
@@ -96,8 +95,14 @@ class Market:
         else:
             spans, ends = np.maximum(in_cells(lengths), 1), in_cells(ticks.release[:, None] + np.cumsum(least, axis=1))
             lags, begins = in_cells(lengths - least[:, stage_of]), np.c_[in_cells(ticks.release), ends[:, :-1]]
+        # A machine may be far too slow or too late to matter. Taking it for better than it is keeps the windows short.
+        spans, lags, available = (
+            np.minimum(spans, cells),
+            np.minimum(lags, cells),
+            np.minimum(ticks.available, cells * cell),
+        )
         arrivals = windows.arrivals.T
-        starts = np.maximum(np.maximum(arrivals[:, stage_of], arrivals[:, stage_of + 1] - lengths), ticks.available)
+        starts = np.maximum(np.maximum(arrivals[:, stage_of], arrivals[:, stage_of + 1] - lengths), available)
         soonest = np.maximum(in_cells(starts) - begins[:, stage_of], 0) * usable
         # From this delay on all is free, so a later path does no better than the same one with no more waiting.
         free_from = np.maximum(cells - in_cells(ticks.release), soonest.max(axis=1))
@@ -112,7 +117,7 @@ class Market:
             may_wait=self.problem.shop != "no-wait" or cell > 1 or any(map(ticks.has_setups, range(len(machines) - 1))),
             machines=machines,
             rows=np.cumsum([0, *counts]),
-            opens=in_cells(ticks.available),
+            opens=in_cells(available),
             changeovers=np.minimum(in_cells(changeovers), cells),
             changeover_costs=self._money(costs.setup_rate * np.minimum(changeovers, self.problem.horizon)),
             tolled=np.where(has_families, np.cumsum(has_families) - 1, -1),
@@ -120,7 +125,7 @@ class Market:
             begins=np.ascontiguousarray(np.where(windows.visits.T, begins, -1)),
             spans=np.ascontiguousarray(np.where(usable, spans, -1)),
             shares=np.ascontiguousarray(
-                np.where(coarseness == 1, 1, lengths / np.maximum(spans * cell, 1)), np.float32
+                np.where(coarseness == 1, 1, np.minimum(lengths / np.maximum(spans * cell, 1), 1.5)), np.float32
             ),
             lags=np.ascontiguousarray(lags),
             soonest=np.ascontiguousarray(soonest),

@@ -6,18 +6,25 @@ and the extremes.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
 
 from flowgap.core.arrays import Array, Ints
-
-BYTES = 64
+from flowgap.core.kernels.vector_type import (
+    BYTES,
+    Vector,
+    element_address,
+    extreme,
+    loading,
+    operation,
+    repeat,
+    row_address,
+    shuffled,
+    storing,
+)
 
 
 def narrowest(horizon: int) -> np.dtype[Any]:
@@ -51,114 +58,51 @@ def word_scale(lane: np.dtype[Any]) -> int:
     return 0x10001 if lane.itemsize == 2 else 1
 
 
-class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, lane: Any) -> None:
-        super().__init__(f"Vector({lane})")
-        self.lane = lane
-        self.real = isinstance(lane, types.Float)
-        self.llvm = _llvm_vector(ir.FloatType() if self.real else ir.IntType(lane.bitwidth))
-
-
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, vector: _Vector) -> None:
-        super().__init__(manager, vector, vector.llvm)
-
-
-def _llvm_vector(element: Any) -> Any:
-    return ir.VectorType(element, 8 * BYTES // getattr(element, "width", 32))
-
-
-def _repeat(builder: Any, scalar: Any) -> Any:
-    kind = _llvm_vector(scalar.type)
-    single = builder.insert_element(kind(ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), kind.count)(None))
-
-
-def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    rows = builder.bitcast(array.data, _Vector(signature.args[0].dtype).llvm.as_pointer())
-    return builder.gep(rows, [context.cast(builder, arguments[1], signature.args[1], types.intp)])
-
-
-def _element_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    element = builder.gep(array.data, [context.cast(builder, arguments[1], signature.args[1], types.intp)])
-    return builder.bitcast(element, _Vector(signature.args[0].dtype).llvm.as_pointer())
-
-
-def _shuffled(builder: Any, vector: Any, sources: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(sources))(sources))
-
-
-def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
-    compiled: Callable[..., Any] = intrinsic(definition)
-    return compiled
-
-
-@_operation
+@operation
 def load(_: Any, array: Any, row: Any) -> Any:
     """A row of an array from `vectors`."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _row_address(context, builder, signature, arguments)
-        return builder.load(address, typ=signature.return_type.llvm, align=1)
-
-    return _Vector(array.dtype)(array, row), emit
+    return Vector(array.dtype)(array, row), loading(row_address)
 
 
-@_operation
+@operation
 def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     """Overwrite a row of an array from `vectors`."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=1)
-
-    return types.void(array, row, _Vector(array.dtype)), emit
+    return types.void(array, row, Vector(array.dtype)), storing(row_address)
 
 
-@_operation
+@operation
 def load_at(_: Any, array: Any, first: Any) -> Any:
     """A vector's worth of a contiguous array, from any element on. The array must have that many more."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _element_address(context, builder, signature, arguments)
-        return builder.load(address, typ=signature.return_type.llvm, align=1)
-
-    return _Vector(array.dtype)(array, first), emit
+    return Vector(array.dtype)(array, first), loading(element_address)
 
 
-@_operation
+@operation
 def store_at(_: Any, array: Any, first: Any, vector: Any) -> Any:
     """Overwrite what `load_at` would read."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _element_address(context, builder, signature, arguments), align=1)
-
-    return types.void(array, first, _Vector(array.dtype)), emit
+    return types.void(array, first, Vector(array.dtype)), storing(element_address)
 
 
-@_operation
+@operation
 def splat(_: Any, like: Any, scalar: Any) -> Any:
     """`scalar` in every lane, for the lane type of the array `like`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _repeat(builder, context.cast(builder, arguments[1], scalar, like.dtype))
+        return repeat(builder, context.cast(builder, arguments[1], scalar, like.dtype))
 
-    return _Vector(like.dtype)(like, scalar), emit
+    return Vector(like.dtype)(like, scalar), emit
 
 
-@_operation
+@operation
 def spread(_: Any, like: Any, word: Any) -> Any:
     """As `splat`, for an element of an array from `words`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(_repeat(builder, arguments[1]), signature.return_type.llvm)
+        return builder.bitcast(repeat(builder, arguments[1]), signature.return_type.llvm)
 
-    return _Vector(like.dtype)(like, word), emit
+    return Vector(like.dtype)(like, word), emit
 
 
-@_operation
+@operation
 def indices(_: Any, like: Any) -> Any:
     """0, 1, 2, ...: each lane's own number."""
 
@@ -166,54 +110,42 @@ def indices(_: Any, like: Any) -> Any:
         kind = signature.return_type.llvm
         return kind([kind.element(lane) for lane in range(kind.count)])
 
-    return _Vector(like.dtype)(like), emit
+    return Vector(like.dtype)(like), emit
 
 
-@_operation
+@operation
 def add(_: Any, a: Any, b: Any) -> Any:
     """a + b. The caller has chosen a lane type in which it cannot overflow."""
     return a(a, a), lambda context, builder, signature, arguments: (builder.fadd if a.real else builder.add)(*arguments)
 
 
-@_operation
+@operation
 def subtract(_: Any, a: Any, b: Any) -> Any:
     return a(a, a), lambda context, builder, signature, arguments: builder.sub(*arguments)
 
 
-@_operation
+@operation
 def divide(_: Any, a: Any, b: Any) -> Any:
     """For floats."""
     return a(a, a), lambda context, builder, signature, arguments: builder.fdiv(*arguments)
 
 
-@_operation
+@operation
 def multiply(_: Any, a: Any, b: Any) -> Any:
     return a(a, a), lambda context, builder, signature, arguments: builder.mul(*arguments)
 
 
-@_operation
+@operation
 def maximum(_: Any, a: Any, b: Any) -> Any:
-    return a(a, a), _extreme("max")
+    return a(a, a), extreme("max")
 
 
-@_operation
+@operation
 def minimum(_: Any, a: Any, b: Any) -> Any:
-    return a(a, a), _extreme("min")
+    return a(a, a), extreme("min")
 
 
-def _extreme(which: str) -> Callable[..., Any]:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = signature.return_type
-        if vector.real:
-            return builder.select(builder.fcmp_ordered(">" if which == "max" else "<", *arguments), *arguments)
-        name = f"llvm.{'s' if vector.lane.signed else 'u'}{which}.v{vector.llvm.count}i{vector.lane.bitwidth}"
-        declared = cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector.llvm, [vector.llvm] * 2), name)
-        return builder.call(declared, arguments)
-
-    return emit
-
-
-@_operation
+@operation
 def running_minimum(_: Any, a: Any) -> Any:
     """In each lane, the least of that lane and all before it."""
 
@@ -221,32 +153,32 @@ def running_minimum(_: Any, a: Any) -> Any:
         (vector,), count, size = arguments, a.llvm.count, 1
         while size < count:  # the upper half of each group of lanes takes in the last of the lower half
             sources = [lane // size * size - 1 if lane & size else lane for lane in range(count)]
-            vector = _extreme("min")(context, builder, signature, [vector, _shuffled(builder, vector, sources)])
+            vector = extreme("min")(context, builder, signature, [vector, shuffled(builder, vector, sources)])
             size *= 2
         return vector
 
     return a(a), emit
 
 
-@_operation
+@operation
 def last_everywhere(_: Any, a: Any) -> Any:
     """The last lane, in every lane."""
     count = a.llvm.count
-    return a(a), lambda context, builder, signature, arguments: _shuffled(builder, arguments[0], [count - 1] * count)
+    return a(a), lambda context, builder, signature, arguments: shuffled(builder, arguments[0], [count - 1] * count)
 
 
-@_operation
+@operation
 def scaled(_: Any, a: Any, factor: Any) -> Any:
     """32-bit integers times a 32-bit float, as nearly as such floats allow."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        factors = _repeat(builder, arguments[1])
+        factors = repeat(builder, arguments[1])
         return builder.fptosi(builder.fmul(builder.sitofp(arguments[0], factors.type), factors), a.llvm)
 
     return a(a, types.float32), emit
 
 
-@_operation
+@operation
 def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where a < b, and `otherwise` in the rest."""
 
@@ -257,7 +189,7 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return a(a, a, a, a), emit
 
 
-@_operation
+@operation
 def bits_less(_: Any, a: Any, b: Any) -> Any:
     """An integer with a bit set for each lane in which a < b."""
 
@@ -268,12 +200,12 @@ def bits_less(_: Any, a: Any, b: Any) -> Any:
     return types.int64(a, a), emit
 
 
-@_operation
+@operation
 def bit_count(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
-@_operation
+@operation
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The number of the lowest bit that is set."""
     true = ir.IntType(1)(1)

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from flowgap.core.objectives.registry import TERMS
 from flowgap.methods.entry import Method
 from flowgap.methods.table import METHODS
 
@@ -12,7 +13,8 @@ def catalogue() -> str:
         "\n".join([f"{shop} shop", *(line for method in methods for line in _lines(method))])
         for shop, methods in groupby(METHODS, key=lambda method: method.shop)
     ]
-    return "\n\n".join([*sections, "Choose with --shop and --method; change a parameter with --set KEY=VALUE."])
+    terms = "\n".join(["terms of an objective\n", *(f"  {term.name:<15}{term.meaning}" for term in TERMS.values())])
+    return "\n\n".join([*sections, terms, "Choose with --shop and --method; change a parameter with --set KEY=VALUE."])
 
 
 def _lines(method: Method) -> list[str]:

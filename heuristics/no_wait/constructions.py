@@ -13,6 +13,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.kernels.lanes import add, load, minimum, multiply, splat, store
+from flowgap.core.kernels.vector_type import BYTES
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.tour import Tour
 
@@ -172,7 +173,7 @@ def _price_insertions(draft: _Draft, count: int) -> None:
         weight, onward, inward = draft.slope * (count + 1 - position) + draft.base, draft.onward[a], draft.inward[b]
         fixed = splat(like, draft.slope * start - weight * onward[b])
         arriving, leaving = splat(like, weight + draft.slope), splat(like, weight)
-        for v in range(len(like) * like.itemsize // lanes.BYTES):
+        for v in range(len(like) * like.itemsize // BYTES):
             cost = add(fixed, add(multiply(arriving, load(onward, v)), multiply(leaving, load(inward, v))))
             store(like, v, cost if position == 1 else minimum(cost, load(like, v)))
         start += onward[b]
