@@ -101,7 +101,7 @@ def solve(
         stats={"iterations": 0, "insertions": 0} | dict(run.board.stats),
         trace=tuple(_in_user_units(plan, *point) for point in run.board.history),
         interrupted=interrupted,
-        **_grounds(run, plan),
+        **_grounds(run, plan, proved),
         from_value=None if plan.from_value is None else to_number(plan.from_value),
     )
 
@@ -142,15 +142,16 @@ def bound(
         seconds=run.budget.elapsed,
         stats=dict(run.board.stats),
         interrupted=interrupted,
-        **_grounds(run, plan),
+        **_grounds(run, plan, proved),
     )
 
 
-def _grounds(run: Run, plan: Replan) -> dict[str, Any]:
+def _grounds(run: Run, plan: Replan, proved: Fraction) -> dict[str, Any]:
     """The fields that say what a bound rests on."""
     found, tick = run.board.multipliers, run.problem.ticks.tick * (plan.frozen.ticks.tick if plan.frozen else 1)
     prices = found and Prices(plan.whole.instance, found, tick)
-    return {"bound_method": " + ".join(run.board.bound_methods) or None, "prices": prices}
+    methods = run.board.bound_methods if proved else ()  # after a second Ctrl-C a method may still be posting
+    return {"bound_method": " + ".join(methods) or None, "prices": prices}
 
 
 def _require_hooks(progress: object, cancel: object) -> None:

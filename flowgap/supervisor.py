@@ -34,7 +34,7 @@ def supervise(
         try:
             if wait([task], _GRACE_SECONDS).done:
                 task.result()
-        except KeyboardInterrupt:  # a second Ctrl-C cuts the wait short, and loses nothing
+        except KeyboardInterrupt:  # a second Ctrl-C cuts the wait short, and keeps what is on the board
             interrupted = True
         except MemoryError:
             if run.board.best is None:

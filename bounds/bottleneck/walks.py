@@ -17,7 +17,7 @@ from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.runtime.budget import Budget
 
-MOST_JOBS = 400
+MOST_JOBS = 200
 _STEPS_A_JOB, _MOST_ARCS = 12, 3e7
 _LABEL = np.dtype([("cost", np.int64), ("before", np.int32), ("parent", np.int32)])
 """A walk's cost, the job before its last, and the label that it extends. Labels are numbered as they lie in memory."""

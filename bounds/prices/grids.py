@@ -7,6 +7,7 @@ import numpy as np
 from flowgap.bounds.families import Families
 from flowgap.bounds.prices.market import BLOCKS, Market
 from flowgap.bounds.prices.rounds import SECONDS_A_CELL
+from flowgap.core.arrays import Bools
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.windows import Windows
 
@@ -58,6 +59,14 @@ def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
 
 
 def rough_makespan(problem: Problem, windows: Windows) -> int:
-    """The busiest stage works without a break, and then the longest job goes through."""
-    work = windows.shared_work(problem.ticks).sum(axis=1).max()
-    return int(max(problem.ticks.available.min() + work + windows.least.sum(axis=0).max(), windows.arrivals.max()))
+    """From the first release: the busiest stage works without a break, and then the longest job goes through."""
+    ticks, counted = problem.ticks, in_the_rush(problem, windows)
+    work, origin = windows.shared_work(ticks)[:, counted].sum(axis=1).max(), ticks.release.min()
+    busy_until = max(ticks.available.min(), origin) + work + windows.least.sum(axis=0)[counted].max()
+    return int(max(busy_until, windows.arrivals[-1, counted].max()) - origin)
+
+
+def in_the_rush(problem: Problem, windows: Windows) -> Bools:
+    """[job] False for the few that are released long after the rest is done. Prices for them would stretch the grid."""
+    release, work = problem.ticks.release, windows.shared_work(problem.ticks).sum(axis=1).max()
+    return np.asarray(release <= np.quantile(release, 0.8, method="higher") + 2 * work)

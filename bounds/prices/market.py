@@ -42,7 +42,7 @@ class Grid(NamedTuple):
     changeover_costs: Ints
     tolled: Ints  # [stage] its number among the stages that have tolls, or −1
     family: Ints  # [job, stage]
-    begins: Ints  # [job, stage] the cell in which it begins with no delay; −1 if it skips the stage
+    begins: Ints  # [job, stage] the cell in which it begins with no delay, or `cells` at most; −1 if it skips the stage
     spans: Ints  # [job, machine] the cells that it pays for; −1 if it cannot use the machine
     shares: Array  # [job, machine] how much of each of those it pays for
     lags: Ints  # [job, machine] the delay from this machine's being slower than its best
@@ -54,7 +54,10 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True)
 class Market:
-    """`exact` is the length of the exact grid's cells in ticks, and the priced time has `cells` of them."""
+    """`exact` is the length of the exact grid's cells in ticks, and the priced time has `cells` of them.
+
+    That time begins with the first release, its `origin`.
+    """
 
     problem: Problem
     windows: Windows
@@ -65,18 +68,21 @@ class Market:
 
     @classmethod
     def of(cls, problem: Problem, windows: Windows, families: list[Families], exact: int, cells: int) -> "Market":
-        costs, lengths = (
-            problem.costs,
-            np.where(windows.lengths < BARRED, np.minimum(windows.lengths, 2 * cells * exact), 0),
-        )
+        costs, release, priced = problem.costs, problem.ticks.release, float(cells * exact)
+        lengths = np.where(windows.lengths < BARRED, np.minimum(windows.lengths, 2 * priced), 0)
         longest_ways = np.maximum.reduceat(lengths, problem.ticks.first_machines, axis=1).sum(axis=1)
         start, rate, fee = costs.sums.astype(np.float64).swapaxes(0, 1)
-        # A window ends less than three times a job's longest way, and a vector of the coarsest cells, after the prices.
-        latest = 1.2 * max(cells * exact, int(windows.arrivals.max())) + 3 * longest_ways + 40 * exact
+        # [job] Its window ends before this, even with a vector of the coarsest cells to spare.
+        free_from = np.maximum(release.min() + priced, windows.arrivals[-1])
+        latest = free_from + (windows.arrivals[-1] - release) + 3 * longest_ways + 0.2 * priced + 40 * exact
         dearest_job = (rate * np.maximum(latest - start, 0) + fee).sum(axis=0).max(initial=0)
         dearest_operation = (rate.sum() + costs.setup_rate) * lengths.max() + fee.sum(axis=0).max(initial=0)
         scale = Fraction(2) ** math.floor(math.log2(DEAREST / max(dearest_job, dearest_operation, 1)))
         return cls(problem, windows, families, exact, cells, scale)
+
+    @property
+    def origin(self) -> int:
+        return int(self.problem.ticks.release.min())
 
     def grid(self, coarseness: int) -> Grid:
         """The exact grid for 1, and else one whose cells are so many times as long."""
@@ -88,26 +94,23 @@ class Market:
             return (times + (cell // 2 if coarseness > 1 else 0)) // cell
 
         usable, least = windows.lengths < BARRED, windows.least.T
+        release, arrivals = ticks.release - self.origin, windows.arrivals.T - self.origin
         lengths = np.where(usable, windows.lengths, least[:, stage_of])
         if coarseness == 1:
-            spans, ends = lengths // cell, ticks.release[:, None] // cell + np.cumsum(least // cell, axis=1)
+            spans, ends = lengths // cell, release[:, None] // cell + np.cumsum(least // cell, axis=1)
             lags, begins = spans - (least // cell)[:, stage_of], ends - least // cell
         else:
-            spans, ends = np.maximum(in_cells(lengths), 1), in_cells(ticks.release[:, None] + np.cumsum(least, axis=1))
-            lags, begins = in_cells(lengths - least[:, stage_of]), np.c_[in_cells(ticks.release), ends[:, :-1]]
+            spans, ends = np.maximum(in_cells(lengths), 1), in_cells(release[:, None] + np.cumsum(least, axis=1))
+            lags, begins = in_cells(lengths - least[:, stage_of]), np.c_[in_cells(release), ends[:, :-1]]
         # A machine may be far too slow or too late to matter. Taking it for better than it is keeps the windows short.
-        spans, lags, available = (
-            np.minimum(spans, cells),
-            np.minimum(lags, cells),
-            np.minimum(ticks.available, cells * cell),
-        )
-        arrivals = windows.arrivals.T
+        spans, lags = np.minimum(spans, cells), np.minimum(lags, cells)
+        available = np.clip(ticks.available - self.origin, 0, cells * cell)
         starts = np.maximum(np.maximum(arrivals[:, stage_of], arrivals[:, stage_of + 1] - lengths), available)
         soonest = np.maximum(in_cells(starts) - begins[:, stage_of], 0) * usable
         # From this delay on all is free, so a later path does no better than the same one with no more waiting.
-        free_from = np.maximum(cells - in_cells(ticks.release), soonest.max(axis=1))
+        free_from = np.maximum(cells - in_cells(release), soonest.max(axis=1))
         widths = free_from + np.maximum.reduceat(lags, machines[:-1], axis=1).sum(axis=1) + 1
-        completions = ends[:, -1] * cell if coarseness == 1 else ticks.release + least.sum(axis=1)
+        completions = self.origin + (ends[:, -1] * cell if coarseness == 1 else release + least.sum(axis=1))
 
         counts, changeovers = [self.families[stage].count for stage in stage_of], self._changeovers()
         has_families = np.array([each.count > 1 for each in self.families])
@@ -122,7 +125,7 @@ class Market:
             changeover_costs=self._money(costs.setup_rate * np.minimum(changeovers, self.problem.horizon)),
             tolled=np.where(has_families, np.cumsum(has_families) - 1, -1),
             family=np.column_stack([each.of_job for each in self.families]),
-            begins=np.ascontiguousarray(np.where(windows.visits.T, begins, -1)),
+            begins=np.ascontiguousarray(np.where(windows.visits.T, np.minimum(begins, cells), -1)),
             spans=np.ascontiguousarray(np.where(usable, spans, -1)),
             shares=np.ascontiguousarray(
                 np.where(coarseness == 1, 1, np.minimum(lengths / np.maximum(spans * cell, 1), 1.5)), np.float32

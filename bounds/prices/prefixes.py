@@ -37,6 +37,7 @@ class _Line(NamedTuple):
     costs: Costs
     no_wait: bool
     shift: int  # money is 2 ** shift to a unit of the objective
+    origin: int
     cell: int
     to_earn: Ints  # [machine, cell] the sum of its prices from that cell on
     paid: Ints  # [job] for its cheapest path
@@ -66,7 +67,7 @@ def _line(problem: Problem, found: Multipliers) -> _Line:
     to_earn = np.zeros((len(found.prices), found.prices.shape[1] + 1), dtype=np.int64)
     to_earn[:, :-1] = np.cumsum(found.prices[:, ::-1], axis=1, dtype=np.int64)[:, ::-1]
     plant, shift = plant_of(problem.ticks), round(math.log2(found.scale))
-    return _Line(plant, problem.costs, problem.shop == "no-wait", shift, found.cell, to_earn, found.paid)
+    return _Line(plant, problem.costs, problem.shop == "no-wait", shift, found.origin, found.cell, to_earn, found.paid)
 
 
 def _rising_ceilings(run: Run, line: _Line) -> None:
@@ -162,7 +163,7 @@ def _rest(line: _Line, tree: _Tree, depth: int) -> int:
     """A bound on the cost of the jobs after the prefix."""
     money, last = tree.owed[depth], line.to_earn.shape[1] - 1
     for machine in range(len(line.to_earn)):
-        free = tree.fronts[depth, FREE, machine]
+        free = max(tree.fronts[depth, FREE, machine] - line.origin, 0)
         money -= line.to_earn[machine, np.uint64(min(free if line.cell == 1 else free // line.cell, last))]
     money = max(money, 0)
     return int(-(-money >> line.shift) if line.shift >= 0 else money << -line.shift)

@@ -44,7 +44,7 @@ def prices(run: Run, rounds: int | None) -> Ints | None:
 def find_prices(run: Run, rounds: int | None) -> Priced | None:
     problem, windows, costs = run.problem, Windows.of(run.problem.ticks), run.problem.costs
     run.board.prove(problem.value(windows.arrivals[-1], int(windows.least_setups.sum())))  # at prices of 0
-    if run.budget.exhausted or not windows.visits.any() or not costs.sums[:, RATE:].any():
+    if run.budget.exhausted or not windows.visits.any() or not costs.has_job_costs:
         return None
     most = rounds or min(_ROUNDS_A_JOB * len(problem.instance.jobs), _MOST_ROUNDS)
     with ThreadPoolExecutor(max(run.threads - 1, 1), thread_name_prefix="flowgap") as pool:
@@ -80,19 +80,19 @@ class _Search:
             if not finer or exact.seconds < 0.02 * self.seconds:
                 self._prove(market, exact, found.tariff)
         assert found
-        order = likely_order(run.problem, self.windows, found.begins * levels[-1] * market.exact)
+        order = likely_order(run.problem, self.windows, market.origin + found.begins * levels[-1] * market.exact)
         return Priced(market, exact.alone(), found, steps, order)
 
     def _busy_until(self, count: int) -> int:
-        """Until when the machines are worth pricing. That only has to be about right, so a coarse trial decides."""
+        """For how long the machines are worth pricing. That only has to be about right, so a coarse trial decides."""
         horizon = grids.rough_makespan(self.run.problem, self.windows)
         for _ in range(3):
             market = self._market(int(1.3 * horizon))
             rounds = Rounds(market.grid(coarseness := grids.coarsest(market)), self.pool, self.run.threads)
             steps, budget = self._steps(market, rounds, is_first=True, is_last=False), self.run.budget.share(0.04)
             trial = ascend(rounds, Tariff.free(rounds), steps, budget, self._affordable(count, 0.04, rounds))
-            ends = trial.begins * coarseness * market.exact + 1.5 * self.windows.least.T
-            horizon = max(int(1.05 * ends.max()), int(0.8 * horizon))
+            ends = (trial.begins + 2 * trial.spreads[:, None]) * coarseness * market.exact + 1.5 * self.windows.least.T
+            horizon = max(int(1.05 * ends[grids.in_the_rush(self.run.problem, self.windows)].max()), int(0.8 * horizon))
             if horizon < market.exact * market.cells:
                 break
         return horizon
@@ -120,6 +120,7 @@ class _Search:
         value = exact.play(*tariff.on(market.cells), self.run.budget)
         if value is not None:
             proof = Multipliers(
+                origin=market.origin,
                 cell=market.exact,
                 unit=self.run.problem.unit,
                 scale=market.scale,

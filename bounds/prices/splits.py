@@ -18,7 +18,7 @@ from flowgap.bounds.prices.market import DEAREST, JUMP, KNEE, Grid
 from flowgap.bounds.prices.prices import Priced, find_prices
 from flowgap.bounds.prices.rounds import LEAST_SECONDS, SECONDS_A_CELL
 from flowgap.core.arrays import Ints
-from flowgap.core.objectives.costs import RATE
+from flowgap.core.objectives.costs import FEE, RATE
 from flowgap.core.run import Run
 from flowgap.core.timing.windows import Windows
 
@@ -54,7 +54,7 @@ def splits(run: Run) -> Ints | None:
 def _split(run: Run, priced: Priced, most_sides: float) -> None:
     rounds, whole, numbers = priced.exact, priced.exact.grid, count(1)
     steps = Steps(0.15 * priced.steps.brief, 0.1 * priced.steps.lasting, 0.15 * priced.steps.toll, shrinking=0.1)
-    costs = run.problem.costs.sums[:, RATE:].sum(axis=(0, 1))
+    costs = run.problem.costs.sums[:, [RATE, FEE]].sum(axis=(0, 1))
     importance = costs * np.sqrt(whole.spans.clip(0).mean(axis=1))
     sides = [_Side(run.board.bound, 0, np.zeros_like(whole.windows), whole.windows, priced.found)]
     while len(sides) < most_sides and not (run.board.best and run.board.best.value <= run.board.bound):

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 
 class Multipliers(NamedTuple):
-    """All that is needed to work the bound out again, in whole numbers. docs/bounds.md says how."""
+    """The prices and tolls of a bound exactly as they were used: in whole money, on the exact grid."""
 
+    origin: int  # the tick at which the first cell begins
     cell: int  # its length in ticks
     unit: Fraction  # what 1 in `bound` is worth to the user
     scale: Fraction  # so much money is one such unit
@@ -50,7 +51,7 @@ class Prices:
         length = float(found.cell * self._tick)
         highest = np.maximum.reduceat(found.prices, found.rows[:-1])
         means = highest.reshape(len(highest), periods, -1).mean(axis=2) * float(found.unit / found.scale) / length
-        edges = np.linspace(0, found.prices.shape[1] * length, periods + 1)
+        edges = float(found.origin * self._tick) + np.linspace(0, found.prices.shape[1] * length, periods + 1)
         rows = [
             (*names, *period)
             for names, prices in zip(machine_names(self.instance), means, strict=True)

@@ -25,6 +25,11 @@ class Costs(NamedTuple):
     setup_rate: int
 
     @property
+    def has_job_costs(self) -> bool:
+        """Whether some job has a rate or a fee in a sum."""
+        return bool(self.sums[:, [RATE, FEE]].any())
+
+    @property
     def is_makespan_alone(self) -> bool:
         return not (len(self.sums) or self.setup_rate or self.peak_starts.any())
 

@@ -1,5 +1,6 @@
 """Which of the general bounds `auto` runs, and for how long. They hold in every shop."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -11,11 +12,12 @@ from flowgap import auto
 from flowgap.bounds.bottleneck import subsets
 from flowgap.bounds.families import has_setups_beyond_families
 from flowgap.core.arrays import Ints
-from flowgap.core.objectives.costs import RATE
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Run
 from flowgap.core.timing import earliest
 from flowgap.methods.table import call, serves
+
+log = logging.getLogger("flowgap.solver")
 
 _LEAST_SECONDS = 0.002
 """With less time than this, the quick bound is all that there is time for."""
@@ -51,7 +53,7 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
     if (claim := _claim_of_bottleneck(problem)) and serves("bottleneck", problem):
         steps.append((lambda each: advice.update(sketch=call("bottleneck", each)), claim))
     steps += others
-    if problem.costs.sums[:, RATE:].any():
+    if problem.costs.has_job_costs:
         sums = problem.without_maxima()
         if name := next((each for each in ("prefixes", "splits", "prices") if serves(each, sums)), None):
             steps.append((lambda each: advice.update(hint=_by_prices(name, each)), 2 if name == "prefixes" else 1))
@@ -59,7 +61,10 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
         return run
     for (step, _), budget in zip(steps, part.budget.split(*(claim for _, claim in steps)), strict=True):
         if not run.budget.exhausted:
-            step(part.within(budget))
+            try:
+                step(part.within(budget))
+            except MemoryError:
+                log.warning("The memory ran out in a bound. The run goes on without it.")
     return replace(run, **advice)
 
 
@@ -86,7 +91,8 @@ def _claim_of_bottleneck(problem: Problem) -> float:
     jobs = len(problem.instance.jobs)
     if jobs <= subsets.MOST_JOBS:
         return 3
-    return jobs <= _MOST_WALKING_JOBS and len(problem.costs.sums) > 0 and has_setups_beyond_families(problem.ticks)
+    may_walk = jobs <= _MOST_WALKING_JOBS and problem.costs.has_job_costs
+    return 1 if may_walk and has_setups_beyond_families(problem.ticks) else 0
 
 
 def _changeovers(run: Run) -> None:
@@ -102,4 +108,5 @@ def _by_prices(name: str, run: Run) -> Ints | None:
     if sums.board.best:
         run.board.offer(*earliest.valued(run.problem, sums.board.best.order))
     run.adopt(sums)
+    run.board.count(price_rounds=int(sums.board.stats.get("price_rounds", 0)))
     return order

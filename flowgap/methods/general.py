@@ -70,7 +70,7 @@ def bounds_for(shop: str) -> tuple[Method, ...]:
             "bottleneck",
             support=support.BOTTLENECK,
             function="bounds.bottleneck.bottleneck:bottleneck",
-            summary="one stage at a time with its real setups: exactly up to 16 jobs, and by pricing up to 400",
+            summary="one stage at a time with its real setups: exactly up to 16 jobs, and by pricing up to 100 or so",
         ),
         bound(
             "changeovers",

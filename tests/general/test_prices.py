@@ -49,7 +49,7 @@ def test_each_job_finds_its_cheapest_path(instance, objective):
     found, ticks, windows = run.board.multipliers, run.problem.ticks, Windows.of(run.problem.ticks)
     if found is None or found.cell > 1:
         return
-    horizon = found.prices.shape[1] + 2 * run.problem.horizon + 1
+    horizon = found.origin + found.prices.shape[1] + 2 * run.problem.horizon + 1
     tolled = np.cumsum(np.diff(found.rows)[ticks.first_machines] > 1) - 1
     for job, paid in enumerate(found.paid):
         reach = np.where(np.arange(horizon) >= ticks.release[job], 0.0, np.inf)
@@ -58,13 +58,13 @@ def test_each_job_finds_its_cheapest_path(instance, objective):
             tolls = np.zeros(horizon)
             if found.rows[usable[0] + 1] - found.rows[usable[0]] > 1:
                 for (first, stop), toll in zip(found.stretches, found.tolls[tolled[stage], job], strict=True):
-                    tolls[first:stop] += toll
+                    tolls[found.origin + first : found.origin + stop] += toll
             for machine in usable:
                 length, row = (
                     windows.lengths[job, machine],
                     found.prices[found.rows[machine] + found.families[job, stage]],
                 )
-                until = np.cumsum(np.r_[0, row, np.zeros(horizon)])
+                until = np.cumsum(np.r_[np.zeros(found.origin + 1), row, np.zeros(horizon)])
                 first = max(
                     ticks.available[machine], windows.arrivals[stage, job], windows.arrivals[stage + 1, job] - length
                 )
@@ -153,3 +153,20 @@ def test_splits_raise_the_bound_of_prices_and_stay_below_the_optimum(seed):
 def test_a_machine_that_is_far_too_slow_or_too_late_does_not_stretch_the_grid(useless):
     instance = Instance([Job()] * 20, [Stage([Machine([10] * 20), useless])])
     assert 1900 < flowgap.bound(instance, objective="flowtime", method="prices", **ENDLESS).value <= 2100
+
+
+@pytest.mark.parametrize("releases", [[10**9] * 21, [0] * 20 + [10**9]])
+def test_far_releases_do_not_stretch_the_grid(releases):
+    instance = Instance.from_times([[10]] * 21, release=releases)
+    proved = flowgap.bound(instance, objective="flowtime", method="prices", **ENDLESS)
+    assert 2090 < proved.value <= (2310 if releases[0] else 2110)
+    assert proved.prices.to_frame()["start"].min() == releases[0]
+
+
+def test_a_bound_that_runs_out_of_memory_does_not_cost_the_plan(monkeypatch, caplog):
+    def greedy(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(Market, "grid", greedy)
+    result = flowgap.solve(flowgap.generate(30, 3), objective="flowtime", iterations=500, threads=1)
+    assert (result.stats["iterations"], "memory ran out" in caplog.text) == (500, True)
