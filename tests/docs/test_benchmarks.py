@@ -12,7 +12,7 @@ from manual import commands
 from shared_data import SHARED
 
 PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
-NEED_SHARED = ("panel", "speed", "hybrid", "plants")
+NEED_SHARED = ("panel", "speed", "hybrid", "hybrid_bounds", "plants")
 SMALLER = {
     "panel": ["--time-factor", "0.05"],
     "speed": ["--seconds", "0.1"],
