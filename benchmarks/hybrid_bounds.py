@@ -23,7 +23,7 @@ def main() -> None:
         "above a best-known value": ("is_false", "sum"),
         "most seconds": ("seconds", "max"),
     }
-    tables.show("method", runs.groupby("method", sort=False).agg(**figures))  # type: ignore[call-overload]
+    tables.show("method", runs.groupby("method", sort=False).agg(**figures))
 
 
 def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
