@@ -13,9 +13,10 @@ from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.runtime.budget import Budget
 
-_BLURS, _BLURS_WITH_DUE_DATES = (2, 1), (0.5, 0.3)
+_BLURS, _BLURS_WITH_DUE_DATES = (2, 1), (0.25, 0.3)
 """How soft the answers of the paths and of the assignment are, in mean processing times."""
-_LATENESS_BLUR = 4
+_LATENESS_BLUR = 10
+"""The same for whether a position counts as late, in the paths' blurs."""
 
 
 class Multipliers(NamedTuple):

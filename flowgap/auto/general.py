@@ -23,8 +23,8 @@ from flowgap.models.size import INTERVALS, arc_count, require_room
 _ENUMERABLE, _PROVABLE = 13, 25
 """The most jobs at which enumeration and CP-SAT have a chance of a proof."""
 
-_POSITIONAL_STEPS = (150, 40 * 150)
-"""Of a trial, and of the run that follows if the trial is ahead of the prices."""
+_TRIAL_STEPS, _STEPS_A_JOB = 80, 30
+"""The positional bound gets the latter if two short trials show that it may pass the prices."""
 _BOUNDING = 0.3
 """The least of a solve's time that the general bounds may take. Along a line there are three of them."""
 
@@ -115,7 +115,7 @@ def _positions(run: Run) -> list[Step]:
     problem = run.problem
     if "tardiness" not in problem.coefficients or problem.for_term("tardiness").beyond(_PLAIN_SHOP_BOUNDS):
         return []
-    return [(_try_prices, 0.15), (_bound_tardiness, 1.5)] if problem.ticks.weight.all() else []
+    return [(_try_prices, 0.4), (_bound_tardiness, 5)] if problem.ticks.weight.all() else []
 
 
 def _try_prices(run: Run) -> None:
@@ -128,13 +128,19 @@ def _bound_tardiness(run: Run) -> None:
     ticks = run.problem.ticks
     due = [None if each == UNDATED else each for each in ticks.due.tolist()]
     plain = Problem.of(Instance.from_times(Windows.of(ticks).least.T, due=due), "permutation", "tardiness")
-    for steps in _POSITIONAL_STEPS:
+    # Branching will raise the prices' bound, and the more so the longer the line is for its number of jobs.
+    with_branching = 1 + min(0.3 * len(ticks.setups) / len(due), 0.15)
+    to_beat = with_branching * run.board.part("tardiness") / run.problem.coefficients["tardiness"]
+
+    def bound_after(steps: int) -> int:
         call("lp-lagrangian", inner := run.aside(plain, run.budget), steps=steps)
         proved = int(inner.board.bound * plain.unit) * int(ticks.weight.min())
-        is_ahead = proved * run.problem.coefficients["tardiness"] > run.board.part("tardiness")
         run.signed("lp-lagrangian").prove_term("tardiness", proved)
-        if not is_ahead:
-            return
+        return proved
+
+    short, long = bound_after(_TRIAL_STEPS), bound_after(2 * _TRIAL_STEPS)
+    if 2 * long - short > to_beat:  # what it lacks falls to about half with twice the steps
+        bound_after(_STEPS_A_JOB * len(due))
 
 
 def _plain_terms(problem: Problem) -> list[str]:

@@ -1,5 +1,6 @@
 """`auto` for the hybrid shop, and the exact methods with the starts that they need."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,7 +24,9 @@ def quick_bound(run: Run) -> None:
 
 def solve(run: Run) -> None:
     _enumerate_if_tiny(run)
-    if run.budget.exhausted and run.board.best:
+    if not run.board.best:  # a first plan may meet the quick bound, and then no other is needed
+        call("refine", run.within(replace(run.budget, iterations=0), threads=1))
+    if run.budget.exhausted:
         return
     if not _provable(run):
         call("refine", raise_bound(run, share_for_bounds(run.problem)))

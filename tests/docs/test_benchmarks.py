@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import tables
 
-from manual import commands
+from manual import ROOT, commands
 from shared_data import SHARED
 
 PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
@@ -39,6 +39,7 @@ def test_it_prints_a_table(command, tmp_path, monkeypatch, capsys):
         pytest.skip("there is no shared folder beside the checkout")
     for variable, peer in PEERS.items():
         command = [word.replace(variable, peer) for word in command]
+    command = [str(ROOT / word) if word.startswith("examples/") else word for word in command]
     words = [each for word in command for each in expanded(word)]
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [*words, *SMALLER.get(name, [])])
