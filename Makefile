@@ -3,6 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 PYTEST := pytest --numprocesses auto --maxprocesses 4
 KERNEL_TESTS := tests/core tests/general tests/hybrid tests/no_wait tests/permutation
+SOLVER_TESTS := tests/general/test_outside_verifier.py tests/hybrid/test_exact.py tests/no_wait/test_models.py
 LAYERS := bounds core heuristics instances models
 
 .PHONY: demo test test-slow test-checked test-oldest lint typing benchmark
@@ -19,7 +20,7 @@ test-slow: $(READY)
 
 # Kernels do not check their indices. Here they do, so that one out of range is an error and not a silent overwrite.
 test-checked: $(READY)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/$(PYTEST) -m "not slow" $(KERNEL_TESTS)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/$(PYTEST) -m "not slow" $(KERNEL_TESTS) $(addprefix --ignore=,$(SOLVER_TESTS))
 
 test-oldest: $(READY)
 	$(PYTHON) -m venv --clear build/oldest
