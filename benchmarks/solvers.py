@@ -53,7 +53,9 @@ def baseline(source: Path, objective: str = "makespan") -> Solver:
         sys.exit(f"{source} does not exist. Point --baseline to ig_baseline.c.")
     binary = Path(__file__).resolve().parents[1] / "build" / "ig_baseline"
     binary.parent.mkdir(exist_ok=True)
-    subprocess.run(["cc", "-O3", "-march=native", "-o", binary, source, "-lm"], check=True)
+    fresh = binary.with_suffix(f".{os.getpid()}")  # another benchmark may be running the old one
+    subprocess.run(["cc", "-O3", "-march=native", "-o", fresh, source, "-lm"], check=True)
+    fresh.replace(binary)
     return Solver("baseline", [str(binary), "{file}", objective, "{seconds}", "{seed}"])
 
 
