@@ -27,10 +27,10 @@ def changeovers(run: Run) -> None:
         if setups is not None and windows.visits[stage].any() and not run.budget.exhausted:
             jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
             firsts = np.where(windows.times < BARRED, ticks.first_setups, BARRED)[jobs][:, machines].T
-            assigned = _assignment(setups[np.ix_(jobs, jobs)], firsts, run.budget) if len(jobs) <= _MOST_ASSIGNED else 0
+            assigned = _assignment(setups.among(jobs), firsts, run.budget) if len(jobs) <= _MOST_ASSIGNED else 0
             bounds[stage] = max(bounds[stage] + _reaching_every_family(ticks, windows, stage), assigned)
             run.prove_term("setup-time", bounds.sum())
-    matrices = [setups for setups in ticks.setups if setups is not None]
+    matrices = [setups.among(np.arange(len(ticks.due))) for setups in ticks.setups if setups is not None]
     if run.problem.shop != "hybrid" and len(matrices) > 1 and windows.visits.all() and len(ticks.due) <= _MOST_ASSIGNED:
         # With one order for all machines, a job has the same predecessor on each.
         run.prove_term(

@@ -40,7 +40,7 @@ def families_of(ticks: Ticks, windows: Windows, stage: int) -> Families:
     of_job = np.zeros(len(ticks.due), dtype=np.int64)
     if setups is None or len(jobs) < 2:
         return one_family(ticks, stage)
-    between = setups if len(jobs) == len(setups) else setups[np.ix_(jobs, jobs)]
+    between = setups.among(jobs)
     of_job[jobs] = family = _clusters(between)
     least = np.array([_least_after(between, family == each) for each in range(family.max() + 1)])
     changeovers = []

@@ -11,6 +11,7 @@ import numpy as np
 
 from flowgap.core.answers.prices import Multipliers
 from flowgap.core.arrays import Ints
+from flowgap.core.data.operations import Operations
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime.budget import Budget
 
@@ -19,11 +20,14 @@ class Incumbent(NamedTuple):
     """A job order and the value that its finder claims for it, in the objective's units.
 
     In a hybrid shop the order is one for each stage, and `machines[stage, job]` says where, or is −1 for a skip.
+    Under the basic rules that says all, as every operation is as early as it can be. Under others the finder also gives
+    the `operations`, listed machine by machine in each one's order. `earliest.as_incumbent` makes such a one.
     """
 
     value: int
     order: Ints
     machines: Ints | None = None
+    operations: Operations | None = None
 
 
 class Proof(NamedTuple):
@@ -39,6 +43,8 @@ class _Findings:
     proof: Proof = field(default_factory=Proof)
     parts: dict[frozenset[str], Proof] = field(default_factory=dict)  # on some of the objective's terms together
     multipliers: Multipliers | None = None
+    nearest: tuple[int, Incumbent] | None = None  # with by how much it breaks the rules
+    clash: str | None = None
 
 
 class Board:
@@ -73,17 +79,41 @@ class Board:
     def multipliers(self) -> Multipliers | None:
         return self._found.multipliers
 
+    @property
+    def nearest(self) -> Incumbent | None:
+        """Of the schedules that break a rule, the one that does so the least."""
+        return self._found.nearest and self._found.nearest[1]
+
+    @property
+    def clash(self) -> str | None:
+        """If it is proved that there is no schedule: in words, the rules that cannot all hold."""
+        return self._found.clash
+
     def part(self, term: str) -> int:
         """The bound so far on what one term adds to the value."""
         return self._found.parts.get(frozenset([term]), Proof()).bound
 
-    def offer(self, value: int, order: Ints, machines: Ints | None = None) -> None:
+    def offer(
+        self, value: int, order: Ints, machines: Ints | None = None, operations: Operations | None = None
+    ) -> None:
         """Keep a copy of `order` if it is the best so far."""
         with self._lock:
             if self.best is None or value < self.best.value:
                 where = None if machines is None else np.array(machines, dtype=np.int64)
-                self._found.best = Incumbent(int(value), np.array(order, dtype=np.int64), where)
+                self._found.best = Incumbent(int(value), np.array(order, dtype=np.int64), where, operations)
                 self._record()
+
+    def approach(self, broken: int, found: Incumbent) -> None:
+        """Keep a schedule that is not valid, if no other was `broken` as little."""
+        with self._lock:
+            if self._found.nearest is None or broken < self._found.nearest[0]:
+                self._found.nearest = broken, found
+
+    def refute(self, clash: str, is_final: bool = True) -> None:
+        """Record that there is no schedule, and why. The run ends, unless a shorter reason may follow."""
+        self._found.clash = clash
+        if is_final:
+            self._budget.stop.set()
 
     def prefer(self, found: Incumbent) -> None:
         """Keep a schedule that is no worse than the best, and that wins the tie if it is no better."""

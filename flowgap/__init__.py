@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from flowgap.core.answers.result import Verdict as Verdict
     from flowgap.core.answers.schedule import Schedule as Schedule
     from flowgap.core.data.calendar import Calendar as Calendar
+    from flowgap.core.data.family_setups import FamilySetups as FamilySetups
     from flowgap.core.data.parts import Job as Job
     from flowgap.core.data.parts import Machine as Machine
     from flowgap.core.data.parts import Stage as Stage
@@ -67,6 +68,7 @@ _EXPORTS = {
     "core.answers.prices": ["Prices"],
     "core.answers.result": ["Bound", "Progress", "Result", "Verdict"],
     "core.answers.schedule": ["Schedule"],
+    "core.data.family_setups": ["FamilySetups"],
     "core.data.parts": ["Job", "Machine", "Stage"],
     "instances.generator": ["generate"],
     "instances.reader": ["read"],

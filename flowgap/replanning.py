@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.answers.timetable import Operations, Timetable
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Bools, Floats, Ints
 from flowgap.core.checking import checker
 from flowgap.core.data.calendar import moment, working_time
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.parts import Job, Machine
 from flowgap.core.data.quantities import to_units
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
@@ -25,6 +26,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, parts_of, unit_length
 from flowgap.core.problem.problem import Problem
+from flowgap.core.rules.setups import needed_by
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import earliest
 from flowgap.core.timing.completing import completed
@@ -106,7 +108,7 @@ def _old_timetable(problem: Problem, plan: Any, dates: str | None) -> Timetable:
     if stated.times:
         return stated.on_machines_of(instance).timetable(instance)
     order = job_order(instance, stated.sequence or [])
-    return earliest.of_incumbent(problem, _carried_over(problem, order, Operations(*np.zeros((5, 0), dtype=np.int64))))
+    return earliest.of_incumbent(problem, _carried_over(problem, order, Operations.none()))
 
 
 def _carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
@@ -137,7 +139,8 @@ def _frozen(problem: Problem, old: Timetable, now: int) -> Replan:
     started = rows.start - rows.setup < now
     front = old.order[: 1 + np.flatnonzero(np.isin(old.order, rows.job[started])).max(initial=-1)]
     stays = rows.take(np.isin(rows.job, front) if problem.shop == "no-wait" else started)
-    stays = stays._replace(setup=stays.needed_setups(ticks, old.order))  # a job before it may be gone
+    setups = needed_by(stays, ticks, old.order)  # a job before it may be gone
+    stays = stays._replace(setup=setups, setup_start=stays.start - setups)
     if problem.shop == "permutation" and len(front):
         under_way = _rest(problem, ticks, stays, front, now)
         later = _in_whole(earliest.of_sequence(under_way, np.arange(len(front))), front)

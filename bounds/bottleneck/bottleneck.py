@@ -83,6 +83,6 @@ def _around(problem: Problem, station: Station, stage: int, survivor: survivors.
 def _by_load(run: Run, windows: Windows) -> list[int]:
     """The stages with work, by falling work for each machine. A setup counts at half its mean."""
     ticks = run.problem.ticks
-    setups = [0 if each is None else each.mean() / 2 for each in ticks.setups]
+    setups = [0 if each is None else each.times.mean() / 2 for each in ticks.setups]
     loads = (windows.least.sum(axis=1) + setups * windows.visits.sum(axis=1)) / np.bincount(ticks.stage_of)
     return [stage for stage in np.argsort(-loads, kind="stable").tolist() if windows.visits[stage].any()]

@@ -35,7 +35,7 @@ def station_of(ticks: Ticks, windows: Windows, stage: int, costs: Costs) -> Stat
     arrays = (
         jobs,
         ticks.times[jobs][:, machines].T,
-        np.zeros((len(jobs), len(jobs))) if setups is None else setups[np.ix_(jobs, jobs)],
+        np.zeros((len(jobs), len(jobs))) if setups is None else setups.among(jobs),
         ticks.first_setups[jobs][:, machines].T,
         windows.least_setups[stage, jobs],
         windows.least[stage, jobs],

@@ -59,7 +59,7 @@ def _costs(ticks: Ticks, windows: Windows, stage: int, jobs: Ints, weights: Ints
     The ends are rotated, because `assign` may not use the diagonal. A lone machine stays on it, and is never idle.
     """
     machines, count, changeovers = ticks.machines_of(stage), len(jobs), ticks.setups[stage]
-    setups = np.zeros((count, count), dtype=np.int64) if changeovers is None else changeovers[np.ix_(jobs, jobs)]
+    setups = np.zeros((count, count), dtype=np.int64) if changeovers is None else changeovers.among(jobs)
     costs, ends = np.full((count + len(machines),) * 2, BARRED), count + np.roll(np.arange(len(machines)), 1)
     for i, (machine, weight) in enumerate(zip(machines, weights, strict=True)):
         times = windows.times[jobs, machine]

@@ -11,9 +11,10 @@ from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.data.quantities import Number
 from flowgap.core.objectives.objective import Objective
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, clock_of, needs_format_2
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. An answer about an instance that fits version 1 has version 1."""
 
 
 class Progress(NamedTuple):
@@ -36,14 +37,20 @@ class _Answer:
     objective: str
     lambda_: float | None  # None unless the objective is makespan-tardy
 
+    @property
+    def clock(self) -> str:
+        """What its times count: "working" or "elapsed" time."""
+        return clock_of(self.instance)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION if needs_format_2(self.instance) else 1,
             "instance": self.instance.name,
             "jobs": len(self.instance.jobs),
             "stages": len(self.instance.stages),
             "shop": self.shop,
+            "clock": self.clock,
             "objective": self.objective,
         } | ({} if self.lambda_ is None else {"lambda": self.lambda_})
 
@@ -56,11 +63,14 @@ class Result(_Answer):
     `from_value` is the value of the plan that the run started from, if it had one.
     `terms` has the value of every term, in the objective or not. `then` names the terms by which ties were broken.
     `bound_method` names what proved the bound, unless that is 0. `prices` are there if the method of that name ran.
+
+    If there is no schedule, `status` is "infeasible" where that is proved and "unknown" where time ran out. `schedule`,
+    `value` and `gap` are then None, and `message` names rules that clash, or those that the nearest plan breaks.
     """
 
     method: str
-    schedule: Schedule
-    value: Number
+    schedule: Schedule | None
+    value: Number | None
     bound: Number
     status: str
     seconds: float
@@ -73,27 +83,34 @@ class Result(_Answer):
     then: tuple[str, ...] = ()
     bound_method: str | None = None
     prices: Prices | None = field(default=None, compare=False)
+    message: str | None = None
 
     @property
     def gain(self) -> Number | None:
         """from_value − value."""
-        return None if self.from_value is None else round(self.from_value - self.value, 12)
+        return None if self.from_value is None or self.value is None else round(self.from_value - self.value, 12)
 
     @property
-    def gap(self) -> float:
+    def gap(self) -> float | None:
         """(value − bound) / value; 0 when optimal."""
-        return _gap(self.value, self.bound)
+        return None if self.value is None else _gap(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
-        return figures_of(self) | timetable_of(self.schedule).to_dict() | {"stats": dict(self.stats)}
+        plan = timetable_of(self.schedule).to_dict() if self.schedule else {"sequence": [], "operations": []}
+        return figures_of(self) | plan | {"stats": dict(self.stats)}
 
     def __repr__(self) -> str:
+        if self.schedule is None:
+            return f"Result({self.instance.name!r}, status={self.status!r}, message={self.message!r})"
         return (
             f"Result({self.instance.name!r}, {self.objective}={self.value}, bound={self.bound}, "
             f"gap={self.gap:.2%}, status={self.status!r})"
         )
 
     def _repr_html_(self) -> str:
+        if self.schedule is None:
+            table = notebook.figures({"status": self.status, "method": self.method, "seconds": f"{self.seconds:.2f}"})
+            return notebook.box(self.instance.name, [f"{self.shop} shop", str(self.message)], table)
         timetable, names = timetable_of(self.schedule), self.schedule.sequence
         shown = {self.objective: self.value, "bound": self.bound, "gap": f"{self.gap:.2%}", "status": self.status}
         table = notebook.figures(shown | {"method": self.method, "seconds": f"{self.seconds:.2f}"})
@@ -111,6 +128,7 @@ def figures_of(result: Result) -> dict[str, Any]:
         "bound": result.bound,
         "gap": result.gap,
         "status": result.status,
+        **({"message": result.message} if result.message else {}),
         "bound_method": result.bound_method,
         "terms": dict(result.terms),
         **({"then": list(result.then)} if result.then else {}),
@@ -125,6 +143,7 @@ class Bound(_Answer):
     """A proved lower bound: no schedule is better than `value`, which is rounded up to a possible value.
 
     `method` is the one that was asked for. `bound_method` and `prices` are as in a `Result`.
+    `message` names rules that clash, if it was proved on the way that there is no schedule at all.
     """
 
     method: str
@@ -134,9 +153,11 @@ class Bound(_Answer):
     interrupted: bool = False
     bound_method: str | None = None
     prices: Prices | None = field(default=None, compare=False)
+    message: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
+            **({"status": "infeasible", "message": self.message} if self.message else {}),
             "method": self.method,
             "bound": self.value,
             "bound_method": self.bound_method,

@@ -3,40 +3,15 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from flowgap.core.arrays import Array, Ints, frozen
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.problem.instance import Instance, dates_of, machine_names
-from flowgap.core.rules import setups
-
-
-class Operations(NamedTuple):
-    """A table with a row an operation, in ticks. The setup takes the `setup` ticks before `start`."""
-
-    job: Ints
-    machine: Ints
-    setup: Ints
-    start: Ints
-    end: Ints
-
-    def take(self, rows: Any) -> "Operations":
-        """The rows picked by an index array or a mask."""
-        return Operations(*(column[rows] for column in self))
-
-    def followed_by(self, other: "Operations") -> "Operations":
-        return Operations(*map(np.concatenate, zip(self, other, strict=True)))
-
-    def needed_setups(self, ticks: Ticks, order: Ints) -> Ints:
-        """The setup that each needs after the one before it on its machine. At one instant, `order` decides."""
-        rank, needed = np.zeros(len(ticks.due), dtype=np.int64), np.empty_like(self.job)
-        rank[order] = np.arange(len(order))
-        queues = np.lexsort((rank[self.job], self.end, self.start, self.machine))
-        needed[queues] = setups.in_queues(ticks, self.job[queues], self.machine[queues])
-        return needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +48,7 @@ class Timetable:
             "stage": [machines[machine][0] for machine in rows.machine.tolist()],
             "machine": [machines[machine][1] for machine in rows.machine.tolist()],
         }
-        return names | {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in rows._fields[2:]}
+        return names | {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in rows._fields[2:5]}
 
     def dates(self) -> dict[str, Array]:
         """The columns start_time and end_time, if there is a calendar."""
@@ -95,7 +70,7 @@ class Timetable:
         if instance.calendar:
             starts, ends = ([moment.isoformat() for moment in column.tolist()] for column in self.dates().values())
             dates = [f', "start_time": "{start}", "end_time": "{end}"' for start, end in zip(starts, ends, strict=True)]
-        times = (from_units(column, self.ticks.tick).tolist() for column in rows[2:])
+        times = (from_units(column, self.ticks.tick).tolist() for column in rows[2:5])
         lines = ",".join(
             f'{between}{{"job": {jobs[job]}, {places[machine]}, '
             f'"setup": {setup}, "start": {start}, "end": {end}{when}}}'

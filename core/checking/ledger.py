@@ -39,7 +39,7 @@ class Ledger:
         rows = rows.take(np.lexsort((ties, rows.end, rows.start, rows.machine)))
         self.job, self.machine = rows.job, rows.machine
         self.stage = np.repeat(np.arange(len(self.stages)), [len(each.machines) for each in self.stages])[rows.machine]
-        self.setup, self.start, self.end = (_product(column, int(step * self.scale)) for column in rows[2:])
+        self.setup, self.start, self.end = (_product(column, int(step * self.scale)) for column in rows[2:5])
         self.opens_queue = np.diff(self.machine, prepend=-1) != 0
 
         route = np.lexsort((self.stage, self.job))

@@ -70,7 +70,28 @@ class WorkingTime:
         holidays = np.array(calendar.holidays, dtype="M8[D]")
         self._days = np.busdaycalendar([day in calendar.workdays for day in _WEEK], holidays)
         self.in_a_day = int(self._lengths.sum())
-        self._origin = int(self._since_epoch(calendar.start))
+        self._origin, self._start = int(self._since_epoch(calendar.start)), np.datetime64(calendar.start, "us")
+
+    @property
+    def regular_from(self) -> int:
+        """The elapsed time after which no holiday is left, so that every week is like the last."""
+        ends = (self._days.holidays + np.timedelta64(2, "D") - self._start).astype(np.int64)
+        return int(ends.max(initial=0))
+
+    def breaks(self, until: int) -> Ints:
+        """[break, (from, to)] The times with no work in the elapsed time from 0 to `until`."""
+        days = self._start.astype("M8[D]") + np.arange(-1, until // UNITS["days"] + 2)
+        midnights = (days[np.is_busday(days, busdaycal=self._days)] - self._start).astype(np.int64)
+        begins = midnights[:, None] + self._begins
+        shifts = np.stack([begins, begins + self._lengths], axis=-1).ravel().clip(0, until)
+        breaks = np.concatenate([[0], shifts, [until]]).reshape(-1, 2)
+        return np.asarray(breaks[breaks[:, 0] < breaks[:, 1]])
+
+    @property
+    def grain(self) -> int:
+        """The longest span of which the elapsed time to every edge of a shift, and a day, are whole multiples."""
+        edges = np.append(self._begins, self._begins + self._lengths) - self._start.astype(np.int64)
+        return int(np.gcd.reduce(edges, initial=UNITS["days"]))
 
     def until(self, moments: Any) -> Ints:
         """The working time from the start to each moment; negative before it."""

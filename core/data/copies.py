@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from flowgap.core.arrays import Array, Floats, Ints
+from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.fields import Quantity, quantities
 from flowgap.core.data.parts import Job, Machine, Stage
 
@@ -20,12 +21,15 @@ class Parts(NamedTuple):
     stages: Sequence[Stage]
 
     def only(self, jobs: Sequence[int] | Ints) -> "Parts":
-        """With these jobs alone, in this order."""
+        """With these jobs alone, in this order. They no longer wait for the others."""
 
         def sliced(quantity: Quantity, values: Any) -> Any:
-            return values[np.ix_(*[jobs] * quantity.axes)] if quantity.axes else values
+            if isinstance(values, FamilySetups):
+                return replace(values, of_jobs=[values.of_jobs[job] for job in jobs])
+            return values[np.ix_(*[jobs] * quantity.axes)] if quantity.axes and np.ndim(values) else values
 
-        return Parts([self.jobs[job] for job in jobs], self._stages_with(sliced))
+        kept = [self.jobs[job] for job in jobs]
+        return Parts(_following(kept, {str(job.name): str(job.name) for job in kept}), self._stages_with(sliced))
 
     def retimed(self, change: Callable[[Floats], Array]) -> "Parts":
         """With `change` applied to every time. It gets an array, in which a blank is NaN."""
@@ -33,7 +37,9 @@ class Parts(NamedTuple):
         def changed(quantity: Quantity, values: Any) -> Any:
             if not quantity.is_time:
                 return values
-            return change(values) if quantity.axes else change(np.array([values], dtype=np.float64)).item()
+            if isinstance(values, FamilySetups):
+                return replace(values, times=change(np.asarray(values.times)))
+            return change(values) if np.ndim(values) else change(np.array([values], dtype=np.float64)).item()
 
         columns = {
             name: change(np.array([getattr(job, name) for job in self.jobs], dtype=np.float64)).tolist()
@@ -52,7 +58,8 @@ class Parts(NamedTuple):
             replace(stage, name=None, machines=[replace(machine, name=None) for machine in stage.machines])
             for stage in self.stages
         ]
-        return Parts([replace(job, name=None) for job in self.jobs], stages)
+        jobs = _following(self.jobs, {str(job.name): f"J{number}" for number, job in enumerate(self.jobs, 1)})
+        return Parts([replace(job, name=None) for job in jobs], stages)
 
     def numbers(self) -> Iterator[tuple[Quantity, Floats | None]]:
         """Each field of the jobs as one array, then each field of each stage and machine; None if not given."""
@@ -61,6 +68,7 @@ class Parts(NamedTuple):
         for part in (part for stage in self.stages for part in (stage, *stage.machines)):
             for name, quantity in quantities(type(part)).items():
                 values = getattr(part, name)
+                values = values.times if isinstance(values, FamilySetups) else values
                 yield quantity, None if values is None else np.atleast_1d(np.asarray(values, dtype=np.float64))
 
     def _stages_with(self, change: Callable[[Quantity, Any], Any]) -> list[Stage]:
@@ -68,6 +76,14 @@ class Parts(NamedTuple):
             replace(_changed(stage, change), machines=[_changed(machine, change) for machine in stage.machines])
             for stage in self.stages
         ]
+
+
+def _following(jobs: Sequence[Job], names: dict[str, str]) -> list[Job]:
+    """With each name in `after` replaced as `names` says, or dropped if it is not there."""
+    return [
+        replace(job, after=tuple(names[name] for name in job.after if name in names)) if job.after else job
+        for job in jobs
+    ]
 
 
 def _changed(part: _Part, change: Callable[[Quantity, Any], Any]) -> _Part:

@@ -18,6 +18,10 @@ class Quantity:
     label: str
     axes: int = 0
     is_time: bool = True
+    is_moment: bool = False  # a point in time, and not a length of time
+    is_periods: bool = False  # any number of [from, to] pairs, in place of the one number
+    is_count: bool = False
+    may_be_shared: bool = False  # one number may stand for all jobs
     may_be_blank: bool = False
     may_be_negative: bool = False
 
@@ -30,3 +34,8 @@ def holds(label: str, **details: Any) -> dict[str, Quantity]:
 def quantities(kind: type) -> dict[str, Quantity]:
     """The numeric fields of Job, Machine or Stage, by name."""
     return {each.name: each.metadata["quantity"] for each in fields(kind) if "quantity" in each.metadata}
+
+
+def switches(kind: type) -> list[str]:
+    """The names of the fields that are True or False."""
+    return [each.name for each in fields(kind) if each.type is bool]

@@ -1,7 +1,7 @@
 """The edge between users' decimals and the whole ticks used inside."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -16,6 +16,11 @@ MAX_DIGITS = 15
 """A float64 holds every number of this many digits, so none is changed on its way in or out."""
 
 Number = int | float
+
+
+def is_list(values: object) -> bool:
+    scalar = isinstance(values, np.ndarray) and values.ndim == 0
+    return isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set) and not scalar
 
 
 def parse(values: object, place: Callable[[int], str], *, blanks: bool = False, signed: bool = False) -> Floats:

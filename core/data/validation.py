@@ -1,35 +1,35 @@
 """Checks a user's jobs and stages, and gives them back with names and with their numbers in read-only arrays."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from flowgap.core.arrays import Floats, frozen
+from flowgap.core.data import rule_checks
+from flowgap.core.data.calendar import Calendar
 from flowgap.core.data.copies import Parts
-from flowgap.core.data.fields import Quantity, quantities
+from flowgap.core.data.family_setups import MOST_SPELLED_OUT, FamilySetups
+from flowgap.core.data.fields import Quantity, quantities, switches
 from flowgap.core.data.parts import Job, Machine, Stage
-from flowgap.core.data.quantities import Number, parse
+from flowgap.core.data.quantities import Number, is_list, parse
 from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
 from flowgap.core.words import counted
 
 
-def validated(jobs: Any, stages: Any) -> Parts:
+def validated(jobs: Any, stages: Any, calendar: Calendar | None = None, unit: str | None = None) -> Parts:
+    """The shop's `calendar` and `unit` give a meaning to the machines' own calendars and dates."""
     jobs, stages = _list_of(Job, jobs, "The instance"), _list_of(Stage, stages, "The instance")
     machines = [len(stage.machines) if isinstance(stage.machines, Sized) else 1 for stage in stages]
-    limits.require_size("The instance", len(jobs), machines, sum(stage.setups is not None for stage in stages))
+    limits.require_size("The instance", len(jobs), machines, _matrix_count(stages))
     job_names = _names([job.name for job in jobs], "J", "jobs")
     jobs = _valid_jobs(jobs, job_names)
     stage_names = _names([stage.name for stage in stages], "M", "stages")
-    return Parts(jobs, tuple(_valid_stage(*each, job_names) for each in zip(stages, stage_names, strict=True)))
-
-
-def is_list(values: object) -> bool:
-    scalar = isinstance(values, np.ndarray) and values.ndim == 0
-    return isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set) and not scalar
+    named = zip(stages, stage_names, strict=True)
+    return Parts(jobs, tuple(_valid_stage(stage, name, job_names, calendar, unit) for stage, name in named))
 
 
 def one_for_each_job(values: Any, jobs: int, what: str, item: str) -> Any:
@@ -40,6 +40,12 @@ def one_for_each_job(values: Any, jobs: int, what: str, item: str) -> Any:
     if len(values) != jobs:
         raise InputError(f"{what} has {counted(len(values), item)} for {counted(jobs, 'job')}.")
     return values
+
+
+def _matrix_count(stages: Sequence[Stage]) -> int:
+    machines = [machine for stage in stages if isinstance(stage.machines, Sequence) for machine in stage.machines]
+    setups = [getattr(part, "setups", None) for part in (*stages, *machines)]
+    return sum(not isinstance(each, FamilySetups | None) for each in setups)
 
 
 def _list_of(kind: type, parts: Any, owner: str) -> tuple[Any, ...]:
@@ -66,6 +72,7 @@ def _valid_jobs(jobs: Sequence[Job], names: Sequence[str]) -> tuple[Job, ...]:
         return list(map(_plain, _parsed(given, quantity, lambda j: f"of job {names[j]!r}").tolist()))
 
     columns = {key: column(key, quantity) for key, quantity in quantities(Job).items()}
+    columns["after"] = rule_checks.predecessors(jobs, names)
     return tuple(
         replace(job, name=name, notes=_notes(job, name), **{key: values[j] for key, values in columns.items()})
         for j, (job, name) in enumerate(zip(jobs, names, strict=True))
@@ -78,40 +85,75 @@ def _notes(job: Job, name: str) -> dict[str, str]:
     return {str(key): str(text) for key, text in job.notes.items()}
 
 
-def _valid_stage(stage: Stage, name: str, jobs: Sequence[str]) -> Stage:
+def _valid_stage(stage: Stage, name: str, jobs: Sequence[str], calendar: Calendar | None, unit: str | None) -> Stage:
+    def valid_machine(machine: Machine, label: str, place: str) -> Machine:
+        hours = None if machine.calendar is None else rule_checks.own_hours(machine.calendar, place, calendar)
+        down = None if machine.down is None else rule_checks.down_periods(machine.down, place, calendar, unit)
+        return replace(machine, name=label, calendar=hours, down=down, **_valid_fields(machine, place, jobs))
+
     given, place = _list_of(Machine, stage.machines, f"Stage {name!r}"), f"stage {name!r}"
     if len(given) == 1:
         places = {str(given[0].name or name): place}
     else:
         names = _names([machine.name for machine in given], f"{name}.", f"machines of {place}")
         places = {each: f"machine {each!r} of {place}" for each in names}
-    machines = tuple(
-        replace(machine, name=label, **_valid_fields(machine, places[label], jobs))
-        for machine, label in zip(given, places, strict=True)
-    )
-    return replace(stage, name=name, machines=machines, **_valid_fields(stage, place, jobs))
+    machines = tuple(map(valid_machine, given, places, places.values()))
+    stage = replace(stage, name=name, machines=machines, **_valid_fields(stage, place, jobs))
+    rule_checks.require_room_to_wait(stage, jobs)
+    return stage
 
 
 def _valid_fields(part: Machine | Stage, place: str, jobs: Sequence[str]) -> dict[str, Any]:
-    """The numeric fields of a machine or a stage, less those that are left at a default of None."""
+    """The numbers and switches of a machine or a stage, less those that are left at a default of None."""
     readers = (_one_number, _by_job, _by_pair_of_jobs)
-    return {
+    return {key: _switch(getattr(part, key), key, place) for key in switches(type(part))} | {
         key: readers[quantity.axes](getattr(part, key), quantity, place, jobs)
         for key, quantity in quantities(type(part)).items()
-        if not (getattr(part, key) is None and getattr(type(part), key, "required") is None)
+        if not (getattr(part, key) is None and getattr(type(part), key, "required") is None) and not quantity.is_periods
     }
 
 
+def _switch(given: object, key: str, place: str) -> bool:
+    if not isinstance(given, bool | np.bool_ | None):
+        raise InputError(f"'{key}' of {place} must be true or false, not {given!r:.40}.")
+    return bool(given)
+
+
 def _one_number(given: object, quantity: Quantity, place: str, _: Sequence[str]) -> Number | None:
-    return _plain(_parsed([given], quantity, lambda _: f"of {place}").item())
+    number = _plain(_parsed([given], quantity, lambda _: f"of {place}").item())
+    if quantity.is_count and not isinstance(number, int):
+        raise InputError(f"The {quantity.label} of {place} ({number}) is not a whole number.")
+    return number
 
 
-def _by_job(given: object, quantity: Quantity, place: str, jobs: Sequence[str]) -> Floats:
+def _by_job(given: object, quantity: Quantity, place: str, jobs: Sequence[str]) -> Floats | Number | None:
+    if quantity.may_be_shared and not is_list(given):
+        return _one_number(given, quantity, place, jobs)
     values = one_for_each_job(given, len(jobs), place[0].upper() + place[1:], quantity.label)
-    return _parsed(values, quantity, lambda j: f"of job {jobs[j]!r} on {place}")
+    numbers = _parsed(values, quantity, lambda j: f"of job {jobs[j]!r} on {place}")
+    return None if quantity.may_be_shared and np.isnan(numbers).all() else numbers
 
 
-def _by_pair_of_jobs(given: object, quantity: Quantity, place: str, jobs: Sequence[str]) -> Floats:
+def _by_pair_of_jobs(given: object, quantity: Quantity, place: str, jobs: Sequence[str]) -> Floats | FamilySetups:
+    if not isinstance(given, FamilySetups):
+        return _matrix(given, quantity, place, jobs)
+    if not is_list(given.families):
+        raise InputError(f"The families of {place} must be a list of names.")
+    families = [str(name) for name in given.families]
+    if not families or len(known := set(families)) < len(families):
+        raise InputError(f"The families of {place} must each have a name of their own.")
+    of_jobs = one_for_each_job(given.of_jobs, len(jobs), f"The list of the jobs' families on {place}", "name")
+    for job, family in zip(jobs, of_jobs, strict=True):
+        if str(family) not in known:
+            raise InputError(f"The family of job {job!r} ({family!r:.40}) is not among the families of {place}.")
+    rows = [list(row) if is_list(row) else [] for row in given.times] if is_list(given.times) else []
+    if {len(rows), *map(len, rows)} != {len(families)}:
+        raise InputError(f"The setups of {place} must have a row and a column for each of {len(families)} families.")
+    setups = FamilySetups(tuple(families), _matrix(rows, quantity, place, families), tuple(map(str, of_jobs)))
+    return setups if len(jobs) > MOST_SPELLED_OUT else frozen(np.asarray(setups))
+
+
+def _matrix(given: object, quantity: Quantity, place: str, jobs: Sequence[str]) -> Floats:
     def row(values: object, previous: str) -> Floats:
         what = f"The row of {previous!r} in the {quantity.label}s of {place}"
         values = one_for_each_job(values, len(jobs), what, "value")

@@ -15,14 +15,16 @@ import numpy as np
 from flowgap.core import notebook
 from flowgap.core.arrays import Array, frozen
 from flowgap.core.data.calendar import Calendar, length_of, spans_of, unit_named, working_time
+from flowgap.core.data.clocks import ELAPSED, WORKING, hours_of, reason_for_elapsed
 from flowgap.core.data.copies import Parts
+from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.fields import quantities
 from flowgap.core.data.parts import Job, Machine, Stage
-from flowgap.core.data.quantities import MAX_DIGITS, from_units, to_number
+from flowgap.core.data.quantities import MAX_DIGITS, from_units, is_list, to_number
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
-from flowgap.core.data.validation import is_list, one_for_each_job, validated
-from flowgap.core.errors import InputError
-from flowgap.core.rules.registry import horizon_of
+from flowgap.core.data.validation import one_for_each_job, validated
+from flowgap.core.errors import InputError, unknown
+from flowgap.core.rules.registry import horizon_of, reach_of
 from flowgap.core.words import counted
 
 
@@ -34,7 +36,10 @@ class Instance:
     unnamed stages M1, M2, ...; an unnamed machine takes its stage's name, with .1, .2, ... if there are several.
 
     `unit` names the unit of time: seconds, minutes, hours or days. With a `calendar` as well, times are working time
-    from its start, and plans come out in dates. `reading` is what `read` has to say: a line, and then any notes.
+    from its start, and plans come out in dates. They are elapsed time instead if `clock` is "elapsed", or if the shop
+    has waits, unbroken stages, down periods or machine calendars; the calendar's breaks are then down periods.
+
+    `reading` is what `read` has to say: a line, and then any notes.
     """
 
     jobs: Sequence[Job]
@@ -42,28 +47,42 @@ class Instance:
     name: str = "instance"
     unit: str | None = None
     calendar: Calendar | None = None
+    clock: str | None = None
     reading: tuple[str, ...] = field(init=False, default=())
     _ticks: Ticks = field(init=False)
 
     def __post_init__(self) -> None:
-        parts = validated(self.jobs, self.stages)
-        ticks = fitting_ticks(parts)
-        for attribute, value in [("jobs", parts.jobs), ("stages", parts.stages), ("_ticks", ticks)]:
-            object.__setattr__(self, attribute, value)
-        object.__setattr__(self, "unit", self.unit and unit_named(self.unit))
-        if self.calendar is not None:
-            self._require_dates()
+        def settle(**values: object) -> None:
+            for attribute, value in values.items():
+                object.__setattr__(self, attribute, value)
 
-    def _require_dates(self) -> None:
-        if not isinstance(self.calendar, Calendar):
+        settle(unit=self.unit and unit_named(self.unit))
+        if not isinstance(self.calendar, Calendar | None):
             raise InputError(f"The calendar must be a Calendar, not a {type(self.calendar).__name__}.")
-        if not self.unit:
+        settle(**validated(self.jobs, self.stages, self.calendar, self.unit)._asdict())
+        settle(clock=self._forced_clock())
+        if self.calendar and not self.unit:
             raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
-        due = [job.due for job in self.jobs if job.due is not None]
-        first, last = working_time(self.calendar).until(["1901-01-01", "8999-01-01"]).tolist()
-        reach = np.array([float(horizon_of(self._ticks) * self._ticks.tick), *due]) * unit_length(self)
-        if reach.min() < first or reach.max() > last:
-            raise InputError(f"In {self.unit}, the work or a due date reaches beyond the years 1901 to 8999.")
+        downs = [machine.down for stage in self.stages for machine in stage.machines if machine.down is not None]
+        self._require_dates("a down period", [float(np.max(each)) for each in downs])
+        settle(_ticks=fitting_ticks(self))
+        self._require_dates("a deadline", [job.deadline for job in self.jobs if job.deadline is not None])
+        if self.calendar:
+            due = [job.due for job in self.jobs if job.due is not None]
+            self._require_dates("the work or a due date", [float(reach_of(self._ticks) * self._ticks.tick), *due])
+
+    def _forced_clock(self) -> str | None:
+        if self.clock not in (None, WORKING, ELAPSED):
+            raise unknown("clock", self.clock, (WORKING, ELAPSED))
+        if self.clock == WORKING and (reason := reason_for_elapsed(self.stages)):
+            raise InputError(f"This shop cannot run on the working clock: {reason}, and that goes by elapsed time.")
+        return ELAPSED if self.clock == ELAPSED else None
+
+    def _require_dates(self, what: str, times: Sequence[float]) -> None:
+        if times and (calendar := clock_calendar(self)):
+            first, last = working_time(calendar).until(["1901-01-01", "8999-01-01"]).tolist()
+            if min(times) * unit_length(self) < first or max(times) * unit_length(self) > last:
+                raise InputError(f"In {self.unit}, {what} reaches beyond the years 1901 to 8999.")
 
     @classmethod
     def from_times(
@@ -100,6 +119,10 @@ class Instance:
         blank = self._ticks.times == INELIGIBLE
         return frozen(np.where(blank, np.nan, times) if blank.any() else times)
 
+    @cached_property
+    def _is_elapsed(self) -> bool:
+        return self.clock == ELAPSED or bool(reason_for_elapsed(self.stages))
+
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, jobs={len(self.jobs)}, stages={len(self.stages)})"
 
@@ -119,9 +142,43 @@ def parts_of(instance: Instance) -> Parts:
     return Parts(instance.jobs, instance.stages)
 
 
-def fitting_ticks(parts: Parts, finer: Fraction = Fraction(0)) -> Ticks:
+def clock_of(instance: Instance) -> str:
+    """WORKING or ELAPSED: what the instance's times count."""
+    return ELAPSED if instance._is_elapsed else WORKING  # noqa: SLF001
+
+
+def clock_calendar(instance: Instance) -> Calendar | None:
+    """The hours in which the instance's clock runs, by which its times turn into dates. Elapsed time never stops."""
+    if instance.calendar and clock_of(instance) == ELAPSED:
+        return Calendar(instance.calendar.start)
+    return instance.calendar
+
+
+def machine_hours(instance: Instance) -> list[Calendar] | None:
+    """[machine] The calendars whose breaks are down periods. There are none on the working clock."""
+    if not instance.calendar or clock_of(instance) == WORKING:
+        return None
+    return [hours_of(machine, instance.calendar) for stage in instance.stages for machine in stage.machines]
+
+
+def needs_format_2(instance: Instance) -> bool:
+    """Whether it uses anything that version 1 of the files cannot hold. Its plans then have version 2 as well."""
+    stages, machines = instance.stages, [machine for stage in instance.stages for machine in stage.machines]
+    return bool(
+        instance.clock
+        or any(job.deadline is not None or job.after for job in instance.jobs)
+        or any(stage.setup_ahead or stage.unbroken or stage.no_idle for stage in stages)
+        or any(getattr(stage, key) is not None for stage in stages for key in ("min_wait", "max_wait", "buffer"))
+        or any(getattr(machine, key) is not None for machine in machines for key in ("setups", "down", "calendar"))
+        or any(isinstance(stage.setups, FamilySetups) for stage in stages)
+        or any(isinstance(stage.setups, np.ndarray) and np.isnan(stage.setups).any() for stage in stages)
+    )
+
+
+def fitting_ticks(instance: Instance, finer: Fraction = Fraction(0)) -> Ticks:
     """`Ticks.of`, refused if the end of a schedule could have more digits than a float holds."""
-    ticks = Ticks.of(parts, finer)
+    hours = machine_hours(instance)
+    ticks = Ticks.of(parts_of(instance), finer, hours, unit_length(instance) if hours else 1)
     if horizon_of(ticks) * ticks.tick.numerator >= 10**MAX_DIGITS:
         raise InputError(
             f"All the work together, in steps of {to_number(ticks.tick)}, needs more than {MAX_DIGITS} digits. "
@@ -143,13 +200,14 @@ def machine_labels(instance: Instance) -> list[str]:
 
 def unit_length(instance: Instance) -> int:
     """The instance's unit of time, in microseconds."""
-    return length_of(str(instance.unit), instance.calendar)
+    return length_of(str(instance.unit), clock_calendar(instance))
 
 
 def dates_of(instance: Instance, ticks: Any, tick: Fraction, *, ending: bool = False) -> Array:
-    """The dates at which so many ticks have been worked. At a break, that is before it if `ending`, else after it."""
-    assert instance.calendar
-    return working_time(instance.calendar).moments(spans_of(ticks, tick * unit_length(instance)), ending)
+    """The dates at which the clock shows so many ticks. At a break, that is before it if `ending`, else after it."""
+    calendar = clock_calendar(instance)
+    assert calendar
+    return working_time(calendar).moments(spans_of(ticks, tick * unit_length(instance)), ending)
 
 
 def _columns(table: Any) -> tuple[list[Any], list[str | None], list[str | None]]:

@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from flowgap.core.arrays import Ints
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError, unknown
@@ -15,7 +17,7 @@ from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.shops import SHOPS
 from flowgap.core.problem.support import PLAIN, Support
-from flowgap.core.rules.registry import RULES, horizon_of
+from flowgap.core.rules.registry import BASIC, RULES, horizon_of
 from flowgap.core.rules.rule import Rule
 from flowgap.core.runtime import limits
 
@@ -32,6 +34,7 @@ class Problem:
     shop: str
     objective: Objective
     tie: str | None = None
+    replanned: Ticks | None = None  # in place of the instance's own ticks: with what is frozen, and maybe finer
 
     @classmethod
     def of(
@@ -48,6 +51,7 @@ class Problem:
                 f"A {shop} shop has one machine a stage, but stage {parallel.name!r} has "
                 f"{len(parallel.machines)}. Use the hybrid shop."
             )
+        _require_meaning(instance, shop)
         return cls(instance, shop, Objective.named(objective, lambda_))
 
     def for_term(self, term: str) -> "Problem":
@@ -66,7 +70,7 @@ class Problem:
 
     @property
     def ticks(self) -> Ticks:
-        return ticks_of(self.instance)
+        return self.replanned or ticks_of(self.instance)
 
     @cached_property
     def horizon(self) -> int:
@@ -108,6 +112,15 @@ class Problem:
         read = {name for term in self.objective.terms for name in term.reads}
         return [rule for rule in RULES.values() if (rule.binds or rule.name in read) and rule.present(self.ticks)]
 
+    @cached_property
+    def has_basic_rules_only(self) -> bool:
+        return all(rule.name in BASIC for rule in self.rules)
+
+    @cached_property
+    def max_wait(self) -> Ints:
+        """[stage, job] As in `Ticks`, but 0 throughout in a no-wait shop."""
+        return np.zeros_like(self.ticks.max_wait) if self.shop == "no-wait" else self.ticks.max_wait
+
     def beyond(self, support: Support) -> str:
         """In words, the part of the problem that `support` does not name; empty if it names all."""
         terms = self.objective.factors
@@ -135,3 +148,12 @@ class Problem:
         self.require(PLAIN, "A method for plain shops")
         (term,) = self.objective.factors
         return term
+
+
+def _require_meaning(instance: Instance, shop: str) -> None:
+    """Two rules have none in some shops."""
+    for stage, least_waits in zip(instance.stages, ticks_of(instance).min_wait, strict=True):
+        if stage.no_idle and shop != "permutation":
+            raise InputError(f"Stage {stage.name!r} may not idle. That rule is for permutation shops, not {shop} ones.")
+        if shop == "no-wait" and least_waits.any():
+            raise InputError(f"Stage {stage.name!r} has a least wait, but in a no-wait shop the longest wait is 0.")

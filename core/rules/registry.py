@@ -3,14 +3,57 @@
 import numpy as np
 
 from flowgap.core.data.ticks import Ticks
-from flowgap.core.rules import availability, releases, setups, skips, weights
+from flowgap.core.rules import (
+    after,
+    availability,
+    buffers,
+    deadlines,
+    down,
+    forbidden,
+    frozen,
+    machine_setups,
+    max_waits,
+    min_waits,
+    no_idle,
+    releases,
+    setups,
+    setups_ahead,
+    skips,
+    unbroken,
+    weights,
+)
 from flowgap.core.rules.rule import Rule
 
-RULES: dict[str, Rule] = {module.RULE.name: module.RULE for module in (releases, availability, setups, skips, weights)}
+_BASIC = (releases, availability, setups, skips, weights)
+_OF_JOBS = (deadlines, after)
+_OF_STAGES = (setups_ahead, forbidden, min_waits, max_waits, buffers, unbroken, no_idle)
+_OF_MACHINES = (machine_setups, down)
+
+RULES: dict[str, Rule] = {
+    module.RULE.name: module.RULE for module in (*_BASIC, *_OF_JOBS, *_OF_STAGES, *_OF_MACHINES, frozen)
+}
+
+BASIC = tuple(module.RULE.name for module in _BASIC)
+"""Under these rules alone, every order of the jobs is valid, and an operation takes the same time whenever it runs."""
 
 
 def horizon_of(ticks: Ticks) -> int:
-    """No schedule without needless idle time ends later: every operation in turn, on its slowest machine."""
-    work = int(np.maximum.reduceat(ticks.times, ticks.first_machines, axis=1).clip(0).sum(dtype=np.float64))
-    rules = RULES.values()
-    return max(rule.latest_start(ticks) for rule in rules) + work + sum(rule.extra_work(ticks) for rule in rules)
+    """If there is a schedule at all, a best one ends no later: every operation in turn, on its slowest machine."""
+    work = _work(ticks)
+    for rule in RULES.values():
+        work = rule.stretched(ticks, work)
+    return _latest_start(ticks) + work
+
+
+def reach_of(ticks: Ticks) -> int:
+    """The horizon as it would be if no break repeated. It is a guide to the length of a plan, and proves nothing."""
+    return _latest_start(ticks) + _work(ticks)
+
+
+def _latest_start(ticks: Ticks) -> int:
+    return max(rule.latest_start(ticks) for rule in RULES.values())
+
+
+def _work(ticks: Ticks) -> int:
+    slowest = np.maximum.reduceat(ticks.times, ticks.first_machines, axis=1).clip(0)
+    return int(slowest.sum(dtype=np.float64)) + sum(rule.extra_work(ticks) for rule in RULES.values())

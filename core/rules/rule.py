@@ -10,6 +10,10 @@ def _nothing(_: Ticks) -> int:
     return 0
 
 
+def _unchanged(_: Ticks, work: int) -> int:
+    return work
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rule:
     """Something that a shop may have beyond a plain table of times. A method that does not name it refuses it."""
@@ -27,3 +31,5 @@ class Rule:
     """From when on it keeps no machine idle. The horizon counts from the latest of these."""
     extra_work: Callable[[Ticks], int] = _nothing
     """The most that it adds to the horizon."""
+    stretched: Callable[[Ticks, int], int] = _unchanged
+    """The longest that so much work can take under it."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.rules.rule import Rule
 
@@ -11,20 +12,29 @@ def in_queues(ticks: Ticks, jobs: Ints, machines: Ints) -> Ints:
     """The setup of each operation. They are listed machine by machine, each machine's in its own order."""
     is_first = np.diff(machines, prepend=-1) != 0
     setups = np.where(is_first, ticks.first_setups[jobs, machines], 0)
-    for stage, changeovers in enumerate(ticks.setups):
+    for machine, changeovers in enumerate(ticks.changeovers):
         if changeovers is not None:
-            later = np.flatnonzero((ticks.stage_of[machines] == stage) & ~is_first)
+            later = np.flatnonzero((machines == machine) & ~is_first)
             setups[later] = changeovers[jobs[later - 1], jobs[later]]
     return setups
+
+
+def needed_by(rows: Operations, ticks: Ticks, order: Ints) -> Ints:
+    """The setup that each needs after the one before it on its machine. At one instant, `order` decides."""
+    rank, needed = np.zeros(len(ticks.due), dtype=np.int64), np.empty_like(rows.job)
+    rank[order] = np.arange(len(order))
+    queues = np.lexsort((rank[rows.job], rows.end, rows.start, rows.machine))
+    needed[queues] = in_queues(ticks, rows.job[queues], rows.machine[queues])
+    return needed
 
 
 def longest_total(ticks: Ticks) -> int:
     """No schedule has more setup time: each operation has its longest setup."""
     total = 0.0
-    for stage, changeovers in enumerate(ticks.setups):
+    for stage in filter(ticks.has_setups, range(len(ticks.setups))) if RULE.present(ticks) else ():
         longest = ticks.first_setups[:, ticks.stage_of == stage].max(axis=1)
-        if changeovers is not None:
-            longest = np.maximum(longest, changeovers.max(axis=0))
+        for changeovers in filter(None, {ticks.changeovers[machine] for machine in ticks.machines_of(stage)}):
+            longest = np.maximum(longest, changeovers.times.max(axis=0)[changeovers.family])
         total += longest.sum(dtype=np.float64)
     return int(total)
 
@@ -32,6 +42,6 @@ def longest_total(ticks: Ticks) -> int:
 RULE = Rule(
     name="setups",
     label="setups",
-    present=lambda ticks: bool(ticks.first_setups.any()) or any(each is not None for each in ticks.setups),
+    present=lambda ticks: bool(ticks.first_setups.any()) or any(ticks.changeovers),
     extra_work=longest_total,
 )

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.answers.timetable import Operations, Timetable
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
@@ -44,6 +45,9 @@ def of_queues(problem: Problem, order: Ints, machines: Ints) -> Timetable:
 
 def of_incumbent(problem: Problem, found: Incumbent | None) -> Timetable:
     """What a method found, or the jobs as given if it found nothing."""
+    if found and found.operations is not None:
+        order = _entering_order(problem.ticks, found.operations) if problem.shop == "hybrid" else found.order
+        return Timetable(problem.instance, order, found.operations, problem.ticks)
     if found and found.machines is not None:
         return of_queues(problem, found.order, found.machines)
     if problem.shop == "hybrid":
@@ -57,13 +61,27 @@ def valued(problem: Problem, order: Ints, machines: Ints | None = None) -> Incum
     return Incumbent(problem.value(timetable.completions, timetable.setup_time), order, machines)
 
 
+def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumbent:
+    """A schedule with these very times. `rows` has each machine's operations in their order.
+
+    In a hybrid shop the `sequence` is not used.
+    """
+    ticks, rows = problem.ticks, rows.take(np.argsort(rows.machine, kind="stable"))
+    timetable = Timetable(problem.instance, np.array(sequence), rows, ticks)
+    value = problem.value(timetable.completions, timetable.setup_time)
+    if problem.shop != "hybrid":
+        return Incumbent(value, timetable.order, None, rows)
+    queues = np.split(rows.job, np.searchsorted(rows.machine, np.arange(1, len(ticks.stage_of))))
+    return Incumbent(value, *machine_queues.from_queues(ticks, queues), rows)
+
+
 def _operations(ticks: Ticks, plant: Plant, queues: Sequence[Ints], ready: Ints) -> Operations:
     jobs, sizes = np.concatenate(queues), list(map(len, queues))
     slots, run = np.zeros((len(jobs), 4), dtype=np.int64), _sized_for(plant, run_queue)
     for machine, part in enumerate(np.split(slots, np.cumsum(sizes)[:-1])):
         run(plant, int(ticks.stage_of[machine]), machine, queues[machine], ready, part)
     setup_start, start, end, _ = slots.T.copy()
-    return Operations(jobs, np.repeat(np.arange(len(sizes)), sizes), start - setup_start, start, end)
+    return Operations.plain(jobs, np.repeat(np.arange(len(sizes)), sizes), start - setup_start, start, end)
 
 
 def _sized_for(plant: Plant, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -85,7 +103,7 @@ def _entering_order(ticks: Ticks, rows: Operations) -> Ints:
     plan goes by the sequence, so the sequence is bent to agree with them where it can be.
     """
     entries = np.full(len(ticks.due), np.iinfo(np.int64).max)
-    np.minimum.at(entries, rows.job, rows.start - rows.setup)
+    np.minimum.at(entries, rows.job, rows.setup_start)
     sequence = np.argsort(entries, kind="stable")
     same = np.logical_and.reduce([column[1:] == column[:-1] for column in (rows.machine, rows.start, rows.end)])
     ties = [row for row in np.flatnonzero(same) if ticks.has_setups(ticks.stage_of[rows.machine[row]])]

@@ -33,7 +33,7 @@ class Plant(NamedTuple):
 
 
 def plant_of(ticks: Ticks) -> Plant:
-    tables = [ticks.times, ticks.first_setups, *(each for each in ticks.setups if each is not None)]
+    tables = [ticks.times, ticks.first_setups, *(each.times for each in ticks.setups if each is not None)]
     kind = np.int32 if max(table.max() for table in tables) < 2**31 else np.int64
     return Plant(
         times=np.array(ticks.times.T, dtype=kind, order="C"),
@@ -51,6 +51,6 @@ def _setups(ticks: Ticks, kind: type) -> Setups:
         if changeovers is None:
             rows.append(np.full(jobs, machines))
         else:
-            rows.append(sum(map(len, blocks)) + np.arange(jobs))
-            blocks.append(changeovers)
+            rows.append(sum(map(len, blocks)) + changeovers.family)
+            blocks.append(changeovers.to_jobs())
     return Setups(np.ascontiguousarray(np.concatenate(blocks, dtype=kind)), np.array(rows))

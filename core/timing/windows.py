@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowgap.core.arrays import Bools, Floats, Ints
+from flowgap.core.data.changeovers import Changeovers
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.objectives.costs import RATE, START
 from flowgap.core.problem.problem import Problem
@@ -32,15 +33,13 @@ class Windows:
         for stage, setups in enumerate(ticks.setups):
             here = ticks.stage_of == stage
             visits = times[:, here].min(axis=1) < BARRED
-            changeovers = None if setups is None else np.where(visits[:, None], setups, BARRED)
-            if changeovers is not None:
-                np.fill_diagonal(changeovers, BARRED)
+            changeovers = None if setups is None else _after_each_family(setups, visits)
             after_another = np.zeros_like(ticks.due) if changeovers is None else changeovers.min(axis=0)
             shortest = np.minimum(ticks.first_setups[:, here], after_another[:, None])
             lengths[:, here] += shortest
             least_setups.append(shortest.min(axis=1, where=times[:, here] < BARRED, initial=BARRED) * visits)
             least.append(np.where(visits, lengths[:, here].min(axis=1), BARRED))
-            ends = _earliest_ends(ticks, here, times[:, here], changeovers, arrivals[-1])
+            ends = _earliest_ends(ticks, here, times[:, here], setups, changeovers, arrivals[-1])
             arrivals.append(np.where(visits, ends, arrivals[-1]))
         visited = np.array(least) < BARRED
         work = np.array(least) * visited
@@ -72,15 +71,26 @@ class Windows:
         return np.asarray(completions - self.tails)
 
 
-def _earliest_ends(ticks: Ticks, here: Bools, times: Ints, changeovers: Ints | None, arrivals: Ints) -> Ints:
+def _after_each_family(setups: Changeovers, visits: Bools) -> Ints:
+    """[family before, job] The setup; BARRED unless some other job of that family visits the stage."""
+    members = np.bincount(setups.family[visits], minlength=len(setups.times))
+    changeovers, alone = setups.to_jobs(), np.flatnonzero(members[setups.family] == visits)
+    changeovers[members == 0] = changeovers[setups.family[alone], alone] = BARRED
+    return changeovers
+
+
+def _earliest_ends(
+    ticks: Ticks, here: Bools, times: Ints, setups: Changeovers | None, changeovers: Ints | None, arrivals: Ints
+) -> Ints:
     """A job is either first on its machine, or follows another that has itself ended."""
     begins = np.maximum(arrivals[:, None], ticks.available[here])
     ends: Ints = (begins + ticks.first_setups[:, here] + times).min(axis=1)
     while True:
-        if changeovers is None:
+        if setups is None or changeovers is None:
             starts = np.maximum(arrivals, ends.min())
         else:
-            starts = (np.maximum(arrivals, ends[:, None]) + changeovers).min(axis=0)
+            np.minimum.at(family_ends := np.full(len(changeovers), BARRED), setups.family, ends)
+            starts = (np.maximum(arrivals, family_ends[:, None]) + changeovers).min(axis=0)
         sooner = np.minimum(ends, (np.maximum(starts[:, None], begins) + times).min(axis=1))
         if (sooner == ends).all():
             return ends

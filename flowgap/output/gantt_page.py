@@ -45,7 +45,7 @@ def page(result: Result) -> str:
     data = {
         "jobs": jobs,
         "machines": machine_labels(instance),
-        "operations": list(zip(rows.job.tolist(), rows.machine.tolist(), *map(numbers, rows[2:]), strict=True)),
+        "operations": list(zip(rows.job.tolist(), rows.machine.tolist(), *map(numbers, rows[2:5]), strict=True)),
         "dates": instance.calendar and list(zip(texts(rows.start, False), texts(rows.end, True), strict=True)),
         "marks": instance.calendar
         and [date_marks(instance, horizon, most) for most in (6, 12, 25, 60, 150, 400, 1000, 3000)],

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.answers.result import FORMAT_VERSION, Result
+from flowgap.core.answers.result import Result
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.data.quantities import from_units
@@ -35,7 +35,7 @@ def workbook(result: Result) -> Sheets:
     machines, late = machine_names(result.instance), _late_jobs(timetable_of(result.schedule))
     summary = [
         *_summary(result, len(late) - 1),
-        ["Format version", FORMAT_VERSION],
+        ["Format version", 1],
         ["Digest", digest(row[:6] for row in rows)],
     ]
     sheets = {

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from flowgap.core.answers.result import FORMAT_VERSION
 from flowgap.studies.results import Study, record_of
 
 
 def json_pieces(study: Study) -> Iterator[str]:
     """A run at a time, since all the schedules together may not fit in memory."""
-    yield f'{{"format_version": {FORMAT_VERSION}, "runs": ['
+    yield '{"format_version": 1, "runs": ['
     for number, run in enumerate(record_of(study).objects()):
         yield f"{',' * bool(number)}\n{run}"
     yield "]}\n"

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from flowgap.core.answers.result import FORMAT_VERSION
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.objectives.registry import MAKESPAN_TARDY
 from flowgap.core.words import counted
@@ -57,7 +56,7 @@ class Record:
             known = {
                 key: _plain(value) for key, value in zip(keys, row, strict=True) if value is not None and value == value
             }
-            parts = [json.dumps({"format_version": FORMAT_VERSION} | known)[1:-1], f'"parameters": {parameters}']
+            parts = [json.dumps({"format_version": 1} | known)[1:-1], f'"parameters": {parameters}']
             parts += [f'"stats": {stats}'] if isinstance(stats, str) else []
             yield "{" + ", ".join(parts + ([zlib.decompress(packed).decode()[1:-1]] if packed else [])) + "}"
 

@@ -65,7 +65,11 @@ def representatives(ticks: Ticks) -> list[Floats]:
         with np.errstate(divide="ignore"):
             at_mean_speed = 1 / np.mean(1 / np.abs(times), axis=1, where=usable)
         processing = [times.max(axis=1), at_mean_speed, times.min(axis=1, where=usable, initial=NEVER)]
-        others = np.zeros((len(times), 1)) if changeovers is None else _off_diagonal(changeovers.T)
+        others = (
+            np.zeros((len(times), 1))
+            if changeovers is None
+            else _off_diagonal(changeovers.among(np.arange(len(times))).T)
+        )
         setups = np.ma.masked_array(
             np.hstack([firsts, others]), np.hstack([~usable, np.zeros_like(others, dtype=bool)])
         )

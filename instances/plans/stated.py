@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.answers.timetable import Operations, Timetable
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Floats, Ints
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.quantities import MAX_DIGITS, common_unit, divisor, to_units
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance, fitting_ticks, machine_names, parts_of, ticks_of, unit_length
+from flowgap.core.problem.instance import Instance, fitting_ticks, machine_names, ticks_of, unit_length
+from flowgap.core.rules.setups import needed_by
 from flowgap.instances.plans.sequences import job_order
 
 UNSTATED = -(2**62)
@@ -95,11 +97,11 @@ class Stated:
         """The operations exactly as stated, on a finer grid than the instance's own if they need one."""
         times = [each.reduced() for each in self.times]
         finer = reduce(divisor, (each.step for each in times))
-        ticks = ticks_of(instance) if finer % ticks_of(instance).tick == 0 else fitting_ticks(parts_of(instance), finer)
-        rows = Operations(*_indices(instance, self.rows), *(each.in_ticks(ticks.tick) for each in times))
+        ticks = ticks_of(instance) if finer % ticks_of(instance).tick == 0 else fitting_ticks(instance, finer)
+        rows = Operations.plain(*_indices(instance, self.rows), *(each.in_ticks(ticks.tick) for each in times))
         order = _implied_order(instance, rows) if self.sequence is None else job_order(instance, self.sequence)
-        setups = np.where(rows.setup == UNSTATED, rows.needed_setups(ticks, order), rows.setup)
-        return Timetable(instance, order, rows._replace(setup=setups), ticks)
+        setups = np.where(rows.setup == UNSTATED, needed_by(rows, ticks, order), rows.setup)
+        return Timetable(instance, order, rows._replace(setup=setups, setup_start=rows.start - setups), ticks)
 
 
 def _machines(instance: Instance) -> dict[tuple[str, str], int]:

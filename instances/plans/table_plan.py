@@ -42,7 +42,7 @@ def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> 
     """A table with jobs and no times is a sequence."""
     lines = (row for grid in grids if grid.sheet == "Summary" for row in grid.rows if len(row) > 1)
     summary = {titles.words(text_of(row[0])): row[1] for row in lines}
-    if summary.get("format version", FORMAT_VERSION) != FORMAT_VERSION:
+    if summary.get("format version", 1) not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{grids[0].source}: this release reads format version {FORMAT_VERSION}. Upgrade flowgap.")
     goal = {key: summary[key.strip("_")] for key in ("shop", "objective", "lambda_") if key.strip("_") in summary}
     sheets = [(table, _columns(table)) for table in _edited(grids, context, summary.get("digest"))]

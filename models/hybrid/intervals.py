@@ -86,7 +86,7 @@ class Builder:
     def _operations(self, stage: int) -> dict[int, _Operation]:
         windows, operations = self.windows, {}
         rows = self.rows.take(self.ticks.stage_of[self.rows.machine] == stage)
-        for job, _, setup, start, end in sorted(zip(*(column.tolist() for column in rows), strict=True)):
+        for job, _, setup, start, end in sorted(zip(*(column.tolist() for column in rows[:5]), strict=True)):
             first, last, least = windows.arrivals[stage, job], self.latest[stage, job], windows.least[stage, job]
             operations[job] = operation = _Operation(
                 self.integer(first, last - least, start - setup),

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
-from flowgap.core.answers.timetable import Operations
 from flowgap.core.data.fields import quantities
+from flowgap.core.data.operations import Operations
 from flowgap.core.problem.instance import parts_of, ticks_of
 from flowgap.core.problem.problem import Problem
 from flowgap.instances.small import smaller
@@ -78,7 +78,7 @@ def test_slices_keep_every_field(instance, order, count):
     jobs = order[:count]
     assert contents(Instance(*parts_of(instance).only(jobs)), range(count)) == contents(instance, jobs)
 
-    ticks, nothing_frozen = ticks_of(instance), Operations(*np.zeros((5, 0), dtype=np.int64))
+    ticks, nothing_frozen = ticks_of(instance), Operations.none()
     rest = _rest(Problem.of(instance), ticks, nothing_frozen, np.array(jobs), 0).instance
     assert contents(rest, range(count), names=False) == contents(instance, jobs, int(1 / ticks.tick), names=False)
 

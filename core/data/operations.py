@@ -1,0 +1,39 @@
+"""The rows of a schedule, in ticks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+
+
+class Operations(NamedTuple):
+    """A table with a row an operation.
+
+    The machine sets up from `setup_start`, processes from `start` to `end`, and holds the job until `leave`. `setup` is
+    the work in that setup, which is less than the time from `setup_start` to `start` if it pauses.
+    """
+
+    job: Ints
+    machine: Ints
+    setup: Ints
+    start: Ints
+    end: Ints
+    setup_start: Ints
+    leave: Ints
+
+    @classmethod
+    def plain(cls, job: Ints, machine: Ints, setup: Ints, start: Ints, end: Ints) -> "Operations":
+        """No setup pauses, and no job stays on its machine."""
+        return cls(job, machine, setup, start, end, start - setup, end)
+
+    @classmethod
+    def none(cls) -> "Operations":
+        return cls(*np.zeros((len(cls._fields), 0), dtype=np.int64))
+
+    def take(self, rows: Any) -> "Operations":
+        """The rows picked by an index array or a mask."""
+        return Operations(*(column[rows] for column in self))
+
+    def followed_by(self, other: "Operations") -> "Operations":
+        return Operations(*map(np.concatenate, zip(self, other, strict=True)))
