@@ -34,7 +34,7 @@ def test_only_jobs_stages_machines_and_times_are_required(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ('"format_version": 1', '"format_version": 2', "format_version is 2.*Upgrade"),
+        ('"format_version": 1', '"format_version": 3', "format_version is 3.*Upgrade"),
         ('"release"', '"realease"', r"line 2, at jobs\[1\].realease: this key is not part of the format"),
         ("42.5", '"long"', r"line 4, at stages\[0\].machines\[0\].times\[1\]: input should be a valid number"),
         ("42.5", "-1", r"times\[1\]: input should be greater than or equal to 0"),
