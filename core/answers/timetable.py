@@ -11,7 +11,7 @@ from flowgap.core.arrays import Array, Ints, frozen
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import Ticks
-from flowgap.core.problem.instance import Instance, dates_of, machine_names
+from flowgap.core.problem.instance import Instance, dates_of, machine_names, needs_format_2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,11 @@ class Timetable:
     def setup_time(self) -> int:
         return int(self.operations.setup.sum())
 
+    @cached_property
+    def time_keys(self) -> tuple[str, ...]:
+        """The times that a plan gives of each operation. Those of format 1 leave out setup_start and leave."""
+        return Operations._fields[2:] if needs_format_2(self.instance) else Operations._fields[2:5]
+
     def columns(self) -> dict[str, list[Any]]:
         """The operations by name, and in the instance's own unit."""
         jobs, machines, rows = self.instance.job_names, machine_names(self.instance), self.operations
@@ -48,15 +53,20 @@ class Timetable:
             "stage": [machines[machine][0] for machine in rows.machine.tolist()],
             "machine": [machines[machine][1] for machine in rows.machine.tolist()],
         }
-        return names | {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in rows._fields[2:5]}
+        return names | {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in self.time_keys}
 
     def dates(self) -> dict[str, Array]:
-        """The columns start_time and end_time, if there is a calendar."""
+        """If there is a calendar: start_time and end_time, and in format 2 setup_start_time and leave_time."""
         if not self.instance.calendar:
             return {}
-        starts = dates_of(self.instance, self.operations.start, self.ticks.tick)
-        ends = dates_of(self.instance, self.operations.end, self.ticks.tick, ending=True)
-        return {"start_time": starts, "end_time": np.maximum(starts, ends)}  # one of no length may fall on a break
+        rows, dated = self.operations, partial(dates_of, self.instance, tick=self.ticks.tick)
+        starts = dated(rows.start)
+        ends = np.maximum(starts, dated(rows.end, ending=True))  # one of no length may fall on a break
+        dates = {"start_time": starts, "end_time": ends}
+        if "leave" in self.time_keys:
+            leaves = np.maximum(ends, dated(rows.leave, ending=True))
+            dates |= {"setup_start_time": dated(rows.setup_start), "leave_time": leaves}
+        return dates
 
     def to_dict(self) -> dict[str, Any]:
         return dict(json.loads(self.to_json()))
@@ -66,18 +76,11 @@ class Timetable:
         dumps, instance, rows = partial(json.dumps, ensure_ascii=ascii_only), self.instance, self.operations
         jobs = list(map(dumps, instance.job_names))
         places = [f'"stage": {dumps(stage)}, "machine": {dumps(name)}' for stage, name in machine_names(instance)]
-        dates = [""] * len(rows.job)
-        if instance.calendar:
-            starts, ends = ([moment.isoformat() for moment in column.tolist()] for column in self.dates().values())
-            dates = [f', "start_time": "{start}", "end_time": "{end}"' for start, end in zip(starts, ends, strict=True)]
-        times = (from_units(column, self.ticks.tick).tolist() for column in rows[2:5])
-        lines = ",".join(
-            f'{between}{{"job": {jobs[job]}, {places[machine]}, '
-            f'"setup": {setup}, "start": {start}, "end": {end}{when}}}'
-            for job, machine, setup, start, end, when in zip(
-                rows.job.tolist(), rows.machine.tolist(), *times, dates, strict=True
-            )
-        )
+        times = {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in self.time_keys}
+        dates = {key: [f'"{each.isoformat()}"' for each in column.tolist()] for key, column in self.dates().items()}
+        line = '{"job": %s, %s' + "".join(f', "{key}": %s' for key in times | dates) + "}"
+        names = [jobs[job] for job in rows.job.tolist()], [places[machine] for machine in rows.machine.tolist()]
+        lines = ",".join(between + line % row for row in zip(*names, *(times | dates).values(), strict=True))
         timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
         head = dumps({key: value for key, value in timing.items() if value} | {"sequence": self.sequence})
         return f'{head[:-1]},{between}"operations": [{lines}]}}'

@@ -7,10 +7,10 @@ import numpy as np
 
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
-from flowgap.core.checking import rules, terms
+from flowgap.core.checking import job_rules, rules, terms
 from flowgap.core.checking.ledger import Ledger
 from flowgap.core.data.quantities import Number, to_number
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, needs_format_2
 from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.support import Support
 
@@ -30,13 +30,14 @@ class Values(NamedTuple):
 def conflicts(problem: Problem, timetable: Timetable) -> list[str]:
     """Each way in which the timetable breaks the rules of its shop, in words; none if it is feasible."""
     problem.require(SUPPORT, "The checker")
-    ledger = Ledger(timetable, problem.shop)
-    if found := [*sequence_conflicts(problem.instance, timetable.order), *rules.routes(ledger)]:
+    as_listed = problem.shop == "hybrid" and needs_format_2(problem.instance)
+    ledger = Ledger(timetable, problem.shop, as_listed)
+    if found := [*sequence_conflicts(problem.instance, timetable.order), *job_rules.routes(ledger)]:
         return found
     found = _timing(ledger)
     # Operations of no length at one instant go by the sequence. In a hybrid shop two machines may need them in
-    # opposite orders, and then only the list of operations can say so.
-    if found and problem.shop == "hybrid" and not _timing(Ledger(timetable, problem.shop, as_listed=True)):
+    # opposite orders, and then only the list of operations can say so. Format 1 allows either, and 2 only the list.
+    if found and problem.shop == "hybrid" and not as_listed and not _timing(Ledger(timetable, "hybrid", True)):
         return []
     return found
 

@@ -7,13 +7,16 @@ jobs and stages as the user gave them, and has arithmetic of its own.
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from flowgap.core.answers.timetable import Timetable
-from flowgap.core.arrays import Array, Floats
-from flowgap.core.problem.instance import dates_of, machine_names, unit_length
+from flowgap.core.arrays import Array, Bools, Floats, Ints
+from flowgap.core.checking.hours import Hours
+from flowgap.core.data.calendar import Calendar, working_time
+from flowgap.core.problem.instance import dates_of, machine_hours, machine_names, needs_format_2, unit_length
 
 _MILLION = 10**6
 """A user's number has at most six decimals."""
@@ -31,7 +34,14 @@ class Ledger:
         self.instance, self.shop, rows, step = timetable.instance, shop, timetable.operations, timetable.ticks.tick
         self.jobs, self.stages = self.instance.jobs, self.instance.stages
         self.machines = [machine for stage in self.stages for machine in stage.machines]
-        self.scale, self._names = math.lcm(_MILLION, step.denominator), machine_names(self.instance)
+        self._calendars = {
+            machine: hours
+            for machine, hours in enumerate(machine_hours(self.instance) or ())
+            if hours != Calendar(hours.start)
+        }
+        grains = (Fraction(working_time(each).grain, unit_length(self.instance)) for each in self._calendars.values())
+        self.scale = math.lcm(_MILLION, step.denominator, *(grain.denominator for grain in grains))
+        self._names = machine_names(self.instance)
 
         self.rank = np.zeros(len(self.jobs), dtype=np.int64)  # [job] its place in the sequence
         self.rank[timetable.order] = np.arange(len(timetable.order))
@@ -39,13 +49,89 @@ class Ledger:
         rows = rows.take(np.lexsort((ties, rows.end, rows.start, rows.machine)))
         self.job, self.machine = rows.job, rows.machine
         self.stage = np.repeat(np.arange(len(self.stages)), [len(each.machines) for each in self.stages])[rows.machine]
-        self.setup, self.start, self.end = (_product(column, int(step * self.scale)) for column in rows[2:5])
+        times = _product(np.array(rows[2:]), int(step * self.scale))
+        self.setup, self.start, self.end, self.setup_start, self.leave = times
         self.opens_queue = np.diff(self.machine, prepend=-1) != 0
 
         route = np.lexsort((self.stage, self.job))
         self.before = np.empty_like(route)  # the row of the job's operation before this one, unless it `enters`
         self.before[route] = np.roll(route, 1)
         self.enters = (self.job[self.before] != self.job) | (self.stage[self.before] >= self.stage)
+
+    @property
+    def last_rows(self) -> Ints:
+        """The last operation of each job. Before one that `enters` stands the last of another job."""
+        return np.asarray(self.before[self.enters])
+
+    @cached_property
+    def queues(self) -> dict[int, Ints]:
+        """The rows of each machine that has any."""
+        parts = np.split(np.arange(len(self.job)), np.flatnonzero(self.opens_queue))[1:]
+        return {int(self.machine[rows[0]]): rows for rows in parts}
+
+    @cached_property
+    def hours(self) -> dict[int, Hours]:
+        """Of each machine that has operations and is ever down."""
+        length = Fraction(unit_length(self.instance) if self._calendars else 1, self.scale)
+        downs = {machine: self.machines[machine].down for machine in self.queues}
+        return {
+            machine: Hours(
+                self.exact([] if down is None else down).reshape(-1, 2), self._calendars.get(machine), length
+            )
+            for machine, down in downs.items()
+            if down is not None or machine in self._calendars
+        }
+
+    @cached_property
+    def may_pause(self) -> Bools:
+        """[row] Whether its machine is ever down."""
+        return np.isin(self.machine, list(self.hours))
+
+    @cached_property
+    def given_setups(self) -> Floats:
+        """[row] The setup after the operation before it, as the user gave it. A forbidden changeover is NaN."""
+        given = self.of_operations("first_setups") * self.opens_queue
+        for machine, rows in self.queues.items():
+            own, shared = self.machines[machine].setups, self.stages[self.stage[rows[0]]].setups
+            matrix: Any = shared if own is None else own
+            if matrix is not None:
+                given[rows[1:]] = matrix[self.job[rows[:-1]], self.job[rows[1:]]]
+        return given
+
+    @cached_property
+    def needed_setups(self) -> Array:
+        """[row] A forbidden changeover has no time of its own, so it takes what the plan says."""
+        return np.where(np.isnan(self.given_setups), self.setup, self.exact(self.given_setups))
+
+    @cached_property
+    def begins(self) -> Array:
+        """[row] When the machine begins with it. Where nothing can pause, the setup that is needed says so."""
+        return np.where(self.may_pause, self.setup_start, self.start - self.needed_setups)
+
+    @cached_property
+    def taken(self) -> Array:
+        """[row] When the job must be there."""
+        return np.where(self.in_stages("setup_ahead"), self.start, self.begins)
+
+    @cached_property
+    def completions(self) -> Array:
+        """[job] The end of its last operation, or its release if it has none."""
+        releases = self.of_jobs("release")
+        completions = releases.astype(np.result_type(releases, self.end))
+        np.maximum.at(completions, self.job, self.end)
+        return completions
+
+    def worked(self, begins: Array, ends: Array) -> Array:
+        """[row] Its machine's working time between two times."""
+        worked = ends - begins
+        for machine, hours in self.hours.items():
+            rows = self.queues[machine]
+            worked[rows] = hours.worked_by(ends[rows]) - hours.worked_by(begins[rows])
+        return np.asarray(worked)
+
+    def in_stages(self, switch: str) -> Bools:
+        """[row] Whether its stage has that switch on."""
+        return np.asarray(np.array([getattr(stage, switch) for stage in self.stages])[self.stage])
 
     def exact(self, numbers: Any) -> Array:
         """A user's numbers, as the decimals that were typed, in the ledger's unit. A blank counts as 0."""
@@ -59,9 +145,9 @@ class Ledger:
 
     def of_operations(self, field: str) -> Floats:
         """[row] One of the machines' fields that has a number for each job, as the user gave it; 0 if not given."""
-        numbers, firsts = np.zeros(len(self.job)), np.flatnonzero(self.opens_queue)
-        for rows in np.split(np.arange(len(self.job)), firsts)[1:]:
-            if (by_job := getattr(self.machines[self.machine[rows[0]]], field)) is not None:
+        numbers = np.zeros(len(self.job))
+        for machine, rows in self.queues.items():
+            if (by_job := getattr(self.machines[machine], field)) is not None:
                 numbers[rows] = by_job[self.job[rows]]
         return numbers
 
@@ -89,6 +175,18 @@ class Ledger:
 
     def name(self, row: int) -> str:
         return f"{self.job_name(row)} on {self.machine_name(row)}"
+
+    def placed(self, row: int) -> str:
+        """Its name, for a message that has no other time. A shop with the rules of format 2 gives the start too."""
+        return f"{self.name(row)} at {self.time(self.start[row])}" if self._is_format_2 else self.name(row)
+
+    @cached_property
+    def _is_format_2(self) -> bool:
+        return needs_format_2(self.instance)
+
+
+def where(broken: Any) -> list[int]:
+    return [int(row) for row in np.flatnonzero(broken)]
 
 
 def _product(counts: Array, factor: int) -> Array:

@@ -10,11 +10,11 @@ from flowgap.core.checking.ledger import Ledger
 
 
 def makespan(ledger: Ledger) -> Fraction:
-    return ledger.amount(_completions(ledger).max())
+    return ledger.amount(ledger.completions.max())
 
 
 def flowtime(ledger: Ledger) -> Fraction:
-    return _weighted(ledger, _completions(ledger) - ledger.of_jobs("release"))
+    return _weighted(ledger, ledger.completions - ledger.of_jobs("release"))
 
 
 def tardiness(ledger: Ledger) -> Fraction:
@@ -43,18 +43,10 @@ VALUES: dict[str, Callable[[Ledger], Fraction]] = {
 }
 
 
-def _completions(ledger: Ledger) -> Array:
-    """[job] The end of its last operation, or its release if it has none."""
-    releases = ledger.of_jobs("release")
-    completions = releases.astype(np.result_type(releases, ledger.end))
-    np.maximum.at(completions, ledger.job, ledger.end)
-    return completions
-
-
 def _delays(ledger: Ledger) -> Array:
     """[job] By how much it is late."""
     has_date = np.array([job.due is not None for job in ledger.jobs])
-    return np.asarray(np.maximum(_completions(ledger) - ledger.of_jobs("due"), 0) * has_date)
+    return np.asarray(np.maximum(ledger.completions - ledger.of_jobs("due"), 0) * has_date)
 
 
 def _weighted(ledger: Ledger, times: Array) -> Fraction:

@@ -1,0 +1,18 @@
+"""The check that many rules share: an operation may not begin before something else has happened."""
+
+from collections.abc import Callable, Iterator
+
+from flowgap.core.arrays import Array
+from flowgap.core.checking.ledger import Ledger, where
+
+
+def not_before(ledger: Ledger, rows: Array, begins: Array, times: Array, event: Callable[[int], str]) -> Iterator[str]:
+    """These `rows` have their `begins` no sooner than `times`, at which `event` happens."""
+    for row in where(rows & (begins < times)):
+        yield f"{beginning(ledger, row, begins)}, before {event(row)} at {ledger.time(times[row])}."
+
+
+def beginning(ledger: Ledger, row: int, begins: Array) -> str:
+    """In words, the start of an operation or of its setup, whichever `begins` holds."""
+    verb = "starts" if begins[row] == ledger.start[row] else "starts its setup"
+    return f"{ledger.name(row)} {verb} at {ledger.time(begins[row])}"
