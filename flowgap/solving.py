@@ -23,6 +23,8 @@ from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.replanning import Replan, replan
 from flowgap.supervisor import despite_ctrl_c, supervise
 
+_MOST_NAMED = 5
+
 
 def solve(
     instance: Source,
@@ -48,6 +50,8 @@ def solve(
     The run ends when the bound is met, after `time_limit` seconds of wall time, or after `iterations` of each
     search thread. With neither limit it has 10 s. `threads` defaults to all cores. With `iterations`, one thread
     and the same `seed`, the result is the same every time. `list_methods` gives the methods and `parameters`.
+
+    A shop with rules such as deadlines may have no schedule. The result's `status` and `message` then say so.
 
     `objective` is a term, "makespan-tardy", or a sum such as "tardiness + 0.1*setup-time". `then` is a term, or a list
     of terms, by which to break ties. For `auto` it is "flowtime" by default if the objective is only about due dates,
@@ -80,22 +84,20 @@ def solve(
 
     def work() -> None:
         quick_bound(run.within(run.budget.share(0.2)))
-        function(run, **settings)
+        if not run.board.clash:
+            function(run, **settings)
         ties.break_ties(run, budget, tie_terms)
 
     interrupted = supervise(run.within(budget), work, lambda: progress and progress(_progress(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
-    timetable, values, proved = despite_ctrl_c(lambda: _checked(run, plan))
+    outcome, proved = despite_ctrl_c(lambda: _outcome(run, plan))
     return Result(
         **whole.description(),
+        **outcome,
         method=chosen.name,
-        schedule=Schedule(timetable),
-        value=to_number(values.objective),
-        terms=values.as_numbers(),
         then=tie_terms,
         bound=to_number(proved),
-        status="optimal" if values.objective == proved else "feasible",
         seconds=run.budget.elapsed,
         seed=run.seed,
         stats={"iterations": 0, "insertions": 0} | dict(run.board.stats),
@@ -134,7 +136,7 @@ def bound(
         function(run, **settings)
 
     interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
-    _, _, proved = despite_ctrl_c(lambda: _checked(run, plan))
+    _, proved = despite_ctrl_c(lambda: _outcome(run, plan))
     return Bound(
         **problem.description(),
         method=chosen.name,
@@ -142,6 +144,7 @@ def bound(
         seconds=run.budget.elapsed,
         stats=dict(run.board.stats),
         interrupted=interrupted,
+        message=run.board.clash,
         **_grounds(run, plan, proved),
     )
 
@@ -166,6 +169,29 @@ def _start(plan: Replan, budget: Budget, seed: int, threads: int | None) -> Run:
     if plan.start:
         run.board.offer(*plan.start)
     return run
+
+
+def _outcome(run: Run, plan: Replan) -> tuple[dict[str, Any], Fraction]:
+    """The fields of a result that tell of its schedule, or of why it has none. And the bound."""
+    if run.board.best and run.board.clash:
+        raise InternalError(f"There is a schedule, and yet it was claimed that: {run.board.clash}")
+    if not run.board.best and not run.problem.has_basic_rules_only:
+        status, message = "infeasible" if run.board.clash else "unknown", run.board.clash or _nearest_miss(run)
+        return {"schedule": None, "value": None, "status": status, "message": message}, plan.worth(run.board.bound)
+    timetable, values, proved = _checked(run, plan)
+    status = "optimal" if values.objective == proved else "feasible"
+    figures = {"value": to_number(values.objective), "terms": values.as_numbers(), "status": status}
+    return {"schedule": Schedule(timetable), **figures}, proved
+
+
+def _nearest_miss(run: Run) -> str:
+    lead = "No valid plan was found in the time, and none was ruled out."
+    nearest = run.board.nearest
+    conflicts = checker.conflicts(run.problem, earliest.of_incumbent(run.problem, nearest)) if nearest else []
+    if not conflicts:
+        return lead
+    others = f" And {len(conflicts) - _MOST_NAMED} more." * (len(conflicts) > _MOST_NAMED)
+    return f"{lead} In the nearest plan: {' '.join(conflicts[:_MOST_NAMED])}{others}"
 
 
 def _checked(run: Run, plan: Replan) -> tuple[Timetable, checker.Values, Fraction]:

@@ -95,7 +95,7 @@ def _lower_last(run: Run, levels: Sequence[Problem], start: Incumbent) -> None:
     if not before[-1] or not (problem := _as_one_sum(levels, before)):
         return
     search = run.aside(problem, run.budget)
-    search.start = earliest.valued(problem, start.order, start.machines)
+    search.start = start._replace(value=_values([problem], start)[0])
     search.board.offer(*search.start)
     methods = auto.for_problem(problem)
     methods.quick_bound(search.within(search.budget.share(0.1)))

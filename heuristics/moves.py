@@ -1,8 +1,11 @@
-"""The two plain moves on a sequence: a shift and an interchange."""
+"""Moves on a sequence: a shift, an interchange, and a random one of those or of several jobs in a row."""
 
 from flowgap.core.arrays import Ints
 from flowgap.core.kernels import rng
-from flowgap.core.kernels.compiler import inlined, kernel
+from flowgap.core.kernels.compiler import copy, inlined, kernel
+
+_SWAP, _SHIFT_SEVERAL = 0, 1
+"""Two of four equally likely kinds of move. The other two shift one job."""
 
 
 @kernel
@@ -20,3 +23,24 @@ def two_positions(random: rng.Generator, jobs: int) -> tuple[int, int]:
     """Different ones, unless there is only one job."""
     first = rng.below(random, jobs)
     return first, (first + 1 + rng.below(random, jobs - 1)) % jobs
+
+
+@inlined
+def random_change(jobs: Ints, spare: Ints, random: rng.Generator, source: int) -> tuple[int, int]:
+    """Make a random move from `source`. Return the stretch that it changes, whose old jobs are left in `spare`."""
+    dice = rng.below(random, 1 << 16)  # one draw, whose bits make four choices
+    how_far, kind, extra_jobs, doubled = dice & 15, dice >> 4 & 3, dice >> 8 & 3, dice >> 10 & 1
+    reach = min(len(jobs) if how_far == 0 else 40 if how_far % 2 else 8, len(jobs) - 1)
+    low, high = max(source - reach, 0), min(source + reach, len(jobs) - 1)
+    target = low + rng.below(random, high - low)
+    target = min(target + (target >= source), high)
+    first, stop = min(source, target), max(source, target) + 1
+    copy(jobs[first:stop], spare[first:stop])
+    if kind == _SWAP:
+        jobs[source], jobs[target] = jobs[target], jobs[source]
+    else:
+        moved = min(2 + extra_jobs * (1 + doubled) if kind == _SHIFT_SEVERAL else 1, stop - first - 1)
+        cut = first + moved if source < target else stop - moved
+        copy(spare[cut:stop], jobs[first:])
+        copy(spare[first:cut], jobs[first + stop - cut :])
+    return first, stop

@@ -83,7 +83,7 @@ def _next_choice(tree: _Tree, depth: int) -> bool:
                 step["setups"] = setups + slot.start - slot.setup_start
                 step["free"], step["row"] = tree.free[machine], tree.row[machine]
                 step["ready"], step["passed"] = ready[job], passed[job]
-                tree.free[machine], tree.row[machine] = slot.leave, row_after(plant, stage, job)
+                tree.free[machine], tree.row[machine] = slot.end, row_after(plant, machine, job)
                 ready[job], passed[job] = slot.end, stage
                 return True
     tree.path[depth] = -1

@@ -29,7 +29,7 @@ def completed(problem: Problem, order: Ints, jobs: Ints, machines: Ints) -> Incu
             usable = [m for m in choices if (job, stage) not in placed and ticks.times[job, m] != INELIGIBLE]
             if slots := {m: place(plant, m, row[m], job, free[m], ready[job]) for m in usable}:
                 machine, slot = min(slots.items(), key=lambda choice: choice[1].end)
-                ready[job], free[machine], row[machine] = slot.end, slot.leave, row_after(plant, stage, job)
+                ready[job], free[machine], row[machine] = slot.end, slot.end, row_after(plant, machine, job)
                 queues[machine].append(job)
                 placed.add((job, stage))
     return earliest.valued(problem, *machine_queues.from_queues(ticks, queues))

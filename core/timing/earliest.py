@@ -16,23 +16,33 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import machine_queues
+from flowgap.core.timing.floor import NONE, ROUTE_COLUMNS, floor_of, operations_of
 from flowgap.core.timing.fronts import find_entries, new_fronts
 from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.core.timing.step import run_queue
+from flowgap.core.timing.whole_jobs import time_sequence
 
 _MOST_IN_PYTHON = 1500
 """Python times so many operations in a hundredth or two of a second, and then numba need not be loaded at all."""
+_MOST_ROUNDS, _MOST_PLACED = 2000, 10**7
+"""Machines that may not idle are put off in rounds. If an order has no valid timetable, those would never end."""
 
 
 def of_sequence(problem: Problem, order: Ints) -> Timetable:
-    """Every machine takes the jobs in `order`. The operations are listed job by job."""
+    """Every machine takes the jobs in `order`. The operations are listed job by job.
+
+    Some rules, such as deadlines, may leave an order no valid timetable. The checker then says what this one breaks.
+    """
     ticks, order = problem.ticks, np.array(order, dtype=np.int64)
     if len(ticks.stage_of) > len(ticks.setups):
         raise InputError("With parallel machines a sequence does not fix a schedule. Give a whole plan.")
-    plant, ready = plant_of(ticks), ticks.release.copy()
-    if problem.shop == "no-wait":
-        _sized_for(plant, find_entries)(plant, order, new_fronts(plant, 1)[0], ready)
-    rows = _operations(ticks, plant, [order[times[order] != INELIGIBLE] for times in plant.times], ready)
+    if not problem.has_basic_rules_only:
+        rows = _under_all_rules(problem, order)
+    else:
+        plant, ready = plant_of(ticks), ticks.release.copy()
+        if problem.shop == "no-wait":
+            _sized_for(plant, find_entries)(plant, order, new_fronts(plant, 1)[0], ready)
+        rows = _operations(ticks, plant, [order[times[order] != INELIGIBLE] for times in plant.times], ready)
     return Timetable(problem.instance, order, rows.take(np.argsort(np.argsort(order)[rows.job], kind="stable")), ticks)
 
 
@@ -75,13 +85,23 @@ def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumben
     return Incumbent(value, *machine_queues.from_queues(ticks, queues), rows)
 
 
+def _under_all_rules(problem: Problem, order: Ints) -> Operations:
+    floor, front = floor_of(problem)
+    stages, jobs = floor.plant.shape
+    routes, ends = np.zeros((jobs, stages, ROUTE_COLUMNS), dtype=np.int64), np.full(jobs, NONE)
+    rounds = 2 * stages + min(_MOST_ROUNDS, _MOST_PLACED // (stages * jobs)) if floor.no_idle.any() else 1
+    in_python = 4 * stages * jobs * rounds <= _MOST_IN_PYTHON
+    (time_sequence if in_python else _compiled(time_sequence))(floor, front, order, rounds, front.copy(), routes, ends)
+    return operations_of(floor, problem.ticks.frozen, order, routes)
+
+
 def _operations(ticks: Ticks, plant: Plant, queues: Sequence[Ints], ready: Ints) -> Operations:
     jobs, sizes = np.concatenate(queues), list(map(len, queues))
     slots, run = np.zeros((len(jobs), 4), dtype=np.int64), _sized_for(plant, run_queue)
     for machine, part in enumerate(np.split(slots, np.cumsum(sizes)[:-1])):
-        run(plant, int(ticks.stage_of[machine]), machine, queues[machine], ready, part)
-    setup_start, start, end, _ = slots.T.copy()
-    return Operations.plain(jobs, np.repeat(np.arange(len(sizes)), sizes), start - setup_start, start, end)
+        run(plant, machine, queues[machine], ready, part)
+    setup, start, end, setup_start = slots.T.copy()
+    return Operations(jobs, np.repeat(np.arange(len(sizes)), sizes), setup, start, end, setup_start, end)
 
 
 def _sized_for(plant: Plant, function: Callable[..., Any]) -> Callable[..., Any]:

@@ -40,8 +40,8 @@ def advance(plant: Plant, no_wait: bool, front: Ints, job: int, after: Ints) -> 
         free, row = front[FREE, machine], front[ROW, machine]
         if plant.times[machine, np.uint64(job)] >= 0:
             slot = place(plant, machine, row, job, free, time)
-            time, free, row = slot.end, slot.leave, row_after(plant, machine, job)
-            setups += slot.start - slot.setup_start
+            time, free, row = slot.end, slot.end, row_after(plant, machine, job)
+            setups += slot.setup
         after[FREE, machine], after[ROW, machine] = free, row
     return time, setups
 

@@ -16,6 +16,7 @@ from flowgap.core.runtime import clock
 def for_problem(problem: Problem) -> ModuleType:
     has_own = problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie)
     name = problem.shop.replace("-", "_") if has_own else "general"
+    name = name if problem.has_basic_rules_only else "ruled"
     with clock.paused():
         for lazy in ("numpy.random", "numpy.ma"):  # or they would load within a run, and eat a short time limit
             import_module(lazy)

@@ -72,6 +72,7 @@ class Method:
     arguments: tuple[object, ...] = ()
     finite: bool = False  # it has an end of its own, and is not quite that method if time runs out first
     general: str | None = None  # the function for a problem that does not suit the plain methods, if that is another
+    ruled: str | None = None  # and the one for a problem with rules beyond the basic ones
     breaks_ties: bool = False  # it takes --then
 
     def objection(self, problem: "Problem") -> str:
@@ -83,6 +84,7 @@ class Method:
         if fault := self.objection(problem):
             raise InputError(f"Method {self.name!r} {fault}.")
         name = self.general if self.general and not problem.suits_plain_methods else self.function
+        name = self.ruled if self.ruled and not problem.has_basic_rules_only else name
         with clock.paused():  # importing numba takes longer than many a time limit
             function: Callable[..., object] = resolve_name(f"flowgap.{name}")
         return lambda run, **settings: function(run.signed(self.name), *self.arguments, **settings)

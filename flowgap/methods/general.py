@@ -22,6 +22,7 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             ),
             breaks_ties=True,
         ),
+        weave_for(shop),
         Method(
             "enumerate",
             shop,
@@ -40,6 +41,22 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             function="bounds.prices.prefixes:prefixes",
             summary="prices, and then branching on the first jobs of the sequence under rising ceilings",
         ),
+    )
+
+
+def weave_for(shop: str) -> Method:
+    return Method(
+        "weave",
+        shop,
+        "heuristic",
+        support.WEAVE,
+        function="heuristics.weave.search:weave",
+        summary="annealing of the order in which whole jobs are placed, under every rule, on threads",
+        parameters=(
+            Parameter("temperature", float, 0.15, "at the start, in typical worsenings"),
+            Parameter("final_temperature", float, 0.01, "at the end"),
+        ),
+        breaks_ties=True,
     )
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from flowgap.methods import support
 from flowgap.methods.entry import MEMORY, SOLVER, Method, Parameter
-from flowgap.methods.general import bounds_for
+from flowgap.methods.general import bounds_for, weave_for
 from flowgap.models.hybrid.support import ZERO_ONE_MODEL
 
 _PAPER = "Jungwattanakit et al. (2009)"
@@ -44,6 +44,7 @@ METHODS = (
         breaks_ties=True,
         kind="auto",
         function="auto.hybrid:solve",
+        ruled="auto.ruled:solve",
         summary="refine against the stage bound, with cp-sat where it can prove or improve",
     ),
     *(
@@ -122,6 +123,7 @@ METHODS = (
             ),
         ),
     ),
+    weave_for("hybrid"),
     _method(
         "enumerate",
         support=support.ENUMERATION,
@@ -145,6 +147,7 @@ METHODS = (
         breaks_ties=True,
         kind="exact",
         function="auto.hybrid:cp_sat",
+        ruled="auto.ruled:cp_sat",
         summary="intervals, and a circuit a machine, in OR-Tools CP-SAT",
         parameters=(MEMORY,),
     ),

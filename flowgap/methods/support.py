@@ -7,7 +7,20 @@ method's own code honours it and its own list here says so.
 from flowgap.core.problem.support import Support
 
 AUTO = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
+    sums=True,
+)
+WEAVE = Support(
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )

@@ -11,16 +11,15 @@ import numpy as np
 
 from flowgap.core.arrays import Floats, Ints
 from flowgap.core.kernels import rng
-from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Run
 from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.heuristics.general.chain import Chain, keep, new_chain, price
 from flowgap.heuristics.general.starts import first_orders
+from flowgap.heuristics.moves import random_change
 
 _STEPS = 20
 _SAMPLES = 200
-_SWAP, _SHIFT_SEVERAL = 0, 1
-"""Two of four equally likely kinds of move. The other two shift one job."""
 _SECONDS_AN_OPERATION = 5e-8
 """Nominal, for one sweep. It only decides how many rounds a run has, and how hot they can afford to be."""
 
@@ -69,7 +68,7 @@ def _rounds(run: Run, plant: Plant, hottest: float, coldest: float, stream: int)
 @kernel
 def _try_moves(chain: Chain, spare: Ints, random: rng.Generator, temperature: float, done: int, count: int) -> None:
     for move in range(done, done + count):
-        first, stop = _change(chain.jobs, spare, random, move % len(spare))
+        first, stop = random_change(chain.jobs, spare, random, move % len(spare))
         allowance = -temperature * np.log(rng.uniform(random))
         if price(chain, first, stop, allowance) <= allowance:
             keep(chain, first)
@@ -81,27 +80,6 @@ def _try_moves(chain: Chain, spare: Ints, random: rng.Generator, temperature: fl
 def _sample(chain: Chain, spare: Ints, random: rng.Generator, changes: Floats) -> None:
     """What random moves would add to the value."""
     for i in range(len(changes)):
-        first, stop = _change(chain.jobs, spare, random, rng.below(random, len(spare)))
+        first, stop = random_change(chain.jobs, spare, random, rng.below(random, len(spare)))
         changes[i] = price(chain, first, stop, np.inf)
         copy(spare[first:stop], chain.jobs[first:stop])
-
-
-@inlined
-def _change(jobs: Ints, spare: Ints, random: rng.Generator, source: int) -> tuple[int, int]:
-    """Make a random move from `source`. Return the stretch that it changes, whose old jobs are left in `spare`."""
-    dice = rng.below(random, 1 << 16)  # one draw, whose bits make four choices
-    how_far, kind, extra_jobs, doubled = dice & 15, dice >> 4 & 3, dice >> 8 & 3, dice >> 10 & 1
-    reach = min(len(jobs) if how_far == 0 else 40 if how_far % 2 else 8, len(jobs) - 1)
-    low, high = max(source - reach, 0), min(source + reach, len(jobs) - 1)
-    target = low + rng.below(random, high - low)
-    target = min(target + (target >= source), high)
-    first, stop = min(source, target), max(source, target) + 1
-    copy(jobs[first:stop], spare[first:stop])
-    if kind == _SWAP:
-        jobs[source], jobs[target] = jobs[target], jobs[source]
-    else:
-        moved = min(2 + extra_jobs * (1 + doubled) if kind == _SHIFT_SEVERAL else 1, stop - first - 1)
-        cut = first + moved if source < target else stop - moved
-        copy(spare[cut:stop], jobs[first:])
-        copy(spare[first:cut], jobs[first + stop - cut :])
-    return first, stop

@@ -87,8 +87,8 @@ def _assign(decoder: Decoder, sequence: Ints, fifo: bool) -> int:
                 continue
             decoder.machines[stage, job] = chosen = np.uint64(least & (1 << bits) - 1)
             slot = place(plant, chosen, row[chosen], job, free[chosen], ready[job])
-            ready[job], free[chosen], row[chosen] = slot.end, slot.leave, row_after(plant, stage, job)
-            setups += slot.start - slot.setup_start
+            ready[job], free[chosen], row[chosen] = slot.end, slot.end, row_after(plant, chosen, job)
+            setups += slot.setup
     return value_of(decoder.costs, sequence, ready, setups)
 
 

@@ -78,7 +78,7 @@ def time_stage(queues: Queues, stage: int, arrivals: Ints, ends: Ints) -> int:
     plant, setups = queues.plant, 0
     copy(arrivals, ends)
     for machine in range(plant.machines[stage], plant.machines[stage + 1]):
-        setups += run_queue(plant, stage, machine, queues.jobs[machine, : queues.sizes[machine]], ends, None)
+        setups += run_queue(plant, machine, queues.jobs[machine, : queues.sizes[machine]], ends, None)
     return setups
 
 

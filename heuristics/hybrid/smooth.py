@@ -125,7 +125,7 @@ def _refresh(queues: Queues, smooth: Smooth, stage: int, machine: int, scale: fl
             job = np.uint64(jobs[place])
             span = busy_time(plant, machine, row, job) * scale
             smooth.arrivals[stage + 1, job] = free = _both(smooth, free, arrivals[job]) + span
-            left, work, row = _both(smooth, left, free + tails[job]), work + span, row_after(plant, stage, job)
+            left, work, row = _both(smooth, left, free + tails[job]), work + span, row_after(plant, machine, job)
     places[size]["tail"] = places[size]["right"] = tail = right = _NONE
     for place in range(size - 1, -1, -1):
         job, span = np.uint64(jobs[place]), places[place + 1]["work"] - places[place]["work"]
@@ -181,7 +181,7 @@ def _price(queues: Queues, smooth: Smooth, stage: int, which: int, scale: float)
         free = _both(smooth, free, smooth.arrivals[stage, job]) + span
         paths = _both(smooth, paths, free + smooth.tails[stage + 1, job])
         work = work + span
-        row = row_after(plant, stage, job)
+        row = row_after(plant, machine, job)
     rest = places[stop]
     return (
         places[size]["left"],

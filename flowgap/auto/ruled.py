@@ -1,0 +1,94 @@
+"""`auto` and `cp-sat` for any shop with rules beyond the basic ones. Such a shop may have no schedule at all."""
+
+from dataclasses import replace
+from functools import partial
+
+from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
+from flowgap.core.run import Run
+from flowgap.methods.table import call, call_if_able, serves
+from flowgap.models.process import isolate
+from flowgap.models.size import INTERVALS, arc_count, require_room
+
+_PROVABLE = 60
+"""The most operations at which CP-SAT has a chance of a proof."""
+_DECIDABLE = 600
+"""The most at which it may still find a plan, or show that there is none, where the search has failed."""
+
+
+def quick_bound(run: Run) -> None:
+    call_if_able("stage", run)
+
+
+def solve(run: Run, memory: float = 0) -> None:
+    _first_plan(run)
+    if run.budget.exhausted:
+        return
+    if not _is_within(run, _PROVABLE):
+        _search(raise_bound(run, share_for_bounds(run.problem)))
+        return
+    _warm_start(run)
+    if run.board.best:
+        run = raise_bound(run, share_for_bounds(run.problem) / 2)
+    if run.budget.iterations is not None:
+        _search(run)
+        _model(run)
+    elif run.threads == 1:
+        _model(run.part(0.7))
+        _search(run)
+    else:
+        searching, proving = run.halves()
+        run.in_parallel(partial(_model, proving), partial(_search, searching))
+
+
+def bound(run: Run, memory: float = 0) -> None:
+    if is_provable := _is_within(run, _PROVABLE):
+        _warm_start(run.part(0.5))
+    if len(run.problem.coefficients) > 1:
+        raise_bound(run, 0.3)
+        bound_each_term(run.part(0.5 if is_provable else 1))
+    else:
+        raise_bound(run, 0.3 if is_provable else 1)
+    if is_provable:
+        _model(run)
+
+
+def improve(run: Run) -> None:
+    """Lower the value of the board's schedule in a short time."""
+    _search(with_hint_for_ties(run))
+
+
+def cp_sat(run: Run, memory: float) -> None:
+    require_room(run, arc_count(run.problem.ticks), INTERVALS, memory, instead="weave")
+    _warm_start(run)
+    _model(run)
+
+
+def _first_plan(run: Run) -> None:
+    """A valid plan comes before any bound. If none comes easily, the search and the solver take turns at it."""
+    if not run.board.best:
+        call("weave", run.within(replace(run.budget.share(0.3), iterations=0), threads=1))
+    if _is_within(run, _PROVABLE):
+        return
+    for turn, share in enumerate((0.02, 0.1), 2):
+        if not run.board.best and not run.budget.exhausted:
+            call("weave", run.part(share).reseeded(turn))
+    if not run.board.best and _is_within(run, _DECIDABLE):
+        _model(run.part(0.4))
+
+
+def _search(run: Run) -> None:
+    if not run.budget.exhausted:
+        call("weave", run.reseeded(1))
+
+
+def _warm_start(run: Run) -> None:
+    operations = len(run.problem.instance.jobs) * len(run.problem.instance.stages)
+    call("weave", run.within(run.budget.at_most(0.2, 2000, operations * 1e-6), threads=1))
+
+
+def _is_within(run: Run, operations: int) -> bool:
+    return int(run.problem.ticks.visits.sum()) <= operations and serves("cp-sat", run.problem)
+
+
+def _model(run: Run) -> None:
+    isolate(run.signed("cp-sat"), "rules.exact:solve", run.problem, run.board.best)

@@ -1,0 +1,1 @@
+"""`weave`: the search that honours every rule, in every shop."""

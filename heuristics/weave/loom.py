@@ -1,0 +1,186 @@
+"""An order of the jobs and their machines, with the front after each job, so that a change is timed from where it is.
+
+The `energy` of such a plan is its value, and a `fine` for each tick by which it breaks a rule.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowgap.core.arrays import NEVER, Array, Ints
+from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.objectives.costs import Costs, job_cost, job_slope_and_fees, peak_cost
+from flowgap.core.timing.floor import FREE, MACHINE, NONE, ROUTE_COLUMNS, ROW, Floor
+from flowgap.core.timing.whole_jobs import add_job, copy_front, put_off_idlers
+
+COST, BROKEN, _SLOPE, _OFFENDERS = range(4)
+_TALLY = np.dtype([(name, np.int64) for name in ("value", "broken", "timed_to", "placed")] + [("fine", np.float64)])
+P = np.array([0.5, 0.3, 1, 0.3, 0.4, 0.25, 0.5, 0, 10, 20, 4, 1.1, 0.97, 4, 0, 0])
+
+
+class Change(NamedTuple):
+    """The jobs at positions first, ..., stop − 1 are not as they were. Those from `chooses_from` to before
+    `chooses_until` choose their machines afresh, with so much `thrift`. The others keep theirs."""
+
+    first: int
+    stop: int
+    chooses_from: int
+    chooses_until: int
+    thrift: int
+
+
+class Loom(NamedTuple):
+    floor: Floor
+    costs: Costs
+    order: Ints
+    routes: Ints  # [job, stage, column]
+    completions: Ints  # [job]
+    fronts: Ints  # [position, row, column] before its job
+    sums: Ints  # [position, COST, BROKEN, _SLOPE or _OFFENDERS] over the jobs before it
+    peaks: Ints  # [position, peak] the highest cost among the jobs before it
+    first_front: Ints  # before any machine was put off, as one that may not idle is
+    front: Ints  # this and the next three are for the change that is being timed
+    route: Ints
+    ends: Ints
+    highest: Ints
+    idle_rounds: int  # how often a sequence is timed again to end idling; 0 if the shop allows it
+    tally: Array  # one _TALLY record
+    p: Array
+
+
+def new_loom(floor: Floor, front: Ints, costs: Costs) -> Loom:
+    """With no plan in it yet."""
+    (stages, jobs), peaks = floor.plant.shape, len(costs.peak_rates)
+    fronts = np.zeros((jobs + 1, *front.shape), dtype=np.int64)
+    fronts[0] = front
+    return Loom(
+        floor=floor,
+        costs=costs,
+        order=np.arange(jobs),
+        routes=np.zeros((jobs, stages, ROUTE_COLUMNS), dtype=np.int64),
+        completions=np.full(jobs, NONE),
+        fronts=fronts,
+        sums=np.zeros((jobs + 1, 4), dtype=np.int64),
+        peaks=np.zeros((jobs + 1, peaks), dtype=np.int64),
+        first_front=front,
+        front=front.copy(),
+        route=np.zeros((stages, ROUTE_COLUMNS), dtype=np.int64),
+        ends=np.full(jobs, NONE),
+        highest=np.zeros(peaks + 8, dtype=np.int64),  # padded, to keep threads off one cache line
+        idle_rounds=(2 * stages + 8) * bool(floor.no_idle.any()),
+        tally=np.zeros(8, dtype=_TALLY),
+        p=P,
+    )
+
+
+@inlined
+def price(loom: Loom, change: Change, allowance: float) -> float:
+    """What a change adds to the energy; infinite once it looks sure to add more than `allowance`."""
+    return _time_whole(loom, change, allowance, False)
+
+
+@inlined
+def keep(loom: Loom, change: Change) -> None:
+    _time_whole(loom, change, np.inf, True)
+
+
+@kernel
+def _time_whole(loom: Loom, change: Change, allowance: float, keeps: bool) -> float:
+    """A machine that may not idle begins later for the sake of later jobs, so then every change begins at the start."""
+    count, rounds = len(loom.order), loom.idle_rounds
+    if rounds:
+        change, allowance = Change(0, count, change.chooses_from, change.chooses_until, change.thrift), np.inf
+        copy_front(loom.first_front, loom.fronts[0])
+    while True:
+        added = time_part(loom, change, count, allowance, keeps)
+        if not rounds or not put_off_idlers(loom.floor, loom.fronts[0], loom.front):
+            return added
+        rounds -= 1
+
+
+@kernel
+def time_part(loom: Loom, change: Change, until: int, allowance: float, keeps: bool) -> float:
+    """Place the jobs from the change to before position `until`, and return what that adds to the energy.
+
+    `loom.front` is left as it is after them.
+    """
+    floor, costs, sums, front, highest, tally = (
+        loom.floor,
+        loom.costs,
+        loom.sums,
+        loom.front,
+        loom.highest,
+        loom.tally[0],
+    )
+    cost, broken, added = sums[change.first, COST], sums[change.first, BROKEN], np.nan
+    copy_front(loom.fronts[change.first], front)
+    copy(loom.peaks[change.first], highest)
+    for job in loom.order[change.first : change.stop]:
+        loom.ends[job] = NONE
+    position = change.first
+    while position < until and np.isnan(added):
+        job, chooses = loom.order[position], change.chooses_from <= position < change.chooses_until
+        route = loom.routes[job] if keeps else loom.route
+        for stage in range(len(route)):
+            route[stage, MACHINE] = loom.routes[job, stage, MACHINE]
+        setups, breaks = add_job(floor, front, job, change.thrift if chooses else NONE, route, loom.ends)
+        end, position = loom.ends[job], position + 1
+        cost, broken = cost + job_cost(costs, job, end) + costs.setup_rate * setups, broken + breaks
+        for peak in range(len(costs.peak_rates)):
+            highest[peak] = max(highest[peak], peak_cost(costs, peak, job, end))
+        if keeps:
+            _note(loom, position, cost, broken, breaks)
+        elif change.stop <= position < until:
+            so_far = cost - sums[position, COST] + tally["fine"] * (broken - sums[position, BROKEN])
+            added = _foreseen(loom, position, so_far, allowance, position - change.stop)
+    tally["placed"] += position - change.first
+    for job in loom.order[change.first : max(position, change.stop)]:
+        loom.ends[job] = loom.completions[job]
+    if not np.isnan(added):
+        return added
+    for peak in range(len(costs.peak_rates)):
+        cost += highest[peak]
+    added = cost - tally["value"] + tally["fine"] * (broken - tally["broken"])
+    if keeps:
+        tally["value"], tally["broken"] = cost, broken
+    return float(added)
+
+
+@inlined
+def _note(loom: Loom, position: int, cost: int, broken: int, breaks: int) -> None:
+    """Keep the state after the job before `position`."""
+    sums, job = loom.sums, loom.order[position - 1]
+    loom.completions[job] = loom.ends[job]
+    sums[position, COST], sums[position, BROKEN] = cost, broken
+    sums[position, _SLOPE] = sums[position - 1, _SLOPE] + job_slope_and_fees(loom.costs, job, loom.ends[job])[0]
+    sums[position, _OFFENDERS] = sums[position - 1, _OFFENDERS] + (breaks > 0)
+    copy(loom.highest[: loom.peaks.shape[1]], loom.peaks[position])
+    copy_front(loom.front, loom.fronts[position])
+
+
+@inlined
+def _foreseen(loom: Loom, position: int, so_far: float, allowance: float, past: int) -> float:
+    """What the whole change will add, judged by how the front has moved; NaN if it is too early to say."""
+    plant, sums, old, front = loom.floor.plant, loom.sums, loom.fronts[position], loom.front
+    least, moved, other_rows, mean = NEVER, 0, 0, np.inf
+    for stage in range(len(plant.machines) - 1):
+        total = 0
+        for machine in range(plant.machines[stage], plant.machines[stage + 1]):
+            shift = front[machine, FREE] - old[machine, FREE]
+            least, moved, total = min(least, shift), moved | shift, total + shift
+            other_rows |= front[machine, ROW] ^ old[machine, ROW]
+        mean = min(mean, total / (plant.machines[stage + 1] - plant.machines[stage]))
+    if other_rows and past < 4:
+        return np.nan
+    slope = sums[-1, _SLOPE] - sums[position, _SLOPE]
+    slope += loom.tally[0]["fine"] * (sums[-1, _OFFENDERS] - sums[position, _OFFENDERS])
+    for peak in range(loom.peaks.shape[1]):
+        whole = loom.peaks[-1, peak]
+        if loom.peaks[position, peak] < whole:  # a later job sets it
+            so_far, slope = so_far + max(loom.highest[peak] - whole, 0), slope + loom.costs.peak_rates[peak]
+        else:
+            so_far += loom.highest[peak] - whole
+    guess = mean + loom.p[0] * (least - mean)
+    if so_far + slope * guess * (loom.p[1] if guess > 0 else loom.p[2]) > allowance:
+        return np.inf
+    return np.nan

@@ -1,0 +1,115 @@
+"""First plans under any rules: simple orders, mended as they are placed, and again until their deadlines are met."""
+
+import itertools
+from collections.abc import Iterator
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from flowgap.core.arrays import Ints
+from flowgap.core.data.ticks import UNDATED, Ticks
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.run import Run
+from flowgap.core.timing.floor import BEFORE, FREE, LEAVE, MACHINE, NONE
+from flowgap.heuristics import rules
+from flowgap.heuristics.moves import move
+from flowgap.heuristics.weave.loom import BROKEN, Change, Loom, keep, time_part
+
+_CHOICES = (1, 4, 16)
+_MOST_PASSED_OVER = 200
+"""So many jobs are tried for a position, if the nearer ones would all break a rule."""
+_PROMOTIONS = 12
+
+
+def first_plans(run: Run, loom: Loom) -> Iterator[None]:
+    """Yields each time that the loom holds another plan. The most promising come first."""
+    ticks, plant = run.problem.ticks, loom.floor.plant
+    usable, stages = plant.times >= 0, plant.machines[:-1]
+    counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
+    loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
+    orders = [] if run.hint is None else [run.hint]
+    orders += rules.simple_orders(loads.T, ticks.release, np.minimum(ticks.due, ticks.deadline), ticks.weight)
+    for choices, order in itertools.product(_CHOICES, orders):
+        urgency = np.argsort(order).astype(np.float64)
+        for _ in range(_PROMOTIONS):
+            _place_in_turn(loom, _feasible_order(ticks, loom, urgency), fixed_count(ticks), choices)
+            yield
+            if not _promote(ticks, loom, urgency):
+                break
+
+
+def load(loom: Loom, order: Ints, machines: Ints | None) -> None:
+    """Put a plan in the loom. Without `machines[stage, job]`, the jobs choose."""
+    loom.order[:] = order
+    if machines is not None:
+        loom.routes[:, :, MACHINE] = machines.T
+    keep(loom, Change(0, len(order), 0, len(order) * (machines is None), 1))
+
+
+def fixed_count(ticks: Ticks) -> int:
+    """How many jobs at the head of the order may not move."""
+    return len(ticks.frozen.front) if ticks.frozen else 0
+
+
+def _feasible_order(ticks: Ticks, loom: Loom, urgency: Ints) -> Ints:
+    """By rising `urgency`, but no job before one that it comes after. Jobs under way lead, the furthest first."""
+    keys, under_way = urgency.copy(), loom.floor.under_way
+    begun = np.flatnonzero(under_way[:, BEFORE] != NONE)
+    keys[begun] = keys.min() - len(keys) - 2 * under_way[begun, BEFORE] - (under_way[begun, LEAVE] != NONE)
+    keys[loom.floor.onward[:, 0] == loom.floor.plant.shape[0]] = keys.min() - 1
+    awaited: dict[int, list[int]] = {}
+    for before, job in ticks.after.tolist():
+        awaited.setdefault(job, []).append(before)
+    for job in reversed(list(TopologicalSorter(awaited).static_order())):
+        for before in awaited.get(job, ()):
+            keys[before] = min(keys[before], keys[job] - 1e-3)
+    if ticks.frozen:
+        keys[ticks.frozen.front] = keys.min() - np.arange(fixed_count(ticks), 0, -1)
+    return np.argsort(keys, kind="stable")
+
+
+def _promote(ticks: Ticks, loom: Loom, urgency: Ints) -> bool:
+    """Each job that misses its deadline moves up to where jobs are complete in time for it. Was there any?"""
+    late = np.flatnonzero((loom.completions > ticks.deadline) & (ticks.deadline != UNDATED))
+    positions, reached = np.argsort(loom.order), np.maximum.accumulate(loom.completions[loom.order])
+    in_time = np.searchsorted(reached, ticks.deadline[late] - (loom.completions[late] - ticks.deadline[late]) // 8)
+    urgency[:] = positions
+    urgency[late] = np.minimum(in_time, positions[late]) - 2.5 - len(late) / 4
+    return bool(len(late))
+
+
+def _place_in_turn(loom: Loom, order: Ints, fixed: int, choices: int) -> None:
+    loom.order[:], loom.completions[:], loom.ends[:], loom.fronts[0] = order, NONE, NONE, loom.first_front
+    _take_best_next(loom, fixed, choices)
+    keep(loom, Change(0, len(order), 0, 0, 0))
+
+
+@kernel
+def _take_best_next(loom: Loom, fixed: int, choices: int) -> None:
+    """At each position take, of the next few jobs that break no rule there, the one that wastes the least time.
+
+    A job that is already too late for its deadline is taken at once.
+    """
+    order, times, tally = loom.order, loom.floor.plant.times, loom.tally[0]
+    for position in range(len(order)):
+        one = Change(position, position + 1, position, position + 1, 1)
+        least, chosen, tried = np.inf, position, 0
+        for other in range(position, min(position + _MOST_PASSED_OVER, len(order)) * (position >= fixed)):
+            job = order[other]
+            order[position], order[other] = job, order[position]
+            time_part(loom, one, position + 1, np.inf, True)
+            late = max(loom.completions[job] - loom.floor.deadline[job], 0)
+            breaks = tally["broken"] - loom.sums[position, BROKEN] - late if not loom.idle_rounds else 0
+            wasted = 1e15 * breaks
+            for machine in range(len(times)):
+                wasted += loom.front[machine, FREE] - loom.fronts[position, machine, FREE]
+            for stage in range(loom.routes.shape[1]):
+                wasted -= times[loom.routes[job, stage, MACHINE], job] * (loom.floor.onward[job, stage] == stage)
+            order[position], order[other], loom.completions[job], loom.ends[job] = order[other], job, NONE, NONE
+            if wasted < least:
+                least, chosen = wasted, other
+            tried += not breaks
+            if tried == choices or (loom.floor.deadline[job] != UNDATED and not breaks and other == position):
+                break
+        move(order, True, chosen, position)
+        time_part(loom, one, position + 1, np.inf, True)
