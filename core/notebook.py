@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import Array
 
-_MOST_JOBS, _MOST_MACHINES, _MOST_BARS = 8, 12, 1200
-_FILLS = ("#8dd3c7", "#bebada", "#fb8072", "#80b1d3", "#fdb462", "#b3de69", "#fccde5")
+_MOST_JOBS, _MOST_MACHINES = 8, 12
 
 
 def box(title: object, lines: Sequence[str], content: str, footnote: str = "") -> str:
@@ -29,19 +28,6 @@ def corner(jobs: Sequence[str], machines: Sequence[str], times: Array, fields: M
         rows.append(_row("td", [jobs[job], *row, *more, *(column[job] for column in fields.values())]))
     rows += [_row("td", ["…"])] * (len(jobs) > _MOST_JOBS)
     return f"<table>{''.join(rows)}</table>"
-
-
-def chart(lines: int, line: Ints, start: Ints, end: Ints, turn: Ints) -> str:
-    """A small Gantt chart with a bar an operation, coloured by its job's `turn`. It is empty if the bars are many."""
-    if not 0 < len(line) <= _MOST_BARS:
-        return ""
-    scale, paths = 1000 / max(int(end.max()), 1), []
-    for index, fill in enumerate(_FILLS):
-        chosen = zip(*(column[turn % len(_FILLS) == index] for column in (line, start, end)), strict=True)
-        bars = (f"M{a * scale:.1f} {row}.5H{b * scale:.1f}" for row, a, b in chosen)
-        paths.append(f'<path d="{"".join(bars)}" stroke="{fill}" stroke-width=".85"/>')
-    size = f'viewBox="0 0 1000 {lines}" width="100%" height="{min(14 * lines, 200)}" preserveAspectRatio="none"'
-    return f'<svg {size} style="display:block;max-width:50rem">{"".join(paths)}</svg>'
 
 
 def _row(tag: str, cells: Iterable[object]) -> str:

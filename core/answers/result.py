@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from flowgap.core import notebook
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
+from flowgap.core.answers.thumbnail import thumbnail
 from flowgap.core.data.quantities import Number
+from flowgap.core.errors import InputError
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.problem.instance import Instance, clock_of, needs_format_2
 
@@ -114,10 +114,16 @@ class Result(_Answer):
         timetable, names = timetable_of(self.schedule), self.schedule.sequence
         shown = {self.objective: self.value, "bound": self.bound, "gap": f"{self.gap:.2%}", "status": self.status}
         table = notebook.figures(shown | {"method": self.method, "seconds": f"{self.seconds:.2f}"})
-        rows, turns = timetable.operations, np.argsort(timetable.order)
-        chart = notebook.chart(len(timetable.ticks.stage_of), rows.machine, rows.start, rows.end, turns[rows.job])
         sequence = " ".join(names[:50]) + " …" * (len(names) > 50)
-        return notebook.box(self.instance.name, [f"{self.shop} shop"], table + chart, sequence)
+        return notebook.box(self.instance.name, [f"{self.shop} shop"], table + thumbnail(timetable), sequence)
+
+
+def schedule_in(result: Result) -> Schedule:
+    """For whatever needs a schedule. If there is none, the error says why."""
+    if result.schedule is None:
+        cause = f" {result.message}" if result.message else ""
+        raise InputError(f"The result for {result.instance.name} has no schedule: it is {result.status}.{cause}")
+    return result.schedule
 
 
 def figures_of(result: Result) -> dict[str, Any]:

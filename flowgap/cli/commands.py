@@ -43,7 +43,10 @@ def solve(
         str | None, typer.Option(metavar="TIME", help="Keep what that plan starts before this time or date.")
     ] = None,
 ) -> None:
-    """Find a schedule, with a lower bound and the gap."""
+    """Find a schedule, with a lower bound and the gap.
+
+    Exits 1 if there is none, or if none was found in time.
+    """
     from flowgap.cli import live, summary
 
     instance = reading.read(source)
@@ -66,9 +69,9 @@ def solve(
     try:
         print(json.dumps(result.to_dict()) if as_json else summary.of_result(result), flush=True)
     finally:  # a closed pipe must not cost the files
-        if not (written := endings.saved(result, output or [])):
-            endings.rescue(result)
-    raise typer.Exit(endings.INTERRUPTED if result.interrupted else 0 if written else endings.BAD_INPUT)
+        written = endings.saved_result(result, output or [])
+    found = 0 if result.schedule else endings.INFEASIBLE
+    raise typer.Exit(endings.INTERRUPTED if result.interrupted else found if written else endings.BAD_INPUT)
 
 
 @with_reading
@@ -84,7 +87,10 @@ def bound(
     threads: options.Threads = None,
     as_json: options.Json = False,
 ) -> None:
-    """Prove a lower bound."""
+    """Prove a lower bound.
+
+    Exits 1 if it proves that there is no schedule at all.
+    """
     from flowgap.cli import live, summary
 
     instance = reading.read(source)
@@ -98,7 +104,7 @@ def bound(
             **options.given(time_limit=time_limit, threads=threads),
         )
     print(json.dumps(proved.to_dict()) if as_json else summary.of_bound(proved))
-    raise typer.Exit(endings.INTERRUPTED if proved.interrupted else 0)
+    raise typer.Exit(endings.INTERRUPTED if proved.interrupted else endings.INFEASIBLE if proved.message else 0)
 
 
 @with_reading

@@ -1,9 +1,10 @@
 """How a command ends: its files, its complaints and its exit status."""
 
+import json
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -50,8 +51,30 @@ def saved(thing: Any, paths: Iterable[Path]) -> bool:
     return not failures
 
 
-def rescue(result: "flowgap.Result") -> None:
-    """For a plan that could not be written where it was wanted."""
+def saved_result(result: "flowgap.Result", paths: Sequence[Path]) -> bool:
+    """As `saved`, and a plan that cannot be written is kept elsewhere.
+
+    With no schedule only a .json file has anything to say, and it never takes the place of an earlier plan.
+    """
+    if result.schedule is None:
+        able = [path for path in paths if path.suffix.lower() == ".json" and not _is_worth_keeping(path)]
+        for path in (path for path in paths if path not in able):
+            earlier = " The file of that name is an earlier one, and is left as it is." * path.exists()
+            tell(f"There is no schedule, so {path} was not written.{earlier}")
+        return saved(result, able)
+    if not (written := saved(result, paths)):
+        _rescue(result)
+    return written
+
+
+def _is_worth_keeping(path: Path) -> bool:
+    """Any file is, but for another result with no schedule, or an empty one."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        return bool(content := path.read_bytes()) and json.loads(content)["status"] not in ("infeasible", "unknown")
+    return path.exists()
+
+
+def _rescue(result: "flowgap.Result") -> None:
     with suppress(InputError, OSError):
         flowgap.save(result, path := Path(tempfile.gettempdir(), f"flowgap-{uuid.uuid4().hex[:8]}.json"))
         tell(f"The plan is kept in {path}")

@@ -3,7 +3,8 @@
 import textwrap
 
 from flowgap.core.answers.result import Bound, Result, Verdict, named_terms
-from flowgap.core.answers.schedule import timetable_of
+from flowgap.core.answers.schedule import Schedule, timetable_of
+from flowgap.core.data.clocks import ELAPSED
 from flowgap.core.data.quantities import Number
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
@@ -12,42 +13,61 @@ from flowgap.core.words import counted, printable
 from flowgap.instances.best_known import best_known
 
 _MOST_CONFLICTS = 20
+_INFEASIBLE = "infeasible: no schedule can keep all the rules"
 _Rows = list[tuple[str, object]]
 
 
 def of_result(result: Result) -> str:
+    method = ("method", f"{result.method}, seed {result.seed}, {_time(result)}")
+    if result.schedule is None or result.value is None or result.gap is None:
+        return _page(result, [*_no_schedule(result), *_clock(result), method])
     names = result.schedule.sequence
     rows: _Rows = [
         *_value(result, result.value),
         ("lower bound", f"{result.bound}{_credit(result)}"),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
         *_gain(result),
-        *_ending(result),
+        *_ending(result, result.schedule),
+        *_clock(result),
         *_best_known(result, result.value),
-        ("method", f"{result.method}, seed {result.seed}, {_time(result)}"),
+        method,
         ("sequence", (", " if any(" " in name for name in names) else " ").join(names)),
     ]
     return _page(result, rows)
 
 
 def of_bound(proved: Bound) -> str:
-    rows: _Rows = [
-        *_objective(proved, f"at least {proved.value}{_credit(proved)}"),
-        *_best_known(proved, proved.value),
-        ("method", f"{proved.method}, {_time(proved)}"),
-    ]
-    return _page(proved, rows)
+    if proved.message:
+        rows: _Rows = [("status", _INFEASIBLE), ("", proved.message)]
+    else:
+        rows = _objective(proved, f"at least {proved.value}{_credit(proved)}") + _best_known(proved, proved.value)
+    return _page(proved, [*rows, *_clock(proved), ("method", f"{proved.method}, {_time(proved)}")])
 
 
 def of_verdict(verdict: Verdict) -> str:
     if verdict.value is not None:
         rows: _Rows = [("feasible", "yes"), *_value(verdict, verdict.value)]
-        return _page(verdict, rows + _best_known(verdict, verdict.value))
+        return _page(verdict, rows + _clock(verdict) + _best_known(verdict, verdict.value))
     rows = [("feasible", f"no: {counted(len(verdict.conflicts), 'conflict')}")]
     rows += [("", conflict) for conflict in verdict.conflicts[:_MOST_CONFLICTS]]
     if len(verdict.conflicts) > _MOST_CONFLICTS:
         rows.append(("", "... --json lists them all."))
     return _page(verdict, rows)
+
+
+def _no_schedule(result: Result) -> _Rows:
+    message: _Rows = [("", result.message)] if result.message else []
+    if result.status == "infeasible":
+        return [("status", _INFEASIBLE), *message]
+    rows: _Rows = [("status", "unknown: no valid schedule was found, but there may be one"), *message]
+    return rows + _objective(result, f"at least {result.bound}{_credit(result)}") * (result.bound > 0)
+
+
+def _clock(answer: Result | Bound | Verdict) -> _Rows:
+    """Only a calendar's breaks make the two clocks differ."""
+    if answer.instance.calendar and answer.clock == ELAPSED:
+        return [("clock", "elapsed time, with nights and breaks counted")]
+    return []
 
 
 def _value(answer: Result | Verdict, value: Number) -> _Rows:
@@ -81,8 +101,8 @@ def _gain(result: Result) -> _Rows:
     return [("gain", f"{result.gain}{share} on the plan that it started from, which has {result.from_value}")]
 
 
-def _ending(result: Result) -> _Rows:
-    instance, timetable = result.instance, timetable_of(result.schedule)
+def _ending(result: Result, schedule: Schedule) -> _Rows:
+    instance, timetable = result.instance, timetable_of(schedule)
     ticks, ends = timetable.ticks, timetable.completions
     rows: _Rows = []
     if instance.calendar:

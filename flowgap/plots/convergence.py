@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from flowgap.core.answers.result import Result
+from flowgap.core.answers.result import Result, schedule_in
 from flowgap.plots import style
 from flowgap.studies.gaps import comparable, describe
 
@@ -20,6 +20,7 @@ def plot_convergence(source: Result | pd.DataFrame, ax: "Axes | None" = None) ->
     A mean begins once all of the method's runs have a figure, and a run that has ended keeps its last.
     """
     if isinstance(source, Result):
+        schedule_in(source)
         points = [*source.trace, (source.seconds, source.value, source.bound)]
         traces = pd.DataFrame(points, columns=["seconds", "value", "bound"], dtype=float).assign(
             run=0, method=source.method

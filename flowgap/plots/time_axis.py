@@ -1,19 +1,19 @@
-"""Where to mark dates on an axis of working time, from which the breaks are left out."""
+"""Where to mark dates on an axis of time. On the working clock, the breaks are left out of it."""
 
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from flowgap.core.data.calendar import working_time
-from flowgap.core.problem.instance import Instance, unit_length
+from flowgap.core.problem.instance import Instance, clock_calendar, unit_length
 
 _HOURS = (1 / 4, 1, 2, 6, 24, 7 * 24, 28 * 24, 364 * 24, 3640 * 24, 36400 * 24)
 
 
 def date_marks(instance: Instance, horizon: float, most: int) -> tuple[list[float], list[str]]:
     """At most so many places in the instance's unit, on whole hours, days or weeks, and what to write there."""
-    assert instance.calendar
-    calendar, length = instance.calendar, unit_length(instance)
+    calendar, length = clock_calendar(instance), unit_length(instance)
+    assert calendar
     monday = datetime.combine(calendar.start.date() - timedelta(days=calendar.start.weekday()), datetime.min.time())
     last = working_time(calendar).moments(int(horizon * length), ending=True)
     for hours in _HOURS:
