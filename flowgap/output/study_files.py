@@ -9,8 +9,9 @@ from flowgap.studies.results import Study, record_of
 
 def json_pieces(study: Study) -> Iterator[str]:
     """A run at a time, since all the schedules together may not fit in memory."""
-    yield '{"format_version": 1, "runs": ['
-    for number, run in enumerate(record_of(study).objects()):
+    record = record_of(study)
+    yield f'{{"format_version": {max(record.versions.values(), default=1)}, "runs": ['
+    for number, run in enumerate(record.objects()):
         yield f"{',' * bool(number)}\n{run}"
     yield "]}\n"
 

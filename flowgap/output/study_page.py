@@ -42,6 +42,9 @@ def page(study: Study) -> str:
     }
     failures, machines = study.failures.set_index("run"), study.environments.T
     closing = [_Part("Failed runs", f"{len(failures):,} in all.", failures[:_MOST_FAILURES])] if len(failures) else []
+    if len(lacking := runs[runs["status"].isin(gaps.NO_SCHEDULE)].set_index("run")):
+        shown = lacking[["instance", "method", "seed", "status", "message"]][:_MOST_FAILURES]
+        closing.append(_Part("Runs with no schedule", f"{len(lacking):,} in all. No mean or test has them.", shown))
     closing.append(_Part("Versions and machines", "", machines.iloc[:, :12]))
     title = record.store.path.name if record.store.path else "Study"
     return render(
@@ -53,8 +56,8 @@ def _parts(study: Study, runs: pd.DataFrame, table: pd.DataFrame, reference: str
     yield _Part("Methods", "The gap is each run's own: (value − bound) / value.", _overview(runs))
     for name in dict.fromkeys([reference, "optimum", "best bound"]):
         if len(rows := table[table["reference"] == name]):
-            note = f"Over the {rows['instance'].nunique():,} of {runs['instance'].nunique():,} instances that have it."
-            means = gaps.by_size(rows)
+            note = f"Over the {rows['instance'].nunique():,} of {runs['instance'].nunique():,} instances that have it"
+            means, note = gaps.by_size(rows), f"{note}{gaps.left_out(runs)}."
             yield _Part(f"Mean {gaps.describe(rows)}", note, means.T if means.shape[1] > means.shape[0] + 4 else means)
     if len(rows := table[table["reference"] == reference]):
         leaders = rows.groupby("method")["deviation"].mean().nsmallest(_MOST_METHODS).index
@@ -70,6 +73,9 @@ def _parts(study: Study, runs: pd.DataFrame, table: pd.DataFrame, reference: str
 def _overview(runs: pd.DataFrame) -> pd.DataFrame:
     flags = runs.assign(proved=runs["status"] == "optimal", failed=runs["status"] == "failed", gap=100 * runs["gap"])
     figures = {"runs": ("run", "size"), "proved optimal": ("proved", "sum"), "failed": ("failed", "sum")}
+    for status in (status for status in gaps.NO_SCHEDULE if (runs["status"] == status).any()):
+        flags[status], figures[status] = runs["status"] == status, (status, "sum")
+    flags["bound"] = runs["bound"].mask(runs["status"].isin(gaps.NO_SCHEDULE))
     figures |= {"mean value": ("value", "mean"), "mean bound": ("bound", "mean")}
     figures |= {"mean gap, %": ("gap", "mean"), "mean seconds": ("seconds", "mean")}
     return flags.groupby("method", sort=False).agg(**figures)

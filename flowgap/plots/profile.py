@@ -16,9 +16,12 @@ def plot_profile(runs: pd.DataFrame, ax: "Axes | None" = None, *, of: str = "val
     """The share of instances on which a method's mean value is within a factor τ of the best method's.
 
     `runs` is `Study.runs` or `Study.gaps`. With `of="seconds"` it is the time to prove the optimum. A method that has
-    no such figure for an instance, or one above a best of 0, is within no factor.
+    no such figure for an instance, or one above a best of 0, is within no factor. Infeasible instances are left out.
     """
     runs = comparable(runs, "instance", "method", of, *["status"] * (of == "seconds"))
+    if "status" in runs:
+        blocks = [runs[key] for key in blocks_of(runs)]
+        runs = comparable(runs[~(runs["status"] == "infeasible").groupby(blocks, dropna=False).transform("any")])
     figures = runs[of].where(runs["status"] == "optimal", np.inf) if of == "seconds" else runs[of]
     means = figures.groupby([runs[key] for key in (*blocks_of(runs), "method")], dropna=False).mean().unstack("method")
     means, best = means.dropna(axis="columns", how="all"), means.min(axis="columns")

@@ -4,11 +4,14 @@ import pandas as pd
 
 from flowgap.core.errors import InputError, InternalError, unknown
 from flowgap.core.objectives.objective import can_be_zero
+from flowgap.core.words import counted
 from flowgap.instances.references import known_by_name
 
 REFERENCES = ("optimum", "best bound", "best found", "best known")
 COLUMNS = ("reference", "reference_value", "source", "absolute", "deviation", "unit", "bound_deviation")
 PROBLEM = ["shop", "objective", "lambda_"]
+NO_SCHEDULE = ("infeasible", "unknown")
+"""The statuses of runs that did their work and have no value. They are counted, and are in no mean."""
 
 
 def tidy(runs: pd.DataFrame, table: pd.DataFrame, reference: str | None, of: str) -> pd.DataFrame:
@@ -29,7 +32,7 @@ def tidy(runs: pd.DataFrame, table: pd.DataFrame, reference: str | None, of: str
         "best found": (cases["value"], own),
         "best known": (cases["known"], cases["source"]),
     }
-    runs, parts = runs.drop(columns=["error", "finished"]), []
+    runs, parts = runs.drop(columns=["error", "message", "finished"]), []
     for name, (values, sources) in references.items():
         if reference in (None, name):
             part = runs.assign(reference=name, reference_value=case.map(values).astype(float), source=case.map(sources))
@@ -51,7 +54,12 @@ def _cases(table: pd.DataFrame) -> tuple["pd.Series[int]", pd.DataFrame]:
     """Each run's case, an instance with a problem, and what is known of each case."""
     groups = table.groupby(["digest", *PROBLEM], dropna=False, sort=False)
     case = groups.ngroup()
-    by_case = table.groupby(case)
+    is_refuted = (table["status"] == "infeasible").groupby(case).transform("any")
+    if (wrong := is_refuted & table["value"].notna()).any():
+        raise InternalError(f"One run finds {table['instance'][wrong].iloc[0]} infeasible, but another has a schedule.")
+    # Where there is no schedule, a bound is a measure of nothing. Nor does a run that found none show that 0 is near.
+    is_idle = (table["status"] == "unknown") & (table["bound"] == 0)
+    by_case = table.assign(bound=table["bound"].mask(is_refuted | is_idle)).groupby(case)
     cases = (
         by_case[["instance", "benchmark", *PROBLEM]]
         .first()
@@ -88,6 +96,12 @@ def by_size(gaps: pd.DataFrame) -> pd.DataFrame:
 def _whole_means(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Blank where a method lacks an instance, or it would gain by failing on the hard ones."""
     return table.groupby(keys, sort=False).mean().mask(table.isna().groupby(keys, sort=False).any())
+
+
+def left_out(runs: pd.DataFrame) -> str:
+    """For a caption: how many runs ended with no schedule, if any did."""
+    count = int(runs["status"].isin(NO_SCHEDULE).sum())
+    return f", leaving out {counted(count, 'run')} with no schedule" if count else ""
 
 
 def with_problem(rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import zlib
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +13,6 @@ import pandas as pd
 from flowgap.checking import check
 from flowgap.core.answers.result import Progress, Result
 from flowgap.core.errors import InputError, InternalError
-from flowgap.instances.json_instance import read_json
 from flowgap.studies import gaps
 from flowgap.studies.record import Record, gap_of
 from flowgap.studies.store import Store
@@ -37,7 +35,10 @@ class Study:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row a run, with a column for each parameter that was set. `gap` is (value − bound) / value."""
+        """A row a run, with a column for each parameter that was set. `gap` is (value − bound) / value.
+
+        A run whose `status` is "infeasible" or "unknown" has no value and no gap, and its `message` says why.
+        """
         table = self._table
         runs = table.drop(columns=_INTERNAL)
         runs.insert(2, "size", table["jobs"].astype(str) + "×" + table["stages"].astype(str))
@@ -70,11 +71,16 @@ class Study:
         """The mean deviation for each size and method, as a DataFrame or as "markdown", "latex" or "csv" text.
 
         By default it is from the best known if every instance has one, and else from the best found. A mean is
-        blank if the method lacks a result on one of its instances.
+        blank if the method lacks a result on one of its instances. The caption counts the runs with no schedule.
         """
         if len(self.failures) == len(self._table):
             raise InputError("No run has a result. The study's `failures` say why.")
-        table = gaps.by_size(self.gaps(reference or self._record.usual_reference, of=of))
+        rows = self.gaps(reference or self._record.usual_reference, of=of)
+        if rows.empty and self._table["status"].isin([*gaps.NO_SCHEDULE, "failed"]).all():
+            raise InputError("No run has a schedule. The `message` of each of the study's `runs` says why.")
+        table = gaps.by_size(rows)
+        omitted = gaps.left_out(self._table[~self._table["run"].isin(rows["run"])])
+        table = table.rename_axis(columns=f"{table.columns.name}{omitted}")
         return table if format is None else as_text(table, format)
 
     def traces(self, reference: str | None = None, runs: Iterable[int] | None = None) -> pd.DataFrame:
@@ -90,14 +96,13 @@ class Study:
         return table.drop(columns=["absolute", "gap", "status"])
 
     def result(self, run: int) -> Result:
-        """A run's whole result, by its number in the column `run`. Its schedule is checked again."""
-        table = self._table[(self._table["run"] == run) & self._table["value"].notna()]
+        """A run's whole result, by its number in the column `run`. Its schedule, if it has one, is checked again."""
+        table = self._table[(self._table["run"] == run) & ~self._table["status"].isin(["bound", "failed"])]
         if table.empty:
             raise InputError(f"The study has no run {run!r} with a schedule.")
-        row, found = table.iloc[0], json.loads(next(self._record.objects(table)))
-        ((packed,),) = self._store.query("SELECT json FROM instances WHERE digest = ?", row["digest"])[1]
-        verdict = check(read_json(Path(str(self._store.path)), zlib.decompress(packed).decode()), found)
-        if verdict.schedule is None or verdict.value != found["value"]:
+        instance, found = self._record.instance(table["digest"].iloc[0]), json.loads(next(self._record.objects(table)))
+        verdict = None if found["value"] is None else check(instance, found)
+        if verdict and (verdict.schedule is None or verdict.value != found["value"]):
             raise InternalError(f"Run {run} of the store does not pass the checker.")
         trace = tuple(Progress(*point) for point in json.loads(next(self._store.details("trace", [int(run)]))))
         figures = {
@@ -105,13 +110,14 @@ class Study:
             for key in ("shop", "objective", "method", "value", "bound", "status", "seconds", "seed", "stats")
         }
         return Result(
-            instance=verdict.instance,
-            lambda_=verdict.lambda_,
-            schedule=verdict.schedule,
+            instance=instance,
+            lambda_=float(found["lambda"]) if "lambda" in found else None,
+            schedule=verdict.schedule if verdict else None,
             trace=trace,
-            terms=verdict.terms,
+            terms=verdict.terms if verdict else {},
             bound_method=found.get("bound_method"),
             then=tuple(found.get("then", ())),
+            message=found.get("message"),
             **figures,
         )
 

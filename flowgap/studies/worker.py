@@ -46,9 +46,10 @@ def perform(task: Task) -> Outcome:
     except (Exception, SystemExit) as error:
         return failure(f"{type(error).__name__}: {error}\n{''.join(traceback.format_tb(error.__traceback__, -3))}")
     outcome = {"seconds": answer.seconds, "stats": json.dumps(dict(answer.stats)), "environment": _environment()}
+    outcome["error"] = answer.message  # why there is no schedule. `Record` tells it from a failure by the status
     if isinstance(answer, Bound):
         return outcome | {
-            "status": "bound",
+            "status": "infeasible" if answer.message else "bound",
             "bound": answer.value,
             "trace": json.dumps([[answer.seconds, None, answer.value]]),
         }
@@ -57,7 +58,8 @@ def perform(task: Task) -> Outcome:
         {"bound_method": answer.bound_method, "terms": dict(answer.terms)}
         | ({"then": answer.then} if answer.then else {})
     )
-    schedule = zlib.compress(f"{terms[:-1]}, {timetable_of(answer.schedule).to_json()[1:]}".encode(), 1)
+    plan = timetable_of(answer.schedule).to_json() if answer.schedule else '{"sequence": [], "operations": []}'
+    schedule = zlib.compress(f"{terms[:-1]}, {plan[1:]}".encode(), 1)
     figures = {"status": answer.status, "value": answer.value, "bound": answer.bound}
     return outcome | figures | {"trace": json.dumps(answer.trace), "schedule": schedule}
 
@@ -96,6 +98,7 @@ def _checked(problem: Problem, output: Output, label: str) -> Result:
         result = own_methods.result_of(problem, output.schedule, label, output.seconds, output.seed)
     except InputError as error:
         raise InputError(f"{output.place}: {error}") from None
+    assert result.value is not None
     if output.value is not None and abs(output.value - result.value) > 1e-6 * max(result.value, 1) ** 0.5:
         raise InputError(
             f"{output.place}: the value is given as {output.value:.15g}, but the schedule has {result.value}."

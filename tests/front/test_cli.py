@@ -12,7 +12,8 @@ from command_line import flowgap_command
 from shared_data import DATA, SHARED, needs_shared
 
 SOLVE_KEYS = (
-    "format_version instance jobs stages shop objective method value bound gap status bound_method terms seconds seed"
+    "format_version instance jobs stages shop clock objective method "
+    "value bound gap status bound_method terms seconds seed"
 )
 
 
