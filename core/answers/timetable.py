@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Ints, frozen
+from flowgap.core.arrays import Array, Bools, Ints, frozen
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.quantities import from_units
-from flowgap.core.data.ticks import Ticks
+from flowgap.core.data.ticks import UNLIMITED, Ticks
 from flowgap.core.problem.instance import Instance, dates_of, machine_names, needs_format_2
 
 
@@ -64,7 +64,8 @@ class Timetable:
         ends = np.maximum(starts, dated(rows.end, ending=True))  # one of no length may fall on a break
         dates = {"start_time": starts, "end_time": ends}
         if "leave" in self.time_keys:
-            leaves = np.maximum(ends, dated(rows.leave, ending=True))
+            stays = may_block(self.ticks, rows.job, rows.machine)
+            leaves = np.where(stays, dated(rows.leave), np.maximum(ends, dated(rows.leave, ending=True)))
             dates |= {"setup_start_time": dated(rows.setup_start), "leave_time": leaves}
         return dates
 
@@ -84,3 +85,9 @@ class Timetable:
         timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
         head = dumps({key: value for key, value in timing.items() if value} | {"sequence": self.sequence})
         return f'{head[:-1]},{between}"operations": [{lines}]}}'
+
+
+def may_block(ticks: Ticks, jobs: Ints, machines: Ints) -> Bools:
+    """For each operation, whether its job goes on through a limited buffer. It then sits out breaks on its machine."""
+    stages, last_stages = ticks.stage_of[machines], len(ticks.visits) - 1 - ticks.visits[::-1].argmax(axis=0)
+    return np.asarray((ticks.buffer[stages] != UNLIMITED) & (stages < last_stages[jobs]))

@@ -1,18 +1,20 @@
 """The plan as JSON. Its value, bound, statistics and dates are not trusted, only its sequence and its numbers."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import ConfigDict, Field
 
 from flowgap.core.answers.result import FORMAT_VERSION
-from flowgap.core.data.calendar import length_of, spans_of, unit_named, working_time
-from flowgap.core.data.quantities import parse
-from flowgap.core.problem.instance import Instance, unit_length
+from flowgap.core.data.calendar import Calendar, length_of, unit_named
+from flowgap.core.data.clocks import ELAPSED, WORKING
+from flowgap.core.errors import InputError
+from flowgap.core.problem.instance import Instance, clock_calendar, clock_of, unit_length
 from flowgap.instances.json_files import List, Record, validate
 from flowgap.instances.json_instance import Hours, Name
-from flowgap.instances.plans.stated import Row, Stated, Times
+from flowgap.instances.plans.stated import Row, Stated
+from flowgap.instances.plans.times import KEYS, Times
 
 
 class _Operation(Record):
@@ -24,6 +26,8 @@ class _Operation(Record):
     setup: float | None = None
     start: float
     end: float
+    setup_start: float | None = None
+    leave: float | None = None
 
 
 class _Plan(Record):
@@ -35,11 +39,13 @@ class _Plan(Record):
     lambda_: float | None = Field(default=None, alias="lambda")
     unit: str | None = None
     calendar: Hours | None = None
+    clock: Literal["working", "elapsed"] | None = None
     sequence: List[Name]
     operations: List[_Operation] | None = None
 
 
 def read_json_plan(instance: Instance, content: Any, place: str, text: str = "") -> Stated:
+    _require_schedule(content, place)
     plan = validate(_Plan, content, place, FORMAT_VERSION, text)
     goal = plan.model_dump(include={"shop", "objective", "lambda_"}, exclude_none=True)
     if (operations := plan.operations) is None:
@@ -48,24 +54,30 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
         Row(f"{place}, entry {i} of the operations", *(each.job, each.stage, each.machine))
         for i, each in enumerate(operations, 1)
     ]
-    calendar, scale = plan.calendar.calendar() if plan.calendar else None, Fraction(1)
+    clock, scale = _clock(plan, instance), Fraction(1)
     if plan.unit and instance.unit:
-        scale = Fraction(length_of(unit_named(plan.unit), calendar), unit_length(instance))
+        scale = Fraction(length_of(unit_named(plan.unit), clock), unit_length(instance))
 
     def column(key: str) -> Times:
-        numbers = parse(
-            [getattr(each, key) for each in operations],
-            lambda i: f"{place}: operations[{i}].{key}",
-            signed=True,
-            blanks=True,
-        )
-        times = Times.of_numbers(numbers, scale)
-        if key == "setup" or not calendar or instance.calendar in (None, calendar):
-            return times
-        assert instance.calendar  # it has another start or other hours, so the dates are what carries over
-        dates = working_time(calendar).moments(
-            spans_of(times.counts, times.step * unit_length(instance)), ending=key == "end"
-        )
-        return Times.of_spans(instance, np.asarray(working_time(instance.calendar).until(dates)))
+        numbers = np.array([getattr(each, key) for each in operations], dtype=np.float64)
+        return Times.of_numbers(instance, numbers, lambda i: f"{place}: operations[{i}].{key}", scale)
 
-    return Stated(plan.sequence, rows, [column(key) for key in ("setup", "start", "end")], goal)
+    is_other = clock_calendar(instance) not in (None, clock)
+    return Stated(plan.sequence, rows, list(map(column, KEYS)), goal, clock=clock if is_other else None)
+
+
+def _clock(plan: _Plan, instance: Instance) -> Calendar | None:
+    """The hours in which the plan's clock runs. Version 1 knew only working time."""
+    if not plan.calendar:
+        return None
+    calendar, clock = (
+        plan.calendar.calendar(),
+        plan.clock or (WORKING if plan.format_version == 1 else clock_of(instance)),
+    )
+    return Calendar(calendar.start) if clock == ELAPSED else calendar
+
+
+def _require_schedule(content: Any, place: str) -> None:
+    is_empty = isinstance(content, dict) and not (content.get("sequence") or content.get("operations"))
+    if is_empty and content.get("status") in ("infeasible", "unknown"):
+        raise InputError(f"{place} holds no schedule: its status is {content['status']}.")

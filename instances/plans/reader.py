@@ -8,7 +8,7 @@ from typing import Any
 from flowgap.core.answers.result import Result
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.instance import Instance, clock_of
 from flowgap.instances.plans.stated import Stated
 from flowgap.instances.plans.table_plan import read_table_plan
 from flowgap.instances.reader import is_json
@@ -28,7 +28,9 @@ def read_plan(instance: Instance, plan: Any, dates: str | None = None) -> Stated
             return read_json_plan(instance, parse(path, text), str(path), text)
         return read_table_plan(instance, read_grids(path, content), Context(dates=dates))
     if isinstance(plan, Schedule):
-        return read_json_plan(instance, timetable_of(plan).to_dict(), "The schedule")
+        return read_json_plan(
+            instance, timetable_of(plan).to_dict() | {"clock": clock_of(plan.instance)}, "The schedule"
+        )
     if isinstance(plan, Result | Mapping):
         return read_json_plan(instance, plan.to_dict() if isinstance(plan, Result) else dict(plan), "The plan")
     if hasattr(plan, "columns"):

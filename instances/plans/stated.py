@@ -3,62 +3,32 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from functools import reduce
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.answers.timetable import Timetable
-from flowgap.core.arrays import Floats, Ints
+from flowgap.core.answers.timetable import Timetable, may_block
+from flowgap.core.arrays import Ints
+from flowgap.core.data.calendar import Calendar
+from flowgap.core.data.downtime import Downtime
 from flowgap.core.data.operations import Operations
-from flowgap.core.data.quantities import MAX_DIGITS, common_unit, divisor, to_units
+from flowgap.core.data.ticks import Ticks
+from flowgap.core.data.work_done import on_machines, time_to_begin, worked_by
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance, fitting_ticks, machine_names, ticks_of, unit_length
-from flowgap.core.rules.setups import needed_by
+from flowgap.core.problem.instance import (
+    Instance,
+    fitting_ticks,
+    machine_hours,
+    machine_names,
+    needs_format_2,
+    ticks_of,
+    unit_length,
+)
+from flowgap.core.rules.setups import in_queues
+from flowgap.instances.plans.other_clocks import carried_over
 from flowgap.instances.plans.sequences import job_order
-
-UNSTATED = -(2**62)
-"""A setup that the plan leaves out, and that is taken to be the one needed."""
-
-_SNAP = 1000
-"""Microseconds. A spreadsheet keeps a date no more exactly."""
-
-
-class Times(NamedTuple):
-    """Whole multiples of a step, which is in the instance's unit."""
-
-    counts: Ints
-    step: Fraction
-
-    @classmethod
-    def of_numbers(cls, numbers: Floats, scale: Fraction = Fraction(1)) -> "Times":
-        step = common_unit([numbers])
-        return cls(to_units(numbers, step, blank=UNSTATED), step * scale)
-
-    @classmethod
-    def of_spans(cls, instance: Instance, spans: Ints) -> "Times":
-        """From microseconds: on the instance's own grid where they are that close to it, and else in whole seconds."""
-        tick = ticks_of(instance).tick * unit_length(instance)
-        nearest = np.rint(spans / float(tick)).astype(np.int64)
-        on_grid = np.abs(spans - nearest * float(tick)) <= _SNAP
-        step = tick if on_grid.all() else divisor(tick, Fraction(10**6))
-        counts = np.where(
-            on_grid, nearest * int(tick / step), np.rint(spans / 10**6).astype(np.int64) * int(10**6 / step)
-        )
-        return cls(counts, step / unit_length(instance))
-
-    def reduced(self) -> "Times":
-        stated = self.counts != UNSTATED
-        factor = int(np.gcd.reduce(self.counts[stated], initial=0))
-        return Times(np.where(stated, self.counts // max(factor, 1), UNSTATED), self.step * factor)
-
-    def in_ticks(self, tick: Fraction) -> Ints:
-        stated, factor = self.counts != UNSTATED, int(self.step / tick)
-        if int(np.abs(self.counts[stated]).max(initial=0)) * factor >= 10**MAX_DIGITS:
-            raise InputError(f"The plan's times need more than {MAX_DIGITS} digits.")
-        return np.where(stated, self.counts * factor, UNSTATED)
+from flowgap.instances.plans.times import UNSTATED, Times, common_step
 
 
 class Row(NamedTuple):
@@ -76,9 +46,11 @@ class Stated:
 
     sequence: Sequence[object] | None = None
     rows: Sequence[Row] = ()
-    times: Sequence[Times] = ()  # the setups, the starts and the ends
+    times: Sequence[Times] = ()  # a column for each of `times.KEYS`
     goal: dict[str, str | float] = field(default_factory=dict)  # any of shop, objective and lambda_
     conflicts: Sequence[str] = ()
+    clock: Calendar | None = None  # the calendar whose working time the times count, if not the instance's clock
+    dated: bool = False  # whether the times were given as dates
 
     def only(self, jobs: Sequence[str]) -> "Stated":
         known = set(jobs)
@@ -93,15 +65,53 @@ class Stated:
         times = [Times(each.counts[kept], each.step) for each in self.times]
         return replace(self, rows=[self.rows[i] for i in kept], times=times)
 
-    def timetable(self, instance: Instance) -> Timetable:
-        """The operations exactly as stated, on a finer grid than the instance's own if they need one."""
-        times = [each.reduced() for each in self.times]
-        finer = reduce(divisor, (each.step for each in times))
-        ticks = ticks_of(instance) if finer % ticks_of(instance).tick == 0 else fitting_ticks(instance, finer)
-        rows = Operations.plain(*_indices(instance, self.rows), *(each.in_ticks(ticks.tick) for each in times))
+    def timetable(self, instance: Instance, shop: str | None = None) -> Timetable:
+        """The operations exactly as stated, on a finer grid than the instance's own if they need one.
+
+        A job leaves at its end unless the plan says otherwise. A setup that is left out is the one that is needed.
+        """
+        (jobs, machines), ticks, times = _indices(instance, self.rows), ticks_of(instance), self.times
+        if self.clock:
+            times = carried_over(instance, times, self.clock, may_block(ticks, jobs, machines))
+        if (finer := common_step(times)) % ticks.tick:
+            ticks = fitting_ticks(instance, finer)
+        rows = Operations(jobs, machines, *(each.in_ticks(ticks.tick) for each in times))
         order = _implied_order(instance, rows) if self.sequence is None else job_order(instance, self.sequence)
-        setups = np.where(rows.setup == UNSTATED, needed_by(rows, ticks, order), rows.setup)
-        return Timetable(instance, order, rows._replace(setup=setups, setup_start=rows.start - setups), ticks)
+        is_hybrid = shop == "hybrid" or len(ticks.stage_of) > len(ticks.setups)
+        needed = _needed_setups(rows, ticks, None if is_hybrid and needs_format_2(instance) else order)
+        setups = np.where(rows.setup == UNSTATED, needed, rows.setup)
+        # A setup that is stated only by its length does not pause, except that among dates it skips the breaks.
+        breaks = _breaks(instance, ticks) if self.dated else []
+        begins = np.where(
+            rows.setup == UNSTATED, _set_back(rows, setups, ticks.downtime), _set_back(rows, setups, breaks)
+        )
+        whole = rows._replace(
+            setup=setups,
+            setup_start=np.where(rows.setup_start == UNSTATED, begins, rows.setup_start),
+            leave=np.where(rows.leave == UNSTATED, rows.end, rows.leave),
+        )
+        return Timetable(instance, order, whole, ticks)
+
+
+def _needed_setups(rows: Operations, ticks: Ticks, order: Ints | None) -> Ints:
+    """Operations at one instant count in the `order` of their jobs, or with none as they are listed."""
+    rank, needed = np.zeros_like(ticks.due), np.empty_like(rows.job)
+    if order is not None:
+        rank[order] = np.arange(len(order))
+    queues = np.lexsort((rank[rows.job], rows.end, rows.start, rows.machine))
+    needed[queues] = in_queues(ticks, rows.job[queues], rows.machine[queues])
+    return needed
+
+
+def _breaks(instance: Instance, ticks: Ticks) -> list[Downtime | None]:
+    """[machine] Those of its calendar, without its other down periods."""
+    return [Downtime.of(np.zeros(0), each, ticks.tick, unit_length(instance)) for each in machine_hours(instance) or ()]
+
+
+def _set_back(rows: Operations, setups: Ints, downtimes: Sequence[Downtime | None]) -> Ints:
+    """When setups of these lengths begin, if they pause over the `downtimes` and end at the starts."""
+    worked = on_machines(worked_by, downtimes, rows.machine, rows.start) - setups
+    return np.where(setups == 0, rows.start, on_machines(time_to_begin, downtimes, rows.machine, worked))
 
 
 def _machines(instance: Instance) -> dict[tuple[str, str], int]:

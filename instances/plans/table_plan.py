@@ -1,32 +1,34 @@
 """The plan as a table of operations, in a CSV file, a workbook or a DataFrame."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-import numpy as np
-
 from flowgap.core.answers.result import FORMAT_VERSION
-from flowgap.core.data.calendar import spans_of, working_time
-from flowgap.core.data.quantities import MAX_DECIMALS, parse
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance, unit_length
-from flowgap.instances.plans.stated import Row, Stated, Times
-from flowgap.instances.sheets import columns, spellings, titles
+from flowgap.core.problem.instance import Instance
+from flowgap.instances.plans.stated import Row, Stated
+from flowgap.instances.plans.table_times import with_times
+from flowgap.instances.sheets import columns, titles
 from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.tables import Table, find_table
 
 _ROLES = ("job", "stage", "machine", "setup", "start", "end")
+_LATER_ROLES = {
+    "setup_start": "(?:set ?up (?:start|begin)s?|start of set ?up)(?: time| date| at)?",
+    "leave": "leaves?(?: time| date| at)?",
+}
+"""Of format 2, with the titles that each may have."""
 _MOST_TITLES = 40
-_Sheet = tuple[Table, dict[str, int]]
 
 
 def digest(rows: Iterable[Sequence[Any]]) -> str:
-    """Of rows of job, stage, machine, setup, start and end, in any order. It shows which sheet was edited."""
+    """Of rows of an operation's names and times, in any order. It shows which sheet was edited."""
 
     def plain(cell: Any) -> str:
         if isinstance(cell, date):
@@ -43,20 +45,19 @@ def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> 
     lines = (row for grid in grids if grid.sheet == "Summary" for row in grid.rows if len(row) > 1)
     summary = {titles.words(text_of(row[0])): row[1] for row in lines}
     if summary.get("format version", 1) not in range(1, FORMAT_VERSION + 1):
-        raise InputError(f"{grids[0].source}: this release reads format version {FORMAT_VERSION}. Upgrade flowgap.")
+        raise InputError(
+            f"{grids[0].source}: this release reads up to format version {FORMAT_VERSION}. Upgrade flowgap."
+        )
     goal = {key: summary[key.strip("_")] for key in ("shop", "objective", "lambda_") if key.strip("_") in summary}
-    sheets = [(table, _columns(table)) for table in _edited(grids, context, summary.get("digest"))]
+    notes = {title for job in instance.jobs for title in job.notes}
+    sheets = [(table, _columns(table, notes)) for table in _edited(grids, context, summary.get("digest"), notes)]
     if "start" not in sheets[0][1]:
         return Stated(sheets[0][0].texts(sheets[0][1]["job"]), goal=goal)
-    rows, conflicts = [row for sheet in sheets for row in _rows(*sheet)], list[str]()
-    dated = any(spellings.is_date(row[found["start"]]) for table, found in sheets for row in table.grid.rows[:3])
-    times = [
-        _dates(instance, sheets, key, rows, conflicts) if dated else _numbers(sheets, key, rows) for key in _ROLES[4:]
-    ]
-    return Stated(None, rows, [_numbers(sheets, "setup", rows), *times], goal, conflicts)
+    rows = [row for sheet in sheets for row in _rows(*sheet)]
+    return replace(with_times(instance, sheets, rows, summary), goal=goal)
 
 
-def _edited(grids: list[Grid], context: Context, written: object) -> list[Table]:
+def _edited(grids: list[Grid], context: Context, written: object, notes: Collection[str]) -> list[Table]:
     """A workbook has each operation twice: on the sheet Operations and on its machine's. Either may be edited."""
     main = next((grid for grid in grids if grid.sheet.lower() == "operations"), grids[0])
     lists = [each for grid in grids if grid is not main and written and (each := _from_header(grid))]
@@ -67,7 +68,7 @@ def _edited(grids: list[Grid], context: Context, written: object) -> list[Table]
         return [whole]
     versions = [[whole], _completed([find_table(grid, context, titled=True) for grid in lists], whole)]
     digests = [
-        digest(row for table in tables for row in zip(*map(table.cells, _columns(table).values()), strict=True))
+        digest(row for table in tables for row in zip(*map(table.cells, _columns(table, notes).values()), strict=True))
         for tables in versions
     ]
     if len({written, *digests}) == 3:
@@ -103,10 +104,17 @@ def _completed(lists: list[Table], whole: Table) -> list[Table]:
     return [*lists, replace(whole, grid=whole.grid.part(lost))] if lost else lists
 
 
-def _columns(table: Table) -> dict[str, int]:
-    """The first of each kind counts: dates that follow the numbers are there to be read by people."""
+def _columns(table: Table, notes: Collection[str] = ()) -> dict[str, int]:
+    """The first of each kind counts: dates that follow the numbers are there to be read by people.
+
+    The jobs' `notes` come last, and one of them may have the title of a column of format 2.
+    """
     roles = [titles.role(title) for title in table.titles]
     found = {role: roles.index(role) for role in _ROLES if role in roles}
+    for role, pattern in _LATER_ROLES.items():
+        titled = [column for column, title in enumerate(table.titles) if re.fullmatch(pattern, titles.words(title))]
+        if len(titled) > len({table.titles[column] for column in titled}.intersection(notes)):
+            found[role] = titled[0]
     if "machine" not in found and "stage" in found:
         found["machine"] = found["stage"]
     columns.require(table, found, "job", *(("machine", "start", "end") if found.keys() & {"start", "end"} else ()))
@@ -116,30 +124,3 @@ def _columns(table: Table) -> dict[str, int]:
 def _rows(table: Table, found: dict[str, int]) -> list[Row]:
     names = (table.texts(found[role]) if role in found else [""] * table.height for role in _ROLES[:3])
     return list(map(Row, map(table.grid.place, range(table.height)), *names))
-
-
-def _numbers(sheets: list[_Sheet], key: str, rows: list[Row]) -> Times:
-    """Only a setup may be left out."""
-    numbers = [
-        round(table.reader.number(row, found[key]), MAX_DECIMALS)
-        if key != "setup" or (key in found and table.reader.text(row, found[key]))
-        else None
-        for table, found in sheets
-        for row in range(table.height)
-    ]
-    return Times.of_numbers(parse(numbers, lambda i: f"{rows[i].place}: the {key}", signed=True, blanks=True))
-
-
-def _dates(instance: Instance, sheets: list[_Sheet], key: str, rows: list[Row], conflicts: list[str]) -> Times:
-    """Adds to `conflicts` each that falls in a break."""
-    if not (calendar := instance.calendar):
-        raise InputError(f"{rows[0].place}: the plan is in dates. Give the --start, --unit and hours that it has.")
-    dates = [table.reader.date(row, found[key]) for table, found in sheets for row in range(table.height)]
-    moments = np.array(dates, dtype="M8[us]")
-    times = Times.of_spans(instance, working_time(calendar).until(moments))
-    worked = spans_of(times.counts, times.step * unit_length(instance))
-    off = np.minimum(*(np.abs(working_time(calendar).moments(worked, ending) - moments) for ending in (False, True)))
-    for i in np.flatnonzero(off > np.timedelta64(1, "s")).tolist():
-        when = f"{moments[i].item():%Y-%m-%d %H:%M}"
-        conflicts.append(f"{rows[i].job} on {rows[i].machine} {key}s at {when}, outside the working hours.")
-    return times

@@ -1,0 +1,101 @@
+"""The times in a table of operations, which are numbers or dates."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from flowgap.core.arrays import Array
+from flowgap.core.data.calendar import SECOND, Calendar, length_of, spans_of, working_time
+from flowgap.core.errors import InputError
+from flowgap.core.problem.instance import Instance, clock_calendar, unit_length
+from flowgap.instances.plans.stated import Row, Stated
+from flowgap.instances.plans.times import KEYS, REQUIRED, Times
+from flowgap.instances.sheets import spellings, titles
+from flowgap.instances.sheets.tables import Table
+
+Sheet = tuple[Table, dict[str, int]]
+"""A table, and its column for each role."""
+
+_VERBS = {"start": "starts", "end": "ends", "setup_start": "starts its setup"}
+
+
+def with_times(instance: Instance, sheets: Sequence[Sheet], rows: Sequence[Row], summary: Mapping[str, Any]) -> Stated:
+    if any(spellings.is_date(row[found["start"]]) for table, found in sheets for row in table.grid.rows[:3]):
+        conflicts: list[str] = []
+        dates = [_dates(instance, sheets, key, rows, conflicts) for key in KEYS[1:]]
+        return Stated(None, rows, [_numbers(instance, sheets, "setup", rows), *dates], conflicts=conflicts, dated=True)
+    clock = _clock_of_numbers(instance, sheets, summary)
+    scale = Fraction(length_of(str(instance.unit), clock), unit_length(instance)) if clock else Fraction(1)
+    return Stated(None, rows, [_numbers(instance, sheets, key, rows, scale) for key in KEYS], clock=clock)
+
+
+def _cells(sheets: Sequence[Sheet], key: str, kind: str) -> list[Any]:
+    """A column of each sheet, each cell as a "number" or a "date". It is None where a time may be left out, and is."""
+    return [
+        getattr(table.reader, kind)(row, found[key])
+        if key in REQUIRED or (key in found and table.reader.text(row, found[key]))
+        else None
+        for table, found in sheets
+        for row in range(table.height)
+    ]
+
+
+def _numbers(
+    instance: Instance, sheets: Sequence[Sheet], key: str, rows: Sequence[Row], scale: Fraction = Fraction(1)
+) -> Times:
+    numbers = np.array(_cells(sheets, key, "number"), dtype=np.float64)
+    return Times.of_numbers(instance, numbers, lambda i: f"{rows[i].place}: the {key}", scale, rounding=True)
+
+
+def _dates(instance: Instance, sheets: Sequence[Sheet], key: str, rows: Sequence[Row], conflicts: list[str]) -> Times:
+    """Adds to `conflicts` any work that falls where the instance's clock stands still."""
+    if not (calendar := clock_calendar(instance)):
+        raise InputError(f"{rows[0].place}: the plan is in dates. Give the --start, --unit and hours that it has.")
+    moments, hours = np.array(_cells(sheets, key, "date"), dtype="M8[us]"), working_time(calendar)
+    stated = ~np.isnat(moments)
+    times = Times.of_spans(instance, hours.until(np.where(stated, moments, np.datetime64(calendar.start))), stated)
+    if key in _VERBS:
+        worked = spans_of(times.counts * stated, times.step * unit_length(instance))
+        off = np.minimum(*(np.abs(hours.moments(worked, ending) - moments) for ending in (False, True)))
+        for i in np.flatnonzero(off > np.timedelta64(1, "s")).tolist():
+            when = f"{moments[i].item():%Y-%m-%d %H:%M}"
+            conflicts.append(f"{rows[i].job} on {rows[i].machine} {_VERBS[key]} at {when}, outside the working hours.")
+    return times
+
+
+def _clock_of_numbers(instance: Instance, sheets: Sequence[Sheet], summary: Mapping[str, Any]) -> Calendar | None:
+    """The calendar whose working time the numbers count, if the dates beside them show that it is not the instance's.
+
+    It may be the other clock, or one of the calendar in the workbook's summary.
+    """
+    if not (own := clock_calendar(instance)) or not instance.calendar:
+        return None
+    calendars = [instance.calendar]
+    with suppress(InputError):
+        given = {key: summary[key] for key in ("shifts", "workdays", "holidays") if summary.get(key)}
+        calendars.append(Calendar(summary.get("start"), **given))
+    clocks = list(dict.fromkeys([own, *calendars, *(Calendar(each.start) for each in calendars)]))
+    numbers, dates = _starts_with_dates(sheets) if len(clocks) > 1 else (np.zeros(0), np.zeros(0, dtype="M8[us]"))
+
+    def agreement(clock: Calendar) -> int:
+        off = working_time(clock).until(dates) - numbers * length_of(str(instance.unit), clock)
+        return int(np.count_nonzero(np.abs(off) < SECOND))
+
+    return None if (best := max(clocks, key=agreement)) == own else best
+
+
+def _starts_with_dates(sheets: Sequence[Sheet]) -> tuple[Array, Array]:
+    """The starts that a later column gives again as dates, and those dates."""
+    numbers, dates = [], []
+    for table, found in sheets:
+        again = [column for column, title in enumerate(table.titles) if titles.role(title) == "start"][1:2]
+        for row, column in product(range(table.height), again):
+            with suppress(InputError):
+                number, date = table.reader.number(row, found["start"]), table.reader.date(row, column)
+                numbers.append(number)
+                dates.append(date)
+    return np.array(numbers), np.array(dates, dtype="M8[us]")
