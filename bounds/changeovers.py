@@ -3,11 +3,15 @@
 A stage has the higher of two. Each job needs a predecessor of its own, or the start of a machine: that is an
 assignment. And each product family must be reached by some machine, which the assignment misses, as it lets a
 family follow itself in a circle.
+
+Rules about time only take schedules away, and a setup is as long whether or not it runs ahead.
 """
+
+from functools import reduce
 
 import numpy as np
 
-from flowgap.bounds.families import families_of
+from flowgap.bounds.families import MOST_FAMILIES, Families, families_of
 from flowgap.core.arrays import Ints
 from flowgap.core.combinatorics.assignment import assign
 from flowgap.core.data.ticks import Ticks
@@ -16,26 +20,30 @@ from flowgap.core.run import Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.windows import BARRED, Windows
 
-_MOST_ASSIGNED = 2000
+_MOST_ASSIGNED, _MOST_ENTERED = 2000, 40
 
 
 def changeovers(run: Run) -> None:
-    ticks, windows = run.problem.ticks, Windows.of(run.problem.ticks)
-    bounds = windows.least_setups.sum(axis=1)
-    run.prove_term("setup-time", bounds.sum())
+    ticks, windows = run.problem.ticks, Windows.of_open_work(run.problem.ticks)
+    bounds, first_setups = windows.least_setups.sum(axis=1), windows.work.first_setups
+
+    def prove(open_setups: int) -> None:
+        run.prove_term("setup-time", open_setups + windows.work.frozen_setup_time)
+
+    prove(bounds.sum())
     for stage, setups in enumerate(ticks.setups):
-        if setups is not None and windows.visits[stage].any() and not run.budget.exhausted:
+        if ticks.has_setups(stage) and windows.visits[stage].any() and not run.budget.exhausted:
             jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
-            firsts = np.where(windows.times < BARRED, ticks.first_setups, BARRED)[jobs][:, machines].T
-            assigned = _assignment(setups.among(jobs), firsts, run.budget) if len(jobs) <= _MOST_ASSIGNED else 0
-            bounds[stage] = max(bounds[stage] + _reaching_every_family(ticks, windows, stage), assigned)
-            run.prove_term("setup-time", bounds.sum())
-    matrices = [setups.among(np.arange(len(ticks.due))) for setups in ticks.setups if setups is not None]
-    if run.problem.shop != "hybrid" and len(matrices) > 1 and windows.visits.all() and len(ticks.due) <= _MOST_ASSIGNED:
+            bounds[stage] += _reaching_every_family(ticks, windows, stage)
+            if setups is not None and len(jobs) <= _MOST_ASSIGNED:
+                firsts = np.where(windows.times < BARRED, first_setups, BARRED)[jobs][:, machines].T
+                bounds[stage] = max(bounds[stage], _assignment(setups.among(jobs), firsts, run.budget))
+            prove(bounds.sum())
+    tables, jobs = list(filter(None, ticks.setups)), np.arange(len(ticks.due))
+    if run.problem.shop != "hybrid" and len(tables) > 1 and windows.visits.all() and len(jobs) <= _MOST_ASSIGNED:
         # With one order for all machines, a job has the same predecessor on each.
-        run.prove_term(
-            "setup-time", _assignment(np.sum(matrices, axis=0), ticks.first_setups.sum(axis=1)[None], run.budget)
-        )
+        together = reduce(np.add, (table.among(jobs) for table in tables))
+        prove(_assignment(together, first_setups.sum(axis=1)[None], run.budget))
 
 
 def _assignment(setups: Ints, firsts: Ints, budget: Budget) -> int:
@@ -51,14 +59,23 @@ def _assignment(setups: Ints, firsts: Ints, budget: Budget) -> int:
 
 def _reaching_every_family(ticks: Ticks, windows: Windows, stage: int) -> int:
     """The least that changeovers between families add to the jobs' own setups."""
-    families = families_of(ticks, windows, stage)
+    families, finer = (families_of(ticks, windows, stage, most) for most in (MOST_FAMILIES, _MOST_ENTERED))
     shared = np.full(2**families.count, BARRED)
     shared[0] = 0
     for times in families.changeovers:
         _add_machine(
             np.ascontiguousarray(times), np.full((len(shared), families.count), BARRED), np.zeros_like(shared), shared
         )
-    return int(shared[-1])
+    least = max(int(shared[-1]), _entering_each(finer))
+    return least if least < BARRED // 2 else 0  # else there is no schedule, which is for others to explain
+
+
+def _entering_each(families: Families) -> int:
+    """For more families than there is time to try the sets of. Each is entered from another, or first on a machine."""
+    count, machines = families.count, len(families.changeovers)
+    between = families.changeovers[:, :count].min(axis=(0, 1), where=~np.eye(count, dtype=np.bool_), initial=BARRED)
+    savings = np.maximum(between - families.changeovers[:, count].min(axis=0), 0)
+    return int(between.sum() - np.sort(savings)[-machines:].sum())
 
 
 @kernel

@@ -10,12 +10,15 @@ from flowgap.core.run import Run
 DEPTH, NODES, FOUND = 0, 1, 2
 """The places in a cursor. The depth is −1 once the tree is done, and FOUND is the least value met."""
 
+_Found = tuple[Ints, Ints | None]
+"""An order and the machines, as in `Incumbent`."""
+
 
 def new_cursor() -> Ints:
     return np.array([0, 0, NEVER])
 
 
-def exhaust(run: Run, cursor: Ints, search: Callable[[int, int], None], best: Callable[[], tuple[Ints, ...]]) -> None:
+def exhaust(run: Run, cursor: Ints, search: Callable[[int, int], None], best: Callable[[], _Found]) -> None:
     """`search(ceiling, count)` goes on for `count` nodes, and `best()` is the schedule that it last found."""
     board = run.board
     for count in run.budget.slices(run.budget.iterations):

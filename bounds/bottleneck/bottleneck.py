@@ -1,4 +1,8 @@
-"""Takes the stages in turn, the busiest first, and solves each as well as its number of jobs allows."""
+"""Takes the stages in turn, the busiest first, and solves each as well as its number of jobs allows.
+
+A station knows setups ahead, least waits and frozen work. The other rules only take schedules away, and a station lets
+every job wait, so that the shortest of the machines' changeovers can do no harm.
+"""
 
 from collections.abc import Iterator
 
@@ -22,16 +26,17 @@ def bottleneck(run: Run) -> Incumbent | None:
     """The sums of the objective are bounded together, and each of its maxima alone.
 
     Returns a plan that is built around the best schedule of a stage, if it followed any, for a search to start from.
+    That plan knows only the basic rules, so under others there is none.
     """
     plans: list[Incumbent] = []
-    problem, windows = run.problem, Windows.of(run.problem.ticks)
-    ends, setups = windows.arrivals[-1], int(windows.least_setups.sum())
+    problem, windows = run.problem, Windows.of_open_work(run.problem.ticks)
+    ends, setups = windows.arrivals[-1], windows.least_setup_time
     parts = [problem.for_term(term) for term in problem.coefficients if term not in problem.summed_terms]
     parts += [problem.without_maxima()] * bool(problem.summed_terms)
     for done, part in enumerate(parts):
         side = run.aside(part, run.part(1 / (len(parts) - done)).budget).signed("bottleneck")
         if run.board.best:
-            side.board.offer(*earliest.valued(part, run.board.best.order, run.board.best.machines))
+            side.board.offer(*_revalued(part, run.board.best))
         alone = part.value(ends, setups)
         side.board.prove(alone)
         run.adopt(side)
@@ -42,6 +47,11 @@ def bottleneck(run: Run) -> Incumbent | None:
             side.board.prove(base + least)
             run.adopt(side)
     return earliest.valued(problem, plans[-1].order, plans[-1].machines) if plans else None
+
+
+def _revalued(problem: Problem, found: Incumbent) -> Incumbent:
+    timetable = earliest.of_incumbent(problem, found)
+    return found._replace(value=problem.value(timetable.completions, timetable.setup_time))
 
 
 def _rising_bounds(run: Run, windows: Windows, costs: Costs, known: int, plans: list[Incumbent]) -> Iterator[int]:
@@ -65,7 +75,9 @@ def _rising_bounds(run: Run, windows: Windows, costs: Costs, known: int, plans: 
             ):
                 cost, leader = found
                 yield cost
-            plans += [_around(run.problem, few[neck], neck, leader)] if leader else []
+            plans += (
+                [_around(run.problem, few[neck], neck, leader)] if leader and run.problem.has_basic_rules_only else []
+            )
     many = [stage for stage in stages[:_MOST_PRICED_STAGES] if stage not in few and jobs[stage] <= walks.MOST_JOBS]
     for stage in many if len(costs.sums) else ():
         part = run.part(1 if stage == many[-1] else 0.7).budget

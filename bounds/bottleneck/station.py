@@ -18,12 +18,13 @@ class Station(NamedTuple):
     """
 
     costs: Costs
+    sets_up_ahead: bool
     jobs: Ints  # their numbers in the shop
     times: Ints  # [machine, job]; negative where the job cannot use the machine
     changeovers: Ints  # [job before, job]
     first_setups: Ints  # [machine, job]
     least_setups: Ints  # [job]
-    lengths: Ints  # [job] its least time with its setup
+    lengths: Ints  # [job] its least time from being taken to its end
     available: Ints  # [machine]
     heads: Ints  # [job] when it arrives at the earliest
     tails: Ints  # [job]
@@ -34,18 +35,24 @@ def station_of(ticks: Ticks, windows: Windows, stage: int, costs: Costs) -> Stat
     jobs, machines, setups = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage), ticks.setups[stage]
     arrays = (
         jobs,
-        ticks.times[jobs][:, machines].T,
+        windows.work.times[jobs][:, machines].T,
         np.zeros((len(jobs), len(jobs))) if setups is None else setups.among(jobs),
-        ticks.first_setups[jobs][:, machines].T,
+        windows.work.first_setups[jobs][:, machines].T,
         windows.least_setups[stage, jobs],
-        windows.least[stage, jobs],
-        ticks.available[machines],
-        windows.arrivals[stage, jobs],
+        windows.stays[stage, jobs],
+        windows.work.available[machines],
+        windows.takes[stage, jobs],
         windows.tails[stage, jobs],
         windows.arrivals[-1, jobs],
     )
     own = costs._replace(sums=costs.sums[:, :, jobs].copy(), peak_starts=costs.peak_starts[:, jobs].copy())
-    return Station(own, *(np.array(each, dtype=np.int64, order="C") for each in arrays))
+    return Station(own, bool(ticks.setup_ahead[stage]), *(np.array(each, dtype=np.int64, order="C") for each in arrays))
+
+
+@inlined
+def earliest_setup(station: Station, job: int, setup: int) -> int:
+    """When that `setup` for the job can begin, as far as the job is concerned."""
+    return int(station.heads[job] - setup * station.sets_up_ahead)
 
 
 @inlined

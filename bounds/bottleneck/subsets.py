@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.bottleneck.station import Station, added_cost, together
+from flowgap.bounds.bottleneck.station import Station, added_cost, earliest_setup, together
 from flowgap.core.arrays import Ints
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.runtime.budget import Budget
@@ -75,15 +75,15 @@ def _fill(station: Station, machine: int, fronts: _Fronts, ceiling: int, first: 
         least = ceiling
         for job in range(jobs):
             start, size, others = starts[members * jobs + job], 0, members & ~(1 << job)
-            time, head = station.times[machine, job], station.heads[job]
+            time = station.times[machine, job]
             if others != members and time >= 0 and not others:
                 setup = station.first_setups[machine, job]
-                end = max(station.available[machine], head) + setup + time
+                end = max(station.available[machine], earliest_setup(station, job, setup)) + setup + time
                 size = _insert(pairs[start:], 0, fronts.longest, end, added_cost(station, job, end, setup))
             for before in range(jobs if others != members and time >= 0 and fronts.least[others] < ceiling else 0):
                 setup = station.changeovers[before, job]
                 for pair in range(starts[others * jobs + before], starts[others * jobs + before + 1]):
-                    end = max(pairs[pair, _END], head) + setup + time
+                    end = max(pairs[pair, _END], earliest_setup(station, job, setup)) + setup + time
                     cost = together(station, pairs[pair, _COST], added_cost(station, job, end, setup))
                     if cost < ceiling:
                         size = _insert(pairs[start:], size, fronts.longest, end, cost)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.bottleneck.station import Station, added_cost
+from flowgap.bounds.bottleneck.station import Station, added_cost, earliest_setup
 from flowgap.bounds.bottleneck.subsets import Tables, least_cost, nominal_seconds, tables_of
 from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.runtime.budget import Budget
@@ -108,7 +108,7 @@ class _Listing:
                 self.steps += 1
                 setup = station.first_setups[machine, job] if last is None else station.changeovers[last, job]
                 free = station.available[machine] if last is None else so_far.operations[-1][-1]
-                end = int(max(free, station.heads[job]) + setup + station.times[machine, job])
+                end = int(max(free, earliest_setup(station, job, setup)) + setup + station.times[machine, job])
                 cost = int(self.together(so_far.cost, added_cost(station, job, end, setup)))
                 if self.together(cost, rest) < ceiling:
                     longer = Survivor(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds import shor
-from flowgap.bounds.bottleneck.station import Station, added_cost
+from flowgap.bounds.bottleneck.station import Station, added_cost, earliest_setup
 from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.runtime.budget import Budget
@@ -134,7 +134,7 @@ def _rank(labels: Array, leaders: Ints, number: int) -> None:
 @inlined
 def _extend(walks: _Walks, machine: int, parent: int, last: int, cost: int, free: int, job: int, setup: int) -> None:
     station, cell = walks.station, walks.cell
-    end = max(free, station.heads[job] // cell) + (setup + station.times[machine, job]) // cell
+    end = max(free, earliest_setup(station, job, setup) // cell) + (setup + station.times[machine, job]) // cell
     if station.times[machine, job] < 0 or end >= len(walks.labels):
         return
     cost += walks.scale * added_cost(station, job, end * cell, setup) - walks.prices[job]

@@ -28,7 +28,7 @@ def enumerate_orders(run: Run) -> None:
     tree = _Tree(
         partial, run.problem.shop == "no-wait", fronts, setups, np.full(jobs, -1), np.arange(jobs), new_cursor()
     )
-    exhaust(run, tree.cursor, lambda ceiling, count: _search(tree, ceiling, count), lambda: (tree.best,))
+    exhaust(run, tree.cursor, lambda ceiling, count: _search(tree, ceiling, count), lambda: (tree.best, None))
 
 
 @kernel

@@ -3,6 +3,9 @@
 Take two horizons that add up to no more than a known bound, so that the opening and the closing which they mark off
 cannot overlap. On a stage of m machines, m × makespan ≥ idle time in the opening + work + idle time in the closing.
 The closing is the opening of the shop run backwards. Each operation is given its least length, on any machine.
+
+A setup ahead may overlap the job's earlier operations, so it is left out here. The other rules only take schedules
+away, and the shop without them lets every job wait, so that a shorter operation does no harm.
 """
 
 from collections.abc import Iterator
@@ -48,7 +51,7 @@ def edges(run: Run) -> None:
     terms = [term for term in dates if coefficients.get(term)]
     if not terms or run.budget.exhausted:
         return
-    windows = Windows.of(ticks)
+    windows = Windows.of_open_work(ticks)
     for term in terms:
         dated = dates[term] < UNDATED
         common = int(dates[term].max(where=dated, initial=0))
@@ -72,9 +75,9 @@ def _loads(
 ) -> Iterator[_Load]:
     """A load for each stage that a `counted` job visits. With `extra_tails`, their makespan is at least `known`."""
     machines = np.bincount(ticks.stage_of)
-    available = [np.sort(ticks.available[ticks.machines_of(index)]) for index in range(len(machines))]
+    available = [np.sort(windows.work.available[ticks.machines_of(index)]) for index in range(len(machines))]
     opens = np.array([times[0] for times in available])[:, None]
-    heads = np.maximum(windows.arrivals[:-1], opens * windows.visits)
+    heads = np.maximum(windows.takes, opens * windows.visits)
     tails = windows.tails + extra_tails
     for index, visits in enumerate(windows.visits):
         jobs = np.flatnonzero(visits & counted)
@@ -83,7 +86,7 @@ def _loads(
             continue
         before, after = np.arange(index + 1), np.arange(index, len(machines))[::-1]
         first, last = (
-            Approach(starts[np.ix_(route, jobs)], windows.least[np.ix_(route, jobs)], machines[route], free[:used])
+            Approach(starts[np.ix_(route, jobs)], windows.stays[np.ix_(route, jobs)], machines[route], free[:used])
             for starts, route, free in ((heads, before, available[index]), (tails, after, 0 * available[index]))
         )
         opening, closing = _horizons(first.reach, last.reach, known)

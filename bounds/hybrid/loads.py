@@ -3,18 +3,22 @@
 A machine's span is its first job's head, its setups and times, and its last job's tail. No span exceeds the makespan,
 so neither does any weighted mean of them. Each job has one predecessor, a job or a machine's start, and one
 successor, a job or a machine's end: the cheapest such assignment bounds that mean.
+
+Where machines have down periods, the same is also done on their working clocks, with the least tail for all.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from flowgap.bounds.hybrid.shifts import time_for
 from flowgap.core.arrays import Ints
 from flowgap.core.combinatorics.assignment import assign
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.windows import BARRED, Windows
+from flowgap.core.timing.working_clock import WorkingClock
 
 _MOST_JOBS = 1000
 """Beyond this the assignment takes too long, and adds too little to the sum of the least lengths."""
@@ -24,12 +28,16 @@ def load_bound(problem: Problem, windows: Windows, stage: int, known: int, budge
     """A bound of at least `known`, which must itself be one."""
     ticks = problem.ticks
     jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
-    lengths = windows.lengths[jobs][:, machines]
+    lengths, clocks = windows.lengths[jobs][:, machines], windows.clocks[machines.start : machines.stop]
+    tails, nonstop = windows.tails[stage, jobs], [WorkingClock(None)] * len(machines)
+    views = [(nonstop, tails, 0)] + [(clocks, 0 * tails, int(tails.min()))] * any(each.stops for each in clocks)
     for weights in _weightings(lengths, problem.horizon):
-        known = max(known, -(-int(_weighted(lengths, weights).min(axis=1).sum()) // int(weights.sum())))
-        if len(jobs) <= _MOST_JOBS and not budget.exhausted:
-            total = assign(_costs(ticks, windows, stage, jobs, weights, known), budget).total
-            known = max(known, -(-total // int(weights.sum())))
+        work = int(_weighted(lengths, weights).min(axis=1).sum())
+        for each, own_tails, tail in views:
+            known = max(known, time_for(work, each, weights) + tail)
+            if len(jobs) <= _MOST_JOBS and not budget.exhausted:
+                costs = _costs(ticks, windows, stage, weights, each, own_tails, known - tail)
+                known = max(known, time_for(assign(costs, budget).total, each, weights) + tail)
     return known
 
 
@@ -53,20 +61,25 @@ def _weighted(times: Ints, weights: Ints) -> Ints:
     return np.where(times < BARRED, times * weights, BARRED)
 
 
-def _costs(ticks: Ticks, windows: Windows, stage: int, jobs: Ints, weights: Ints, known: int) -> Ints:
+def _costs(
+    ticks: Ticks, windows: Windows, stage: int, weights: Ints, clocks: list[WorkingClock], tails: Ints, known: int
+) -> Ints:
     """Rows are jobs and then machines' starts. Columns are jobs and then machines' ends.
 
     The ends are rotated, because `assign` may not use the diagonal. A lone machine stays on it, and is never idle.
     """
-    machines, count, changeovers = ticks.machines_of(stage), len(jobs), ticks.setups[stage]
-    setups = np.zeros((count, count), dtype=np.int64) if changeovers is None else changeovers.among(jobs)
+    jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
+    count, takes = len(jobs), windows.takes[stage, jobs]
     costs, ends = np.full((count + len(machines),) * 2, BARRED), count + np.roll(np.arange(len(machines)), 1)
-    for i, (machine, weight) in enumerate(zip(machines, weights, strict=True)):
-        times = windows.times[jobs, machine]
+    for i, (machine, weight, clock) in enumerate(zip(machines, weights, clocks, strict=True)):
+        times, changeovers = windows.times[jobs, machine], ticks.changeovers[machine]
+        setups = 0 if changeovers is None else changeovers.among(jobs)
         between = np.where((times < BARRED)[:, None], setups + times, BARRED)
         costs[:count, :count] = np.minimum(costs[:count, :count], _weighted(between, weight))
-        begins = np.maximum(windows.arrivals[stage, jobs], ticks.available[machine])
-        costs[count + i, :count] = _weighted(begins + ticks.first_setups[jobs, machine] + times, weight)
-        costs[:count, ends[i]] = _weighted(np.where(times < BARRED, windows.tails[stage, jobs], BARRED), weight)
-        costs[count + i, ends[i]] = weight * known  # an idle machine may count as any bound
+        first = windows.work.first_setups[jobs, machine]
+        begins = clock.reading(takes) - first * ticks.setup_ahead[stage]
+        begins = np.maximum(begins, clock.reading(windows.work.available[machine]))
+        costs[count + i, :count] = _weighted(begins + first + times, weight)
+        costs[:count, ends[i]] = _weighted(np.where(times < BARRED, tails, BARRED), weight)
+        costs[count + i, ends[i]] = weight * clock.reading(known)  # an idle machine may count as any bound
     return costs

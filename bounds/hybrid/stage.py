@@ -1,6 +1,9 @@
 """Bounds from one job or one stage at a time, with the other stages as mere heads and tails.
 
 The objective is a sum of terms, so it is at least the sum of their bounds.
+
+Of each operation, only the last ticks count that make its least length. They lie within the time for which its machine
+is busy under any rule. So a setup ahead moves the head forward, and a longest wait or a buffer can do no harm.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.hybrid.loads import load_bound
+from flowgap.bounds.hybrid.shifts import shift_bound
 from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.data.ticks import UNDATED, Ticks
 from flowgap.core.objectives.costs import term_value
@@ -30,9 +34,9 @@ class _Stage(NamedTuple):
 
 def stage(run: Run) -> None:
     problem, ticks = run.problem, run.problem.ticks
-    windows, _ = Windows.of(ticks), problem.costs  # the costs refuse numbers that 64 bits could not add up
+    windows, _ = Windows.of_open_work(ticks), problem.costs  # the costs refuse numbers that 64 bits could not add up
     for term in problem.objective.terms:  # first each job alone
-        run.prove_term(term.name, term_value(term.shape(ticks), windows.arrivals[-1], int(windows.least_setups.sum())))
+        run.prove_term(term.name, term_value(term.shape(ticks), windows.arrivals[-1], windows.least_setup_time))
     for name in sorted(problem.coefficients, key=lambda name: name == "makespan"):  # that one is slow, so it is last
         for bound in _BOUNDS[name](ticks, windows, run):
             run.prove_term(name, bound)
@@ -41,6 +45,8 @@ def stage(run: Run) -> None:
 def _bound_makespan(ticks: Ticks, windows: Windows, run: Run) -> Iterator[int]:
     simple = {index: _makespan(each) for index, each in _stages(ticks, windows).items()}
     yield (makespan := max([int(windows.arrivals[-1].max()), *simple.values()]))
+    for index in simple:
+        yield (makespan := max(makespan, shift_bound(ticks, windows, index)))
     for index in sorted(simple, key=simple.__getitem__, reverse=True):
         yield (makespan := load_bound(run.problem, windows, index, makespan, run.budget))
 
@@ -74,7 +80,7 @@ def _bound_tardy_jobs(ticks: Ticks, windows: Windows, run: Run) -> Iterator[int]
 
 
 def _bound_setup_time(_: Ticks, windows: Windows, __: Run) -> Iterator[int]:
-    yield int(windows.least_setups.sum())
+    yield windows.least_setup_time
 
 
 _BOUNDS: dict[str, Callable[[Ticks, Windows, Run], Iterator[int]]] = {
@@ -93,7 +99,9 @@ def _stages(ticks: Ticks, windows: Windows) -> dict[int, _Stage]:
 
 def _relaxed(ticks: Ticks, windows: Windows, index: int) -> _Stage:
     jobs, machines = np.flatnonzero(windows.visits[index]), ticks.machines_of(index)
-    heads = np.maximum(windows.arrivals[index, jobs], ticks.available[machines].min())
+    heads = np.maximum(windows.takes[index, jobs], windows.work.available[machines].min())
+    if ticks.setup_ahead[index] or any(ticks.downtime[machine] for machine in machines):
+        heads = (windows.arrivals[index + 1] - windows.least[index])[jobs]
     return _Stage(jobs, min(len(machines), len(jobs)), heads, windows.least[index, jobs], windows.tails[index, jobs])
 
 

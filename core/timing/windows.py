@@ -1,50 +1,89 @@
-"""How early and how late each operation of a hybrid shop can be, whatever the other jobs do."""
+"""How early and how late each operation of a hybrid shop can be, whatever the other jobs do.
 
-from dataclasses import dataclass
+All of it holds under every rule. Those that it does not read only take schedules away.
+"""
+
+from dataclasses import dataclass, replace
+from graphlib import TopologicalSorter
 
 import numpy as np
 
-from flowgap.core.arrays import Bools, Floats, Ints
-from flowgap.core.data.changeovers import Changeovers
-from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.arrays import Array, Bools, Floats, Ints
+from flowgap.core.data.operations import Operations
+from flowgap.core.data.ticks import Ticks
 from flowgap.core.objectives.costs import RATE, START
 from flowgap.core.problem.problem import Problem
+from flowgap.core.timing.open_work import OpenWork
+from flowgap.core.timing.passage import BARRED, Passage
+from flowgap.core.timing.working_clock import WorkingClock
 
-BARRED = 2**52
-"""Longer than any schedule: the time of a job on a machine that it cannot use."""
+__all__ = ["BARRED", "Windows"]
+
+_MOST_PASSES = 4
+"""Through the shop, each with the completions of the last for the jobs that come after others."""
 
 
 @dataclass(frozen=True)
 class Windows:
-    """A job that skips a stage passes it in no time."""
+    """A job that skips a stage passes it in no time. Lengths are working time, so a pause comes on top."""
 
+    work: OpenWork
+    clocks: list[WorkingClock]  # [machine]
     times: Ints  # [job, machine], with BARRED
     lengths: Ints  # [job, machine] the time with the least setup that it could have
     visits: Bools  # [stage, job]
     least: Ints  # [stage, job] the least of its lengths
     least_setups: Ints  # [stage, job] on any machine that it can use
-    arrivals: Ints  # [stage, job] the earliest; one more row holds the completions
-    tails: Ints  # [stage, job] the least work after the stage
+    stays: Ints  # [stage, job] the least time from being taken to the end. A setup ahead is no part of it
+    lags: Ints  # [stage, job] the least wait before it is taken
+    arrivals: Ints  # [stage, job] the earliest end of what it does before the stage; one more row holds the completions
+    tails: Ints  # [stage, job] the least time from its end there to its completion
 
     @classmethod
     def of(cls, ticks: Ticks) -> "Windows":
-        times = np.where(ticks.times == INELIGIBLE, BARRED, ticks.times)
-        lengths, arrivals, least, least_setups = times.copy(), [ticks.release], [], []
-        for stage, setups in enumerate(ticks.setups):
-            here = ticks.stage_of == stage
-            visits = times[:, here].min(axis=1) < BARRED
-            changeovers = None if setups is None else _after_each_family(setups, visits)
-            after_another = np.zeros_like(ticks.due) if changeovers is None else changeovers.min(axis=0)
-            shortest = np.minimum(ticks.first_setups[:, here], after_another[:, None])
-            lengths[:, here] += shortest
-            least_setups.append(shortest.min(axis=1, where=times[:, here] < BARRED, initial=BARRED) * visits)
-            least.append(np.where(visits, lengths[:, here].min(axis=1), BARRED))
-            ends = _earliest_ends(ticks, here, times[:, here], setups, changeovers, arrivals[-1])
-            arrivals.append(np.where(visits, ends, arrivals[-1]))
-        visited = np.array(least) < BARRED
-        work = np.array(least) * visited
-        tails = work.sum(axis=0) - np.cumsum(work, axis=0)
-        return cls(times, lengths, visited, work, np.array(least_setups), np.array(arrivals), tails)
+        """Of every operation, frozen or not."""
+        windows = cls.of_open_work(ticks)
+        return _with_frozen(windows, ticks, ticks.frozen.operations) if ticks.frozen else windows
+
+    @classmethod
+    def of_open_work(cls, ticks: Ticks) -> "Windows":
+        """Of the operations that are not frozen. The completions are those of the whole shop."""
+        work = OpenWork.of(ticks)
+        passages, visits = [Passage(ticks, work, stage) for stage in range(len(work.visits))], work.visits
+
+        def least_of(table: Ints) -> Ints:
+            return np.asarray(np.minimum.reduceat(table, ticks.first_machines, axis=1).T * visits, order="C")
+
+        times, setups = (
+            np.hstack([each.times for each in passages]),
+            np.hstack([each.least_setups for each in passages]),
+        )
+        least, lags = least_of(times + setups), ticks.lags * visits
+        stays = np.where(ticks.setup_ahead[:, None], least_of(times), least)
+        through = np.cumsum(stays + lags, axis=0)
+        return cls(
+            work=work,
+            clocks=[clock for each in passages for clock in each.clocks],
+            times=times,
+            lengths=times + setups,
+            visits=visits,
+            least=least,
+            least_setups=least_of(np.where(times < BARRED, setups, BARRED)),
+            stays=stays,
+            lags=lags,
+            arrivals=_arrivals(work, passages, lags, through[-1]),
+            tails=through[-1] - through,
+        )
+
+    @property
+    def takes(self) -> Ints:
+        """[stage, job] The earliest time at which it can be taken."""
+        return self.arrivals[:-1] + self.lags
+
+    @property
+    def least_setup_time(self) -> int:
+        """Of a whole schedule."""
+        return int(self.least_setups.sum()) + self.work.frozen_setup_time
 
     @property
     def typical_length(self) -> float:
@@ -58,9 +97,13 @@ class Windows:
         return np.asarray(self.visits / np.maximum(together.T, 1e-30))
 
     def latest(self, problem: Problem, ceiling: int | None) -> Ints:
-        """The latest end of each [stage, job], in a schedule with no needless idle time and a value up to `ceiling`."""
+        """The latest end of each [stage, job], in a schedule with no needless idle time and a value up to `ceiling`.
+
+        It is never before the earliest end. So where a deadline cannot be met, this alone does not show it.
+        """
         costs, earliest = problem.costs, self.arrivals[-1]
-        completions = np.full_like(earliest, problem.horizon)
+        is_open = self.work.visits.any(axis=0)
+        completions = np.minimum(problem.horizon, problem.ticks.deadline)
         if ceiling is not None:
             slack = ceiling - problem.value(earliest, 0)  # no single term can grow by more
             for start, rate in costs.sums[:, [START, RATE]]:
@@ -68,30 +111,62 @@ class Windows:
                 np.minimum(completions, affordable, out=completions, where=rate > 0)
             for start, rate in zip(costs.peak_starts, costs.peak_rates, strict=True):
                 completions = np.minimum(completions, start + max((earliest - start).max(), 0) + slack // rate)
-        return np.asarray(completions - self.tails)
+        through = self.tails[0] + self.stays[0]
+        for first, second in reversed(_in_turn(self.work.after)):
+            completions[first] = min(completions[first], completions[second] - through[second])
+        if problem.ticks.frozen:
+            completions = np.where(is_open, completions, earliest)
+        return np.asarray(np.maximum(completions - self.tails, self.arrivals[1:]))
 
 
-def _after_each_family(setups: Changeovers, visits: Bools) -> Ints:
-    """[family before, job] The setup; BARRED unless some other job of that family visits the stage."""
-    members = np.bincount(setups.family[visits], minlength=len(setups.times))
-    changeovers, alone = setups.to_jobs(), np.flatnonzero(members[setups.family] == visits)
-    changeovers[members == 0] = changeovers[setups.family[alone], alone] = BARRED
-    return changeovers
+def _arrivals(work: OpenWork, passages: list[Passage], lags: Ints, through: Ints) -> Ints:
+    """`through[job]` is its least time in the shop."""
+    ready, pairs = work.ready.copy(), _in_turn(work.after)
+    for _ in range(_MOST_PASSES):
+        arrivals = [ready.copy()]
+        for passage, visits, lag in zip(passages, work.visits, lags, strict=True):
+            arrivals.append(np.where(visits, passage.ends(arrivals[-1] + lag), arrivals[-1]))
+        completions = arrivals[-1].copy()
+        for first, second in pairs:
+            ready[second] = max(ready[second], completions[first])
+            completions[second] = max(completions[second], ready[second] + through[second])
+        if (ready == arrivals[0]).all():
+            break
+    return np.array(arrivals)
 
 
-def _earliest_ends(
-    ticks: Ticks, here: Bools, times: Ints, setups: Changeovers | None, changeovers: Ints | None, arrivals: Ints
-) -> Ints:
-    """A job is either first on its machine, or follows another that has itself ended."""
-    begins = np.maximum(arrivals[:, None], ticks.available[here])
-    ends: Ints = (begins + ticks.first_setups[:, here] + times).min(axis=1)
-    while True:
-        if setups is None or changeovers is None:
-            starts = np.maximum(arrivals, ends.min())
-        else:
-            np.minimum.at(family_ends := np.full(len(changeovers), BARRED), setups.family, ends)
-            starts = (np.maximum(arrivals, family_ends[:, None]) + changeovers).min(axis=0)
-        sooner = np.minimum(ends, (np.maximum(starts[:, None], begins) + times).min(axis=1))
-        if (sooner == ends).all():
-            return ends
-        ends = sooner
+def _in_turn(after: Ints) -> list[tuple[int, int]]:
+    """The pairs, such that those in which a job waits come before those in which it is waited for."""
+    before: dict[int, list[int]] = {}
+    for first, second in after.tolist():
+        before.setdefault(second, []).append(first)
+    return [(first, job) for job in TopologicalSorter(before).static_order() for first in before.get(job, ())]
+
+
+def _with_frozen(windows: Windows, ticks: Ticks, rows: Operations) -> Windows:
+    """A frozen operation has the times that it has, even where the instance says otherwise."""
+    at, spans = (ticks.stage_of[rows.machine], rows.job), rows.end - rows.start
+
+    def with_rows(table: Array, places: tuple[Ints, Ints], values: Ints | bool) -> Array:
+        table = table.copy()
+        table[places] = values
+        return table
+
+    taken = np.where(ticks.setup_ahead[at[0]], rows.start, rows.setup_start)
+    ends, visits = with_rows(windows.arrivals, (at[0] + 1, rows.job), rows.end), with_rows(windows.visits, at, True)
+    ends[0, rows.job] = ticks.release[rows.job]
+    for stage in range(len(visits)):
+        ends[stage + 1] = np.where(visits[stage], ends[stage + 1], ends[stage])
+    np.minimum.at(ends, at, taken)
+    return replace(
+        windows,
+        work=windows.work._replace(frozen_setup_time=0),  # it is in the tables now
+        times=with_rows(windows.times, (rows.job, rows.machine), spans),
+        lengths=with_rows(windows.lengths, (rows.job, rows.machine), spans + rows.setup),
+        visits=visits,
+        least=with_rows(windows.least, at, spans + rows.setup),
+        least_setups=with_rows(windows.least_setups, at, rows.setup),
+        stays=with_rows(windows.stays, at, rows.end - taken),
+        arrivals=np.minimum.accumulate(ends[::-1], axis=0)[::-1],
+        tails=with_rows(windows.tails, at, windows.arrivals[-1, rows.job] - rows.end),
+    )

@@ -105,7 +105,7 @@ def _by_prices(name: str, run: Run) -> Ints | None:
     """Returns the order of the jobs that their own paths suggest."""
     sums = run.aside(run.problem.without_maxima(), run.budget)
     order: Ints | None = call(name, sums)
-    if sums.board.best:
+    if sums.board.best:  # only from `prefixes`, which takes the basic rules alone
         run.board.offer(*earliest.valued(run.problem, sums.board.best.order))
     run.adopt(sums)
     run.board.count(price_rounds=int(sums.board.stats.get("price_rounds", 0)))

@@ -45,7 +45,11 @@ INTERVAL_MODEL = Support(
     sums=True,
 )
 STAGE_BOUND = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
@@ -55,7 +59,11 @@ PUBLISHED_DECODER = Support(
     sums=True,
 )
 EDGES_BOUND = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
@@ -75,8 +83,19 @@ SPLITS = Support(
     sums=True,
 )
 BOTTLENECK = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
-CHANGEOVERS = Support(rules=("releases", "availability", "setups", "skips"), terms=("setup-time",))
+CHANGEOVERS = Support(
+    rules=(
+        *("releases", "availability", "setups", "skips"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
+    terms=("setup-time",),
+)
