@@ -54,7 +54,7 @@ if TYPE_CHECKING:
     from flowgap.studies.statistics import anova as anova
     from flowgap.studies.statistics import compare as compare
     from flowgap.studies.statistics import lsd_means as lsd_means
-    from flowgap.verification import Trial as Trial
+    from flowgap.trials import Trial as Trial
     from flowgap.verification import Verification as Verification
     from flowgap.verification import verify_heuristic as verify_heuristic
 
@@ -90,7 +90,8 @@ _EXPORTS = {
     "studies.results": ["Study", "open_study"],
     "studies.running": ["study"],
     "studies.statistics": ["anova", "compare", "lsd_means"],
-    "verification": ["Trial", "Verification", "verify_heuristic"],
+    "trials": ["Trial"],
+    "verification": ["Verification", "verify_heuristic"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

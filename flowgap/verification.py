@@ -1,45 +1,25 @@
 """`verify_heuristic`: a heuristic against proved optima on many small instances."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flowgap import own_methods
-from flowgap.core.checking import checker
-from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
 from flowgap.core.objectives.objective import Objective, can_be_zero
-from flowgap.core.problem.instance import Instance, ticks_of
+from flowgap.core.problem.instance import ticks_of
 from flowgap.core.problem.problem import Problem
-from flowgap.core.rules.registry import horizon_of
+from flowgap.core.rules.registry import BASIC, horizon_of
 from flowgap.core.runtime import limits
 from flowgap.instances.reader import Source, as_instance
-from flowgap.instances.small import small_instances, smaller
+from flowgap.instances.small import small_instances
 from flowgap.own_methods import Heuristic
-from flowgap.solving import solve
+from flowgap.trials import Judge, Trial
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MOST_SHRINKS = 3000
-_BUDGET = {"iterations": 100, "threads": 1}
-
-
-@dataclass(frozen=True)
-class Trial:
-    """The heuristic on one instance. If it raised or its output was infeasible, `fault` says so and `value` is None."""
-
-    instance: Instance
-    optimum: Number
-    optimal_sequence: list[str]
-    value: Number | None = None
-    sequence: list[str] | None = None
-    fault: str | None = None
-
-    @property
-    def missed(self) -> bool:
-        return self.value != self.optimum
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,7 +28,7 @@ class Verification:
 
     `counterexample` is the smallest instance that it misses, shrunk: one with a fault if there is any. Save it with
     `flowgap.save(report.counterexample.instance, "miss.json")`. `unproved` instances had no proved optimum in time,
-    and count nowhere else.
+    and `impossible` ones were proved to have no schedule. Neither kind counts anywhere else.
     """
 
     method: str
@@ -57,6 +37,7 @@ class Verification:
     counterexample: Trial | None
     unproved: int = 0
     _gaps: tuple[float | None, ...] = field(default=())
+    impossible: int = 0
 
     @property
     def solved(self) -> float:
@@ -95,11 +76,15 @@ class Verification:
         lines.append(f"infeasible outputs: {len(self.infeasible)}")
         if self.unproved:
             lines.append(f"left out for want of a proof: {self.unproved}")
+        if self.impossible:
+            lines.append(f"left out because they have no schedule: {self.impossible}")
         if miss:
             lines.append(
                 f"smallest miss: {len(miss.instance.jobs)}×{len(miss.instance.stages)}, times "
                 f"{miss.instance.times.tolist()}"
             )
+            if rules := [rule.label for rule in Problem.of(miss.instance).rules if rule.name not in BASIC]:
+                lines.append(f"  with {', '.join(rules)}")
             lines.append(f"  {miss.fault}" if miss.fault else f"  {' '.join(miss.sequence or [])} gives {miss.value}")
             lines.append(f"  the optimum is {miss.optimum}, by {' '.join(miss.optimal_sequence)}")
         return "\n  ".join(lines)
@@ -123,8 +108,10 @@ def verify_heuristic(
     """Run a function, as `solve` would, or one of flowgap's methods on `count` random instances, or on `instances`.
 
     `jobs` and `stages` are a number or a range: 2–7 and 2–4, or in a hybrid shop 2–5 and 1–3. Times are 1–99, with due
-    dates where the objective reads them. `fields` adds any of "releases", "weights", "setups", "availability" and
-    "skips". `time_limit` is for each proof. Shrinking keeps to the least number of stages, and to times above 0.
+    dates where the objective reads them. `fields` adds any rules, by their names in `list_methods`: "releases",
+    "weights", "setups", "availability", "skips", "deadlines", "after", "setups-ahead", "forbidden", "min-waits",
+    "max-waits", "buffers", "unbroken", "no-idle", "machine-setups" and "down". `time_limit` is for each proof.
+    Shrinking keeps to the least number of stages, and to times above 0.
 
     A function that takes a budget gets 100 `iterations` and a `time_limit` of 0.1 s, unless `parameters` has others.
     """
@@ -135,13 +122,22 @@ def verify_heuristic(
     stages = limits.span("number of stages", ((1, 3) if hybrid else (2, 4)) if stages is None else stages, 100)
     if instances is None:
         terms = Objective.named(objective, 0.5).terms
-        drawn = [*fields, *["due dates"] * any("due dates" in term.reads for term in terms)]
+        drawn = [
+            *([fields] if isinstance(fields, str) else fields),
+            *["due dates"] * any("due dates" in term.reads for term in terms),
+        ]
         instances = small_instances(
             limits.whole("count", count, 1, 10**6), jobs, stages, hybrid, drawn, limits.seed(seed)
         )
-    judge = _Judge(function, goal, parameters or {}, seed, time_limit)
-    found = [judge.trial(as_instance(source)) for source in instances]
-    if not (trials := tuple(filter(None, found))):
+    judge = Judge(function, goal, parameters or {}, seed, time_limit)
+    statuses, found = Counter[str](), list[Trial]()
+    for best in (judge.solved(as_instance(source)) for source in instances):
+        statuses[best.status] += 1
+        found += [judge.trial(best)] if best.status == "optimal" else []
+    trials, unproved = tuple(found), statuses["feasible"] + statuses["unknown"]
+    if not trials and statuses["infeasible"] and not unproved:
+        raise InputError("None of the instances has a schedule, so there is no optimum to compare with.")
+    if not trials:
         raise InputError("No optimum was proved. Give smaller instances or a longer time limit.")
     absolute = can_be_zero(objective, lambda_) or any(trial.optimum == 0 for trial in trials)
     gaps = [None if t.value is None else (t.value - t.optimum) * (1 if absolute else 100 / t.optimum) for t in trials]
@@ -149,56 +145,8 @@ def verify_heuristic(
     shrunk = [judge.shrink(trial, stages[0]) for trial in sorted(missed, key=_size)[:3]]
     name = function if isinstance(function, str) else own_methods.name_of(function)
     unit, smallest = "absolute" if absolute else "%", min(shrunk, key=_size, default=None)
-    return Verification(name, unit, trials, smallest, len(found) - len(trials), tuple(gaps))
+    return Verification(name, unit, trials, smallest, unproved, tuple(gaps), statuses["infeasible"])
 
 
 def _size(trial: Trial) -> tuple[int, int, int]:
     return (*trial.instance.times.shape, horizon_of(ticks_of(trial.instance)))  # type: ignore[return-value]
-
-
-@dataclass(frozen=True)
-class _Judge:
-    method: Heuristic | str
-    goal: dict[str, Any]
-    parameters: Mapping[str, object]
-    seed: int
-    seconds: float
-
-    def trial(self, instance: Instance) -> Trial | None:
-        """None if the optimum was not proved."""
-        best = solve(instance, **self.goal, then=(), time_limit=self.seconds, threads=1)
-        if best.status != "optimal":
-            return None
-        known, problem = (instance, best.value, best.schedule.sequence), Problem.of(instance, **self.goal)
-        if isinstance(self.method, str):
-            options: dict[str, Any] = self.goal | _BUDGET | {"seed": self.seed, "then": ()}
-            result = solve(instance, method=self.method, parameters=self.parameters, **options)
-            return Trial(*known, result.value, result.schedule.sequence)
-        call = own_methods.bind(self.method, problem, self.parameters, **_BUDGET, time_limit=0.1, seed=self.seed)
-        try:
-            with own_methods.seeded(self.seed):
-                output = call()
-        except Exception as error:
-            return Trial(*known, fault=f"It raised {type(error).__name__}: {error}")
-        try:
-            timetable = own_methods.timetable_from(problem, output)
-        except InputError as error:
-            return Trial(*known, fault=str(error))
-        return Trial(*known, to_number(checker.values(problem, timetable).objective), timetable.sequence)
-
-    def shrink(self, trial: Trial, least_stages: int) -> Trial:
-        """Take any simpler instance that it misses in the same way, until there is none."""
-        left, way = _MOST_SHRINKS, _way(trial)
-        while True:
-            for instance in smaller(trial.instance, least_stages):
-                if (left := left - 1) < 0:
-                    return trial
-                if (simpler := self.trial(instance)) and _way(simpler) == way:
-                    trial = simpler
-                    break
-            else:
-                return trial
-
-
-def _way(trial: Trial) -> tuple[bool, bool, bool]:
-    return trial.missed, bool(trial.fault), str(trial.fault).startswith("It raised")

@@ -1,25 +1,31 @@
-"""Small random instances to test a heuristic on, and ever simpler forms of one that it fails."""
+"""Small random instances to test a heuristic on."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from flowgap.core.data.copies import Parts
 from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.errors import unknown
-from flowgap.core.problem.instance import Instance, parts_of
+from flowgap.core.problem.instance import Instance
 
 _FIELDS = ("releases", "due dates", "weights", "setups", "availability", "skips")
+_RULES = (
+    *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+    *("no-idle", "machine-setups", "down"),
+)
+_NEEDS = {"setups-ahead": "setups", "forbidden": "setups", "unbroken": "down"}
+"""Rules that mean nothing without another."""
 
 
 def small_instances(
     count: int, jobs: tuple[int, int], stages: tuple[int, int], parallel: bool, fields: Sequence[str], seed: int
 ) -> list[Instance]:
     """Every number of jobs in turn. A third of them have times of 1–9, which tie often."""
-    for field in set(fields) - set(_FIELDS):
-        raise unknown("field", field, _FIELDS)
+    for field in set(fields) - {*_FIELDS, *_RULES}:
+        raise unknown("field", field, (*_FIELDS, *_RULES))
+    fields = [*fields, *(_NEEDS[field] for field in fields if field in _NEEDS)]
     random = np.random.default_rng(seed)
     sizes = [(jobs[0] + i % (jobs[1] - jobs[0] + 1), random.integers(stages[0], stages[1] + 1)) for i in range(count)]
     return [_draw(random, *size, parallel, fields, f"small-{i}") for i, size in enumerate(sizes, 1)]
@@ -48,48 +54,69 @@ def _draw(
         machines = [machine() for _ in range(random.integers(1, 2 + parallel))]
         return Stage(machines, setups=drawn("setups", longest // 2, jobs, jobs))
 
-    return Instance([job() for _ in range(jobs)], [stage() for _ in range(stages)], name)
+    plain_jobs, plain_stages = [job() for _ in range(jobs)], [stage() for _ in range(stages)]
+    rules = _Rules(random, fields, int(longest), jobs, int(stages))
+    return Instance(rules.on_jobs(plain_jobs), rules.on_stages(plain_stages), name)
 
 
-def smaller(instance: Instance, least_stages: int) -> Iterator[Instance]:
-    """Forms with a job, a stage or a machine less, or with smaller numbers; the greatest steps first."""
-    for jobs, stages in _simpler(parts_of(instance).unnamed(), least_stages):
-        yield Instance(jobs, stages, "counterexample")
+@dataclass(frozen=True)
+class _Rules:
+    """Adds those of the `fields` that go beyond the basic rules. Each falls on one or more of the parts."""
 
+    random: np.random.Generator
+    fields: Sequence[str]
+    longest: int  # no operation takes more
+    jobs: int
+    stages: int
 
-def _simpler(parts: Parts, least_stages: int) -> Iterator[tuple[Sequence[Job], Sequence[Stage]]]:
-    jobs, stages = list(parts.jobs), list(parts.stages)
-    for j in range(len(jobs)) if len(jobs) > 1 else ():
-        yield parts.only(np.delete(np.arange(len(jobs)), j))
-    for k in range(len(stages)) if len(stages) > least_stages else ():
-        yield jobs, _with(stages, k)
-    if max(np.nanmax(machine.times, initial=0) for stage in stages for machine in stage.machines) > 1:  # type: ignore[arg-type]
-        yield parts.retimed(lambda times: np.ceil(times / 2))
-    for k, stage in enumerate(stages):
-        yield from ((jobs, _with(stages, k, simpler)) for simpler in _simpler_stages(stage))
-    for j, job in enumerate(jobs):
-        for field, least in (("release", 0), ("due", 0), ("weight", 1)):
-            for value in _lower(getattr(job, field), least):
-                yield _with(jobs, j, replace(job, **{field: value})), stages  # type: ignore[arg-type]
+    def on_jobs(self, jobs: list[Job]) -> list[Job]:
+        for j in self._some("deadlines", self.jobs, 0.3):
+            alone = int(jobs[j].release) + 2 * self.longest * self.stages // 3
+            jobs[j] = replace(jobs[j], deadline=alone + self._up_to(self.longest * self.jobs))
+        if "after" in self.fields:
+            rank = self.random.permutation(self.jobs)  # a job waits only for one of a lower rank, so there is no circle
+            for place in self._some("after", self.jobs - 1, 0.25):
+                jobs[rank[place + 1]] = replace(jobs[rank[place + 1]], after=[f"J{rank[self._up_to(place)] + 1}"])
+        return jobs
 
+    def on_stages(self, stages: list[Stage]) -> list[Stage]:
+        def add(rule: str, count: int, fields: Callable[[Stage], dict[str, Any]]) -> None:
+            for k in self._some(rule, count, 0.6):
+                stages[k] = replace(stages[k], **fields(stages[k]))
 
-def _simpler_stages(stage: Stage) -> Iterator[Stage]:
-    machines = list(stage.machines)
-    if stage.setups is not None:
-        yield replace(stage, setups=None)
-    for i, machine in enumerate(machines):
-        forms: list[list[Machine]] = [[]] * (len(machines) > 1)
-        forms += [[replace(machine, first_setups=None)]] * (machine.first_setups is not None)
-        forms += [[replace(machine, available=time)] for time in _lower(machine.available, 0)]
-        times = list(machine.times)
-        forms += [[replace(machine, times=_with(times, j, t))] for j, time in enumerate(times) for t in _lower(time, 1)]
-        yield from (replace(stage, machines=_with(machines, i, *form)) for form in forms)
+        every, all_but_the_last = self.stages, self.stages - 1
+        add("setups-ahead", every, lambda _: {"setup_ahead": True})
+        add("forbidden", every, lambda stage: {"setups": self._with_forbidden(stage.setups)})
+        add("min-waits", all_but_the_last, lambda _: {"min_wait": 1 + self._up_to(self.longest // 2)})
+        add("max-waits", all_but_the_last, lambda stage: {"max_wait": self._longest_wait(stage)})
+        add("buffers", all_but_the_last, lambda _: {"buffer": self._up_to(int(self.jobs > 3))})
+        add("no-idle", every, lambda _: {"no_idle": True})
+        add("machine-setups", every, lambda stage: {"machines": list(map(self._with_setups, stage.machines))})
+        add("down", every, lambda stage: {"machines": list(map(self._with_down, stage.machines))})
+        stopping = [k for k, stage in enumerate(stages) if stage.machines[0].down is not None]
+        for place in self._some("unbroken", len(stopping), 0.6):
+            stages[stopping[place]] = replace(stages[stopping[place]], unbroken=True)
+        return stages
 
+    def _some(self, rule: str, count: int, share: float) -> list[int]:
+        if rule not in self.fields or count < 1:
+            return []
+        return sorted({*np.flatnonzero(self.random.random(count) < share).tolist(), self._up_to(count - 1)})
 
-def _lower(value: float | None, least: int) -> list[float]:
-    tries = () if value is None else (least, value // 2, value // 1 - 1)
-    return sorted({each for each in tries if value is not None and least <= each < value})
+    def _up_to(self, most: int) -> int:
+        return int(self.random.integers(most + 1))
 
+    def _longest_wait(self, stage: Stage) -> Any:
+        return np.add(stage.min_wait or 0, self._up_to(self.longest // 2))
 
-def _with(items: list[Any], index: int, *instead: Any) -> list[Any]:
-    return [*items[:index], *instead, *items[index + 1 :]]
+    def _with_forbidden(self, setups: Any) -> Any:
+        setups, pairs = np.array(setups, dtype=np.float64), np.argwhere(~np.eye(self.jobs, dtype=np.bool_))
+        setups[tuple(pairs[self._some("forbidden", len(pairs), 0.05)].T)] = np.nan
+        return setups
+
+    def _with_setups(self, machine: Machine) -> Machine:
+        return replace(machine, setups=self.random.integers(1, self.longest // 2 + 1, (self.jobs, self.jobs)))
+
+    def _with_down(self, machine: Machine) -> Machine:
+        begins = [self._up_to(self.longest * (self.jobs + self.stages) // 2) for _ in range(1 + self._up_to(1))]
+        return replace(machine, down=[[begin, begin + 1 + self._up_to(self.longest // 2)] for begin in begins])

@@ -21,6 +21,7 @@ _RELEASED_HOMES = {
     "flowgap.core.data.parts": "flowgap.core.shop",
     "flowgap.core.problem.instance": "flowgap.core.instance",
     "flowgap.instances.best_known": "flowgap.instances.references",
+    "flowgap.trials": "flowgap.verification",
 }
 """Stores know a public name by the module in which it was first released. Under another, their runs would be redone."""
 

@@ -14,7 +14,7 @@ from flowgap.core.data.fields import quantities
 from flowgap.core.data.operations import Operations
 from flowgap.core.problem.instance import parts_of, ticks_of
 from flowgap.core.problem.problem import Problem
-from flowgap.instances.small import smaller
+from flowgap.instances.shrinking import smaller
 from flowgap.replanning import _rest
 
 COUNT = 3
