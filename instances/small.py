@@ -86,12 +86,12 @@ class _Rules:
 
         every, all_but_the_last = self.stages, self.stages - 1
         add("setups-ahead", every, lambda _: {"setup_ahead": True})
-        add("forbidden", every, lambda stage: {"setups": self._with_forbidden(stage.setups)})
+        add("machine-setups", every, lambda stage: {"machines": list(map(self._with_setups, stage.machines))})
+        add("forbidden", every, self._forbidding)
         add("min-waits", all_but_the_last, lambda _: {"min_wait": 1 + self._up_to(self.longest // 2)})
         add("max-waits", all_but_the_last, lambda stage: {"max_wait": self._longest_wait(stage)})
         add("buffers", all_but_the_last, lambda _: {"buffer": self._up_to(int(self.jobs > 3))})
         add("no-idle", every, lambda _: {"no_idle": True})
-        add("machine-setups", every, lambda stage: {"machines": list(map(self._with_setups, stage.machines))})
         add("down", every, lambda stage: {"machines": list(map(self._with_down, stage.machines))})
         stopping = [k for k, stage in enumerate(stages) if stage.machines[0].down is not None]
         for place in self._some("unbroken", len(stopping), 0.6):
@@ -108,6 +108,12 @@ class _Rules:
 
     def _longest_wait(self, stage: Stage) -> Any:
         return np.add(stage.min_wait or 0, self._up_to(self.longest // 2))
+
+    def _forbidding(self, stage: Stage) -> dict[str, Any]:
+        """In the setups that count: the machines' own, if they have any."""
+        if stage.machines[0].setups is None:
+            return {"setups": self._with_forbidden(stage.setups)}
+        return {"machines": [replace(each, setups=self._with_forbidden(each.setups)) for each in stage.machines]}
 
     def _with_forbidden(self, setups: Any) -> Any:
         setups, pairs = np.array(setups, dtype=np.float64), np.argwhere(~np.eye(self.jobs, dtype=np.bool_))

@@ -36,7 +36,7 @@ def test_every_instance_drawn_has_the_rule_and_shrinking_can_take_it_away(rule):
 
 def test_all_rules_together_can_be_drawn_for_one_job_or_one_stage():
     drawn = small_instances(12, (1, 4), (1, 3), False, [*DRAWN, *BASIC], seed=0)
-    assert set().union(*map(rules_of, drawn)) >= set(DRAWN)
+    assert set(DRAWN) - set().union(*map(rules_of, drawn)) == {"machine-setups"}  # which needs parallel machines
 
 
 def test_a_job_still_comes_after_the_same_one_when_a_third_goes():
