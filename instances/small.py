@@ -107,7 +107,7 @@ class _Rules:
         return int(self.random.integers(most + 1))
 
     def _longest_wait(self, stage: Stage) -> Any:
-        return np.add(stage.min_wait or 0, self._up_to(self.longest // 2))
+        return np.array(stage.min_wait or 0).item() + self._up_to(self.longest // 2)
 
     def _forbidding(self, stage: Stage) -> dict[str, Any]:
         """In the setups that count: the machines' own, if they have any."""
