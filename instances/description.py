@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from flowgap.core.data.calendar import Calendar
-from flowgap.core.problem.instance import Instance, machine_names, ticks_of
+from flowgap.core.problem.instance import Instance, clock_of, machine_names, ticks_of
+from flowgap.core.rules.registry import BASIC, RULES
 from flowgap.core.words import counted
 from flowgap.instances.sheets.context import Context, listed
 
@@ -24,15 +25,26 @@ def described(instance: Instance, way: str, context: Context) -> Instance:
         "weights": any(job.weight != 1 for job in instance.jobs),
         "setups": any(map(ticks.has_setups, range(len(stages)))),
         "machine availability": ticks.available.any(),
-    }
+    } | _rules(instance)
     facts += context.facts
     facts += [name for name, found in present.items() if found and not any(fact.startswith(name) for fact in facts)]
     if instance.unit:
         facts.append(f"times in {instance.unit}")
     if instance.calendar:
         facts.append(_hours(instance.calendar))
+    if instance.calendar or instance.clock:
+        facts.append(f"on the {clock_of(instance)} clock")
     object.__setattr__(instance, "reading", (", ".join(facts), *context.notes(), *_skips(instance)))
     return instance
+
+
+def _rules(instance: Instance) -> dict[str, bool]:
+    """The shop's breaks are down periods too on the elapsed clock, but the user did not give them as such."""
+    machines = [machine for stage in instance.stages for machine in stage.machines]
+    return {rule.label: rule.present(ticks_of(instance)) for rule in RULES.values() if rule.name not in BASIC} | {
+        RULES["down"].label: any(machine.down is not None for machine in machines),
+        "machine calendars": any(machine.calendar for machine in machines),
+    }
 
 
 def _hours(calendar: Calendar) -> str:

@@ -18,6 +18,7 @@ from flowgap.core.problem.instance import Instance, needs_format_2
 from flowgap.core.words import counted
 from flowgap.instances.json_files import List, Record, fault_at, parse, validate
 from flowgap.instances.naderi_json import read_naderi
+from flowgap.instances.sheets.context import Context
 
 FORMAT_VERSION = 2
 
@@ -98,7 +99,8 @@ class _File(Record):
     stages: List[_Stage]
 
 
-def read_json(path: Path, text: str) -> Instance:
+def read_json(path: Path, text: str, context: Context | None = None) -> Instance:
+    """The unit and hours of `context` count from the outset, since the machines' calendars and dates need them."""
     content = parse(path, text)
     if isinstance(content, dict) and "operations" in content:
         raise InputError(f"{path}: this is a plan, not an instance.")
@@ -119,8 +121,9 @@ def read_json(path: Path, text: str) -> Instance:
         for stage in file.stages
     ]
     try:
-        calendar = file.calendar.calendar() if file.calendar else None
-        return Instance(jobs, stages, file.name or path.stem, file.unit, calendar, file.clock)
+        context = context or Context()
+        calendar = context.calendar(file.calendar.model_dump(exclude_none=True) if file.calendar else {})
+        return Instance(jobs, stages, file.name or path.stem, file.unit or context.unit, calendar, file.clock)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -10,6 +10,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.instances import benchmark_text, taillard
 from flowgap.instances.description import described
+from flowgap.instances.rule_options import RuleOptions
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import frame_grid, read_grids
 from flowgap.instances.sheets.unpack import is_workbook
@@ -17,6 +18,8 @@ from flowgap.instances.sheets.workbook import read_tables
 from flowgap.instances.text import decode, read_bytes
 
 Source = Instance | str | os.PathLike[str]
+_Found = tuple[Instance, str]
+"""An instance, and how its jobs were laid out."""
 
 
 def read(
@@ -34,6 +37,12 @@ def read(
     shifts: str | None = None,
     workdays: str | None = None,
     holidays: Iterable[Any] | None = None,
+    buffer: int | None = None,
+    no_idle: bool = False,
+    setup_ahead: bool = False,
+    min_wait: Any = None,
+    max_wait: Any = None,
+    clock: str | None = None,
 ) -> Instance:
     """Read a file, whose format is recognised from its content, a DataFrame, or a built-in name from ta001 to ta120.
 
@@ -42,27 +51,37 @@ def read(
 
     - `instance` or `sheet`: which of several, by name or by number from 1.
     - `jobs_as`: "rows" or "columns".
-    - `columns`: titles or numbers for "job", "release", "due", "weight" and "family"; lists of them for "stages" and
-      "ignore"; and in a table with a row an operation, "stage", "machine" and "time".
+    - `columns`: titles or numbers for "job", "release", "due", "deadline", "after", "weight" and "family"; lists of
+      them for "stages" and "ignore"; and in a table with a row an operation, "stage", "machine" and "time".
     - `encoding`; `decimal`, "point" or "comma"; `dates`, "dmy", "mdy" or "ymd".
 
     `unit` is that of bare numbers: seconds, minutes, hours or days. With a `start` the plan comes out in dates; it and
     `shifts`, `workdays` and `holidays` are those of `Calendar`, and replace the file's own.
+
+    `buffer`, `no_idle`, `setup_ahead`, `min_wait` and `max_wait` are those of `Stage`, for every stage and in place of
+    the file's own. A wait may also be a duration, such as "1:30". `clock` is "working" or "elapsed". Where these move
+    a shop with a calendar to the other clock, its releases, due dates and other moments keep their dates.
     """
     given = {"start": start, "shifts": shifts, "workdays": workdays, "holidays": holidays}
     hours = {key: value for key, value in given.items() if value is not None}
     context = Context(jobs_as, sheet, columns or {}, encoding, decimal, dates, unit, hours)
-    return _pick(read_all(source, context), instance, source)
+    rules = RuleOptions(buffer, no_idle, setup_ahead, min_wait, max_wait, clock)
+    return _pick(read_all(source, context, rules), instance, source)
 
 
 def as_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else read(source)
 
 
-def read_all(source: Any, context: Context | None = None) -> list[Instance]:
-    context = context or Context()
+def read_all(source: Any, context: Context | None = None, rules: RuleOptions | None = None) -> list[Instance]:
+    context, rules = context or Context(), rules or RuleOptions()
+    context.needs_elapsed = rules.need_elapsed_time
+    return [described(rules.applied(each, context), way, context) for each, way in _found(source, context)]
+
+
+def _found(source: Any, context: Context) -> list[_Found]:
     if hasattr(source, "columns") and hasattr(source, "index"):
-        return [described(*read_tables([frame_grid(source)], context, "instance"), context)]
+        return [read_tables([frame_grid(source)], context, "instance")]
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"Expected an Instance, a path, a name or a DataFrame, not a {type(source).__name__}. "
@@ -74,15 +93,15 @@ def read_all(source: Any, context: Context | None = None) -> list[Instance]:
     return from_bytes(path, read_bytes(path), context)
 
 
-def from_bytes(path: Path, content: bytes, context: Context) -> list[Instance]:
+def from_bytes(path: Path, content: bytes, context: Context) -> list[_Found]:
     text = "" if is_workbook(content) else decode(path, content, context.encoding)
     if is_json(text):
         from flowgap.instances.json_instance import read_json  # pydantic is slow to import
 
-        return [_timed(read_json(path, text), "", context)]
+        return [_timed(read_json(path, text, context), "", context)]
     if text and not context.columns and benchmark_text.recognises(text):
         return [_timed(*each, context) for each in benchmark_text.read_benchmark(path, text, context.jobs_as)]
-    return [described(*read_tables(read_grids(path, content, context.encoding), context, path.stem), context)]
+    return [read_tables(read_grids(path, content, context.encoding), context, path.stem)]
 
 
 def is_json(text: str) -> bool:
@@ -94,16 +113,17 @@ def is_json(text: str) -> bool:
     )
 
 
-def _timed(instance: Instance, way: str, context: Context) -> Instance:
+def _timed(instance: Instance, way: str, context: Context) -> _Found:
     """An instance from a format that is no table, with the user's unit and working hours."""
     if context.sheet is not None or context.columns:
         raise InputError(f"{instance.name} is not a table with titles, so it has no sheet or column to name.")
     if context.unit and instance.unit not in (None, context.unit):
         raise InputError(f"{instance.name} gives its times in {instance.unit}, not in {context.unit}.")
-    if context.unit or context.hours:
-        calendar = context.calendar(instance.calendar.to_dict() if instance.calendar else {})
-        instance = replace(instance, unit=context.unit or instance.unit, calendar=calendar)
-    return described(instance, way, context)
+    unit = context.unit or instance.unit
+    calendar = context.calendar(instance.calendar.to_dict() if instance.calendar else {})
+    if (unit, calendar) != (instance.unit, instance.calendar):
+        instance = replace(instance, unit=unit, calendar=calendar)
+    return instance, way
 
 
 def _pick(instances: list[Instance], wanted: str | int | None, source: object) -> Instance:

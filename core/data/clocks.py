@@ -27,6 +27,11 @@ def reason_for_elapsed(stages: Sequence[Stage]) -> str:
     return ""
 
 
+def running_hours(shop: Calendar | None, is_elapsed: bool) -> Calendar | None:
+    """The hours in which a shop's clock runs. Elapsed time never stops."""
+    return Calendar(shop.start) if shop and is_elapsed else shop
+
+
 def hours_of(machine: Machine, shop: Calendar) -> Calendar:
     """The calendar that a machine keeps: its own, with the shop's for whatever that leaves out."""
     return replace(shop, **machine.calendar) if machine.calendar else shop

@@ -33,16 +33,22 @@ class Parts(NamedTuple):
 
     def retimed(self, change: Callable[[Floats], Array]) -> "Parts":
         """With `change` applied to every time. It gets an array, in which a blank is NaN."""
+        return self.converted(lambda _, times: change(times))
+
+    def converted(self, change: Callable[[Quantity, Floats], Array]) -> "Parts":
+        """As `retimed`, for a `change` that needs to know what the times are."""
 
         def changed(quantity: Quantity, values: Any) -> Any:
             if not quantity.is_time:
                 return values
             if isinstance(values, FamilySetups):
-                return replace(values, times=change(np.asarray(values.times)))
-            return change(values) if np.ndim(values) else change(np.array([values], dtype=np.float64)).item()
+                return replace(values, times=change(quantity, np.asarray(values.times)))
+            if np.ndim(values):
+                return change(quantity, values)
+            return change(quantity, np.array([values], dtype=np.float64)).item()
 
         columns = {
-            name: change(np.array([getattr(job, name) for job in self.jobs], dtype=np.float64)).tolist()
+            name: change(quantity, np.array([getattr(job, name) for job in self.jobs], dtype=np.float64)).tolist()
             for name, quantity in quantities(Job).items()
             if quantity.is_time
         }

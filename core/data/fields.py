@@ -19,6 +19,7 @@ class Quantity:
     axes: int = 0
     is_time: bool = True
     is_moment: bool = False  # a point in time, and not a length of time
+    is_end: bool = False  # a moment by which work should end: at a break, it stands before it
     is_periods: bool = False  # any number of [from, to] pairs, in place of the one number
     is_count: bool = False
     may_be_shared: bool = False  # one number may stand for all jobs

@@ -29,12 +29,12 @@ class Job:
     name: str | None = None
     release: float = field(default=0, metadata=holds("release", is_moment=True))
     due: float | None = field(
-        default=None, metadata=holds("due date", is_moment=True, may_be_blank=True, may_be_negative=True)
+        default=None, metadata=holds("due date", is_moment=True, is_end=True, may_be_blank=True, may_be_negative=True)
     )
     weight: float = field(default=1, metadata=holds("weight", is_time=False))
     notes: Mapping[str, str] = field(default_factory=dict, hash=False)
     deadline: float | None = field(
-        default=None, metadata=holds("deadline", is_moment=True, may_be_blank=True, may_be_negative=True)
+        default=None, metadata=holds("deadline", is_moment=True, is_end=True, may_be_blank=True, may_be_negative=True)
     )
     after: Sequence[str] = ()
 

@@ -1,7 +1,9 @@
 """The part of validation that refuses rules which make no sense, each with its place and cause."""
 
+import math
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -11,7 +13,7 @@ from flowgap.core.arrays import Floats, frozen
 from flowgap.core.data.calendar import UNITS, Calendar, moment
 from flowgap.core.data.downtime import merged
 from flowgap.core.data.parts import Job, Stage
-from flowgap.core.data.quantities import is_list, parse
+from flowgap.core.data.quantities import MAX_DECIMALS, is_list, parse
 from flowgap.core.errors import InputError, unknown
 
 _HOURS = ("shifts", "workdays", "holidays")
@@ -50,20 +52,24 @@ def require_room_to_wait(stage: Stage, jobs: Sequence[str]) -> None:
 
 
 def down_periods(given: Any, place: str, start: Calendar | None, unit: str | None) -> Floats | None:
-    """In order and merged; None if there are none. Dates are counted from the shop's `start`, in its `unit`."""
+    """In order and merged; None if there are none. Dates are counted from the shop's `start`, in its `unit`.
 
-    def number(time: object, index: int) -> object:
+    Where a date is no exact decimal of the unit, its period grows to the next one.
+    """
+
+    def number(time: object, index: int, is_end: bool) -> object:
         if not isinstance(time, str | date):
             return time
         if not (start and unit):
             raise InputError(f"Down period {index} of {place} has a date, which needs the shop's start and unit.")
-        elapsed = (moment(time, f"Each end of down period {index} of {place}") - start.start).total_seconds()
-        return elapsed * UNITS["seconds"] / UNITS[unit]
+        elapsed = moment(time, f"Each end of down period {index} of {place}") - start.start
+        steps = Fraction(elapsed // timedelta(microseconds=1) * 10**MAX_DECIMALS, UNITS[unit])
+        return (math.ceil(steps) if is_end else math.floor(steps)) / 10**MAX_DECIMALS
 
     pairs = [list(pair) if is_list(pair) else [] for pair in given] if is_list(given) else [[]]
     if any(len(pair) != 2 for pair in pairs):
         raise InputError(f"The down periods of {place} must be a list of [from, to] pairs.")
-    times = [number(time, index) for index, pair in enumerate(pairs, 1) for time in pair]
+    times = [number(pair[end], index, end) for index, pair in enumerate(pairs, 1) for end in (False, True)]
     ends = parse(times, lambda i: f"The {('start', 'end')[i % 2]} of down period {i // 2 + 1} of {place}", signed=True)
     periods = ends.reshape(-1, 2)
     for index in np.flatnonzero(periods[:, 1] < periods[:, 0])[:1]:

@@ -15,7 +15,7 @@ import numpy as np
 from flowgap.core import notebook
 from flowgap.core.arrays import Array, frozen
 from flowgap.core.data.calendar import Calendar, length_of, spans_of, unit_named, working_time
-from flowgap.core.data.clocks import ELAPSED, WORKING, hours_of, reason_for_elapsed
+from flowgap.core.data.clocks import ELAPSED, WORKING, hours_of, reason_for_elapsed, running_hours
 from flowgap.core.data.copies import Parts
 from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.fields import quantities
@@ -149,9 +149,7 @@ def clock_of(instance: Instance) -> str:
 
 def clock_calendar(instance: Instance) -> Calendar | None:
     """The hours in which the instance's clock runs, by which its times turn into dates. Elapsed time never stops."""
-    if instance.calendar and clock_of(instance) == ELAPSED:
-        return Calendar(instance.calendar.start)
-    return instance.calendar
+    return running_hours(instance.calendar, clock_of(instance) == ELAPSED)
 
 
 def machine_hours(instance: Instance) -> list[Calendar] | None:

@@ -15,7 +15,7 @@ from flowgap.core.objectives.objective import Objective
 from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
 from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, ticks_of
-from flowgap.core.problem.shops import SHOPS
+from flowgap.core.problem.shops import BLOCKING, SHOPS
 from flowgap.core.problem.support import PLAIN, Support
 from flowgap.core.rules.registry import BASIC, RULES, horizon_of
 from flowgap.core.rules.rule import Rule
@@ -41,11 +41,13 @@ class Problem:
         cls, instance: Instance, shop: str | None = None, objective: str = "makespan", lambda_: float = 0.5
     ) -> "Problem":
         """Check the user's choices. The shop defaults to hybrid where a stage has several machines."""
+        if shop == BLOCKING:
+            instance, shop = without_buffers(instance), None
         parallel = next((stage for stage in instance.stages if len(stage.machines) > 1), None)
         if shop is None:
             shop = "hybrid" if parallel else "permutation"
         if shop not in SHOPS:
-            raise unknown("shop", shop, SHOPS)
+            raise unknown("shop", shop, (*SHOPS, BLOCKING))
         if parallel and shop != "hybrid":
             raise InputError(
                 f"A {shop} shop has one machine a stage, but stage {parallel.name!r} has "
@@ -148,6 +150,13 @@ class Problem:
         self.require(PLAIN, "A method for plain shops")
         (term,) = self.objective.factors
         return term
+
+
+def without_buffers(instance: Instance) -> Instance:
+    """The blocking shop: a job holds its machine until the next one takes it."""
+    if all(stage.buffer == 0 for stage in instance.stages):
+        return instance
+    return replace(instance, stages=[replace(stage, buffer=0) for stage in instance.stages])
 
 
 def _require_meaning(instance: Instance, shop: str) -> None:

@@ -9,14 +9,15 @@ from typer import Argument, Option
 
 from flowgap.core.errors import InputError
 from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
-from flowgap.core.problem.shops import SHOPS
+from flowgap.core.problem.shops import BLOCKING, SHOPS
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a built-in name from ta001 to ta120.")]
 Shop = Annotated[
     str | None,
     Option(
         metavar="S",
-        help=f"{', '.join(SHOPS)}. By default hybrid where a stage has several machines, else permutation.",
+        help=f"{', '.join(SHOPS)}. By default hybrid where a stage has several machines, else permutation. "
+        f"{BLOCKING} is short for --buffer 0.",
     ),
 ]
 Objective = Annotated[

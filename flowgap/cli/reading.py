@@ -1,7 +1,7 @@
-"""The options that say how to read an instance, which every command with a SOURCE shares."""
+"""The options that say how to read an instance, and the rules to add to it, which several commands share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -12,6 +12,7 @@ from typer import Option
 import flowgap
 from flowgap.cli import endings
 from flowgap.core.errors import InputError
+from flowgap.core.problem.shops import BLOCKING
 
 _OPTIONS = {
     "instance": ("NAME_OR_NUMBER", "Which one, in a file that holds several."),
@@ -19,7 +20,7 @@ _OPTIONS = {
     "jobs_as": ("rows|columns", "Which way the table runs."),
     "column": (
         "ROLE=TITLE",
-        "A column's role: job, release, due, weight, family, stages, ignore, stage, machine or time.",
+        "A column's role: job, release, due, deadline, after, weight, family, stages, ignore, stage, machine or time.",
     ),
     "encoding": ("NAME", "Of a text file that is not Unicode, such as cp1250."),
     "decimal": ("point|comma", "The decimal mark."),
@@ -30,6 +31,16 @@ _OPTIONS = {
     "workdays": ("DAYS", "Such as mon-fri. Every day by default."),
     "holidays": ("DATES", "Such as 2027-01-06,2027-03-26..2027-03-29."),
 }
+_RULES = {
+    "buffer": ("N", "How many jobs may wait after each stage. With 0, a job blocks its machine."),
+    "no_idle": (None, "No machine may idle between its first job and its last."),
+    "setup_ahead": (None, "A setup may run before its job arrives."),
+    "min_wait": ("TIME", "The least wait after each stage, in the file's unit or such as 1:30."),
+    "max_wait": ("TIME", "The longest wait after each stage."),
+    "clock": ("working|elapsed", "Whether time stops outside the shifts. By default it does, if the rules allow."),
+}
+_TYPES = {"column": list[str] | None, "buffer": int | None, "no_idle": bool, "setup_ahead": bool}
+_Command = Callable[..., None]
 
 
 @dataclass(frozen=True)
@@ -51,20 +62,32 @@ class Reading:
         return instance
 
 
-def with_reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command these options, gathered in its argument `reading`."""
+def with_reading(command: _Command) -> _Command:
+    """Give a command all these options, gathered in its argument `reading`."""
+    return _gathering(command, "reading", _OPTIONS | _RULES, Reading)
 
+
+def with_rules(command: _Command) -> _Command:
+    """Give a command the rules alone, as keywords of `read` in its argument `rules`."""
+    return _gathering(command, "rules", _RULES, dict)
+
+
+def _gathering(command: _Command, argument: str, options: Mapping[str, Any], gather: Callable[[Any], Any]) -> _Command:
     @wraps(command)
     def gathered(**given: Any) -> None:
-        command(reading=Reading({name: given.pop(name) for name in _OPTIONS}), **given)
+        if given.get("shop") == BLOCKING:
+            if given["buffer"]:
+                raise InputError(f"--shop {BLOCKING} is short for --buffer 0, so leave out --buffer {given['buffer']}.")
+            given |= {"shop": None, "buffer": 0}
+        found = gather({name: given.pop(name) for name in options})
+        command(**{argument: found}, **given)
 
-    parameters = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
-    for name, (metavar, text) in _OPTIONS.items():
-        kind: Any = list[str] | None if name == "column" else str | None
-        option = Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
-        parameters.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option])
-        )
+    parameters = [each for each in inspect.signature(command).parameters.values() if each.name != argument]
+    for name, (metavar, text) in options.items():
+        kind: Any = _TYPES.get(name, str | None)
+        typed = Annotated[kind, Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)]
+        default = False if kind is bool else None
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=typed))
     gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     gathered.__annotations__ = {each.name: each.annotation for each in parameters}
     return gathered

@@ -1,15 +1,19 @@
 """An instance in each format. A table is read back before it is saved, so that nothing is lost unnoticed."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from flowgap.core.arrays import Floats
+from flowgap.core.data.family_setups import FamilySetups
+from flowgap.core.data.fields import quantities
+from flowgap.core.data.parts import Job, Stage
 from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance, machine_names, parts_of
+from flowgap.core.problem.instance import Instance, machine_names
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import from_bytes
 from flowgap.instances.sheets.context import Context
@@ -40,7 +44,7 @@ def _first_faithful(instance: Instance, path: Path, forms: Iterator[bytes]) -> b
     cause = ""
     for content in forms:
         try:
-            (again,) = from_bytes(path, content, Context())
+            ((again, _),) = from_bytes(path, content, Context())
         except InputError as error:
             cause = f"it could not be read back ({error})"
         else:
@@ -56,18 +60,40 @@ def _difference(a: Instance, b: Instance) -> str:
         "jobs' names": a.job_names == b.job_names,
         "machines' names": machine_names(a) == machine_names(b),
         "jobs' notes": notes[0] == notes[1],
-        "unit or calendar": (a.unit, a.calendar) == (b.unit, b.calendar),
+        "unit, calendar or clock": (a.unit, a.calendar, a.clock) == (b.unit, b.calendar, b.clock),
     }
-    if all(same.values()):  # or the numbers would not pair up
-        for (quantity, first), (_, second) in zip(parts_of(a).numbers(), parts_of(b).numbers(), strict=True):
-            same[f"{quantity.label}s"] = same.get(f"{quantity.label}s", True) and _equal(first, second)
-    return next((f"the {what} would change" for what, holds in same.items() if not holds), "")
+    if changed := [what for what, holds in same.items() if not holds]:  # the parts may then not pair up
+        return f"the {changed[0]} would change"
+    for (what, first), (_, second) in zip(_fields(a), _fields(b), strict=True):
+        if not _equal(first, second):
+            return f"the {what} would change"
+    return ""
 
 
-def _equal(first: Floats | None, second: Floats | None) -> bool:
-    """Numbers that are not given are the same as zeros."""
-    a, b = (0 if each is None else each for each in (first, second))
-    return bool(np.allclose(a, b, rtol=0, atol=10.0**-MAX_DECIMALS / 2, equal_nan=True))
+def _fields(instance: Instance) -> Iterator[tuple[str, Any]]:
+    """Every field but the names and notes, in the form in which it is compared. The jobs' come as columns."""
+    for key, quantity in quantities(Job).items():
+        yield f"{quantity.label}s", np.array([getattr(job, key) for job in instance.jobs], dtype=np.float64)
+    yield "jobs that come after others", [job.after for job in instance.jobs]
+    for part in (part for stage in instance.stages for part in (stage, *stage.machines)):
+        numbers = quantities(type(part))
+        for key in (each.name for each in fields(part) if each.name not in ("name", "machines")):
+            value = getattr(part, key)
+            # These say no more with zeros than with nothing, unless a machine's take the place of its stage's.
+            may_go = key == "first_setups" or (key == "setups" and isinstance(part, Stage))
+            is_idle = may_go and isinstance(value, np.ndarray) and not value.any()
+            yield f"{numbers[key].label}s" if key in numbers else f"{key!r} of {part.name}", None if is_idle else value
+
+
+def _equal(first: Any, second: Any) -> bool:
+    if isinstance(first, FamilySetups) and isinstance(second, FamilySetups):
+        _, jobs = np.unique([first.indices, second.indices], axis=1, return_index=True)  # one for all that are alike
+        first, second = first[jobs[:, None], jobs], second[jobs[:, None], jobs]
+    if not all(isinstance(each, np.ndarray | FamilySetups | float | int) for each in (first, second)):
+        return type(first) is type(second) and bool(first == second)
+    return np.shape(first) == np.shape(second) and bool(
+        np.allclose(first, second, rtol=0, atol=10.0**-MAX_DECIMALS / 2, equal_nan=True)
+    )
 
 
 WRITERS: dict[str, Callable[[Instance, Path], bytes]] = {

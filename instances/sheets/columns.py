@@ -3,12 +3,20 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import titles
+from flowgap.instances.sheets import job_rules, titles
 from flowgap.instances.sheets.draft import Draft, Order
-from flowgap.instances.sheets.spellings import is_blank
+from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
 
-_PLURALS = {"release": "releases", "due": "due dates", "weight": "weights", "family": "families"}
+_PLURALS = {
+    "release": "releases",
+    "due": "due dates",
+    "deadline": "deadlines",
+    "weight": "weights",
+    "family": "families",
+}
+JOB_ROLES = (*_PLURALS, "after")
+_NOTE = "Note: "
 _PARTING = ("job", "stage", "machine", "step")
 
 
@@ -31,8 +39,11 @@ def roles(table: Table, wanted: Collection[str], *, asking: bool = True) -> dict
     """A column for each of these roles that has one: the user's choice, or else by its title."""
     found = {role: columns[0] for role in wanted if asking and (columns := named(table, role))}
     taken = {*found.values(), *named(table, "ignore"), *named(table, "stages")} if asking else set()
+    titled = {c: titles.job_role(title) for c, title in enumerate(table.titles) if c not in taken}
+    if "deadline" in wanted:
+        titled |= _deadlines(table, titled, found)
     for role in (role for role in wanted if role not in found):
-        columns = [c for c, title in enumerate(table.titles) if c not in taken and titles.role(title) == role]
+        columns = [c for c in titled if titled[c] == role]
         if len(columns) > 1 and role not in _PARTING and not table.context.exact:
             both = " and ".join(map(table.name, columns))
             raise InputError(
@@ -42,6 +53,54 @@ def roles(table: Table, wanted: Collection[str], *, asking: bool = True) -> dict
         if columns:
             found[role] = columns[0]
     return found
+
+
+def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int]) -> dict[int, str | None]:
+    """The roles that change. A plain Deadline is a due date, unless there is another one or the format is 2."""
+    dues, present = [c for c in titled if titled[c] == "due"], {*titled.values(), *found}
+    plain = [c for c in dues if "deadline" in titles.words(table.titles[c])]
+    is_firm = "deadline" not in present and (table.context.version == 2 or "due" in found or len(plain) < len(dues))
+    firm = [*plain * is_firm, *(c for c in titled if titled[c] == "deadline")]
+    for name in map(table.name, plain[:1] * (not is_firm and "due" not in found)):
+        advice = f"For a firm one, title it 'Firm deadline' or say --column deadline={name}"
+        table.context.note("read as a due date, which may be missed", f"{name}. {advice}")
+    return {c: "deadline" if _may_hold_times(table, c) else None for c in firm}
+
+
+def _may_hold_times(table: Table, column: int) -> bool:
+    """Version 1 wrote notes under any title, and they are still notes."""
+    return table.context.version != 1 or any(map(is_value, table.cells(column)))
+
+
+def by_stage(table: Table, candidates: Iterable[int]) -> list[int]:
+    """Those that hold the jobs' waits, or their families, at some stage."""
+    chosen = {*named(table, "ignore"), *named(table, "stages")}
+    found = [c for c in candidates if c not in chosen and job_rules.names_a_stage(table.titles[c])]
+    return [c for c in found if _may_hold_times(table, c)]
+
+
+def without_idle_after(table: Table, found: dict[str, int], names: Collection[str]) -> dict[str, int]:
+    """A column such as Predecessor that names no job at all is about something else."""
+    if (column := found.get("after")) is None or named(table, "after"):
+        return found
+    is_plain = "after" in titles.words(table.titles[column]) and table.context.version != 1
+    if is_plain or any(name in names for text in table.texts(column) for name in job_rules.listed_names(text, names)):
+        return found
+    return {role: each for role, each in found.items() if role != "after"}
+
+
+def note_title(key: str) -> str:
+    """The title under which a note is written, so that it is not read back as a rule."""
+    bare = key
+    while bare.startswith(_NOTE):
+        bare = bare.removeprefix(_NOTE)
+    is_rule = titles.job_role(bare) in ("after", "deadline") or job_rules.names_a_stage(bare)
+    return _NOTE + key if is_rule or (titles.role(bare) == "due" and "deadline" in titles.words(bare)) else key
+
+
+def set_aside_others(table: Table, used: Collection[int]) -> None:
+    for column in (c for c in range(len(table.titles)) if c not in used):
+        table.context.note("set aside", f"{table.name(column)} of {table.grid.sheet}")
 
 
 def require(table: Table, found: dict[str, int], *wanted: str) -> None:
@@ -78,6 +137,8 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
     for role in (role for role in _PLURALS if role in found):
         _add_field(draft, table, names, role, found[role])
         table.context.facts.append(f"{_PLURALS[role]} from {table.name(found[role])}")
+    if "after" in found:
+        job_rules.add_after(draft, table, names, found["after"])
     for column in sorted([*carried, *([found["family"]] if "family" in found else [])]):
         _add_notes(draft, table, names, column)
         if column in carried:
@@ -86,7 +147,7 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
 
 def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:
     """A job may have several rows, which must then agree."""
-    values = draft.ledger.enter(table, column, role) if role in ("release", "due") else table.texts(column)
+    values = draft.ledger.enter(table, column, role) if role in ("release", "due", "deadline") else table.texts(column)
     values = one_spelling(table, table.texts(column)) if role == "family" else values
     seen: dict[str, object] = {}
     for row, (name, cell) in enumerate(zip(names, table.cells(column), strict=True)):
@@ -100,6 +161,7 @@ def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, colu
 def _add_notes(draft: Draft, table: Table, names: Sequence[str], column: int) -> None:
     """Where a job's rows differ, their texts are joined."""
     label = table.titles[column] or table.grid.position(None, column)
+    label = bare if note_title(bare := label.removeprefix(_NOTE)) == label else label
     for name, text in zip(names, table.texts(column), strict=True):
         notes = draft.jobs[name].notes
         if text and text not in (notes.setdefault(label, text), *notes[label].split("; ")):

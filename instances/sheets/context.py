@@ -11,7 +11,10 @@ from flowgap.instances.sheets.cells import Reader
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.spellings import ORDERS
 
-COLUMN_ROLES = ("job", "release", "due", "weight", "family", "stages", "ignore", "stage", "machine", "time")
+COLUMN_ROLES = (
+    *("job", "release", "due", "deadline", "after", "weight", "family"),
+    *("stages", "ignore", "stage", "machine", "time"),
+)
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 _MOST_LISTED = 12
 
@@ -27,6 +30,10 @@ class Context:
     unit: str | None = None
     hours: Mapping[str, Any] = field(default_factory=dict)  # the arguments of a Calendar
     exact: bool = False  # flowgap wrote the file, so a job that is called Total is a job
+    version: int | None = None  # of the format, if the file says
+    needs_elapsed: bool = False  # the user's rules call for the elapsed clock
+    moved_to_elapsed: bool = False  # and the file's own do not, so its instance is only held there for them
+    bare_unit: str | None = None  # that of the file's bare numbers, which a finer one may have replaced
     several: bool = False  # more than one sheet is read
     facts: list[str] = field(default_factory=list)  # for the one line
     _notes: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
@@ -54,6 +61,9 @@ class Context:
 
     def note(self, heading: str, entry: str) -> None:
         self._notes[heading][entry] = None
+
+    def note_new_clock(self, clock: str) -> None:
+        self.note(f"moved to the {clock} clock", "releases, due dates and other moments keep their dates")
 
     def notes(self) -> list[str]:
         return [f"{heading}: {listed(list(entries), '; ')}" for heading, entries in self._notes.items()]

@@ -1,133 +1,35 @@
-"""An instance as its tables give it, and its times in one unit."""
+"""An instance as its tables give it. Its times are numbers in the ledger."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from flowgap.core.arrays import Floats
-from flowgap.core.data.calendar import UNITS, Calendar, length_of, working_time
+from flowgap.core.data.clocks import ELAPSED, reason_for_elapsed, running_hours
 from flowgap.core.data.parts import Job, Machine, Stage
-from flowgap.core.data.quantities import MAX_DECIMALS, MAX_DIGITS
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.runtime import limits
-from flowgap.instances.sheets import spellings, titles
-from flowgap.instances.sheets.context import Context
-from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.changeovers import Changeover, Changeovers
+from flowgap.instances.sheets.ledger import Ledger
+from flowgap.instances.sheets.titles import WAITS
 
-_SERIAL_ORIGIN = date(1899, 12, 30)
-
-
-class Ledger:
-    """Every time that the tables hold, each by a number of its own, since the unit is only known once all are read.
-
-    Number 0 is an empty cell.
-    """
-
-    def __init__(self, context: Context, calendar: Calendar | None, unit: str | None) -> None:
-        self.context, self.calendar, self.unit = context, calendar, context.unit or unit
-        self._amounts: list[float] = [np.nan]
-        self._lengths = [0]  # of each amount's own unit in microseconds; 0 for a bare number
-        self._bare: InputError | None = None
-        self._titled: set[str] = set()
-        self._bare_kinds: set[str] = set()
-
-    def enter(self, table: Table, column: int, kind: str = "time") -> list[int]:
-        """A column of durations, "time" or "setup", or of "release" or "due" times, which may be dates."""
-        unit, numbers = titles.unit(table.titles[column]), []
-        self._titled.update([unit] if unit else [])
-        for row, cell in enumerate(table.cells(column)):
-            numbers.append(0 if spellings.is_blank(cell) else len(self._amounts))
-            if numbers[-1]:
-                amount, length = self._read(table, row, column, kind, unit)
-                if (amount < 0 and kind != "due") or abs(amount) >= 10**MAX_DIGITS:
-                    raise table.reader.fault(row, column, "is negative" if amount < 0 else "is too large")
-                self._amounts.append(amount)
-                self._lengths.append(length)
-        return numbers
-
-    def _read(self, table: Table, row: int, column: int, kind: str, unit: str | None) -> tuple[float, int]:
-        cell, reader, calendar = table.grid.rows[row][column], table.reader, self.calendar
-        moment = kind in ("release", "due")
-        if type(cell) in (int, float) or (isinstance(cell, str) and spellings.numbers(cell)):
-            amount = reader.number(row, column)
-            may_be_date = moment and not unit and not self.context.exact
-            if may_be_date and calendar and _is_date_as_number(amount, calendar):
-                advice = "Write it as 2027-01-04, or put the unit in the title"
-                raise reader.fault(row, column, f"looks like a date that has become a number. {advice}")
-            if not unit and amount and kind not in self._bare_kinds:
-                self._bare_kinds.add(kind)
-                self._bare = self._bare or reader.fault(
-                    row, column, "has no unit, but other times have one. Say --unit minutes or --unit hours"
-                )
-            return amount, length_of(unit, calendar) if unit else 0
-        if (span := spellings.duration(cell)) is not None:
-            if moment and calendar and not (isinstance(cell, str) and cell[-1].isalpha()):
-                raise reader.fault(row, column, "can be a time of day or a span from the start. Write the date too")
-            return span, 1
-        if not moment:
-            return reader.number(row, column), 0
-        if not spellings.is_date(cell):
-            raise reader.fault(row, column, "is not a number, nor a date such as 2027-01-04")
-        day = reader.date(row, column)
-        if not calendar:
-            raise reader.fault(
-                row, column, "is a date, so the plan needs a start. Say --start, such as '2027-01-04 06:00'"
-            )
-        whole_day = kind == "due" and not isinstance(day, datetime)  # it is due when that day ends
-        worked = int(working_time(calendar).until(day + timedelta(days=whole_day)))
-        return worked if kind == "due" else max(worked, 0), 1
-
-    def settle(self) -> tuple[Floats, str | None]:
-        """All the times, and their unit: the one asked for, or a finer one if that cannot hold them exactly."""
-        amounts, lengths = np.array(self._amounts, dtype=float), np.array(self._lengths, dtype=float)
-        unit = self.unit
-        if not unit and len(self._titled) == 1 and "time" not in self._bare_kinds:
-            (unit,) = self._titled
-            for kind in sorted(self._bare_kinds):
-                self.context.note(f"taken to be in {unit}", f"{kind} times with no unit")
-        if not unit and self._bare and lengths.any():
-            raise self._bare
-        if not unit and self._bare and self.calendar:
-            raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
-        if lengths.any() or (self.calendar and not unit):
-            spans = amounts * np.where(lengths > 0, lengths, length_of(unit or "minutes", self.calendar))
-            choices = list(UNITS)[: list(UNITS).index(unit or "minutes") + 1][::-1]
-            fine = next((each for each in choices if _is_exact(spans / length_of(each, self.calendar))), choices[0])
-            if unit and fine != unit:
-                self.context.note(f"counted in {fine}", f"some times are no exact decimals of {unit}")
-            amounts, unit = spans / length_of(fine, self.calendar), fine
-        if not _is_exact(amounts):
-            self.context.note("rounded", f"some times, to {MAX_DECIMALS} decimals")
-        return np.round(amounts, MAX_DECIMALS), unit
-
-
-def _is_exact(amounts: Floats) -> bool:
-    return bool(np.allclose(amounts, np.round(amounts, MAX_DECIMALS), rtol=1e-14, atol=1e-10, equal_nan=True))
-
-
-def _is_date_as_number(amount: float, calendar: Calendar) -> bool:
-    """A spreadsheet's count of days, digits such as 20270104, or seconds since 1970, near the start."""
-    start = calendar.start
-    forms = (
-        ((start.date() - _SERIAL_ORIGIN).days, 400),
-        (start.year * 10**4, 3 * 10**4),
-        ((start.year - 1970) * 3.156e7, 1e8),
-    )
-    return any(abs(amount - centre) < reach for centre, reach in forms) or abs(amount / 1000 - forms[2][0]) < 1e8
+Place = tuple[str, str]
+"""A stage, and one of its machines or "" for them all."""
 
 
 @dataclass
 class Order:
-    """A job. Its times are numbers in the ledger, as are all those below."""
+    """A job."""
 
     release: int = 0
     due: int = 0
+    deadline: int = 0
     weight: float = 1
     family: str = ""
+    after: list[str] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
 
 
@@ -138,62 +40,97 @@ class Unit:
     times: dict[str, int] = field(default_factory=dict)
     first_setups: dict[str, int] = field(default_factory=dict)
     available: int = 0
-
-
-class Changeover(NamedTuple):
-    """From each of some jobs to each of others, by their indices."""
-
-    sources: list[int]
-    targets: list[int]
-    time: int
+    down: list[tuple[int, int]] = field(default_factory=list)
+    calendar: Mapping[str, Any] | None = None
 
 
 @dataclass
 class Draft:
     ledger: Ledger
+    clock: str | None = None
     jobs: dict[str, Order] = field(default_factory=dict)
     stages: dict[str, dict[str, Unit]] = field(default_factory=dict)
-    changeovers: dict[str, list[Changeover]] = field(default_factory=dict)
+    rules: dict[str, dict[str, Any]] = field(default_factory=dict)  # by stage: fields of a Stage
+    waits: dict[tuple[str, str], dict[str, int]] = field(default_factory=dict)  # by stage and field, then by job
+    families: dict[Place, dict[str, str]] = field(default_factory=dict)  # where they are not the jobs' usual ones
+    changeovers: dict[Place, list[Changeover]] = field(default_factory=dict)
+    pending: list[Callable[[], None]] = field(default_factory=list)  # what can be read once the stages are known
+
+    def places(self, name: str) -> list[Place]:
+        """The stage with this name, or else the machines. "Stage: machine" names one of several that are alike."""
+        for spelled in (str, str.casefold):
+            found = [(stage, "") for stage in self.stages if spelled(stage) == spelled(name)] or [
+                (stage, machine)
+                for stage, units in self.stages.items()
+                for machine in units
+                if spelled(name) in (spelled(machine), spelled(f"{stage}: {machine}"))
+            ]
+            if found:
+                return found
+        return []
+
+    def units(self, place: Place) -> list[Unit]:
+        stage, machine = place
+        return [self.stages[stage][machine]] if machine else list(self.stages[stage].values())
 
     def instance(self, name: str, source: str) -> Instance:
-        values, unit = self.ledger.settle()
-        known = np.nan_to_num(values)
-        limits.require_size(
-            source, len(self.jobs), [len(machines) for machines in self.stages.values()], len(self.changeovers)
-        )
+        """Its dates go straight onto the elapsed clock if the file or the user's options call for that."""
+        context, calendar, setups = self.ledger.context, self.ledger.calendar, self._setups()
+        counts, matrices = list(map(len, self.stages.values())), sum(each.size for each in setups.values())
+        limits.require_size(source, len(self.jobs), counts, matrices // max(len(self.jobs), 1) ** 2)
+        is_elapsed = self.clock == ELAPSED or bool(reason_for_elapsed(self._stages(np.array(self.ledger.amounts))))
+        context.moved_to_elapsed = context.needs_elapsed and not is_elapsed
+        own, final = (running_hours(calendar, each) for each in (is_elapsed, is_elapsed or context.needs_elapsed))
+        if own != final:
+            context.note_new_clock(ELAPSED)
+        values, unit = self.ledger.settle(own, final)
 
-        def by_job(numbers: dict[str, int], source: Floats) -> Floats:
-            return source[[numbers.get(job, 0) for job in self.jobs]]
+        def with_setups(part: Any, place: Place) -> Any:
+            return replace(part, setups=setups[place].setups(values)) if place in setups else part
 
-        def stage(name: str, units: dict[str, Unit]) -> Stage:
-            machines = [
-                Machine(
-                    by_job(each.times, values),
-                    name=label,
-                    available=known[each.available],
-                    first_setups=by_job(each.first_setups, known) if each.first_setups else None,
-                )
-                for label, each in units.items()
-            ]
-            return Stage(
-                machines,
-                name=name,
-                setups=_matrix(self.changeovers[name], known, len(self.jobs)) if name in self.changeovers else None,
+        stages = [
+            replace(
+                with_setups(stage, (key, "")), machines=[with_setups(m, (key, str(m.name))) for m in stage.machines]
             )
-
+            for key, stage in zip(self.stages, self._stages(values), strict=True)
+        ]
+        known = np.nan_to_num(values)
         jobs = [
-            Job(name=label, release=known[job.release], due=values[job.due], weight=job.weight, notes=job.notes)
+            Job(label, known[job.release], values[job.due], job.weight, job.notes, values[job.deadline], job.after)
             for label, job in self.jobs.items()
         ]
+        must_force = (is_elapsed or context.needs_elapsed) and not reason_for_elapsed(stages)
         try:
-            return Instance(jobs, [stage(*each) for each in self.stages.items()], name, unit, self.ledger.calendar)
+            return Instance(jobs, stages, name, unit, calendar, ELAPSED if must_force else self.clock)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
 
+    def _setups(self) -> dict[Place, Changeovers]:
+        """A machine with families of its own takes nothing from its stage's changeovers."""
+        jobs, found = list(self.jobs), {}
+        for (stage, machine), own in self.changeovers.items():
+            shares = machine and (stage, machine) not in self.families
+            found[stage, machine] = Changeovers(jobs, own, self.changeovers.get((stage, ""), []) if shares else [])
+        return found
 
-def _matrix(changeovers: Iterable[Changeover], values: Floats, jobs: int) -> Floats:
-    matrix = np.zeros((jobs, jobs))
-    for sources, targets, time in changeovers:
-        cells = (sources[0], targets[0]) if len(sources) == len(targets) == 1 else np.ix_(sources, targets)
-        matrix[cells] = values[time]
-    return matrix
+    def _stages(self, values: Floats) -> list[Stage]:
+        """With all but their changeovers."""
+        known = np.nan_to_num(values)
+
+        def by_job(numbers: dict[str, int], source: Floats, usual: int = 0) -> Floats:
+            return source[[numbers.get(job) or usual for job in self.jobs]]
+
+        def machine(name: str, unit: Unit) -> Machine:
+            firsts = by_job(unit.first_setups, known) if unit.first_setups else None
+            down = [period for period in values[np.array(unit.down, dtype=int)].tolist() if period[0] != period[1]]
+            times = by_job(unit.times, values)
+            return Machine(times, name, known[unit.available], firsts, down=down or None, calendar=unit.calendar)
+
+        def stage(name: str, units: dict[str, Unit]) -> Stage:
+            rules = dict(self.rules.get(name, {}))
+            for key in WAITS:
+                usual, own = rules.pop(key, 0), self.waits.get((name, key))
+                rules[key] = by_job(own, values, usual) if own else values[usual] if usual else None
+            return Stage([machine(*each) for each in units.items()], name, **rules)
+
+        return [stage(*each) for each in self.stages.items()]

@@ -14,7 +14,9 @@ from flowgap.instances.sheets.unpack import MOST_CELLS, is_workbook, unpack
 from flowgap.instances.text import code_page, decode, read_bytes
 
 _SECTION = re.compile(
-    r"^\"?\[(shop|calendar|jobs|machines|times|setups[^\]\n]*)\]\"?[,;\t ]*$", re.IGNORECASE | re.MULTILINE
+    r"^\"?\[(shop|calendar|jobs|stages|machines|times|down(?: ?time| periods)?|maintenance|setups[^\]\n]*)\]"
+    r"\"?[,;\t ]*$",
+    re.IGNORECASE | re.MULTILINE,
 )
 _INVISIBLE = " \t\n\r\xa0\u200b\ufeff\u3000"
 

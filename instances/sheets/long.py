@@ -1,20 +1,20 @@
 """A table with a row for each job at each stage, or on each machine that it can use."""
 
 import re
-from collections.abc import Iterable
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import columns, titles
-from flowgap.instances.sheets.draft import Changeover, Draft, Unit
-from flowgap.instances.sheets.spellings import is_value
+from flowgap.instances.sheets import columns, job_rules, titles
+from flowgap.instances.sheets.changeovers import Changeover, Group
+from flowgap.instances.sheets.draft import Draft, Place, Unit
+from flowgap.instances.sheets.ledger import FORBIDDEN
+from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.sums import without_subtotals
 from flowgap.instances.sheets.tables import Table, require_whole_rows
 
-_ROLES = ("job", "stage", "machine", "step", "time", *titles.FIELDS, "family", "available", "first setup", "setup")
-_Place = tuple[str, str]
-"""A stage, and a machine if one is named."""
+_ROLES = ("job", "stage", "machine", "step", "time", *columns.JOB_ROLES, "available", "first setup", "setup")
 
 
 def is_long(table: Table) -> bool:
@@ -40,14 +40,23 @@ def read_long(draft: Draft, table: Table) -> None:
     table = without_subtotals(table, [found["time"]])
     places, listed = _places(draft, table, found), bool(draft.stages)
     jobs = _jobs(draft, table, found["job"], places)
-    carried = [c for c in range(len(table.titles)) if c not in found.values() and any(table.texts(c))]
+    found = columns.without_idle_after(table, found, set(jobs))
+    others = [c for c in range(len(table.titles)) if c not in found.values() and any(table.texts(c))]
+    staged, stages = columns.by_stage(table, others), [stage for stage, _ in places]
+    draft.pending += [partial(job_rules.add_by_stage, draft, table, jobs, column, stages) for column in staged]
+    carried = [c for c in others if c not in staged]
     columns.add_jobs(draft, table, jobs, found, carried)
     _require_once(table, jobs, places)
     if not listed:
-        draft.stages = {stage: {} for stage in _route(table, found, jobs, [stage for stage, _ in places])}
+        draft.stages = {stage: {} for stage in _route(table, found, jobs, stages)}
 
     def entered(role: str, kind: str) -> list[int]:
-        return draft.ledger.enter(table, found[role], kind) if role in found else [0] * table.height
+        numbers = draft.ledger.enter(table, found[role], kind) if role in found else [0] * table.height
+        for row in (row for row, number in enumerate(numbers) if number == FORBIDDEN):
+            if not is_blank(table.grid.rows[row][found[role]]):
+                raise table.reader.fault(row, found[role], "is not a number. Forbid a changeover on a sheet 'Setups'")
+            numbers[row] = 0
+        return numbers
 
     times, available = entered("time", "time"), entered("available", "release")
     firsts, setups = entered("first setup", "setup"), entered("setup", "setup")
@@ -60,18 +69,18 @@ def read_long(draft: Draft, table: Table) -> None:
             if first := firsts[row] or setups[row]:
                 unit.first_setups[job] = first
     if "setup" in found:
-        _add_setups(draft, table, found["setup"], zip(jobs, places, setups, strict=True))
+        _add_setups(draft, list(zip(jobs, places, setups, strict=True)))
 
 
-def _jobs(draft: Draft, table: Table, column: int, places: list[_Place]) -> list[str]:
+def _jobs(draft: Draft, table: Table, column: int, places: list[Place]) -> list[str]:
     """Jobs a and A are two if they meet on a machine."""
     names = _filled_down(table, column)
     apart = len(set(zip(map(str.casefold, names), places, strict=True))) < len(names)
     return names if apart else columns.one_spelling(table, names, draft.jobs)
 
 
-def _require_once(table: Table, jobs: list[str], places: list[_Place]) -> None:
-    rows: dict[tuple[str, _Place], int] = {}
+def _require_once(table: Table, jobs: list[str], places: list[Place]) -> None:
+    rows: dict[tuple[str, Place], int] = {}
     for row, (job, (stage, machine)) in enumerate(zip(jobs, places, strict=True)):
         if (first := rows.setdefault((job, (stage, machine)), row)) != row:
             raise InputError(
@@ -80,15 +89,15 @@ def _require_once(table: Table, jobs: list[str], places: list[_Place]) -> None:
             )
 
 
-def _add_setups(draft: Draft, table: Table, column: int, rows: Iterable[tuple[str, _Place, int]]) -> None:
-    """A setup in a job's own row is the same whatever went before."""
-    indices, texts, seen = {name: j for j, name in enumerate(draft.jobs)}, table.texts(column), dict[object, str]()
-    everyone = list(indices.values())
-    for row, (job, (stage, _), setup) in enumerate(rows):
-        if setup:
-            if seen.setdefault((job, stage), texts[row]) != texts[row]:
-                raise table.reader.fault(row, column, "differs from this job's setup on another machine of the stage")
-            draft.changeovers.setdefault(stage, []).append(Changeover(everyone, [indices[job]], setup))
+def _add_setups(draft: Draft, rows: list[tuple[str, Place, int]]) -> None:
+    """A setup in a job's own row is the same whatever went before. It is the stage's, unless its machines differ."""
+    groups = {name: Group(name, [j]) for j, name in enumerate(draft.jobs)}
+    everyone, seen = Group("", list(range(len(groups)))), dict[tuple[str, str], float]()
+    given = [(job, place, setup, draft.ledger.amounts[setup]) for job, place, setup in rows if setup]
+    differing = {stage for job, (stage, _), _, amount in given if seen.setdefault((job, stage), amount) != amount}
+    for job, (stage, machine), setup, _ in given:
+        place = stage, machine if stage in differing else ""
+        draft.changeovers.setdefault(place, []).append(Changeover(everyone, groups[job], setup))
 
 
 def _filled_down(table: Table, column: int) -> list[str]:
@@ -102,7 +111,7 @@ def _filled_down(table: Table, column: int) -> list[str]:
     return [above := text or above for text in texts]
 
 
-def _places(draft: Draft, table: Table, found: dict[str, int]) -> list[_Place]:
+def _places(draft: Draft, table: Table, found: dict[str, int]) -> list[Place]:
     column = found.get("stage", found.get("step"))
     machines = table.texts(found["machine"]) if "machine" in found else [""] * table.height
     machines = columns.one_spelling(table, machines, (name for units in draft.stages.values() for name in units))

@@ -2,12 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import permutations
+from collections.abc import Collection, Iterator
+from itertools import permutations, takewhile
+from typing import NamedTuple
 
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import columns, titles
-from flowgap.instances.sheets.draft import Changeover, Draft
+from flowgap.instances.sheets.changeovers import Changeover, Group
+from flowgap.instances.sheets.draft import Draft, Place
+from flowgap.instances.sheets.ledger import FORBIDDEN
+from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
 
 FIRST = "(first)"
@@ -16,56 +20,87 @@ FIRST = "(first)"
 _FIRSTS = (FIRST, "first", "start", "initial", "(start)", "")
 
 
-def read_setups(draft: Draft, table: Table, stage: str) -> None:
-    """A row with no stage of its own is for `stage`, from the sheet's name, or if that is empty for all stages."""
+class _Entry(NamedTuple):
+    row: int
+    column: int
+    source: str
+    target: str
+    time: int
+
+
+def read_setups(draft: Draft, table: Table, owner: str) -> None:
+    """A row that names no stage or machine is for the `owner` in the sheet's name, or if that is empty for all."""
     keys = Table(table.grid, table.titles[: _source_column(table) + 1], table.context)
     found, source = columns.roles(keys, ("stage", "machine"), asking=False), len(keys.titles) - 1
-    groups, names, given = _groups(draft), list(draft.jobs), defaultdict[str, set[tuple[str, str]]](set)
-    entries = list(_entries(draft, table, source))
-    written = list(dict.fromkeys(label for _, *pair, _ in entries for label in pair))
-    labels = dict(zip(written, columns.one_spelling(table, written, groups), strict=True))
-    for row, origin, label, time in entries:
-        text = {role: table.reader.text(row, column) for role, column in found.items()} | {"from": labels[origin]}
-        target = labels[label]
-        first = text["from"] not in groups and text["from"].lower() in _FIRSTS
-        for label in {text["from"], target} - groups.keys() - ({text["from"]} if first else set()):
+    of_rows, entries = dict[int, list[Place]](), defaultdict[Place, list[_Entry]](list)
+    for entry in _entries(draft, table, source):
+        if entry.row not in of_rows:
+            of_rows[entry.row] = _places(draft, table, entry.row, found, owner)
+        for place in of_rows[entry.row]:
+            entries[place].append(entry)
+    groups, given = {}, {}
+    for place, listed in entries.items():
+        written = list(dict.fromkeys(label for entry in listed for label in (entry.source, entry.target)))
+        groups[place] = _groups(draft, place, written)
+        labels = dict(zip(written, columns.one_spelling(table, written, groups[place]), strict=True))
+        given[place] = _add(draft, table, place, listed, labels, groups[place])
+    if given and not any(target in groups[place] for place, pairs in given.items() for _, target in pairs):
+        raise InputError(
+            f"{table.grid.title}: its names are neither jobs nor entries of a column 'Family'. Say --column "
+            "family=TITLE."
+        )
+    for place, pairs in given.items():
+        falls_back = place[1] and (place[0], "") in draft.changeovers
+        if any(source in groups[place] for source, _ in pairs) and not falls_back:
+            _note_missing(draft, table, place, pairs)
+
+
+def _add(
+    draft: Draft, table: Table, place: Place, entries: list[_Entry], labels: dict[str, str], groups: dict[str, Group]
+) -> set[tuple[str, str]]:
+    """Returns the pairs of names that were given."""
+    given, names, where = set[tuple[str, str]](), list(draft.jobs), place[1] or place[0]
+    for entry in entries:
+        source, target = pair = labels[entry.source], labels[entry.target]
+        is_first = source not in groups and source.lower() in _FIRSTS
+        for label in (label for label in pair[is_first:] if label not in groups):
             table.context.note("setups of no job or family here", repr(label))
-        for name in _stages(draft, table, row, text.get("stage") or stage):
-            machines, machine = draft.stages[name], text.get("machine")
-            if machine and not (first and machine in machines):
-                raise table.reader.fault(
-                    row,
-                    found["machine"],
-                    f"must be a machine of {name!r} in a row {FIRST}: changeovers hold for a whole stage",
-                )
-            if (pair := (text["from"], target + (f"\0{machine}" if first else ""))) in given[name]:
-                raise InputError(
-                    f"{table.grid.place(row)}: the setup from {pair[0]!r} to {target!r} on {name!r} is given twice."
-                )
-            given[name].add(pair)
-            for unit in () if not first else [machines[machine]] if machine else machines.values():
-                unit.first_setups |= {names[job]: time for job in groups.get(target, ())}
-            if text["from"] in groups and target in groups:
-                draft.changeovers.setdefault(name, []).append(Changeover(groups[text["from"]], groups[target], time))
-    for changeovers in draft.changeovers.values():  # a job's own come after its family's, and win
-        changeovers.sort(key=lambda each: -len(each.sources) * len(each.targets))
-    _note_missing(draft, table, given, groups)
+        if pair in given:
+            raise InputError(
+                f"{table.grid.place(entry.row)}: the setup from {source!r} to {target!r} on {where!r} is given twice."
+            )
+        given.add(pair)
+        if entry.time == FORBIDDEN and (is_first or source == target):
+            if is_blank(table.grid.rows[entry.row][entry.column]):  # a cell that is only crossed out
+                table.context.note("crossed out, so the setup is 0", f"{source} to {target}")
+                continue
+            if is_first:
+                raise table.reader.fault(entry.row, entry.column, "is no time: any job may be a machine's first")
+        if is_first and target in groups:
+            for unit in draft.units(place):
+                unit.first_setups |= {names[job]: entry.time for job in groups[target].jobs}
+        elif source in groups and target in groups:
+            draft.changeovers.setdefault(place, []).append(Changeover(groups[source], groups[target], entry.time))
+    return given
 
 
 def _source_column(table: Table) -> int:
     """The one titled From, or else the corner of a matrix."""
     roles = [titles.role(title) for title in table.titles[:3]]
-    return roles.index("from") if "from" in roles else int(roles[0] == "stage")
+    return (
+        roles.index("from")
+        if "from" in roles
+        else sum(1 for _ in takewhile(("stage", "machine").__contains__, roles[:-1]))
+    )
 
 
-def _entries(draft: Draft, table: Table, source: int) -> Iterator[tuple[int, str, str, int]]:
-    """Each row, origin, target and time."""
+def _entries(draft: Draft, table: Table, source: int) -> Iterator[_Entry]:
     others = {titles.role(title): column for column, title in enumerate(table.titles) if column != source}
     sides = table.texts(source)
     if "to" in others and others.keys() & {"time", "setup"}:
-        times = draft.ledger.enter(table, others.get("time", others.get("setup", 0)), "setup")
-        cells = zip(range(table.height), sides, table.texts(others["to"]), times, strict=True)
-        yield from (entry for entry in cells if entry[-1])
+        column = others.get("time", others.get("setup", 0))
+        cells = zip(sides, table.texts(others["to"]), draft.ledger.enter(table, column, "setup"), strict=True)
+        yield from (_Entry(row, column, *entry) for row, entry in enumerate(cells) if entry[-1])
         return
     turned = _rows_are_targets(table, source)
     for column in range(source + 1, len(table.titles)):
@@ -73,7 +108,7 @@ def _entries(draft: Draft, table: Table, source: int) -> Iterator[tuple[int, str
         for row, time in enumerate(times):
             if time:
                 top, side = table.titles[column], sides[row]
-                yield (row, top, side, time) if turned else (row, side, top, time)
+                yield _Entry(row, column, top, side, time) if turned else _Entry(row, column, side, top, time)
 
 
 def _rows_are_targets(table: Table, corner: int) -> bool:
@@ -87,34 +122,36 @@ def _rows_are_targets(table: Table, corner: int) -> bool:
     return roles == ["to", "from"]
 
 
-def _groups(draft: Draft) -> dict[str, list[int]]:
-    """The jobs that each name stands for."""
-    families = defaultdict(list)
-    for index, job in enumerate(draft.jobs.values()):
-        families[job.family].append(index)
-    return {name: jobs for name, jobs in families.items() if name} | {name: [j] for j, name in enumerate(draft.jobs)}
+def _families(draft: Draft, place: Place) -> dict[str, str] | None:
+    """Each job's, if the machine or its stage has a column of its own for them."""
+    return draft.families.get(place, draft.families.get((place[0], "")))
 
 
-def _stages(draft: Draft, table: Table, row: int, name: str) -> list[str]:
-    found = [stage for stage in draft.stages if name in ("", stage)] or [
-        s for s in draft.stages if s.casefold() == name.casefold()
-    ]
-    if not found:
+def _groups(draft: Draft, place: Place, written: Collection[str]) -> dict[str, Group]:
+    """The jobs that each name stands for. One of both a job and a family is the job, unless all are families."""
+    own, families = _families(draft, place), dict[str, Group]()
+    for index, (name, job) in enumerate(draft.jobs.items()):
+        if family := job.family if own is None else own.get(name):
+            families.setdefault(family, Group(family, [], is_family=True)).jobs.append(index)
+    if own is not None and all(label in families or label == FIRST for label in written):
+        return families
+    return families | {name: Group(name, [j]) for j, name in enumerate(draft.jobs)}
+
+
+def _places(draft: Draft, table: Table, row: int, found: dict[str, int], owner: str) -> list[Place]:
+    stage, machine = (table.reader.text(row, found[role]) if role in found else "" for role in ("stage", "machine"))
+    name = stage or owner
+    if not (places := draft.places(name) if name else [(each, "") for each in draft.stages]):
         raise InputError(f"{table.grid.place(row)}: {unknown('stage', name, draft.stages)}")
-    return found
+    if machine and not (places := [each for within, _ in places for each in draft.places(f"{within}: {machine}")]):
+        raise table.reader.fault(row, found["machine"], f"is no machine{f' of {name!r}' * bool(name)}")
+    return places
 
 
-def _note_missing(
-    draft: Draft, table: Table, given: dict[str, set[tuple[str, str]]], groups: dict[str, list[int]]
-) -> None:
-    used = {label for pairs in given.values() for pair in pairs for label in pair} & groups.keys()
-    if given and not any(pair[1].partition("\0")[0] in groups for pairs in given.values() for pair in pairs):
-        raise InputError(
-            f"{table.grid.title}: its names are neither jobs nor entries of a column 'Family'. Say --column "
-            "family=TITLE."
-        )
-    labels = list(dict.fromkeys(name if name in used else job.family or name for name, job in draft.jobs.items()))
-    for stage in (stage for stage in given if stage in draft.changeovers):
-        for source, target in permutations(labels[:300], 2):
-            if (source, target) not in given[stage]:
-                table.context.note("no setup is given, so it is 0", f"{source} to {target} on {stage}")
+def _note_missing(draft: Draft, table: Table, place: Place, given: set[tuple[str, str]]) -> None:
+    own, used = _families(draft, place), {label for pair in given for label in pair}
+    families = {name: job.family for name, job in draft.jobs.items()} if own is None else own
+    labels = list(dict.fromkeys(name if name in used else families.get(name) or name for name in draft.jobs))
+    for source, target in permutations(labels[:300], 2):
+        if (source, target) not in given:
+            table.context.note("no setup is given, so it is 0", f"{source} to {target} on {place[1] or place[0]}")

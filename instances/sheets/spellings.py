@@ -12,6 +12,11 @@ from dateutil import parser
 from flowgap.core.data.calendar import SECOND
 
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "x", "skip", "\\n"}
+_FORBIDDING = {"x", "×", "✗", "not allowed", "forbidden", "never", "no", "not possible", "verboten", "inf", "∞"}
+_TRUTHS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux"), False),
+}
 _PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '’.,])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]+)?")  # noqa: RUF001
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -38,6 +43,15 @@ def _plain(text: str) -> str:
 
 def is_blank(cell: object) -> bool:
     return isinstance(cell, str) and len(cell) < 5 and cell.lower() in _BLANKS
+
+
+def forbids(cell: object) -> bool:
+    """Among setups."""
+    return isinstance(cell, str) and cell.lower() in _FORBIDDING
+
+
+def truth(text: str) -> bool | None:
+    return _TRUTHS.get(text.lower())
 
 
 def is_value(cell: object) -> bool:

@@ -86,7 +86,7 @@ def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
     if header is not None and first + 1 < height and _is_units(grid.rows[first]):
         units, first = grid.rows[first], first + 1
         names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names, units, strict=True)]
-    counts = _counts(grid, first)
+    counts = None if titled else _counts(grid, first)
     body = grid.part(range(first + bool(counts), height))
     used = [c for c, title in enumerate(names) if title or any(row[c] != "" for row in body.rows)]
     table = Table(body.part(range(len(body.rows)), used), [names[c] for c in used], context, counts)

@@ -17,7 +17,12 @@ _STAGE = (
 _STEP = "operation|op|step|sequence|seq|routing|vorgang|arbeitsgang|schritt|operacion|operacao|operacja|операция"
 _ID = "id|no|nr|num|number|nummer|name|code|index|idx|ref"
 _WHEN = "(?: ?(?:date|time|day|at|by|on|from|datum|zeit))?"
+LEAST, MOST = "min(?:imum)?|least|shortest", "max(?:imum)?|longest"
 _ROLES = {
+    "min_wait": f"(?!note )(?:.* )?(?:{LEAST}) ?wait(?:ing)?(?: .*)?",
+    "max_wait": f"(?!note )(?:.* )?(?:{MOST}) ?wait(?:ing)?(?: .*)?",
+    "deadline": f"(?:(?:firm|hard|strict) (?:deadline|due|date)|latest (?:end|finish|completion)"
+    f"|must (?:end|finish)){_WHEN}",
     "first setup": "(?:first|initial) ?set ?up(?: time)?",
     "setup": "set ?ups?(?: time)?|changeovers?(?: time)?|rustzeit",
     "release": "(?:job |order )?(?:released?|ready|arrival|arrives|earliest(?: start)?|not before|freigabe"
@@ -66,7 +71,9 @@ _UNITS = {
     "hours": "h|hrs?|hours?|std|stunden|heures|horas",
     "days": "days?|tage",
 }
-FIELDS = ("release", "due", "weight")
+_AFTER = re.compile("(?:(?:comes |only |starts? )?after|predecessors?|depends on|waits for)(?: (?:job|order)s?)?")
+FIELDS = ("release", "due", "weight", "deadline")
+WAITS = ("min_wait", "max_wait")
 
 
 @lru_cache(1 << 14)
@@ -77,16 +84,25 @@ def words(title: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
+def words_without_unit(title: str) -> str:
+    return re.sub(f" (?:in )?(?:{'|'.join(_UNITS.values())})$", "", words(title))
+
+
 @lru_cache(1 << 14)
 def role(title: str) -> str | None:
     text = words(title)
     if title == "#" or re.fullmatch(r"(?i)(weight|gewicht|poids|peso)\W*(in )?(kg|g|t|lbs?)\W*", title[:100]):
         return "job" if title == "#" else "other"
-    for form in (text, re.sub(f" (?:in )?(?:{'|'.join(_UNITS.values())})$", "", text)):
+    for form in (text, words_without_unit(title)):
         for name, pattern in _ROLES.items():
             if re.fullmatch(pattern, form):
                 return name
     return None
+
+
+def job_role(title: str) -> str | None:
+    """In a table of jobs. Among setups, After and Predecessor head the job that goes before."""
+    return "after" if _AFTER.fullmatch(words(title)) else role(title)
 
 
 def unit(title: str) -> str | None:
@@ -127,7 +143,7 @@ def names_job(label: str) -> bool:
 def evidence(labels: Sequence[str]) -> tuple[int, int]:
     """For jobs (1) or for stages (−1): by the labels' words, and more weakly by whether they look like codes."""
     sample = [label for label in labels if label][:200]
-    fields = any(role(label) in (*FIELDS, "family") for label in sample)
+    fields = any(role(label) in (*FIELDS, *WAITS, "family") for label in sample)
     plain = [label for label in sample if not role(label)]
     jobs, stages = sum(map(names_job, plain)), sum(names_stage(label, len(labels)) for label in plain)
     codes = sum(len(label) == 1 or any(map(str.isdigit, label)) for label in plain)

@@ -1,9 +1,10 @@
 """A table with a row a job and a column a stage, once it has been turned that way."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets import columns, job_rules, titles
 from flowgap.instances.sheets.draft import Draft, Unit
 from flowgap.instances.sheets.orientation import label_column
 from flowgap.instances.sheets.stage_columns import share_of_times, stage_columns
@@ -16,10 +17,13 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     known = _machines_by_title(draft)
     fixed = [c for c, title in enumerate(table.titles) if c and title in known] if times else []
     plain = Table(table.grid, ["" if c in fixed else title for c, title in enumerate(table.titles)], table.context)
-    found = columns.roles(plain, ("release", "due", "weight", "family"))
-    job = _job_column(table, {*found.values(), *fixed})
+    found = columns.roles(plain, columns.JOB_ROLES)
+    staged = columns.by_stage(plain, (c for c in range(len(table.titles)) if c not in found.values()))
+    job = _job_column(table, {*found.values(), *fixed, *staged})
+    labels = (f"J{row + 1}" for row in range(table.height)) if job is None else table.texts(job)
+    found = columns.without_idle_after(table, found, set(labels))
     index = 0 if job and not table.titles[0] and label_column(table) == 0 else None  # running numbers before the names
-    others = [c for c in range(len(table.titles)) if c not in (job, index, *found.values())]
+    others = [c for c in range(len(table.titles)) if c not in (job, index, *found.values(), *staged)]
     stages = (columns.named(table, "stages") or stage_columns(table, others, fixed)) if times else []
     table = without_subtotals(table, stages)
     last_label = table.reader.text(table.height - 1, job) if table.height and job is not None else ""
@@ -34,6 +38,7 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     names = _job_names(table, job)
     carried = [c for c in others if c not in stages and titles.role(table.titles[c]) != "total" and any(table.texts(c))]
     columns.add_jobs(draft, table, names, found, carried)
+    draft.pending += [partial(job_rules.add_by_stage, draft, table, names, column) for column in staged]
     for number, column in enumerate(stages, 1):
         entered = dict(zip(names, draft.ledger.enter(table, column), strict=True))
         for unit in _machines(draft, table, column, number, known):

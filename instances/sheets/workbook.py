@@ -1,4 +1,4 @@
-"""From a file's grids to an instance: one table, or sheets of jobs, machines, times, setups and working hours."""
+"""From a file's grids to an instance: one table, or a sheet for each part of the shop."""
 
 import re
 from dataclasses import replace
@@ -7,19 +7,22 @@ from typing import Any
 from flowgap.core.data.calendar import unit_named
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.problem.instance import Instance
-from flowgap.core.runtime import limits
-from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets import rule_titles, titles
 from flowgap.instances.sheets.context import Context
-from flowgap.instances.sheets.draft import Draft, Ledger, Unit
+from flowgap.instances.sheets.down import read_down
+from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.ledger import Ledger
 from flowgap.instances.sheets.long import is_long, read_long
+from flowgap.instances.sheets.machines import read_machines
 from flowgap.instances.sheets.orientation import jobs_as_rows
 from flowgap.instances.sheets.setups import read_setups
 from flowgap.instances.sheets.spellings import is_date, is_value
+from flowgap.instances.sheets.stage_rules import read_stages
 from flowgap.instances.sheets.tables import Table, find_table, set_aside
 from flowgap.instances.sheets.wide import read_wide
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _KINDS = {
     "shop": "shop|calendar|settings",
@@ -27,8 +30,14 @@ _KINDS = {
     "machines": "machines|resources",
     "times": "(?:processing )?times",
     "setups": "(?:setups?|changeovers?)(?: .*)?",
+    "stages": "stages?|stations|steps|line|rules|buffers",
+    "down": "down ?(?:times?|periods?)?|maintenance|breakdowns|outages",
 }
-_SETTINGS = ("format version", "name", "unit", "start", "shifts", "workdays", "holidays")
+_NEEDED_TITLES = {"stages": rule_titles.STAGE, "down": rule_titles.PERIOD}
+"""With none of these, a sheet of that name may as well hold the times."""
+
+_LISTS = ("shifts", "workdays", "holidays")
+_SETTINGS = ("format version", "name", "unit", "start", *_LISTS, "clock")
 
 
 def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instance, str]:
@@ -38,14 +47,21 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     sheets = _sorted_sheets(grids, context)
     context.several = sum(map(len, sheets.values())) > 1
     settings = {key: value for grid in sheets["shop"] for key, value in read_settings(grid, context).items()}
-    context.exact = settings.pop("format version", None) is not None
+    context.version = int(settings.pop("format version", 0)) or None
+    context.exact, clock = context.version is not None, settings.pop("clock", "").lower() or None
     name, unit = settings.pop("name", name), settings.pop("unit", None)
-    draft = Draft(Ledger(context, context.calendar(settings), unit and unit_named(unit)))
+    draft = Draft(Ledger(context, context.calendar(settings), unit and unit_named(unit)), clock)
     for grid in sheets["machines"]:
-        _read_machines(draft, find_table(grid, context, titled=True))
+        read_machines(draft, find_table(grid, context, titled=True))
     for grid in sheets["jobs"]:
         read_wide(draft, find_table(grid, context, titled=True), times=False)
     way = _read_times(draft, find_table(sheets["times"][0], context))
+    for read in draft.pending:
+        read()
+    for grid in sheets["stages"]:
+        read_stages(draft, find_table(grid, context, titled=True))
+    for grid in sheets["down"]:
+        read_down(draft, find_table(grid, context, titled=True))
     for grid in sheets["setups"]:
         stage = re.sub(r"(?i)^\s*(setups?|changeovers?)(\s+times?\b)?[\s:_-]*", "", grid.sheet)
         read_setups(draft, find_table(grid, context, titled=True), stage)
@@ -61,10 +77,10 @@ def _sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]
     """By their names. The times are on the user's sheet, the one called so, or the only other one with a table."""
     chosen = None if context.sheet is None else _chosen(grids, context.sheet)
     others = [grid for grid in grids if grid is not chosen] if len(grids) > 1 else []
-    sheets = {
-        kind: [grid for grid in others if re.fullmatch(pattern, titles.words(grid.sheet))]
-        for kind, pattern in _KINDS.items()
-    }
+    kinds = [_kind(grid) for grid in others]
+    sheets = {kind: [grid for grid, its in zip(others, kinds, strict=True) if its == kind] for kind in _KINDS}
+    if not sheets["machines"] and any(map(_counts_machines, sheets["stages"])):
+        sheets["machines"], sheets["stages"] = sheets["stages"], []
     rest = [grid for grid in grids if not any(grid is each for found in sheets.values() for each in found)]
     tables = [grid for grid in rest if sum(any(map(is_value, row)) for row in grid.rows[:50]) > 1 or len(grids) == 1]
     if chosen or not sheets["times"]:
@@ -78,6 +94,20 @@ def _sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]
         for grid in (grid for grid in rest if grid is not sheets["times"][0]):
             context.note("set aside", f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
     return sheets
+
+
+def _kind(grid: Grid) -> str | None:
+    kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, titles.words(grid.sheet))), None)
+    if kind not in _NEEDED_TITLES:
+        return kind
+    header = rule_titles.header(grid, _NEEDED_TITLES[kind])
+    return (
+        kind if header and (kind == "down" or titles.role(header[0]) != "job" or header[0].lower() == "name") else None
+    )
+
+
+def _counts_machines(stages: Grid) -> bool:
+    return "count" in map(titles.role, rule_titles.header(stages, rule_titles.STAGE))
 
 
 def _chosen(grids: list[Grid], wanted: str | int) -> Grid:
@@ -103,32 +133,9 @@ def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
             raise InputError(f"{grid.place(row)}: {unknown('setting', label, _SETTINGS)}")
         elif titles.words(label) != "setting":
             set_aside(context, grid, row, "no setting")
-    if found.get("format version", ["1"])[:1] != [str(FORMAT_VERSION)]:
-        raise InputError(f"{grid.title}: this release reads format version {FORMAT_VERSION} only. Upgrade flowgap.")
-    return {key: values if key in _SETTINGS[4:] else values[0] for key, values in found.items() if values}
-
-
-def _read_machines(draft: Draft, table: Table) -> None:
-    """A row a machine, or a row a stage with its number of equal machines. The stages follow in the rows' order."""
-    found = columns.roles(table, ("stage", "machine", "count", "available"), asking=False)
-    columns.require(table, found, "stage")
-    available = draft.ledger.enter(table, found["available"], "release") if "available" in found else [0] * table.height
-    stage, stages = "", columns.one_spelling(table, table.texts(found["stage"]))
-    for column in (c for c in range(len(table.titles)) if c not in found.values()):
-        table.context.note("set aside", f"{table.name(column)} of {table.grid.sheet}")
-    for row in range(table.height):
-        text = {role: table.reader.text(row, column) for role, column in found.items()}
-        stage, count = stages[row] or stage, text.get("count") or "1"
-        if not stage:
-            raise InputError(f"{table.grid.place(row, found['stage'])}: this cell is empty.")
-        if not re.fullmatch("[0-9]{1,5}", count) or not 1 <= int(count) <= limits.MACHINES:
-            raise table.reader.fault(row, found["count"], f"is not a number of machines from 1 to {limits.MACHINES:,}")
-        units, name = draft.stages.setdefault(stage, {}), text.get("machine") or stage
-        for label in [name] if int(count) == 1 else [f"{name}.{i + 1}" for i in range(int(count))]:
-            if label in units:
-                raise InputError(f"{table.grid.place(row)}: stage {stage!r} has a machine {label!r} already.")
-            units[label] = Unit(available=available[row])
-        limits.require_size(table.grid.place(row), 1, [len(units) for units in draft.stages.values()])
+    if found.get("format version", ["1"])[:1] not in ([str(version + 1)] for version in range(FORMAT_VERSION)):
+        raise InputError(f"{grid.title}: this release reads format versions up to {FORMAT_VERSION}. Upgrade flowgap.")
+    return {key: values if key in _LISTS else values[0] for key, values in found.items() if values}
 
 
 def _read_times(draft: Draft, table: Table) -> str:

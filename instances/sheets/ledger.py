@@ -1,0 +1,141 @@
+"""The times in a file's tables, and how they come into one unit and onto one clock."""
+
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from flowgap.core.arrays import Floats
+from flowgap.core.data.calendar import UNITS, Calendar, length_of, working_time
+from flowgap.core.data.quantities import MAX_DECIMALS, MAX_DIGITS
+from flowgap.core.errors import InputError
+from flowgap.instances.clock_change import carried, exact_unit, is_exact
+from flowgap.instances.sheets import spellings, titles
+from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.tables import Table
+
+EMPTY, FORBIDDEN = 0, 1
+"""The numbers of an empty cell and of a changeover that is not allowed."""
+
+_BARE, _SPAN, _DATE = range(3)
+_FORMS = {unit: form for form, unit in enumerate(UNITS, 3)}
+"""How a time is written: bare, as microseconds, as a date in microseconds from the start, or in a unit."""
+
+_ENDS = ("due", "deadline", "down end")
+_SIGNED = (*_ENDS, "down start")
+_MOMENTS = (*_SIGNED, "release")
+_SERIAL_ORIGIN = date(1899, 12, 30)
+
+
+class Ledger:
+    """Every time that the tables hold, each by a number of its own. Unit and clock are known once all are read."""
+
+    def __init__(self, context: Context, calendar: Calendar | None, unit: str | None) -> None:
+        self.context, self.calendar, self.unit = context, calendar, context.unit or unit
+        self.amounts: list[float] = [np.nan, np.nan]  # as written
+        self._forms = [_BARE, _BARE]
+        self._moments: dict[str, list[int]] = {kind: [] for kind in _MOMENTS}
+        self._bare: InputError | None = None
+        self._titled: set[str] = set()
+        self._bare_kinds: set[str] = set()
+
+    def enter(self, table: Table, column: int, kind: str = "time") -> list[int]:
+        """A column of durations, "time", "setup" or "wait", or of one of the kinds of moment, which may be dates."""
+        unit, numbers = titles.unit(table.titles[column]), []
+        self._titled.update([unit] if unit else [])
+        for row, cell in enumerate(table.cells(column)):
+            if kind == "setup" and spellings.forbids(cell):
+                numbers.append(FORBIDDEN)
+            elif spellings.is_blank(cell):
+                numbers.append(EMPTY)
+            else:
+                amount, form = self._read(table, row, column, kind, unit)
+                if (amount < 0 and kind not in _SIGNED) or (abs(amount) >= 10**MAX_DIGITS and form != _DATE):
+                    raise table.reader.fault(row, column, "is negative" if amount < 0 else "is too large")
+                numbers.append(len(self.amounts))
+                self.amounts.append(amount)
+                self._forms.append(form)
+        if kind in _MOMENTS:
+            self._moments[kind] += filter(None, numbers)
+        return numbers
+
+    def _read(self, table: Table, row: int, column: int, kind: str, unit: str | None) -> tuple[float, int]:
+        cell, reader, calendar = table.grid.rows[row][column], table.reader, self.calendar
+        moment = kind in _MOMENTS
+        if type(cell) in (int, float) or (isinstance(cell, str) and spellings.numbers(cell)):
+            amount = reader.number(row, column)
+            may_be_date = moment and not unit and not self.context.exact
+            if may_be_date and calendar and _is_date_as_number(amount, calendar):
+                advice = "Write it as 2027-01-04, or put the unit in the title"
+                raise reader.fault(row, column, f"looks like a date that has become a number. {advice}")
+            if not unit and amount and kind not in self._bare_kinds:
+                self._bare_kinds.add(kind)
+                self._bare = self._bare or reader.fault(
+                    row, column, "has no unit, but other times have one. Say --unit minutes or --unit hours"
+                )
+            return amount, _FORMS[unit] if unit else _BARE
+        if (span := spellings.duration(cell)) is not None:
+            if moment and calendar and not (isinstance(cell, str) and cell[-1].isalpha()):
+                raise reader.fault(row, column, "can be a time of day or a span from the start. Write the date too")
+            return span, _SPAN
+        if not moment:
+            return reader.number(row, column), _BARE
+        if not spellings.is_date(cell):
+            raise reader.fault(row, column, "is not a number, nor a date such as 2027-01-04")
+        day = reader.date(row, column)
+        if not calendar:
+            raise reader.fault(
+                row, column, "is a date, so the plan needs a start. Say --start, such as '2027-01-04 06:00'"
+            )
+        whole_day = kind in _ENDS and not isinstance(day, datetime)  # it lasts until that day ends
+        elapsed = int(working_time(Calendar(calendar.start)).until(day + timedelta(days=whole_day)))
+        return elapsed if kind in _SIGNED else max(elapsed, 0), _DATE
+
+    def is_before(self, first: int, second: int) -> bool:
+        """Whether that is clear already, because the two are written in one way."""
+        return self._forms[first] == self._forms[second] and self.amounts[first] < self.amounts[second]
+
+    def settle(self, own: Calendar | None, final: Calendar | None) -> tuple[Floats, str | None]:
+        """All the times, and their unit: the one asked for, or a finer one if that cannot hold them exactly.
+
+        Numbers are written on the file's `own` clock. They and the dates come out on the `final` one.
+        """
+        amounts, forms = np.array(self.amounts, dtype=float), np.array(self._forms)
+        unit = self.context.bare_unit = self._unit_of_bare_numbers(bool(forms.any()))
+        if forms.any() or (self.calendar and not unit) or own != final:
+            lengths = np.array([length_of(unit or "minutes", own), 1, 1, *(length_of(each, own) for each in UNITS)])
+            spans = amounts * lengths[forms]
+            elapsed = self.calendar and Calendar(self.calendar.start)
+            for kind, numbers in self._moments.items():
+                for clock, is_date in ((own, False), (elapsed, True)):
+                    chosen = [number for number in numbers if (self._forms[number] == _DATE) == is_date]
+                    spans[chosen] = carried(spans[chosen], clock, final, kind in _ENDS)
+            fine = exact_unit([spans], unit or "minutes", final)
+            if unit and fine != unit:
+                self.context.note(f"counted in {fine}", f"some times are no exact decimals of {unit}")
+            amounts, unit = spans / length_of(fine, final), fine
+        if not is_exact(amounts):
+            self.context.note("rounded", f"some times, to {MAX_DECIMALS} decimals")
+        return np.round(amounts, MAX_DECIMALS), unit
+
+    def _unit_of_bare_numbers(self, others_have_one: bool) -> str | None:
+        unit = self.unit
+        if not unit and len(self._titled) == 1 and "time" not in self._bare_kinds:
+            (unit,) = self._titled
+            for kind in sorted(self._bare_kinds):
+                self.context.note(f"taken to be in {unit}", f"{kind} times with no unit")
+        if not unit and self._bare and others_have_one:
+            raise self._bare
+        if not unit and self._bare and self.calendar:
+            raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
+        return unit
+
+
+def _is_date_as_number(amount: float, calendar: Calendar) -> bool:
+    """A spreadsheet's count of days, digits such as 20270104, or seconds since 1970, near the start."""
+    start = calendar.start
+    forms = (
+        ((start.date() - _SERIAL_ORIGIN).days, 400),
+        (start.year * 10**4, 3 * 10**4),
+        ((start.year - 1970) * 3.156e7, 1e8),
+    )
+    return any(abs(amount - centre) < reach for centre, reach in forms) or abs(amount / 1000 - forms[2][0]) < 1e8
