@@ -40,6 +40,7 @@ def check(
     given = {"shop": shop, "objective": objective, "lambda_": lambda_}
     goal: dict[str, Any] = stated.goal | {key: value for key, value in given.items() if value is not None}
     problem = Problem.of(instance, **goal)
+    instance = problem.instance  # a blocking shop has other buffers
     timetable = stated.timetable(instance, problem.shop) if stated.times else None
     order = timetable.order if timetable else job_order(instance, stated.sequence or [])
     conflicts = checker.sequence_conflicts(instance, order)

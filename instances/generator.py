@@ -1,14 +1,20 @@
 """Random instances of any size, from the distributions of the literature."""
 
+import math
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
-from flowgap.core.arrays import Floats
+from flowgap.core.arrays import Floats, Ints
 from flowgap.core.data.parts import Job, Stage
 from flowgap.core.data.quantities import MAX_DECIMALS
-from flowgap.core.errors import unknown
+from flowgap.core.errors import InputError, unknown
 from flowgap.core.problem.instance import Instance
+from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
 from flowgap.instances import taillard
+from flowgap.instances.rule_options import RuleOptions
 
 
 def generate(
@@ -19,6 +25,9 @@ def generate(
     machines: int | tuple[int, int] | None = None,
     decimals: int = 0,
     seed: int = 0,
+    deadlines: float = 0,
+    down: int = 0,
+    **rules: Any,
 ) -> Instance:
     """A random instance. The same arguments always give the same one.
 
@@ -28,20 +37,69 @@ def generate(
 
     "taillard" has times of 1–99 from Taillard's generator, so his seeds give his instances. Its stages have one
     machine, or `machines` identical ones.
+
+    A share `deadlines` of the jobs get one, which a schedule is not sure to meet, and each machine gets `down` periods.
+    `rules` are those of `read`, such as `buffer=1`. None of these changes what else a seed draws.
     """
     if kind not in ("hybrid", "taillard"):
         raise unknown("kind", kind, ["hybrid", "taillard"])
     jobs = limits.whole("number of jobs", jobs, 1, limits.JOBS)
     stages = limits.whole("number of stages", stages, 1, limits.STAGES)
     decimals = limits.whole("number of decimals", decimals, 0, MAX_DECIMALS)
+    down, options = limits.whole("number of down periods", down, 0, 1000), RuleOptions(**rules)
+    if not (isinstance(deadlines, int | float) and 0 <= deadlines <= 1):
+        raise InputError(f"The share of the jobs with a deadline must be from 0 to 1, not {deadlines!r}.")
     random = np.random.default_rng(limits.seed(seed))
     counts = _machine_counts(random, stages, machines if machines is not None else (1, 3 if kind == "hybrid" else 1))
     limits.require_size("That instance", jobs, counts, stages * (kind == "hybrid"))
     name = f"{kind}-{jobs}x{stages}-{seed}"
     if kind == "taillard":
         times = taillard.draw_times(jobs, stages, seed)
-        return Instance([Job()] * jobs, list(map(Stage.identical, times.T, counts)), name)
-    return _hybrid(random, jobs, counts, decimals, name)
+        instance = Instance([Job()] * jobs, list(map(Stage.identical, times.T, counts)), name)
+    else:
+        instance = _hybrid(random, jobs, counts, decimals, name)
+    instance = options.applied(instance)
+    Problem.of(instance)  # refuses a rule that has no meaning in this shop
+    for_deadlines, for_down = random.spawn(2)
+    instance = _with_deadlines(for_deadlines, instance, deadlines) if deadlines else instance
+    return _with_down(for_down, instance, down) if down else instance
+
+
+def _work(instance: Instance) -> tuple[Floats, float]:
+    """Each job's own work and least waits, and the load of the busiest stage, at the machines' mean times."""
+    own, load = np.zeros(len(instance.jobs)), 0.0
+    for stage in instance.stages:
+        times = np.mean([np.asarray(machine.times) for machine in stage.machines], axis=0)
+        times += 0 if stage.setups is None else np.asarray(stage.setups).mean(axis=0)
+        own += times + (0 if stage.min_wait is None else np.asarray(stage.min_wait))
+        load = max(load, times.sum() / len(stage.machines))
+    return own, load
+
+
+def _with_deadlines(random: np.random.Generator, instance: Instance, share: float) -> Instance:
+    """A job's release, its own work, and from half to all of the load; never before its due date."""
+    (own, load), jobs = _work(instance), list(instance.jobs)
+    for j in random.permutation(len(jobs))[: math.ceil(round(share * len(jobs), MAX_DECIMALS))].tolist():
+        deadline = max(jobs[j].release + own[j] + random.uniform(0.5, 1) * load, jobs[j].due or 0)
+        jobs[j] = replace(jobs[j], deadline=math.ceil(deadline))
+    return replace(instance, jobs=jobs)
+
+
+def _with_down(random: np.random.Generator, instance: Instance, count: int) -> Instance:
+    """One period of 10–100 in each of `count` equal stretches of the work."""
+    own, load = _work(instance)
+    stretch = math.ceil((load + own.mean()) / count)
+
+    def periods() -> Ints:
+        lengths = random.integers(10, 101, count)
+        ends = np.cumsum(lengths) + stretch * np.arange(count) + random.integers(1, stretch + 1, count)
+        return np.column_stack([ends - lengths, ends])
+
+    stages = [
+        replace(stage, machines=[replace(machine, down=periods()) for machine in stage.machines])
+        for stage in instance.stages
+    ]
+    return replace(instance, stages=stages)
 
 
 def _machine_counts(random: np.random.Generator, stages: int, machines: int | tuple[int, int]) -> list[int]:

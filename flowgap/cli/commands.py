@@ -2,13 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import flowgap
 from flowgap.cli import endings, options
-from flowgap.cli.reading import Reading, with_reading
+from flowgap.cli.reading import Reading, with_reading, with_rules
 
 _BYTES_AN_OPERATION = 100
 
@@ -154,7 +154,9 @@ def convert(
     raise typer.Exit(0 if endings.saved(reading.read(source), [target]) else endings.BAD_INPUT)
 
 
+@with_rules
 def generate(
+    rules: dict[str, Any],
     jobs: Annotated[int, typer.Option(metavar="N", help="The number of jobs.")] = 10,
     stages: Annotated[int, typer.Option(metavar="N", help="The number of stages.")] = 5,
     kind: Annotated[
@@ -164,6 +166,8 @@ def generate(
         str | None, typer.Option(metavar="N|LOW-HIGH", help="Machines a stage: 1-3 for hybrid, 1 for taillard.")
     ] = None,
     decimals: Annotated[int, typer.Option(metavar="N", help="Decimals of a hybrid shop's times.")] = 0,
+    deadlines: Annotated[float, typer.Option(metavar="SHARE", help="The share of the jobs with a deadline.")] = 0,
+    down: Annotated[int, typer.Option(metavar="N", help="Down periods of each machine.")] = 0,
     seed: options.Seed = 0,
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A file as for convert; else JSON on standard output.")
@@ -172,7 +176,8 @@ def generate(
     """Draw a random instance."""
     from flowgap.instances.json_instance import to_json
 
-    instance = flowgap.generate(jobs, stages, kind=kind, machines=options.span(machines), decimals=decimals, seed=seed)
+    drawn = options.given(kind=kind, machines=options.span(machines), decimals=decimals, deadlines=deadlines, down=down)
+    instance = flowgap.generate(jobs, stages, seed=seed, **drawn, **rules)
     if output is None:
         print(to_json(instance), end="")
     elif not endings.saved(instance, [output]):

@@ -2,17 +2,20 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 import flowgap
 from flowgap.cli import endings, options
+from flowgap.cli.reading import with_rules
 from flowgap.core.words import printable
 
 
+@with_rules
 def study(
+    rules: dict[str, Any],
     instances: Annotated[
         list[str], Option(metavar="LIST", help="Files, patterns, names and ranges such as ta001-ta010.")
     ],
@@ -57,6 +60,7 @@ def study(
         threads=threads,
         retry_failed=retry_failed,
         progress=True,
+        **rules,
         **options.given(shop=shop, objective=objective, lambda_=lambda_ or None, workers=workers, scheduler=scheduler),
         **options.given(time_limit=time_limit, time_factor=time_factor, iterations=iterations),
     )

@@ -20,6 +20,7 @@ from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import read_all
+from flowgap.instances.rule_options import RuleOptions
 from flowgap.studies.entrants import Entrant
 from flowgap.studies.fingerprints import digest, of_function, shown
 from flowgap.studies.imported import Output
@@ -86,21 +87,21 @@ class Limits:
         }
 
 
-def subjects(instances: Any) -> list[Subject]:
+def subjects(instances: Any, rules: RuleOptions) -> list[Subject]:
     """From instances, paths, patterns, names, and ranges such as ta001-ta010. Text may list them with commas."""
     if isinstance(instances, str) and not Path(instances[:255]).is_file():
         instances = [word.strip() for word in instances.split(",") if word.strip()]
     elif isinstance(instances, str) or not isinstance(instances, Iterable):
         instances = [instances]
-    texts = {to_json(instance): instance for source in instances for instance in _instances(source)}
+    texts = {to_json(instance): instance for source in instances for instance in _instances(source, rules)}
     if not texts:
         raise InputError("A study needs at least one instance.")
     return [Subject(instance, text, digest(text), pickle.dumps(instance, 5)) for text, instance in texts.items()]
 
 
-def _instances(source: Any) -> list[Instance]:
+def _instances(source: Any, rules: RuleOptions) -> list[Instance]:
     if isinstance(source, Instance):
-        return [source]
+        return [rules.applied(source)]
     sources = [source]
     if isinstance(source, str) and not os.path.exists(source):  # noqa: PTH110 (a Path would raise on a long name)
         if span := re.fullmatch(r"ta([0-9]{1,3})-(?:ta)?([0-9]{1,3})", source, re.IGNORECASE):
@@ -109,7 +110,7 @@ def _instances(source: Any) -> list[Instance]:
             sources = sorted(glob.glob(source))  # noqa: PTH207 (the pattern may be absolute)
     if not sources:
         raise InputError(f"{source!r} names no instance.")
-    return [instance for each in sources for instance in read_all(each)]
+    return [instance for each in sources for instance in read_all(each, rules=rules)]
 
 
 def tasks(

@@ -11,7 +11,9 @@ from typing import Any
 from flowgap import ties
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
+from flowgap.core.problem.shops import BLOCKING
 from flowgap.core.runtime import limits
+from flowgap.instances.rule_options import RuleOptions
 from flowgap.studies import design, executors
 from flowgap.studies.entrants import entrants
 from flowgap.studies.progress import progress_bar
@@ -40,13 +42,15 @@ def study(
     scheduler: Any = None,
     retry_failed: bool = False,
     progress: bool | None = None,
+    **rules: Any,
 ) -> Study:
     """Run every method on every instance, at each point of `grid` and with each seed.
 
     `instances` are instances, paths, patterns, names, or ranges such as "ta001-ta010". `methods` are names, functions
     as for `solve`, "file.py:function", or tables of another program's results. Pair one with a dict to fix its
     parameters, and give a dict of them to choose their labels. `grid` maps parameters to the values to try.
-    `objective` and `then` are as in `solve`, but no ties are broken unless `then` is given.
+    `objective` and `then` are as in `solve`, but no ties are broken unless `then` is given. `rules` are those of
+    `read`, such as `buffer=1`, and are added to every instance.
 
     Each run has `time_limit` seconds, or `time_factor` milliseconds × jobs × stages, or `iterations`. It is committed
     to the SQLite file `db` as it ends, and a run that is there already is not done again: the same call resumes, also
@@ -56,7 +60,7 @@ def study(
     The progress bar shows on a terminal and in a notebook, unless `progress` says otherwise.
     """
     shares = list(lambda_) if isinstance(lambda_, Iterable) else [lambda_]
-    subjects = design.subjects(instances)
+    subjects = design.subjects(instances, RuleOptions(**rules | ({"buffer": 0} if shop == BLOCKING else {})))
     cases = [(each, Problem.of(each.instance, shop, objective, share)) for each in subjects for share in shares]
     threads, workers = _threads_and_workers(threads, workers, local=scheduler is None)
     budget = design.Limits(time_limit, time_factor, iterations, threads, ties.named(then))

@@ -20,8 +20,9 @@ SUFFIXES = (".json", ".xlsx", ".ods", ".csv", ".tsv", ".txt")
 
 def assert_same(a, b):
     assert (a.jobs, machine_names(a), a.unit, a.calendar) == (b.jobs, machine_names(b), b.unit, b.calendar)
-    for key in ("times", "first_setups", "setups", "available", "tick"):
+    for key in ("times", "first_setups", "available", "tick"):
         np.testing.assert_equal(getattr(ticks_of(a), key), getattr(ticks_of(b), key))
+    np.testing.assert_equal(*([each and each.times for each in ticks_of(one).setups] for one in (a, b)))
 
 
 def through(instance, path):

@@ -110,7 +110,7 @@ def test_fields_are_found_in_either_orientation(read):
         ("Job,M1,M2\nA,1,3\nA,2,4", "line 3, column 1: job 'A' is also in line 2"),
         ("Job,M1,M2,Rating\nA,1,3,5\nB,2,4,1", "'Rating' may or may not be a stage"),
         ("Job,Saw,Setup,Drill\nA,1,3,5\nB,2,4,1", "'Setup' seems not to be a stage"),
-        ("Job,M1,Due,Deadline\nA,1,3,5\nB,2,4,1", "could each be the due"),
+        ("Job,M1,Due,Delivery\nA,1,3,5\nB,2,4,1", "could each be the due"),
         ("Job,M1,M2\nA,1:30,3\nB,2:00,4", "'3' has no unit"),
         ("Job,Saw,Dry (h)\nA,30,3\nB,20,4", "'30' has no unit"),
         ("Job,Saw,Dry,Due (days)\nA,30,3,1\nB,20,4,2", "has no unit"),
