@@ -30,8 +30,8 @@ def check(
 
     Give either a `plan` (a result, a schedule, a DataFrame of operations, the path of a saved plan or its parsed JSON),
     whose start times are checked as they stand, or a `sequence` of job names or numbers from 1, which is timed as early
-    as possible. Integers that include 0 count from 0, as in `Schedule.order`. The shop, objective and lambda default to
-    the plan's own. `dates` is as in `read`.
+    as the shop's rules allow. Integers that include 0 count from 0, as in `Schedule.order`. The shop, objective and
+    lambda default to the plan's own. `dates` is as in `read`.
     """
     instance = as_instance(instance)
     if (plan is None) == (sequence is None):

@@ -3,7 +3,7 @@
 import inspect
 import os
 import random
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -108,18 +108,27 @@ def timetable_from(problem: Problem, output: Any) -> Timetable:
         return _decoded(problem, split_sequence(instance, output))
     else:
         verdict = check(instance, sequence=output, shop=problem.shop)
-    if verdict.schedule is None:
-        raise InputError(" ".join(verdict.conflicts[:3]))
+    _refuse(verdict.conflicts)
+    assert verdict.schedule
     return timetable_of(verdict.schedule)
 
 
 def _decoded(problem: Problem, sequence: list[object]) -> Timetable:
-    """In a hybrid shop a sequence is the first stage's, and is decoded as in the published methods."""
+    """In a hybrid shop a sequence is the first stage's, and is decoded as in the published methods.
+
+    Their decoder knows only the basic rules. Under others, whole jobs are placed in turn.
+    """
     from flowgap.heuristics.hybrid import decoder
 
-    problem.require(support.REFINE, "The decoder of a sequence")
     order = job_order(problem.instance, sequence)
-    if conflicts := checker.sequence_conflicts(problem.instance, order):
+    _refuse(checker.sequence_conflicts(problem.instance, order))
+    if not problem.has_basic_rules_only:
+        _refuse(checker.conflicts(problem, timetable := earliest.of_whole_jobs(problem, order)))
+        return timetable
+    problem.require(support.REFINE, "The decoder of a sequence")
+    return earliest.of_incumbent(problem, decoder.schedule_of(decoder.decoder_for(problem), order))
+
+
+def _refuse(conflicts: Sequence[str]) -> None:
+    if conflicts:
         raise InputError(" ".join(conflicts[:3]))
-    found = decoder.schedule_of(decoder.decoder_for(problem), order)
-    return earliest.of_incumbent(problem, found)

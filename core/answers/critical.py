@@ -4,18 +4,21 @@ Grabowski & Pempera, New block properties for the permutation flow shop problem 
 """
 
 from collections import deque
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
+from flowgap.core.answers.holds import NONE, Holds
 from flowgap.core.answers.result import Result
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import machine_names
+from flowgap.core.problem.instance import machine_names, needs_format_2
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,10 @@ def critical_blocks(schedule: Schedule | Result) -> list[Block]:
     """A critical path to the last completion, as its blocks in order. There may be other paths as long.
 
     In a permutation shop no reordering inside a block, between its first and last job, can shorten the makespan.
-    In a no-wait shop the path may also lead back to an earlier stage. In a plan with needless idle time it reaches
-    back only as far as that.
+    In a plan with needless idle time the path reaches back only as far as that.
+
+    The path may span down periods and least waits, and pass to a job that comes `after` another. It leads back to an
+    earlier stage where a job may not wait or blocks its machine, and to an earlier job on a machine that may not idle.
     """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     if not isinstance(schedule, Schedule):
@@ -42,9 +47,9 @@ def critical_blocks(schedule: Schedule | Result) -> list[Block]:
     timetable, instance, blocks = timetable_of(schedule), schedule.instance, []
     rows, tick, names = timetable.operations, timetable.ticks.tick, machine_names(instance)
     for machine, group in groupby(critical_rows(timetable), key=lambda row: int(rows.machine[row])):
-        run = rows.take(list(group))
+        run = rows.take(sorted(group, key=lambda row: (rows.start[row], rows.end[row])))
         jobs = tuple(instance.job_names[job] for job in run.job)
-        start, end = (to_number(int(time) * tick) for time in (run.start[0] - run.setup[0], run.end[-1]))
+        start, end = (to_number(int(time) * tick) for time in (run.setup_start[0], run.end[-1]))
         blocks.append(Block(*names[machine], jobs, start, end))
     return blocks
 
@@ -54,13 +59,30 @@ def critical_rows(timetable: Timetable) -> list[int]:
     rows = timetable.operations
     if not len(rows.job):
         return []
-    rank, begins = np.argsort(timetable.order)[rows.job], rows.start - rows.setup
+    rank = np.argsort(timetable.order)[rows.job]
+    last = int(np.lexsort((rows.machine, rank, rows.end))[-1])
+
+    def first_of(candidates: Iterable[int]) -> int:
+        return min(candidates, key=lambda row: (rows.setup_start[row], rank[row], rows.machine[row]))
+
+    if needs_format_2(timetable.instance):
+        first, reached = _back_under_rules(Holds(timetable), last, first_of)
+    else:
+        first = first_of(reached := _back_to_back(rows, rank, last))
+    path = [first]
+    while path[-1] != last:
+        path.append(reached[path[-1]])
+    return path
+
+
+def _back_to_back(rows: Operations, rank: Ints, last: int) -> dict[int, int]:
+    """Under the basic rules, an operation begins just as the one that holds it up ends."""
+    begins = rows.setup_start
     queues = np.lexsort((rank, rows.end, rows.start, rows.machine))
     routes = np.lexsort((rows.machine, rows.job))
     on_machine, in_job = (
         _tight(order, key, begins, rows.end) for order, key in ((queues, rows.machine), (routes, rows.job))
     )
-    last = int(np.lexsort((rows.machine, rank, rows.end))[-1])
     reached = _search(last, [on_machine, in_job])
     # A job that may not wait is also held back by a machine that it needs later.
     none_waits = (in_job >= 0).sum() == len(rows.job) - len(set(rows.job.tolist()))
@@ -68,10 +90,23 @@ def critical_rows(timetable: Timetable) -> list[int]:
         later = np.full_like(in_job, -1)
         later[in_job[in_job >= 0]] = np.flatnonzero(in_job >= 0)
         reached = _search(last, [on_machine, in_job, later])
-    path = [min(reached, key=lambda row: (begins[row], rank[row], rows.machine[row]))]
-    while path[-1] != last:
-        path.append(reached[path[-1]])
-    return path
+    return reached
+
+
+def _back_under_rules(holds: Holds, last: int, first_of: Callable[[Iterable[int]], int]) -> tuple[int, dict[int, int]]:
+    """The path's first row, and the way on from there. It turns to later operations only where it must."""
+    earlier, later = holds.earlier_links(), holds.later_links()
+    reached, origin = {last: last}, last
+    while True:
+        for links in (earlier, earlier + later):
+            new = _search(origin, links, reached) | {origin: reached[origin]}
+            if sources := [row for row in new if holds.is_at_source[row]]:
+                return first_of(sources), reached | new
+        reached |= new
+        origin = holds.last_awaited(first := first_of(new))
+        if origin == NONE or origin in reached:
+            return first_of(reached), reached
+        reached[origin] = first
 
 
 def _tight(order: Ints, key: Ints, begins: Ints, ends: Ints) -> Ints:
@@ -81,13 +116,13 @@ def _tight(order: Ints, key: Ints, begins: Ints, ends: Ints) -> Ints:
     return links
 
 
-def _search(last: int, links: list[Ints]) -> dict[int, int]:
-    """Every row that holds up `last`, with the next row on the way there."""
+def _search(last: int, links: list[Ints], known: Container[int] = ()) -> dict[int, int]:
+    """Every row that holds up `last`, with the next row on the way there. It passes over those that are `known`."""
     reached, waiting = {last: last}, deque([last])
     while waiting:
         row = waiting.popleft()
         for cause in (int(link[row]) for link in links):
-            if cause >= 0 and cause not in reached:
+            if cause >= 0 and cause not in reached and cause not in known:
                 reached[cause] = row
                 waiting.append(cause)
     return reached

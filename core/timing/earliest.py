@@ -46,6 +46,12 @@ def of_sequence(problem: Problem, order: Ints) -> Timetable:
     return Timetable(problem.instance, order, rows.take(np.argsort(np.argsort(order)[rows.job], kind="stable")), ticks)
 
 
+def of_whole_jobs(problem: Problem, order: Ints) -> Timetable:
+    """For a hybrid shop under any rules: job by job in `order`, each operation goes where it ends first."""
+    rows = _under_all_rules(problem, order)
+    return Timetable(problem.instance, _entering_order(problem.ticks, rows), rows, problem.ticks)
+
+
 def of_queues(problem: Problem, order: Ints, machines: Ints) -> Timetable:
     """`order` and `machines` are as in `machine_queues`. The operations are listed machine by machine."""
     ticks = problem.ticks

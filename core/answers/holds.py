@@ -1,0 +1,127 @@
+"""What holds up each operation under the rules of a real shop.
+
+Down periods leave an operation only some starts. Something holds it up if it rules out the last of those before the
+one that the operation has. So it may be held by a job that ended the evening before.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from flowgap.core.answers.timetable import Timetable
+from flowgap.core.arrays import Bools, Ints
+from flowgap.core.data.ticks import UNLIMITED
+from flowgap.core.data.work_done import on_machines, time_to_begin, worked_by
+
+NONE = -1
+"""In place of a row."""
+
+
+class Holds:
+    """Each link gives, for every row, the row that holds it up in one way, or NONE."""
+
+    def __init__(self, timetable: Timetable) -> None:
+        self._timetable, rows, ticks = timetable, timetable.operations, timetable.ticks
+        self._rows, self._ticks, self._stage = rows, ticks, ticks.stage_of[rows.machine]
+        rank = np.argsort(timetable.order)[rows.job]
+        queues = np.lexsort((rank, rows.leave, rows.setup_start, rows.end, rows.start, rows.machine))
+        self._ahead, self._behind = _neighbours(queues, rows.machine)
+        self._before, self._next = _neighbours(np.lexsort((rows.machine, rows.job)), rows.job)
+
+        start, is_ahead = self._sooner_starts(), ticks.setup_ahead[self._stage]
+        worked, lengths = self._worked(start), ticks.times[rows.job, rows.machine]
+        self._sooner_begin = self._time_to_begin(worked - rows.setup)
+        self._sooner_taken = np.where(is_ahead, start, self._sooner_begin)
+        self._sooner_end = np.where(lengths == 0, start, self._time_to_begin(worked + lengths - 1) + 1)
+        self._taken = np.where(is_ahead, rows.start, rows.setup_start)
+
+    @cached_property
+    def is_at_source(self) -> Bools:
+        """[row] Whether it is held by no operation, but by a release, a machine's availability or a replan's start."""
+        rows, ticks = self._rows, self._ticks
+        free = np.maximum(ticks.available[rows.machine], ticks.frozen.now if ticks.frozen else 0)
+        idle = np.setdiff1d(ticks.after[:, 0], rows.job)  # a job with no operation is complete at its release
+        ready, pairs = ticks.release.copy(), ticks.after[np.isin(ticks.after[:, 0], idle)]
+        np.maximum.at(ready, pairs[:, 1], ticks.release[pairs[:, 0]])
+        is_released = (self._before == NONE) & (ready[rows.job] > self._sooner_taken)
+        return np.asarray(is_released | ((free > self._sooner_begin) & (free <= rows.setup_start)))
+
+    def earlier_links(self) -> list[Ints]:
+        """To the operation before it on its machine or in its job, and to the one that frees a blocked machine."""
+        (before, ready), ahead, rows = self._awaited, self._ahead, self._rows
+        is_blocked = (rows.leave[ahead] > rows.end[ahead]) & (rows.leave[ahead] > self._sooner_begin)
+        return [
+            np.where(rows.end[ahead] > self._sooner_begin, ahead, NONE),
+            np.where(ready > self._sooner_taken, before, NONE),
+            np.where(is_blocked & (ahead != NONE), self._freed_by()[ahead], NONE),
+        ]
+
+    def later_links(self) -> list[Ints]:
+        """To its job's next operation, for which it may not wait, and to the next on a machine that may not idle."""
+        waits_too_long = self._taken[self._next] - self._sooner_end > self._longest_waits
+        return [
+            np.where(waits_too_long, self._next, NONE),
+            np.where(self._ticks.no_idle[self._stage], self._behind, NONE),
+        ]
+
+    def last_awaited(self, row: int) -> int:
+        """For an operation that is put off so that later ones fit between down periods: the last that it waited for."""
+        ticks, (before, ready), ahead = self._ticks, self._awaited, int(self._ahead[row])
+        is_tied = self._next[row] != NONE and self._longest_waits[row] != UNLIMITED
+        if not (any(ticks.downtime) and (is_tied or ticks.no_idle[self._stage[row]])):
+            return NONE
+        is_job_last = ahead == NONE or (before[row] != NONE and ready[row] > self._rows.leave[ahead])
+        return int(before[row]) if is_job_last else ahead
+
+    @cached_property
+    def _awaited(self) -> tuple[Ints, Ints]:
+        """[row] Its job's operation before, or the last of a job that it comes after; and when that lets it go on."""
+        rows, ticks = self._rows, self._ticks
+        last_rows, awaited = np.full_like(ticks.release, NONE), np.full_like(ticks.release, NONE)
+        last_rows[rows.job[self._next == NONE]] = np.flatnonzero(self._next == NONE)
+        pairs = ticks.after[np.argsort(self._timetable.completions[ticks.after[:, 0]], kind="stable")]
+        for first, then in pairs.tolist():
+            awaited[then] = last_rows[first]
+        before = np.where(self._before == NONE, awaited[rows.job], self._before)
+        return before, rows.end[before] + ticks.lags[self._stage, rows.job]
+
+    @cached_property
+    def _longest_waits(self) -> Ints:
+        """[row] A timetable does not know its shop, so one in which no job waits counts as that of a no-wait shop."""
+        none_waits = (self._taken[self._next] == self._rows.end)[self._next != NONE].all()
+        return np.asarray(self._ticks.max_wait[self._stage, self._rows.job] * (not none_waits))
+
+    def _freed_by(self) -> Ints:
+        """[row] What takes its job just as that leaves, or else takes another out of the stage's buffer then."""
+        rows, freed = self._rows, np.full(len(self._next), NONE)
+        if len(blocking := np.flatnonzero(rows.leave > rows.end)):
+            later = np.flatnonzero(self._before != NONE)
+            keys = zip(self._stage[self._before[later]].tolist(), self._taken[later].tolist(), strict=True)
+            takers = dict(zip(keys, later.tolist(), strict=True))
+            freed[blocking] = [takers.get((self._stage[row], rows.leave[row]), NONE) for row in blocking]
+        return np.where(self._taken[self._next] == rows.leave, self._next, freed)
+
+    def _sooner_starts(self) -> Ints:
+        """[row] The last start before its own that its machine's down periods allow; negative if there is none."""
+        rows, ticks = self._rows, self._ticks
+        starts = self._time_to_begin(self._worked(rows.start) - 1)
+        for row in np.flatnonzero(ticks.unbroken[self._stage] & (starts < rows.start - 1)).tolist():
+            downtime, length = ticks.downtime[rows.machine[row]], max(ticks.times[rows.job[row], rows.machine[row]], 1)
+            assert downtime
+            begins, ends = downtime.until(rows.start[row]).T
+            starts[row] = (begins - length)[begins - np.append(0, ends[:-1]) >= length].max(initial=-1)
+        return starts
+
+    def _worked(self, times: Ints) -> Ints:
+        return on_machines(worked_by, self._ticks.downtime, self._rows.machine, times)
+
+    def _time_to_begin(self, worked: Ints) -> Ints:
+        return on_machines(time_to_begin, self._ticks.downtime, self._rows.machine, worked)
+
+
+def _neighbours(order: Ints, key: Ints) -> tuple[Ints, Ints]:
+    """For each row, the one before it and the one after it in `order`, of those with the same key."""
+    before, after = np.full((2, len(order)), NONE)
+    same = key[order[:-1]] == key[order[1:]]
+    before[order[1:][same]], after[order[:-1][same]] = order[:-1][same], order[1:][same]
+    return before, after
