@@ -94,7 +94,10 @@ def _back_to_back(rows: Operations, rank: Ints, last: int) -> dict[int, int]:
 
 
 def _back_under_rules(holds: Holds, last: int, first_of: Callable[[Iterable[int]], int]) -> tuple[int, dict[int, int]]:
-    """The path's first row, and the way on from there. It turns to later operations only where it must."""
+    """The path's first row, and the way on from there. It turns to later operations only where it must.
+
+    Where nothing else holds an operation that was put off for a down period, the path goes on to what it last awaited.
+    """
     earlier, later = holds.earlier_links(), holds.later_links()
     reached, origin = {last: last}, last
     while True:
@@ -103,10 +106,10 @@ def _back_under_rules(holds: Holds, last: int, first_of: Callable[[Iterable[int]
             if sources := [row for row in new if holds.is_at_source[row]]:
                 return first_of(sources), reached | new
         reached |= new
-        origin = holds.last_awaited(first := first_of(new))
-        if origin == NONE or origin in reached:
-            return first_of(reached), reached
-        reached[origin] = first
+        put_off = [row for row in new if holds.may_be_put_off[row] and holds.last_awaited[row] not in reached]
+        if not put_off or (origin := int(holds.last_awaited[first_of(put_off)])) == NONE:
+            return first_of(put_off or reached), reached
+        reached[origin] = first_of(put_off)
 
 
 def _tight(order: Ints, key: Ints, begins: Ints, ends: Ints) -> Ints:

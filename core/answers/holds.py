@@ -39,12 +39,23 @@ class Holds:
     def is_at_source(self) -> Bools:
         """[row] Whether it is held by no operation, but by a release, a machine's availability or a replan's start."""
         rows, ticks = self._rows, self._ticks
+        is_released = (self._before == NONE) & (self._releases[rows.job] > self._sooner_taken)
         free = np.maximum(ticks.available[rows.machine], ticks.frozen.now if ticks.frozen else 0)
-        idle = np.setdiff1d(ticks.after[:, 0], rows.job)  # a job with no operation is complete at its release
-        ready, pairs = ticks.release.copy(), ticks.after[np.isin(ticks.after[:, 0], idle)]
-        np.maximum.at(ready, pairs[:, 1], ticks.release[pairs[:, 0]])
-        is_released = (self._before == NONE) & (ready[rows.job] > self._sooner_taken)
         return np.asarray(is_released | ((free > self._sooner_begin) & (free <= rows.setup_start)))
+
+    @cached_property
+    def may_be_put_off(self) -> Bools:
+        """[row] Whether it may start late so that later operations, to which it is tied, fit between down periods."""
+        is_tied = ((self._next != NONE) & (self._longest_waits != UNLIMITED)) | self._ticks.no_idle[self._stage]
+        return np.asarray(is_tied & any(self._ticks.downtime))
+
+    @cached_property
+    def last_awaited(self) -> Ints:
+        """[row] Which was done last of what it needs, however long before; NONE if that is its release or nothing."""
+        rows, (before, ready), ahead = self._rows, self._awaited, self._ahead
+        release = self._releases[rows.job]
+        is_job_last = (ahead == NONE) | (np.where(before == NONE, release, ready) > rows.leave[ahead])
+        return np.where(is_job_last, before, ahead)
 
     def earlier_links(self) -> list[Ints]:
         """To the operation before it on its machine or in its job, and to the one that frees a blocked machine."""
@@ -64,14 +75,13 @@ class Holds:
             np.where(self._ticks.no_idle[self._stage], self._behind, NONE),
         ]
 
-    def last_awaited(self, row: int) -> int:
-        """For an operation that is put off so that later ones fit between down periods: the last that it waited for."""
-        ticks, (before, ready), ahead = self._ticks, self._awaited, int(self._ahead[row])
-        is_tied = self._next[row] != NONE and self._longest_waits[row] != UNLIMITED
-        if not (any(ticks.downtime) and (is_tied or ticks.no_idle[self._stage[row]])):
-            return NONE
-        is_job_last = ahead == NONE or (before[row] != NONE and ready[row] > self._rows.leave[ahead])
-        return int(before[row]) if is_job_last else ahead
+    @cached_property
+    def _releases(self) -> Ints:
+        """[job] Its own, or that of a job that it comes after: one with no operation is complete at its release."""
+        ticks, releases = self._ticks, self._ticks.release.copy()
+        pairs = ticks.after[~np.isin(ticks.after[:, 0], self._rows.job)]
+        np.maximum.at(releases, pairs[:, 1], ticks.release[pairs[:, 0]])
+        return releases
 
     @cached_property
     def _awaited(self) -> tuple[Ints, Ints]:
