@@ -23,8 +23,9 @@ class Holds:
     def __init__(self, timetable: Timetable) -> None:
         self._timetable, rows, ticks = timetable, timetable.operations, timetable.ticks
         self._rows, self._ticks, self._stage = rows, ticks, ticks.stage_of[rows.machine]
-        rank = np.argsort(timetable.order)[rows.job]
-        queues = np.lexsort((rank, rows.leave, rows.setup_start, rows.end, rows.start, rows.machine))
+        is_hybrid = len(ticks.stage_of) > len(ticks.setups)
+        ties = np.arange(len(rows.job)) if is_hybrid else np.argsort(timetable.order)[rows.job]
+        queues = np.lexsort((ties, rows.leave, rows.setup_start, rows.end, rows.start, rows.machine))
         self._ahead, self._behind = _neighbours(queues, rows.machine)
         self._before, self._next = _neighbours(np.lexsort((rows.machine, rows.job)), rows.job)
 
