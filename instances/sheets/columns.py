@@ -61,7 +61,7 @@ def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int
     plain = [c for c in dues if "deadline" in titles.words(table.titles[c])]
     is_firm = "deadline" not in present and (table.context.version == 2 or "due" in found or len(plain) < len(dues))
     firm = [*plain * is_firm, *(c for c in titled if titled[c] == "deadline")]
-    for name in map(table.name, plain[:1] * (not is_firm and "due" not in found)):
+    for name in map(table.name, plain[:1] * (not is_firm and "deadline" not in present and "due" not in found)):
         advice = f"For a firm one, title it 'Firm deadline' or say --column deadline={name}"
         table.context.note("read as a due date, which may be missed", f"{name}. {advice}")
     return {c: "deadline" if _may_hold_times(table, c) else None for c in firm}

@@ -26,6 +26,29 @@ def test_an_instance_opens_whole(suffix):
     assert instance.calendar == flowgap.Calendar(datetime(2027, 1, 4, 6), "06:00-07:00", "mon-fri", [date(2027, 1, 5)])
 
 
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "ods", "csv", "tsv"])
+def test_an_instance_with_rules_opens_whole(suffix):
+    instance = flowgap.read(SAMPLES.with_name("version_2") / f"instance.{suffix}")
+    (dye, dry), (first, second) = instance.stages, instance.jobs
+    assert first == flowgap.Job("A", 0, 50, 2, {"After": "工序"}, deadline=2520)
+    assert second == flowgap.Job("B", 4, after=("A",))
+    assert (dye.setup_ahead, dye.min_wait, dye.buffer, dye.unbroken) == (True, 5, 0, False)
+    assert (dry.unbroken, dry.no_idle) == (True, False)
+    np.testing.assert_equal([dye.max_wait, dye.setups], [[np.nan, 30], [[0, 12], [np.nan, 0]]])
+    jet_1, jet_2 = dye.machines
+    assert (jet_1.down.tolist(), jet_1.setups, jet_1.calendar) == ([[0, 10], [600, 1080]], None, None)
+    assert (jet_2.setups.tolist(), jet_2.calendar) == ([[0, 3], [4, 0]], {"shifts": "22:00-06:00", "holidays": []})
+    assert (instance.unit, instance.clock) == ("minutes", "elapsed")
+    assert instance.calendar == flowgap.Calendar(datetime(2027, 1, 4, 6), "06:00-14:00", "mon-fri", [date(2027, 1, 5)])
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_setups_by_family_open_whole(suffix):
+    (stage,) = flowgap.read(SAMPLES.with_name("version_2") / f"families.{suffix}").stages
+    assert (stage.no_idle, list(stage.setups.of_jobs)) == (True, ["a", "b", "b"] * 167)
+    np.testing.assert_equal(stage.setups.times, [[1, 2], [np.nan, 0]])
+
+
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "ods", "csv"])
 def test_a_plan_opens_whole(suffix):
     verdict = flowgap.check(SAMPLES / "instance.json", SAMPLES / f"plan.{suffix}")
