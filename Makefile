@@ -32,7 +32,7 @@ lint: typing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd build/typing && ../../$(BIN)/lint-imports --config ../../.importlinter --no-cache --no-logo
-	$(BIN)/mypy -p flowgap -p benchmarks -m docs.methods
+	$(BIN)/mypy -p flowgap -p benchmarks -m docs.methods -m docs.rule_pictures
 
 # mypy and editors cannot follow setuptools' package-dir, so they get the installed layout as links.
 typing: $(READY)

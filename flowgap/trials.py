@@ -11,6 +11,7 @@ from flowgap.core.data.quantities import Number, to_number
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
+from flowgap.core.problem.shops import BLOCKING
 from flowgap.instances.shrinking import smaller
 from flowgap.own_methods import Heuristic
 from flowgap.solving import solve
@@ -87,6 +88,8 @@ class Judge:
             for instance in smaller(trial.instance, least_stages):
                 if (left := left - 1) < 0:
                     return trial
+                if self.goal["shop"] == BLOCKING and any(stage.buffer is None for stage in instance.stages):
+                    continue  # the shop would put the buffer back
                 simpler = self._proved(instance) if self._is_quick_to_prove(instance) else self._searched(instance)
                 if simpler and _way(simpler) == way:
                     trial = simpler

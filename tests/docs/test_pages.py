@@ -15,7 +15,9 @@ import psutil
 import pytest
 
 import flowgap
-from docs import methods
+from docs import methods, rule_pictures
+from flowgap.core.problem.problem import Problem
+from flowgap.core.rules.registry import BASIC, RULES
 
 from command_line import flowgap_command
 from manual import PAGES, ROOT, blocks, commands
@@ -42,6 +44,19 @@ def test_the_page_of_methods_is_the_method_table():
 
 def test_the_page_on_python_has_every_public_name():
     assert set(flowgap.__all__) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
+
+
+def test_the_page_of_rules_has_a_table_and_a_picture_for_each():
+    shown = {Path(path).stem: Problem.of(shop).rules for path, shop in rule_pictures.shops().items()}
+    for name in RULES.keys() - {*BASIC, "frozen"}:
+        assert RULES[name] in shown[name]
+
+
+@pytest.mark.slow
+def test_the_pictures_of_the_rules_can_be_drawn_again(tmp_path):
+    for path, shop in rule_pictures.shops().items():
+        rule_pictures.draw(shop, tmp_path / path)
+        assert (tmp_path / path).stat().st_size < 20_000
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -92,17 +107,18 @@ def test_every_snippet_runs(page, desk):
             exec(block.text, names)
         elif block.language in ("json", "text"):
             assert flowgap.read(block.file).jobs
+        status = int(bool(re.search("^ +status +infeasible", block.text, re.MULTILINE)))
         for command in block.commands:
-            printed = run([word.replace("8786", port) for word in command], desk)
+            printed = run([word.replace("8786", port) for word in command], desk, status)
             if block.language == "console":
                 shown = [line.split()[0] for line in block.text.splitlines()[1:] if re.match(" {0,2}[A-Za-z]", line)]
                 assert set(shown) <= set(printed.split())
 
 
-def run(command, background):
+def run(command, background, status):
     if command[0] == "flowgap":
         outcome = flowgap_command(*command[1:])
-        assert outcome.status == 0, (command, outcome.err)
+        assert outcome.status == status, (command, outcome.err)
         assert "failed" not in outcome.out
         return outcome.err + outcome.out
     if command[-1] == "&":
