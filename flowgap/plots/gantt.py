@@ -54,8 +54,9 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
         if result.objective == "makespan":
             ax.axvline(result.bound, color="0.15", linestyle="--", linewidth=1, label="lower bound")
     entries = len(ax.get_legend_handles_labels()[0])
-    columns = 6 if entries <= 6 or ax.bbox.width / ax.figure.dpi < 0.9 * entries else entries
-    ax.set_title(title, loc="left", pad=20 + 13 * max((entries - 1) // columns, 0), **text)
+    is_crowded = entries > 7  # then the legend is one row if that fits, and else the title makes way
+    columns = entries if is_crowded and ax.bbox.width / ax.figure.dpi > 0.9 * entries else 6
+    ax.set_title(title, loc="left", pad=20 + 13 * ((entries - 1) // columns) * is_crowded, **text)
     if entries:
         look: dict[str, Any] = {"fontsize": "small", "frameon": False, "borderaxespad": 0}
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, **look)
@@ -111,5 +112,10 @@ def _draw_deadlines(ax: "Axes", timetable: Timetable, row: int, text: dict[str, 
 def _draw_critical_path(ax: "Axes", timetable: Timetable) -> None:
     rows = timetable.operations.take(critical_rows(timetable))
     if len(rows.job):
-        times = from_units(np.column_stack([rows.setup_start, rows.end]), timetable.ticks.tick)
+        # The path comes in after a setup that ran ahead, and leaves an operation early where its taking made room.
+        begins, ends, is_same_job = rows.setup_start.copy(), rows.end.copy(), rows.job[1:] == rows.job[:-1]
+        is_onward = is_same_job & (rows.machine[1:] > rows.machine[:-1])
+        begins[1:] = np.where(is_onward & (begins[1:] < ends[:-1]), rows.start[1:], begins[1:])
+        ends[:-1] = np.where(is_same_job, ends[:-1], begins[1:].clip(begins[:-1], ends[:-1]))
+        times = from_units(np.column_stack([begins, ends]), timetable.ticks.tick)
         ax.plot(times.ravel(), np.repeat(rows.machine + 0.46, 2), color="#08306b", linewidth=1.4, label="critical path")

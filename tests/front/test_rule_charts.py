@@ -53,6 +53,14 @@ def test_the_elapsed_axis_runs_through_the_night():
     assert (ax.get_xlabel(), marks["Tue 05 Jan\n00:00"]) == ("elapsed time", 16)
 
 
+def test_the_critical_path_never_runs_back_through_a_setup_ahead_or_a_blocked_machine():
+    blocking = Instance.from_times([[1, 9, 1], [1, 1, 1], [20, 1, 1]])
+    for schedule in (bakery().schedule, flowgap.check(blocking, sequence="1 2 3", shop="blocking").schedule):
+        ax = flowgap.plot_gantt(schedule, Figure().subplots())
+        (times,) = (line.get_xdata() for line in ax.lines if line.get_label() == "critical path")
+        assert (times[0], np.diff(times).min()) == (0, 0)
+
+
 def test_a_shop_without_rules_shows_none_of_them(tiny):
     result = flowgap.solve(tiny)
     assert (legend(drawn(result)), len(drawn(result).collections)) == ([], 1)

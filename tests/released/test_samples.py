@@ -79,3 +79,4 @@ def test_a_study_store_opens_whole_and_takes_more_runs(tmp_path):
     assert (result.value, result.bound, result.trace[-1].value, len(result.schedule.sequence)) == (1286, 1278, 1286, 20)
     flowgap.study("ta001", "palmer", db=db)
     assert len(flowgap.open_study(db).runs) == 4
+    assert repr(flowgap.open_study(db)).startswith("Study(4 runs, 1 instance,"), "ta001 has another digest now"
