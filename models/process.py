@@ -13,6 +13,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
+from copy import copy
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
@@ -45,6 +46,12 @@ class Link:
     @property
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.time())
+
+    def share(self, fraction: float, at_most: float = math.inf) -> "Link":
+        """The same link for a part of the time that is left."""
+        part = copy(self)
+        part.deadline = time.time() + min(fraction * self.remaining, at_most)
+        return part
 
     def offer(self, value: float, *solution: object) -> None:
         self.send("offer", value, *solution)

@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Bools
+from flowgap.core.arrays import Bools, Ints
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
-from flowgap.core.run import Run
+from flowgap.core.run import Incumbent, Run
+from flowgap.core.timing.windows import Windows
+from flowgap.models.rules.horizons import latest_ends, listed_until, short_horizons
 
 _ALWAYS_ALLOWED_SECONDS = 3
 """A model this quick to build is never refused for time: a run that is cut short still has a schedule and a bound."""
+_VARIABLES_AN_OPERATION = 4
 
 
 class Cost(NamedTuple):
@@ -61,3 +64,18 @@ def arc_count(ticks: Ticks, sequenced: Bools | bool = True) -> int:
     """In a hybrid model: one for each pair of jobs on a machine that is sequenced, and for each job on any other."""
     users = (ticks.times != INELIGIBLE).sum(axis=0) + 1
     return int(np.where(sequenced, users**2, users).sum())
+
+
+def rule_model_size(problem: Problem, start: Incumbent | None = None, latest: Ints | None = None) -> int:
+    """Of the model for any rules in which each [stage, job] ends by `latest`, or else of the first that is tried."""
+    ticks = problem.ticks
+    if latest is None:
+        windows = Windows.of_open_work(ticks)
+        latest = latest_ends(problem, windows, start, next(iter(short_horizons(problem, windows, start)), None))
+    is_sequenced = np.array([problem.shop != "hybrid" or ticks.has_setups(stage) for stage in ticks.stage_of])
+    size = arc_count(ticks, is_sequenced) + _VARIABLES_AN_OPERATION * int(ticks.visits.sum())
+    for stage, downtime, times in zip(ticks.stage_of, ticks.downtime, ticks.times.T, strict=True):
+        if downtime and len(ends := latest[stage, times != INELIGIBLE]):
+            begins = downtime.until(listed_until(downtime, int(ends.max())))[:, 0]
+            size += (2 + ticks.has_setups(stage)) * int(np.searchsorted(begins, ends).sum())
+    return size

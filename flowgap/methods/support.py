@@ -40,7 +40,11 @@ ENUMERATION = Support(
     sums=True,
 )
 INTERVAL_MODEL = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )

@@ -6,25 +6,23 @@ with no setups need not be told apart, and are one cumulative resource.
 
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import pairwise, permutations
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from flowgap.core.answers.timetable import Timetable
-from flowgap.core.arrays import Ints
-from flowgap.core.data.ticks import UNDATED
-from flowgap.core.objectives.costs import Costs
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import earliest
 from flowgap.core.timing.windows import BARRED, Windows
-from flowgap.models.cp_sat import Values, optimise
+from flowgap.models.cp_sat import Values, integer, optimise
+from flowgap.models.hybrid.circuits import DEPOT, Arcs, add_circuit, queue_along
+from flowgap.models.hybrid.costing import Costing
 from flowgap.models.hybrid.queues import offer
 from flowgap.models.process import Link
 
-_DEPOT = -1
 _Reader = Callable[[Values], list[list[int]]]
 """Reads the queues of some machines from a solution."""
 
@@ -53,16 +51,15 @@ class Builder:
         self.latest = self.windows.latest(problem, ceiling)
         self.queues = [self.rows.job[self.rows.machine == each].tolist() for each in range(len(self.ticks.stage_of))]
         self.operations: list[dict[int, _Operation]] = []  # [stage][job]
-        self.circuits: list[dict[tuple[int, int], cp_model.IntVar]] = []
+        self.circuits: list[Arcs] = []
         self.setups: list[Any] = []  # they add up to the total setup time
         self.ready: list[Any] = self.ticks.release.tolist()
         self.readers = [reader for stage in range(len(self.latest)) for reader in self._stage(stage)]
-        self._minimise(problem.costs)
+        costing = Costing(self.model, self.ready, self.windows.arrivals[-1], self.latest[-1], self.completions)
+        self.model.minimize(costing.total(problem.costs, self.setups))
 
     def integer(self, least: int, most: int, hint: int) -> cp_model.IntVar:
-        variable = self.model.new_int_var(int(least), int(most), "")
-        self.model.add_hint(variable, int(hint))
-        return variable
+        return integer(self.model, least, most, hint)
 
     def _stage(self, stage: int) -> list[_Reader]:
         machines, operations = self.ticks.machines_of(stage), self._operations(stage)
@@ -130,61 +127,15 @@ class Builder:
             self.setups.append(setup)
 
         changeovers = self.ticks.setups[self.ticks.stage_of[machine]]
-        hinted = set(pairwise([_DEPOT, *self.queues[machine], _DEPOT]))
-        arcs = {
-            arc: self.integer(0, 1, arc in hinted) for arc in [(_DEPOT, _DEPOT), *permutations([_DEPOT, *takes], 2)]
-        }
+        arcs = add_circuit(self.model, takes, permutations([DEPOT, *takes], 2), self.queues[machine])
         self.circuits.append(arcs)
-        passed = [(job + 1, job + 1, ~taken) for job, taken in takes.items()]
-        self.model.add_circuit([(a + 1, b + 1, used) for (a, b), used in arcs.items()] + passed)
-        for job, taken in takes.items():
-            self.model.add_implication(taken, ~arcs[_DEPOT, _DEPOT])
-            add_setup(job, int(self.ticks.first_setups[job, machine]) * arcs[_DEPOT, job])
+        for job in takes:
+            add_setup(job, int(self.ticks.first_setups[job, machine]) * arcs[DEPOT, job])
         for a, b in permutations(takes, 2):
             self.model.add(operations[b].begin >= operations[a].end).only_enforce_if(arcs[a, b])
             if changeovers is not None:
                 add_setup(b, int(changeovers[a, b]) * arcs[a, b])
-
-        def read(values: Values) -> list[list[int]]:
-            successor, queue = {a: b for (a, b), used in arcs.items() if values.value(used)}, [_DEPOT]
-            while successor[queue[-1]] != _DEPOT:
-                queue.append(successor[queue[-1]])
-            return [queue[1:]]
-
-        return read
-
-    def _minimise(self, costs: Costs) -> None:
-        total = [costs.setup_rate * setup for setup in self.setups if costs.setup_rate]
-        total += [self._job_cost(job, *numbers) for term in costs.sums for job, numbers in enumerate(term.T.tolist())]
-        total += [
-            rate * self._peak(starts) for starts, rate in zip(costs.peak_starts, costs.peak_rates.tolist(), strict=True)
-        ]
-        self.model.minimize(cp_model.LinearExpr.sum(total))
-
-    def _job_cost(self, job: int, start: int, rate: int, fee: int) -> Any:
-        end, hint = self.ready[job], self.completions[job] - start
-        cost: Any = 0
-        if start >= self.latest[-1, job]:
-            return 0
-        if start < self.windows.arrivals[-1, job]:
-            return fee + rate * (end - start)
-        if fee:
-            is_past = self.integer(0, 1, hint > 0)
-            self.model.add(end <= start).only_enforce_if(~is_past)
-            cost += fee * is_past
-        if rate:
-            excess = self.integer(0, self.latest[-1, job] - start, max(hint, 0))
-            self.model.add(excess >= end - start)
-            cost += rate * excess
-        return cost
-
-    def _peak(self, starts: Ints) -> cp_model.IntVar:
-        least, most, hint = (
-            max((ends - starts).max(), 0) for ends in (self.windows.arrivals[-1], self.latest[-1], self.completions)
-        )
-        peak, pairs = self.integer(least, most, hint), zip(self.ready, starts.tolist(), strict=True)
-        self.model.add_max_equality(peak, [0, *(end - start for end, start in pairs if start < UNDATED)])
-        return peak
+        return lambda values: [queue_along(values, arcs)]
 
 
 def _in_time_order(values: Values, operations: dict[int, _Operation]) -> list[int]:
