@@ -31,8 +31,10 @@ class Evidence(NamedTuple):
     spans: tuple[int, int] = (0, 0)
 
 
-def evident_clash(problem: Problem) -> Evidence | None:
-    return next(_clashes(problem), None)
+def evident_clash(problem: Problem, like: Evidence | None = None) -> Evidence | None:
+    """The first that is found, or the first of the same sort and at the same stage as another."""
+    clashes = _clashes(problem)
+    return next((each for each in clashes if not like or (each.sentence, each.stage) == (like.sentence, like.stage)), None)
 
 
 def with_awaited(ticks: Ticks, jobs: Ints, either_way: bool = False) -> Ints:
@@ -64,7 +66,7 @@ def _too_long_for_any_shift(ticks: Ticks, work: OpenWork) -> Iterator[Evidence]:
         downtimes = [ticks.downtime[machine] for machine in machines]
         longest = [np.diff(each.periods.ravel())[1::2].max() if each and each.cycle else BARRED for each in downtimes]
         times = work.times[:, machines]
-        for job in np.flatnonzero(work.visits[stage] & ((times == INELIGIBLE) | (times > longest)).all(axis=1)):
+        for job in np.flatnonzero(work.visits[stage] & ((times == INELIGIBLE) | (times > longest)).all(axis=1))[:1]:
             best = np.where(times[job] == INELIGIBLE, BARRED, times[job] - longest).argmin()
             sentence = "{job} takes {2} on {place}, which never works for more than {3} without a break."
             yield Evidence(np.array([job]), sentence, stage, machines[best], spans=(times[job, best], longest[best]))
@@ -97,11 +99,11 @@ def _islands(joined: Bools) -> int:
 
 
 def _late_alone(ticks: Ticks, windows: Windows) -> Iterator[Evidence]:
-    """Jobs that wait for no other come first, as they need the fewest words."""
+    """A job that waits for no other is preferred, as it needs the fewest words."""
     ends = windows.arrivals[-1]
     late = np.flatnonzero(ends > ticks.deadline)
-    for job in late[np.argsort(np.isin(late, ticks.after[:, 1]), kind="stable")]:
-        sentence = "{job} cannot be complete before {0}." * bool(ends[job] < BARRED // 2)
+    for job in late[np.lexsort((ends[late], np.isin(late, ticks.after[:, 1])))][:1]:
+        sentence = "{job} cannot be complete before {0}."
         yield Evidence(with_awaited(ticks, np.array([job])), sentence, times=(ends[job], 0))
 
 

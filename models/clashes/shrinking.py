@@ -5,18 +5,17 @@ from collections.abc import Callable
 from itertools import groupby
 
 from flowgap.core.problem.problem import Problem
-from flowgap.models.clashes.pieces import Piece, pieces_of, with_only
+from flowgap.models.clashes.pieces import Piece, with_only
 
 
-def shrunk(problem: Problem, is_refuted: Callable[[Problem], bool], has_time: Callable[[], bool]) -> list[Piece]:
-    """Whole kinds of pieces are dropped first, then halves of what must stay, and so on down to single ones.
+def shrunk(problem: Problem, pieces: list[Piece], is_refuted: Callable[[Problem], bool], has_time: Callable[[], bool]) -> list[Piece]:
+    """Some of `pieces`, which clash. Whole kinds are dropped first, then halves of a kind, down to single ones.
 
     Pieces go only if the shop with just the others is refuted, so the answer is true whenever time runs out. Given the
     time, no single piece of it can go. That may take another round, as a down period can also make a schedule possible.
     """
-    kept = pieces_of(problem)
+    kept = pieces
     chunks = deque(list(kind) for _, kind in groupby(reversed(kept), lambda piece: piece.kind))
-    could_help = any(problem.ticks.downtime)
     needed: list[Piece] = []
     while chunks and has_time():
         chunk = chunks.popleft()
@@ -24,7 +23,7 @@ def shrunk(problem: Problem, is_refuted: Callable[[Problem], bool], has_time: Ca
         others = [piece for piece in kept if piece not in dropped]
         if is_refuted(with_only(problem, others)):
             kept = others
-            if could_help and any(piece.kind in ("down", "calendar") for piece in chunk):
+            if any(piece.kind in ("down", "calendar") for piece in chunk):
                 chunks.extend([piece] for piece in needed)
                 needed = []
         elif len(chunk) > 1:

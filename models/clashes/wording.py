@@ -42,6 +42,9 @@ class Wording:
 
     def clash(self, pieces: Sequence[Piece]) -> str:
         """Such as "A's deadline (9), its release (4) and Oven's down period (5 to 8) cannot all be met"."""
+        dates = [piece for piece in pieces if piece.kind in ("deadline", "release")]
+        if len(dates) <= _MOST_LISTED:  # each job's deadline is then followed by its release
+            pieces = sorted(dates, key=lambda piece: piece.at) + [piece for piece in pieces if piece not in dates]
         phrases, owner = [], None
         for _, members in groupby(pieces, _heading):
             if len(group := list(members)) > _MOST_LISTED and group[0].kind in _SEVERAL:
@@ -59,7 +62,8 @@ class Wording:
         return self._moment(int(ticks) * self.ticks.tick)
 
     def span(self, ticks: int) -> str:
-        return f"{to_number(int(ticks) * self.ticks.tick):.10g} {self.instance.unit or ''}".rstrip()
+        length, unit = to_number(int(ticks) * self.ticks.tick), self.instance.unit or ""
+        return f"{length:.15g} {unit.removesuffix('s' * (length == 1))}".rstrip()
 
     def _moment(self, time: Fraction) -> str:
         if not self.instance.calendar:

@@ -13,6 +13,7 @@ from flowgap.core.timing import earliest
 from flowgap.core.timing.windows import Windows
 from flowgap.models.clashes.evident import evident_clash
 from flowgap.models.clashes.parts import part_of
+from flowgap.models.clashes.pieces import pieces_of
 from flowgap.models.clashes.shrinking import shrunk
 from flowgap.models.clashes.wording import UNNAMED, Wording
 from flowgap.models.cp_sat import Values, search, solver_for
@@ -97,5 +98,5 @@ def _explain(link: Link, problem: Problem, jobs: Ints | None, seconds: float) ->
     """It took so many `seconds` to refute the problem, which may be the part of a shop that has these `jobs`."""
     link.send("refute", UNNAMED, is_final=False)
     allowed = link.share(0.9, at_most=_SECONDS_TO_SHRINK + _PROOFS_TO_SHRINK * seconds)
-    pieces = shrunk(problem, lambda each: _is_refuted(allowed.share(0.3), each), lambda: allowed.remaining > 0.01)
+    pieces = shrunk(problem, pieces_of(problem), lambda each: _is_refuted(allowed.share(0.3), each), lambda: allowed.remaining > 0.01)
     link.send("refute", Wording(problem, jobs).clash(pieces))

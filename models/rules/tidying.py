@@ -94,8 +94,8 @@ class _Timing:
             free = max(self.leave[row - 1] if follows else 0, self.ticks.available[machine], now)
             if (demands := (free, self._arrival(row), self._least_end(row))) != self.placed_for[row]:
                 state = row_after(self.plant, machine, self.job[row - 1]) if follows else machine
-                self.slots[row] = place_late(self.plant, machine, state, self.job[row], *demands)
-                self.placed_for[row] = demands
+                slot = place_late(self.plant, machine, state, self.job[row], *np.array(demands, dtype=np.int64))
+                self.slots[row], self.placed_for[row] = Slot(*map(int, slot)), demands
         if not self.is_kept[row]:
             room = 0 if self.room_from[row] == _NONE else self._taken(self.room_from[row])
             self.leave[row] = max(self.leave[row], self.slots[row].end, room)
