@@ -82,6 +82,8 @@ def isolate(run: "Run", function: str, *arguments: object, ceiling: float = math
             run.board.prove(proved)
         else:
             getattr(run.board, kind)(*found, **figures)
+    if run.board.clash:  # time may have run out before the child could name fewer rules
+        run.board.refute(run.board.clash)
 
 
 def messages(budget: "Budget", seed: int, threads: int, function: str, *arguments: object) -> Iterator[Any]:

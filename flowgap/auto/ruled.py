@@ -4,19 +4,25 @@ from dataclasses import replace
 from functools import partial
 
 from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
+from flowgap.clashes import refute_by_parts, refute_quickly
 from flowgap.core.run import Run
 from flowgap.methods.table import call, call_if_able, serves
 from flowgap.models.process import isolate
-from flowgap.models.size import INTERVALS, arc_count, require_room
+from flowgap.models.size import INTERVALS, require_room, rule_model_size
 
 _PROVABLE = 60
 """The most operations at which CP-SAT has a chance of a proof."""
 _DECIDABLE = 600
 """The most at which it may still find a plan, or show that there is none, where the search has failed."""
+_MEMORY = 0.5
+"""The gigabytes that a model may take in `auto`. A larger one would not get far."""
 
 
 def quick_bound(run: Run) -> None:
-    call_if_able("stage", run)
+    if not run.board.best:
+        refute_quickly(run)
+    if not run.board.clash:
+        call_if_able("stage", run)
 
 
 def solve(run: Run, memory: float = 0) -> None:
@@ -58,9 +64,9 @@ def improve(run: Run) -> None:
 
 
 def cp_sat(run: Run, memory: float) -> None:
-    require_room(run, arc_count(run.problem.ticks), INTERVALS, memory, instead="weave")
+    require_room(run, rule_model_size(run.problem), INTERVALS, memory, instead="weave")
     _warm_start(run)
-    _model(run)
+    _model(run, memory)
 
 
 def _first_plan(run: Run) -> None:
@@ -72,6 +78,8 @@ def _first_plan(run: Run) -> None:
     for turn, share in enumerate((0.02, 0.1), 2):
         if not run.board.best and not run.budget.exhausted:
             call("weave", run.part(share).reseeded(turn))
+    if not run.board.best:
+        refute_by_parts(run.part(0.35), INTERVALS.most_variables(_MEMORY))
     if not run.board.best and _is_within(run, _DECIDABLE):
         _model(run.part(0.4))
 
@@ -90,5 +98,5 @@ def _is_within(run: Run, operations: int) -> bool:
     return int(run.problem.ticks.visits.sum()) <= operations and serves("cp-sat", run.problem)
 
 
-def _model(run: Run) -> None:
-    isolate(run.signed("cp-sat"), "rules.exact:solve", run.problem, run.board.best)
+def _model(run: Run, memory: float = _MEMORY) -> None:
+    isolate(run.signed("cp-sat"), "rules.exact:solve", run.problem, run.board.best, INTERVALS.most_variables(memory))

@@ -34,7 +34,9 @@ class Evidence(NamedTuple):
 def evident_clash(problem: Problem, like: Evidence | None = None) -> Evidence | None:
     """The first that is found, or the first of the same sort and at the same stage as another."""
     clashes = _clashes(problem)
-    return next((each for each in clashes if not like or (each.sentence, each.stage) == (like.sentence, like.stage)), None)
+    return next(
+        (each for each in clashes if not like or (each.sentence, each.stage) == (like.sentence, like.stage)), None
+    )
 
 
 def with_awaited(ticks: Ticks, jobs: Ints, either_way: bool = False) -> Ints:
@@ -114,7 +116,10 @@ def _overloads(problem: Problem, windows: Windows) -> Iterator[Evidence]:
     for stage, visits in enumerate(windows.visits & is_bound):
         machines = ticks.machines_of(stage)
         has_one = visits & ((windows.times[:, machines] < BARRED).sum(axis=1) == 1)
-        groups = [(None, visits), *((m, has_one & (windows.times[:, m] < BARRED)) for m in machines if len(machines) > 1)]
+        groups = [
+            (None, visits),
+            *((m, has_one & (windows.times[:, m] < BARRED)) for m in machines if len(machines) > 1),
+        ]
         for machine, members in groups:
             jobs = np.flatnonzero(members)
             jobs = jobs[np.argsort(latest[stage, jobs], kind="stable")]

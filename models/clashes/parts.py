@@ -28,7 +28,9 @@ def part_of(problem: Problem, jobs: Ints) -> Problem:
     places[jobs] = np.arange(len(jobs))
     has_setups = np.array([ticks.has_setups(stage) for stage in range(len(ticks.setups))])
     is_put_off = _before_any(ticks.visits[:, jobs], has_setups & ~ticks.setup_ahead)
-    firsts, changeovers = zip(*(_shortcuts(ticks, machine, jobs) for machine in range(len(ticks.stage_of))), strict=True)
+    firsts, changeovers = zip(
+        *(_shortcuts(ticks, machine, jobs) for machine in range(len(ticks.stage_of))), strict=True
+    )
     part = replace(
         ticks,
         times=ticks.times[jobs],

@@ -23,8 +23,14 @@ ALL = -1
 _MOST_PAIRS = 200
 
 _FIELDS: dict[str, int] = {
-    **{"deadline": UNDATED, "release": 0, "min_wait": 0, "max_wait": UNLIMITED, "buffer": UNLIMITED},
-    **{"unbroken": False, "no_idle": False, "available": 0},
+    "deadline": UNDATED,
+    "release": 0,
+    "min_wait": 0,
+    "max_wait": UNLIMITED,
+    "buffer": UNLIMITED,
+    "unbroken": False,
+    "no_idle": False,
+    "available": 0,
 }
 """The arrays of `Ticks` whose every entry is a piece, each with the value that asks for nothing."""
 

@@ -8,7 +8,9 @@ from flowgap.core.problem.problem import Problem
 from flowgap.models.clashes.pieces import Piece, with_only
 
 
-def shrunk(problem: Problem, pieces: list[Piece], is_refuted: Callable[[Problem], bool], has_time: Callable[[], bool]) -> list[Piece]:
+def shrunk(
+    problem: Problem, pieces: list[Piece], is_refuted: Callable[[Problem], bool], has_time: Callable[[], bool]
+) -> list[Piece]:
     """Some of `pieces`, which clash. Whole kinds are dropped first, then halves of a kind, down to single ones.
 
     Pieces go only if the shop with just the others is refuted, so the answer is true whenever time runs out. Given the

@@ -134,7 +134,9 @@ def _heading(piece: Piece) -> tuple[object, ...]:
 
 def _some(jobs: list[str]) -> str:
     shown = 2 * _MOST_LISTED
-    return _listed(jobs if len(jobs) <= shown else [*jobs[:_MOST_LISTED], counted(len(jobs) - _MOST_LISTED, "more job")])
+    return _listed(
+        jobs if len(jobs) <= shown else [*jobs[:_MOST_LISTED], counted(len(jobs) - _MOST_LISTED, "more job")]
+    )
 
 
 def _listed(words: Sequence[str]) -> str:

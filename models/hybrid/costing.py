@@ -14,7 +14,7 @@ from flowgap.models.cp_sat import integer
 
 @dataclass(frozen=True)
 class Costing:
-    """The jobs' `completions` in a model, which lie from `earliest` to `latest`, and are `hinted` if there is a start."""
+    """The jobs' `completions` in a model lie from `earliest` to `latest`, and are `hinted` if there is a start."""
 
     model: cp_model.CpModel
     completions: Sequence[Any]

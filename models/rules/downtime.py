@@ -1,7 +1,7 @@
 """Down periods: each time of an operation is tied to the working time that its machine has had by then.
 
-A time is before each period or past it, and the two clocks differ by the periods that are past. Where the periods repeat,
-a far time is a whole number of cycles and a near one, so that a long horizon does not make the model larger.
+A time is before each period or past it, and the two clocks differ by the periods that are past. Where they repeat, a far
+time is a whole number of cycles and a near one, so that a long horizon does not make the model larger.
 """
 
 from typing import Any
@@ -50,7 +50,9 @@ def _tie(frame: Frame, each: Operation, machines: list[int], time: Any, worked: 
             _among_periods(frame, downtime, range(until), near, near - near_worked, taken, {})
 
 
-def _among_periods(frame: Frame, downtime: Downtime, span: range, time: Any, lost: Any, taken: Any, pasts: _Pasts) -> None:
+def _among_periods(
+    frame: Frame, downtime: Downtime, span: range, time: Any, lost: Any, taken: Any, pasts: _Pasts
+) -> None:
     """If `taken`, the `time`, which lies in `span`, is in no period, and those before it take `lost` in all."""
     model, periods = frame.model, downtime.until(span.stop)
     sums = np.append(0, np.cumsum(np.diff(periods))).tolist()

@@ -59,7 +59,7 @@ class _Solving:
         return self.room is None or rule_model_size(self.problem, latest=latest) <= self.room
 
     def find_first(self, link: Link) -> bool | None:
-        """Whether there is a schedule; None if a limit came first. Only the sound horizon can show that there is none."""
+        """Whether there is a schedule; None if a limit came first. No short horizon can show that there is none."""
         if (self.windows.arrivals[-1] > np.minimum(self.problem.ticks.deadline, self.problem.horizon)).any():
             return False
         for horizon in short_horizons(self.problem, self.windows, None):
@@ -70,7 +70,7 @@ class _Solving:
         return self.attempt(link, None, any_will_do=True)
 
     def attempt(self, link: Link, horizon: int | None, any_will_do: bool = False) -> bool | None:
-        """Whether some schedule that is no worse than the best ends by the `horizon`. Without one, bounds are posted."""
+        """Whether a schedule no worse than the best ends by the `horizon`. Bounds are posted only without one."""
         if not (link.remaining and self.has_room(horizon)):
             return None
         frame = building.build(self.problem, self.windows, latest_ends(self.problem, self.windows, self.best, horizon))
@@ -98,5 +98,10 @@ def _explain(link: Link, problem: Problem, jobs: Ints | None, seconds: float) ->
     """It took so many `seconds` to refute the problem, which may be the part of a shop that has these `jobs`."""
     link.send("refute", UNNAMED, is_final=False)
     allowed = link.share(0.9, at_most=_SECONDS_TO_SHRINK + _PROOFS_TO_SHRINK * seconds)
-    pieces = shrunk(problem, pieces_of(problem), lambda each: _is_refuted(allowed.share(0.3), each), lambda: allowed.remaining > 0.01)
+    pieces = shrunk(
+        problem,
+        pieces_of(problem),
+        lambda each: _is_refuted(allowed.share(0.3), each),
+        lambda: allowed.remaining > 0.01,
+    )
     link.send("refute", Wording(problem, jobs).clash(pieces))

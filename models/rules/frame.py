@@ -105,7 +105,9 @@ class Frame:
             times = np.array([rows.setup_start[row], rows.start[row], rows.end[row]])
             begin, start, end = (
                 Moment(model.new_constant(time), model.new_constant(worked))
-                for time, worked in zip(times.tolist(), self.windows.clocks[machine].reading(times).tolist(), strict=True)
+                for time, worked in zip(
+                    times.tolist(), self.windows.clocks[machine].reading(times).tolist(), strict=True
+                )
             )
             leave = integer(model, least_leave, least_leave if is_kept else max(least_leave, self.latest[-1, job]))
             taken, takes = start.time if ticks.setup_ahead[stage] else begin.time, {machine: model.new_constant(1)}

@@ -35,6 +35,6 @@ def latest_ends(problem: Problem, windows: Windows, start: Incumbent | None, hor
 
 
 def listed_until(downtime: Downtime, last: int) -> int:
-    """For times up to `last`, a model lists the periods before this one. Any later ones repeat the last cycle of those."""
+    """For times up to `last`, a model lists the periods before this one. Later ones repeat their last cycle."""
     is_far = downtime.cycle and last > downtime.settled + 3 * downtime.cycle
     return downtime.settled + downtime.cycle if is_far else last + 1

@@ -74,7 +74,7 @@ class _Timing:
         return self.rows
 
     def _share_out_buffer(self, here: Ints, stage: int) -> None:
-        """With room for b jobs, the k-th to leave waits for the (k − b)-th to be taken. None blocks if there is room."""
+        """With room for b jobs, the k-th to leave waits for the (k − b)-th to be taken. None blocks needlessly."""
         rows, room, following = self.rows, self.ticks.buffer[stage], self.next[here]
         taken = np.where(self.ticks.setup_ahead[self.stage], rows.start, rows.setup_start)[following]
         leave = rows.leave[here]
