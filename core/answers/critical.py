@@ -11,7 +11,7 @@ from itertools import groupby
 import numpy as np
 
 from flowgap.core.answers.holds import NONE, Holds
-from flowgap.core.answers.result import Result
+from flowgap.core.answers.result import Result, schedule_in
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
@@ -41,7 +41,7 @@ def critical_blocks(schedule: Schedule | Result) -> list[Block]:
     The path may span down periods and least waits, and pass to a job that comes `after` another. It leads back to an
     earlier stage where a job may not wait or blocks its machine, and to an earlier job on a machine that may not idle.
     """
-    schedule = schedule.schedule if isinstance(schedule, Result) else schedule
+    schedule = schedule_in(schedule) if isinstance(schedule, Result) else schedule
     if not isinstance(schedule, Schedule):
         raise InputError(f"critical_blocks takes a Schedule or a Result, not a {type(schedule).__name__}.")
     timetable, instance, blocks = timetable_of(schedule), schedule.instance, []
