@@ -116,10 +116,7 @@ def read_json(path: Path, text: str, context: Context | None = None) -> Instance
         if part.setups is not None and part.family_setups:
             raise fault_at(str(path), text, [*steps, "family_setups"], "give these or setups, not both")
     jobs = [Job(**_given(job)) for job in file.jobs]
-    stages = [
-        Stage(**_given(stage) | {"machines": [Machine(**_given(machine)) for machine in stage.machines]})
-        for stage in file.stages
-    ]
+    stages = [Stage(**_given(stage)) for stage in file.stages]
     try:
         context = context or Context()
         calendar = context.calendar(file.calendar.model_dump(exclude_none=True) if file.calendar else {})
@@ -133,6 +130,8 @@ def _given(record: Record) -> dict[str, Any]:
     fields = {key: value for key, value in record if value is not None}
     if "family_setups" in fields:
         fields["setups"] = FamilySetups(**dict(fields.pop("family_setups")))
+    if "machines" in fields:
+        fields["machines"] = [Machine(**_given(machine)) for machine in fields["machines"]]
     if "calendar" in fields:
         fields["calendar"] = dict(fields["calendar"])
     return fields

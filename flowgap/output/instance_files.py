@@ -10,7 +10,7 @@ import numpy as np
 
 from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.fields import quantities
-from flowgap.core.data.parts import Job, Stage
+from flowgap.core.data.parts import Job, Machine, Stage
 from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, machine_names
@@ -75,7 +75,8 @@ def _fields(instance: Instance) -> Iterator[tuple[str, Any]]:
     for key, quantity in quantities(Job).items():
         yield f"{quantity.label}s", np.array([getattr(job, key) for job in instance.jobs], dtype=np.float64)
     yield "jobs that come after others", [job.after for job in instance.jobs]
-    for part in (part for stage in instance.stages for part in (stage, *stage.machines)):
+    parts: list[Stage | Machine] = [*instance.stages, *(each for stage in instance.stages for each in stage.machines)]
+    for part in parts:
         numbers = quantities(type(part))
         for key in (each.name for each in fields(part) if each.name not in ("name", "machines")):
             value = getattr(part, key)

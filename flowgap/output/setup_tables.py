@@ -50,18 +50,20 @@ def _groups(of_jobs: Sequence[str]) -> _Groups:
 
 
 def _parts(instance: Instance) -> Iterator[tuple[Stage, Stage | Machine]]:
-    return ((stage, part) for stage in instance.stages for part in (stage, *stage.machines))
+    for stage in instance.stages:
+        yield stage, stage
+        yield from ((stage, machine) for machine in stage.machines)
 
 
 def _by_group(instance: Instance, groups: _Groups) -> _Rows:
     """First setups, and the changeovers that are a matrix of jobs."""
-    rows, jobs = [[*_HEAD, *groups]], list(groups.values())
-    for stage in instance.stages:
-        firsts = (machine for machine in stage.machines if machine.first_setups is not None)
-        rows += [[stage.name, each.name, FIRST, *np.asarray(each.first_setups)[jobs].tolist()] for each in firsts]
-        for part in (stage, *stage.machines):
-            if isinstance(part.setups, np.ndarray):
-                rows += [[*_keys(stage, part), name, *_cells(part.setups[j, jobs])] for name, j in groups.items()]
+    rows: _Rows = [[*_HEAD, *groups]]
+    jobs = list(groups.values())
+    for stage, part in _parts(instance):
+        if isinstance(part, Machine) and part.first_setups is not None:
+            rows.append([*_keys(stage, part), FIRST, *np.asarray(part.first_setups)[jobs].tolist()])
+        if isinstance(part.setups, np.ndarray):
+            rows += [[*_keys(stage, part), name, *_cells(part.setups[j, jobs])] for name, j in groups.items()]
     return rows
 
 

@@ -60,7 +60,9 @@ def study(
     The progress bar shows on a terminal and in a notebook, unless `progress` says otherwise.
     """
     shares = list(lambda_) if isinstance(lambda_, Iterable) else [lambda_]
-    subjects = design.subjects(instances, RuleOptions(**rules | ({"buffer": 0} if shop == BLOCKING else {})))
+    if shop == BLOCKING:  # the store is to hold the instances that are solved
+        rules["buffer"] = 0
+    subjects = design.subjects(instances, RuleOptions(**rules))
     cases = [(each, Problem.of(each.instance, shop, objective, share)) for each in subjects for share in shares]
     threads, workers = _threads_and_workers(threads, workers, local=scheduler is None)
     budget = design.Limits(time_limit, time_factor, iterations, threads, ties.named(then))

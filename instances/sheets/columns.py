@@ -1,5 +1,6 @@
 """Which column of a table holds what, and the jobs' own fields."""
 
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 from flowgap.core.errors import InputError
@@ -113,7 +114,7 @@ def require(table: Table, found: dict[str, int], *wanted: str) -> None:
 
 
 def one_spelling(table: Table, names: Sequence[str], known: Iterable[str] = ()) -> list[str]:
-    """Names that differ only in letter case or spaces are one: as it is `known` elsewhere, or else as first written."""
+    """Names that differ only in case, spaces or Unicode form are one: as `known` elsewhere, or as first written."""
     spellings, exact = dict[str, str](), dict.fromkeys(known)
     if table.context.exact:
         return list(names)
@@ -125,7 +126,7 @@ def one_spelling(table: Table, names: Sequence[str], known: Iterable[str] = ()) 
 
 
 def _folded(name: str) -> str:
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, int], carried: Sequence[int]) -> None:

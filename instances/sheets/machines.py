@@ -54,5 +54,6 @@ def _own_hours(draft: Draft, table: Table, row: int, found: dict[str, int], mach
         try:
             hours |= own_hours({key: given}, f"machine {machine!r}", draft.ledger.calendar) or {}
         except InputError as error:
-            raise InputError(f"{table.grid.place(row, column)}: {error}") from None
+            advice = f"If this column is no rule, say --column ignore={table.name(column)}."
+            raise InputError(f"{table.grid.place(row, column)}: {error} {advice}") from None
     return hours or None
