@@ -18,7 +18,7 @@ from flowgap.solving import solve
 
 _MOST_SHRINKS = 3000
 _BUDGET = {"iterations": 100, "threads": 1}
-_SEARCH_ITERATIONS = 3000
+_SEARCH_ITERATIONS = 300
 
 
 @dataclass(frozen=True)
