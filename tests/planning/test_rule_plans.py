@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
+from plans_in_order import result_in_order, same_times
 
 import flowgap
 from flowgap import Calendar, InputError, Instance, Job, Machine, Stage
@@ -12,7 +13,6 @@ from flowgap.output.plan_tables import workbook
 from flowgap.output.workbooks import to_xlsx
 
 from command_line import flowgap_command
-from plans_in_order import result_in_order, same_times
 from ruled_plan import bakery
 from ruled_shops import any_mix, ruled_shop
 
