@@ -79,9 +79,9 @@ class Timetable:
         places = [f'"stage": {dumps(stage)}, "machine": {dumps(name)}' for stage, name in machine_names(instance)]
         times = {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in self.time_keys}
         dates = {key: [f'"{each.isoformat()}"' for each in column.tolist()] for key, column in self.dates().items()}
-        line = '{"job": %s, %s' + "".join(f', "{key}": %s' for key in times | dates) + "}"
+        line = between + '{"job": %s, %s' + "".join(f', "{key}": %s' for key in times | dates) + "}"
         names = [jobs[job] for job in rows.job.tolist()], [places[machine] for machine in rows.machine.tolist()]
-        lines = ",".join(between + line % row for row in zip(*names, *(times | dates).values(), strict=True))
+        lines = ",".join(map(line.__mod__, zip(*names, *(times | dates).values(), strict=True)))
         timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
         head = dumps({key: value for key, value in timing.items() if value} | {"sequence": self.sequence})
         return f'{head[:-1]},{between}"operations": [{lines}]}}'

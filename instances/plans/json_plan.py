@@ -1,6 +1,7 @@
 """The plan as JSON. Its value, bound, statistics and dates are not trusted, only its sequence and its numbers."""
 
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -54,26 +55,27 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
         Row(f"{place}, entry {i} of the operations", *(each.job, each.stage, each.machine))
         for i, each in enumerate(operations, 1)
     ]
-    clock, scale = _clock(plan, instance), Fraction(1)
+    clock, scale = _clock(plan, instance, place), Fraction(1)
     if plan.unit and instance.unit:
         scale = Fraction(length_of(unit_named(plan.unit), clock), unit_length(instance))
 
     def column(key: str) -> Times:
-        numbers = np.array([getattr(each, key) for each in operations], dtype=np.float64)
+        numbers = np.array([np.nan if time is None else time for time in map(attrgetter(key), operations)])
         return Times.of_numbers(instance, numbers, lambda i: f"{place}: operations[{i}].{key}", scale)
 
     is_other = clock_calendar(instance) not in (None, clock)
     return Stated(plan.sequence, rows, list(map(column, KEYS)), goal, clock=clock if is_other else None)
 
 
-def _clock(plan: _Plan, instance: Instance) -> Calendar | None:
+def _clock(plan: _Plan, instance: Instance, place: str) -> Calendar | None:
     """The hours in which the plan's clock runs. Version 1 knew only working time."""
     if not plan.calendar:
         return None
-    calendar, clock = (
-        plan.calendar.calendar(),
-        plan.clock or (WORKING if plan.format_version == 1 else clock_of(instance)),
-    )
+    try:
+        calendar = plan.calendar.calendar()
+    except InputError as error:
+        raise InputError(f"{place}, at calendar: {error}") from None
+    clock = plan.clock or (WORKING if plan.format_version == 1 else clock_of(instance))
     return Calendar(calendar.start) if clock == ELAPSED else calendar
 
 

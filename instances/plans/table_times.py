@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from datetime import datetime
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from flowgap.core.arrays import Array
 from flowgap.core.data.calendar import SECOND, Calendar, length_of, spans_of, working_time
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance, clock_calendar, unit_length
+from flowgap.core.problem.instance import Instance, clock_calendar, ticks_of, unit_length
 from flowgap.instances.plans.stated import Row, Stated
 from flowgap.instances.plans.times import KEYS, REQUIRED, Times
 from flowgap.instances.sheets import spellings, titles
@@ -20,6 +21,7 @@ from flowgap.instances.sheets.tables import Table
 Sheet = tuple[Table, dict[str, int]]
 """A table, and its column for each role."""
 
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _VERBS = {"start": "starts", "end": "ends", "setup_start": "starts its setup"}
 
 
@@ -30,7 +32,27 @@ def with_times(instance: Instance, sheets: Sequence[Sheet], rows: Sequence[Row],
         return Stated(None, rows, [_numbers(instance, sheets, "setup", rows), *dates], conflicts=conflicts, dated=True)
     clock = _clock_of_numbers(instance, sheets, summary)
     scale = Fraction(length_of(str(instance.unit), clock), unit_length(instance)) if clock else Fraction(1)
-    return Stated(None, rows, [_numbers(instance, sheets, key, rows, scale) for key in KEYS], clock=clock)
+    times = [_numbers(instance, sheets, key, rows, scale) for key in KEYS]
+    _refuse_day_numbers(instance, times[1], times[2], rows)
+    return Stated(None, rows, times, clock=clock)
+
+
+def _refuse_day_numbers(instance: Instance, starts: Times, ends: Times, rows: Sequence[Row]) -> None:
+    """A date that has lost its format is a count of days. Read in a shorter unit, it leaves no time for the work."""
+    if not (instance.calendar and rows):
+        return
+    begins, finishes = (each.counts * float(each.step) for each in (starts, ends))
+    days = begins - (instance.calendar.start - _SPREADSHEET_EPOCH).days
+    if (np.abs(days) < 3660).all() and (finishes - begins).sum() < _least_work(instance) / 2:
+        raise InputError(
+            f"{rows[0].place}: the start, {begins[0]:g}, looks like a date that a spreadsheet shows as a number. "
+            "Format the times as dates."
+        )
+
+
+def _least_work(instance: Instance) -> float:
+    times, firsts = instance.times.astype(np.float64), ticks_of(instance).first_machines
+    return float(np.nansum(np.fmin.reduceat(times, firsts, axis=1)))
 
 
 def _cells(sheets: Sequence[Sheet], key: str, kind: str) -> list[Any]:

@@ -7,13 +7,13 @@ import runpy
 
 import numpy as np
 import pytest
-from plans_in_order import as_listed, result_in_order
 
 import flowgap
 from flowgap import Calendar, FamilySetups, Instance, Job, Machine, Stage
 from flowgap.core.checking.rules import CHECKED
 from flowgap.core.rules.registry import RULES
 
+from plans_in_order import as_listed, result_in_order
 from ruled_plan import year_of_shifts
 from ruled_shops import any_mix, instance_of, ruled_document
 from shared_data import SHARED, needs_shared

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from plans_in_order import result_in_order
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
@@ -11,6 +10,7 @@ from flowgap.core.answers.critical import critical_rows
 from flowgap.core.answers.holds import NONE, Holds
 from flowgap.core.answers.schedule import timetable_of
 
+from plans_in_order import result_in_order
 from ruled_shops import any_mix, ruled_shop
 
 

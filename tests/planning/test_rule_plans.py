@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from plans_in_order import result_in_order, same_times
 
 import flowgap
 from flowgap import Calendar, InputError, Instance, Job, Machine, Stage
@@ -13,6 +12,7 @@ from flowgap.output.plan_tables import workbook
 from flowgap.output.workbooks import to_xlsx
 
 from command_line import flowgap_command
+from plans_in_order import result_in_order, same_times
 from ruled_plan import bakery
 from ruled_shops import any_mix, ruled_shop
 
@@ -162,3 +162,12 @@ def test_a_result_with_no_schedule_is_saved_only_as_json_and_is_no_plan(status, 
         outcome = flowgap_command(*arguments)
         assert outcome.status == 2
         assert f"holds no schedule: its status is {status}" in " ".join(outcome.err.split())
+
+
+def test_dates_that_have_lost_their_format_are_not_read_as_hours(tmp_path):
+    shop, path = Instance([Job("A")], [Stage([Machine([6])])], unit="hours", calendar=DAYS), tmp_path / "plan.csv"
+    path.write_text("job,machine,start,end\nA,M1,46391.5,46391.75")
+    with pytest.raises(InputError, match=r"line 2: the start, 46391.5, looks like a date"):
+        flowgap.check(shop, path)
+    path.write_text("job,machine,start,end\nA,M1,46391.5,46397.5")
+    assert flowgap.check(shop, path).feasible
