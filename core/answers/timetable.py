@@ -77,11 +77,18 @@ class Timetable:
         dumps, instance, rows = partial(json.dumps, ensure_ascii=ascii_only), self.instance, self.operations
         jobs = list(map(dumps, instance.job_names))
         places = [f'"stage": {dumps(stage)}, "machine": {dumps(name)}' for stage, name in machine_names(instance)]
-        times = {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in self.time_keys}
-        dates = {key: [f'"{each.isoformat()}"' for each in column.tolist()] for key, column in self.dates().items()}
-        line = between + '{"job": %s, %s' + "".join(f', "{key}": %s' for key in times | dates) + "}"
-        names = [jobs[job] for job in rows.job.tolist()], [places[machine] for machine in rows.machine.tolist()]
-        lines = ",".join(map(line.__mod__, zip(*names, *(times | dates).values(), strict=True)))
+        times = [from_units(column, self.ticks.tick).tolist() for column in rows[2:5]]
+        others = {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in self.time_keys[3:]}
+        others |= {key: [f'"{each.isoformat()}"' for each in column.tolist()] for key, column in self.dates().items()}
+        form = "".join(f', "{key}": {{}}' for key in others)
+        rests = map(form.format, *others.values()) if others else [""] * len(rows.job)
+        lines = ",".join(
+            f'{between}{{"job": {jobs[job]}, {places[machine]}, '
+            f'"setup": {setup}, "start": {start}, "end": {end}{rest}}}'
+            for job, machine, setup, start, end, rest in zip(
+                rows.job.tolist(), rows.machine.tolist(), *times, rests, strict=True
+            )
+        )
         timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
         head = dumps({key: value for key, value in timing.items() if value} | {"sequence": self.sequence})
         return f'{head[:-1]},{between}"operations": [{lines}]}}'

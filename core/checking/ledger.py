@@ -96,7 +96,7 @@ class Ledger:
             matrix: Any = shared if own is None else own
             if matrix is not None:
                 given[rows[1:]] = matrix[self.job[rows[:-1]], self.job[rows[1:]]]
-        return given
+        return np.asarray(given)
 
     @cached_property
     def needed_setups(self) -> Array:
@@ -106,7 +106,7 @@ class Ledger:
     @cached_property
     def begins(self) -> Array:
         """[row] When the machine begins with it. Where nothing can pause, the setup that is needed says so."""
-        return np.where(self.may_pause, self.setup_start, self.start - self.needed_setups)
+        return np.asarray(np.where(self.may_pause, self.setup_start, self.start - self.needed_setups))
 
     @cached_property
     def taken(self) -> Array:

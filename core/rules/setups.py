@@ -19,10 +19,11 @@ def in_queues(ticks: Ticks, jobs: Ints, machines: Ints) -> Ints:
     return setups
 
 
-def needed_by(rows: Operations, ticks: Ticks, order: Ints) -> Ints:
-    """The setup that each needs after the one before it on its machine. At one instant, `order` decides."""
+def needed_by(rows: Operations, ticks: Ticks, order: Ints | None) -> Ints:
+    """The setup that each needs after the one before it on its machine. At one instant, any `order` decides."""
     rank, needed = np.zeros(len(ticks.due), dtype=np.int64), np.empty_like(rows.job)
-    rank[order] = np.arange(len(order))
+    if order is not None:
+        rank[order] = np.arange(len(order))
     queues = np.lexsort((rank[rows.job], rows.end, rows.start, rows.machine))
     needed[queues] = in_queues(ticks, rows.job[queues], rows.machine[queues])
     return needed

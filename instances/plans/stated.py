@@ -25,7 +25,7 @@ from flowgap.core.problem.instance import (
     ticks_of,
     unit_length,
 )
-from flowgap.core.rules.setups import in_queues
+from flowgap.core.rules.setups import needed_by
 from flowgap.instances.plans.other_clocks import carried_over
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.times import UNSTATED, Times, common_step
@@ -78,7 +78,7 @@ class Stated:
         rows = Operations(jobs, machines, *(each.in_ticks(ticks.tick) for each in times))
         order = _implied_order(instance, rows) if self.sequence is None else job_order(instance, self.sequence)
         is_hybrid = shop == "hybrid" or len(ticks.stage_of) > len(ticks.setups)
-        needed = _needed_setups(rows, ticks, None if is_hybrid and needs_format_2(instance) else order)
+        needed = needed_by(rows, ticks, None if is_hybrid and needs_format_2(instance) else order)
         setups = np.where(rows.setup == UNSTATED, needed, rows.setup)
         # A setup that is stated only by its length does not pause, except that among dates it skips the breaks.
         breaks = _breaks(instance, ticks) if self.dated else []
@@ -91,16 +91,6 @@ class Stated:
             leave=np.where(rows.leave == UNSTATED, rows.end, rows.leave),
         )
         return Timetable(instance, order, whole, ticks)
-
-
-def _needed_setups(rows: Operations, ticks: Ticks, order: Ints | None) -> Ints:
-    """Operations at one instant count in the `order` of their jobs, or with none as they are listed."""
-    rank, needed = np.zeros_like(ticks.due), np.empty_like(rows.job)
-    if order is not None:
-        rank[order] = np.arange(len(order))
-    queues = np.lexsort((rank[rows.job], rows.end, rows.start, rows.machine))
-    needed[queues] = in_queues(ticks, rows.job[queues], rows.machine[queues])
-    return needed
 
 
 def _breaks(instance: Instance, ticks: Ticks) -> list[Downtime | None]:

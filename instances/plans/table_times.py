@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -16,12 +15,12 @@ from flowgap.core.problem.instance import Instance, clock_calendar, ticks_of, un
 from flowgap.instances.plans.stated import Row, Stated
 from flowgap.instances.plans.times import KEYS, REQUIRED, Times
 from flowgap.instances.sheets import spellings, titles
+from flowgap.instances.sheets.ledger import is_date_as_number
 from flowgap.instances.sheets.tables import Table
 
 Sheet = tuple[Table, dict[str, int]]
 """A table, and its column for each role."""
 
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _VERBS = {"start": "starts", "end": "ends", "setup_start": "starts its setup"}
 
 
@@ -42,8 +41,7 @@ def _refuse_day_numbers(instance: Instance, starts: Times, ends: Times, rows: Se
     if not (instance.calendar and rows):
         return
     begins, finishes = (each.counts * float(each.step) for each in (starts, ends))
-    days = begins - (instance.calendar.start - _SPREADSHEET_EPOCH).days
-    if (np.abs(days) < 3660).all() and (finishes - begins).sum() < _least_work(instance) / 2:
+    if is_date_as_number(begins.min(), instance.calendar) and (finishes - begins).sum() < _least_work(instance) / 2:
         raise InputError(
             f"{rows[0].place}: the start, {begins[0]:g}, looks like a date that a spreadsheet shows as a number. "
             "Format the times as dates."

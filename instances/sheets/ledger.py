@@ -64,7 +64,7 @@ class Ledger:
         if type(cell) in (int, float) or (isinstance(cell, str) and spellings.numbers(cell)):
             amount = reader.number(row, column)
             may_be_date = moment and not unit and not self.context.exact
-            if may_be_date and calendar and _is_date_as_number(amount, calendar):
+            if may_be_date and calendar and is_date_as_number(amount, calendar):
                 advice = "Write it as 2027-01-04, or put the unit in the title"
                 raise reader.fault(row, column, f"looks like a date that has become a number. {advice}")
             if not unit and amount and kind not in self._bare_kinds:
@@ -130,7 +130,7 @@ class Ledger:
         return unit
 
 
-def _is_date_as_number(amount: float, calendar: Calendar) -> bool:
+def is_date_as_number(amount: float, calendar: Calendar) -> bool:
     """A spreadsheet's count of days, digits such as 20270104, or seconds since 1970, near the start."""
     start = calendar.start
     forms = (
