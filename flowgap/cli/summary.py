@@ -59,7 +59,7 @@ def _no_schedule(result: Result) -> _Rows:
     message: _Rows = [("", result.message)] if result.message else []
     if result.status == "infeasible":
         return [("status", _INFEASIBLE), *message]
-    rows: _Rows = [("status", "unknown: no valid schedule was found, but there may be one"), *message]
+    rows: _Rows = [("status", "unknown: there may be a schedule"), *message]
     return rows + _objective(result, f"at least {result.bound}{_credit(result)}") * (result.bound > 0)
 
 

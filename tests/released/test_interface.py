@@ -26,7 +26,11 @@ def python_names():
         if inspect.isfunction(thing := getattr(flowgap, name)):
             yield from arguments(name, thing)
         elif not issubclass(thing, Exception):
-            yield from arguments(name, thing) if name in ("Instance", "Job", "Machine", "Stage", "Calendar") else ()
+            yield from (
+                arguments(name, thing)
+                if name in ("Instance", "Job", "Machine", "Stage", "Calendar", "FamilySetups")
+                else ()
+            )
             fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
             for member in {*fields, *dir(thing)} - set(dir(tuple)):
                 if not member.startswith("_"):

@@ -80,3 +80,11 @@ def test_a_study_store_opens_whole_and_takes_more_runs(tmp_path):
     flowgap.study("ta001", "palmer", db=db)
     assert len(flowgap.open_study(db).runs) == 4
     assert repr(flowgap.open_study(db)).startswith("Study(4 runs, 1 instance,"), "ta001 has another digest now"
+
+
+def test_a_store_of_shops_with_rules_opens_whole(tmp_path):
+    study = flowgap.open_study(shutil.copy(SAMPLES.with_name("version_2") / "study.db", tmp_path))
+    solved, refuted, undecided = map(study.result, (1, 2, 3))
+    assert (solved.value, solved.clock, refuted.status, undecided.status) == (30, "elapsed", "infeasible", "unknown")
+    assert solved.schedule.to_frame().set_index(["job", "stage"])["leave"]["Bun", "Mix"] == 27
+    assert "WO17" in refuted.message
