@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.prices.paths import DELAY, START
+from flowgap.bounds.prices.paths import DELAY
 from flowgap.bounds.prices.rounds import Rounds
 from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels.compiler import inlined, kernel
@@ -83,7 +83,7 @@ def ascend(rounds: Rounds, start: Tariff, steps: Steps, budget: Budget, most: in
         factor, weight = steps.shrinking**progress, 1 / max(_REMEMBERED * count, 1)
         _step_prices(prices, steps.brief * factor, steps.lasting * factor, weight, pyramid)
         _step_tolls(tolls.reshape(4, -1), steps.toll * factor, weight)
-        _note_paths(rounds.paths, begins, delays, spreads, weight)
+        _note_paths(rounds.paths, rounds.BEGINS, begins, delays, spreads, weight)
     return Ascended(
         Tariff(prices[_MEAN].copy(), tolls[_MEAN].copy()),
         begins,
@@ -103,10 +103,10 @@ def _progress(budget: Budget, most: int) -> Iterator[float]:
 
 
 @kernel
-def _note_paths(paths: Ints, begins: Floats, delays: Floats, spreads: Floats, weight: float) -> None:
+def _note_paths(paths: Ints, column: int, begins: Floats, delays: Floats, spreads: Floats, weight: float) -> None:
     for job, path in enumerate(paths):
         for stage in range(len(path) - 1):
-            begins[job, stage] += weight * (path[stage, START] - begins[job, stage])
+            begins[job, stage] += weight * (path[stage, column] - begins[job, stage])
         delays[job] += weight * (path[-1, DELAY] - delays[job])
         spreads[job] += weight * (abs(path[-1, DELAY] - delays[job]) - spreads[job])
 

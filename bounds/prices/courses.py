@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.prices.market import BLOCKS, Grid
+from flowgap.bounds.prices.market import BLOCKS, Grid, block_of
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels.compiler import inlined, kernel
 
@@ -70,11 +70,13 @@ def find_courses(grid: Grid, prices: Array, courses: Courses) -> int:
 
 @kernel
 def _earn(grid: Grid, machine: int, prices: Array, rewards: Ints, earned: Ints, came_from: Array) -> None:
-    count, block_length, opens = len(prices), grid.cells // BLOCKS, min(grid.opens[machine], grid.cells)
+    count, block, opens = len(prices), 0, min(grid.opens[machine], grid.cells)
     times, costs = grid.changeovers[machine], grid.changeover_costs[machine]
     earned[:, : opens + 1] = _IMPOSSIBLE
     for cell in range(opens, grid.cells):
-        block = cell // block_length
+        previous = block
+        while cell >= grid.edges[machine, block + 1]:  # a machine may be down for whole blocks
+            block += 1
         for family in range(count):
             entering = -costs[count, family] if cell - times[count, family] >= opens else _IMPOSSIBLE
             source = count
@@ -85,7 +87,9 @@ def _earn(grid: Grid, machine: int, prices: Array, rewards: Ints, earned: Ints, 
                 if through > entering and before != family:
                     entering, source = through, before
             entering += rewards[family, ON_ENTERING, block]
-            staying = earned[family, cell] + rewards[family, ON_STAYING, block] * (cell == block * block_length)
+            staying = earned[family, cell]
+            for begun in range(previous + 1, block + 1):
+                staying += rewards[family, ON_STAYING, begun]
             earned[family, cell + 1] = max(staying, entering) + prices[family, cell]
             came_from[family, cell] = family if staying >= entering else source
 
@@ -93,7 +97,7 @@ def _earn(grid: Grid, machine: int, prices: Array, rewards: Ints, earned: Ints, 
 @inlined
 def _trace(grid: Grid, machine: int, courses: Courses, held: Array, visits: Ints) -> int:
     """Follow the best course back from the end, and return what it earns. An idle machine earns 0."""
-    count, block_length, most = len(held), grid.cells // BLOCKS, 0
+    count, most = len(held), 0
     family, cell, last = count, grid.cells - 1, grid.cells - 1
     for each in range(count):
         if courses.earned[each, -1] > most:
@@ -102,9 +106,10 @@ def _trace(grid: Grid, machine: int, courses: Courses, held: Array, visits: Ints
     while family < count:
         held[family, cell], before = True, courses.came_from[family, cell]
         if before != family:
+            entered, left = block_of(grid, machine, cell), block_of(grid, machine, last)
             for stretch in range(len(courses.stretches)):
                 first, stop = courses.stretches[stretch, 0], courses.stretches[stretch, 1]
-                visits[family, stretch] += first <= last // block_length and cell // block_length < stop
+                visits[family, stretch] += first <= left and entered < stop
             cell -= grid.changeovers[machine, before, family]
             last = cell - 1
         family, cell = before, cell - 1

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from flowgap.bounds.families import Families
+from flowgap.bounds.hybrid.shifts import time_for
 from flowgap.bounds.prices.market import BLOCKS, Market
 from flowgap.bounds.prices.rounds import SECONDS_A_CELL
+from flowgap.bounds.prices.routes import RuledMarket, first_work
 from flowgap.core.arrays import Bools
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.windows import Windows
@@ -22,15 +24,22 @@ _FEWEST_ROUNDS = (400, 1200)
 def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
     """With the finest exact grid on which a round takes no more than a tenth of the time."""
     rows, horizon = sum(each.count * len(each.changeovers) for each in families), max(horizon, 1)
+    origin = _origin(problem, windows)
+    working = max(1, *(int(clock.reading(origin + horizon) - clock.reading(origin)) for clock in windows.clocks))
     limits = (
-        _MOST_PRICES / rows,
+        _MOST_PRICES / rows * (horizon / working),
+        _MOST_PRICES / len(windows.clocks),
         0.1 * seconds / (passes(problem) * SECONDS_A_CELL),
         _FINEST_EXACT * horizon / windows.typical_length,
     )
     exact = math.ceil(horizon / max(min(limits), _FEWEST_CELLS))
-    cells = max(math.ceil(horizon / exact), _FEWEST_CELLS)
+    cells = max(math.ceil(working / exact), _FEWEST_CELLS)
     step = BLOCKS * 2 ** (cells // (2 * _FEWEST_CELLS)).bit_length()  # so that it can be halved down to a few blocks
-    return Market.of(problem, windows, families, exact, -(-cells // step) * step)
+    cells = -(-cells // step) * step
+    if problem.has_basic_rules_only:
+        return Market.of(problem, windows, families, exact, cells)
+    moments = max(cells, -(-horizon // (exact * BLOCKS)) * BLOCKS)
+    return RuledMarket.spanning(problem, windows, families, exact, cells, moments)
 
 
 def passes(problem: Problem) -> int:
@@ -59,14 +68,30 @@ def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
 
 
 def rough_makespan(problem: Problem, windows: Windows) -> int:
-    """From the first release: the busiest stage works without a break, and then the longest job goes through."""
-    ticks, counted = problem.ticks, in_the_rush(problem, windows)
-    work, origin = windows.shared_work(ticks)[:, counted].sum(axis=1).max(), ticks.release.min()
-    busy_until = max(ticks.available.min(), origin) + work + windows.least.sum(axis=0)[counted].max()
+    """From the origin: the busiest stage works as much as it can, and then the longest job goes through."""
+    ticks, counted, origin = problem.ticks, in_the_rush(problem, windows), _origin(problem, windows)
+    begin, busy_until = max(int(windows.work.available.min()), origin), 0.0
+    for stage, work in enumerate(windows.shared_work(ticks)[:, counted].sum(axis=1)):
+        clocks = [windows.clocks[machine] for machine in ticks.machines_of(stage)]
+        if work and any(clock.stops for clock in clocks):
+            readings = int(work * len(clocks)) + sum(int(clock.reading(begin)) for clock in clocks)
+            work = time_for(readings, clocks, np.ones(len(clocks), dtype=np.int64)) - begin
+        busy_until = max(busy_until, begin + work)
+    busy_until += (windows.least + windows.lags).sum(axis=0)[counted].max()
     return int(max(busy_until, windows.arrivals[-1, counted].max()) - origin)
 
 
 def in_the_rush(problem: Problem, windows: Windows) -> Bools:
     """[job] False for the few that are released long after the rest is done. Prices for them would stretch the grid."""
-    release, work = problem.ticks.release, windows.shared_work(problem.ticks).sum(axis=1).max()
-    return np.asarray(release <= np.quantile(release, 0.8, method="higher") + 2 * work)
+    ready, work = windows.arrivals[0], windows.shared_work(problem.ticks).sum(axis=1).max()
+    is_open = windows.visits.any(axis=0) if problem.ticks.frozen and windows.visits.any() else ready >= ready.min()
+    most = np.quantile(ready[is_open], 0.8, method="higher")
+    if not problem.has_basic_rules_only:
+        most = max(most, _origin(problem, windows))
+    return np.asarray(is_open & (ready <= most + 2 * work))
+
+
+def _origin(problem: Problem, windows: Windows) -> int:
+    if problem.has_basic_rules_only or not windows.visits.any():
+        return int(problem.ticks.release.min())
+    return first_work(problem, windows)

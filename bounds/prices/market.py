@@ -15,15 +15,19 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds.families import Families, families_of, one_family
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.data.ticks import UNDATED
+from flowgap.core.kernels.compiler import inlined
 from flowgap.core.kernels.vector_type import BYTES
+from flowgap.core.objectives.costs import Costs
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.windows import BARRED, Windows
 
 LANES = BYTES // 4
 DEAREST = 2**29
 """No job's own cost, and no operation's price or toll, is higher. So 32 bits hold a path and one more step."""
+OUT_OF_REACH = 2 * DEAREST - 1
+"""Whatever is dearer counts as this much, which can only lower a bound."""
 BLOCKS = 32
 """The priced time is cut into so many blocks, to which tolls apply."""
 KNEE, JUMP, SLOPE = 0, 1, 2
@@ -38,6 +42,7 @@ class Grid(NamedTuple):
     machines: Ints  # [stage] its machines are machines[stage], ..., machines[stage + 1] − 1
     rows: Ints  # [machine] likewise its rows
     opens: Ints  # [machine] the cell in which it becomes available
+    edges: Ints  # [machine, block] the block's first cell; one more column holds `cells`
     changeovers: Ints  # [machine, family before or last for none, family] in cells
     changeover_costs: Ints
     tolled: Ints  # [stage] its number among the stages that have tolls, or −1
@@ -50,6 +55,16 @@ class Grid(NamedTuple):
     setup_costs: Ints  # [job, machine] of its own setup
     ramps: Ints  # [job, term, KNEE or JUMP or SLOPE] from the delay KNEE on it costs JUMP, and SLOPE more for each cell
     windows: Ints  # [job] no delay this long or longer can be the cheapest
+
+
+@inlined
+def block_of(grid: Grid, machine: int, cell: int) -> int:
+    """BLOCKS for a cell that has no price."""
+    low, high = 0, BLOCKS
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if grid.edges[machine, middle] <= cell else (low, middle - 1)
+    return low
 
 
 @dataclass(frozen=True)
@@ -65,24 +80,31 @@ class Market:
     exact: int
     cells: int
     scale: Fraction  # the grids' money for one unit of the objective; a power of two
+    origin: int
 
     @classmethod
     def of(cls, problem: Problem, windows: Windows, families: list[Families], exact: int, cells: int) -> "Market":
-        costs, release, priced = problem.costs, problem.ticks.release, float(cells * exact)
+        release, priced = problem.ticks.release, float(cells * exact)
         lengths = np.where(windows.lengths < BARRED, np.minimum(windows.lengths, 2 * priced), 0)
         longest_ways = np.maximum.reduceat(lengths, problem.ticks.first_machines, axis=1).sum(axis=1)
-        start, rate, fee = costs.sums.astype(np.float64).swapaxes(0, 1)
         # [job] Its window ends before this, even with a vector of the coarsest cells to spare.
         free_from = np.maximum(release.min() + priced, windows.arrivals[-1])
         latest = free_from + (windows.arrivals[-1] - release) + 3 * longest_ways + 0.2 * priced + 40 * exact
-        dearest_job = (rate * np.maximum(latest - start, 0) + fee).sum(axis=0).max(initial=0)
-        dearest_operation = (rate.sum() + costs.setup_rate) * lengths.max() + fee.sum(axis=0).max(initial=0)
-        scale = Fraction(2) ** math.floor(math.log2(DEAREST / max(dearest_job, dearest_operation, 1)))
-        return cls(problem, windows, families, exact, cells, scale)
+        scale = scale_for(problem.costs, latest, lengths.max())
+        return cls(problem, windows, families, exact, cells, scale, int(release.min()))
 
     @property
-    def origin(self) -> int:
-        return int(self.problem.ticks.release.min())
+    def priced(self) -> int:
+        """The length of the priced time, in ticks."""
+        return self.cells * self.exact
+
+    def bound(self, money: int) -> int:
+        """What a round on the exact grid proves."""
+        return math.ceil(money / self.scale) + self.problem.costs.setup_rate * self.windows.work.frozen_setup_time
+
+    def in_elapsed_time(self, prices: Array) -> Array:
+        """A copy of the exact grid's prices, with a column for each cell of the priced time."""
+        return prices.copy()
 
     def grid(self, coarseness: int) -> Grid:
         """The exact grid for 1, and else one whose cells are so many times as long."""
@@ -121,6 +143,7 @@ class Market:
             machines=machines,
             rows=np.cumsum([0, *counts]),
             opens=in_cells(available),
+            edges=np.tile(np.arange(BLOCKS + 1) * (cells // BLOCKS), (len(stage_of), 1)),
             changeovers=np.minimum(in_cells(changeovers), cells),
             changeover_costs=self._money(costs.setup_rate * np.minimum(changeovers, self.problem.horizon)),
             tolled=np.where(has_families, np.cumsum(has_families) - 1, -1),
@@ -158,6 +181,14 @@ class Market:
         """Rounded down, and capped. Both only lower a bound."""
         up, down = self.scale.numerator, self.scale.denominator
         return np.ascontiguousarray(np.minimum(np.minimum(units // down, DEAREST) * up, DEAREST))
+
+
+def scale_for(costs: Costs, latest: Floats, longest: float) -> Fraction:
+    """The most money to a unit at which no job is too dear at its `latest`, nor the `longest` operation."""
+    start, rate, fee = costs.sums.astype(np.float64).swapaxes(0, 1)
+    dearest_job = (rate * np.maximum(latest - start, 0) + fee).sum(axis=0).max(initial=0)
+    dearest_operation = (rate.sum() + costs.setup_rate) * longest + fee.sum(axis=0).max(initial=0)
+    return Fraction(2) ** math.floor(math.log2(DEAREST / max(dearest_job, dearest_operation, 1)))
 
 
 def families_worth_pricing(problem: Problem, windows: Windows) -> list[Families]:

@@ -1,29 +1,27 @@
 """Each job's cheapest path through the stages and through time, as if it were alone in the shop.
 
 For each stage in turn, `reach[delay]` is the least that the job can have paid to be through with at most that delay.
-A stage takes three passes over the delays, a vector at a time, and each rule of a shop has its place in one of them:
+A stage takes three passes over the delays, a vector at a time:
 
 1. what the job must pay to begin then: a toll;
-2. each machine, with its prices, its lag, and the times at which the job cannot begin there. Down periods go here;
-3. the wait until the next stage, which is a running minimum. A longest wait would limit how far back that looks.
-
-A least wait belongs in the grid's `begins`, and a deadline is one more ramp, as `splits` shows.
+2. each machine, with its prices, its lag, and the times at which the job cannot begin there.;
+3. the wait until the next stage, which is a running minimum.
 
 The job's window of delays ends where its own cost alone would exceed that of its last path.
+
+This is for the basic rules. `ruled_paths` takes the others, at the cost of one more pass for each machine.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.prices.market import BLOCKS, DEAREST, JUMP, KNEE, LANES, SLOPE, Grid
+from flowgap.bounds.prices.market import BLOCKS, JUMP, KNEE, LANES, OUT_OF_REACH, SLOPE, Grid
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.kernels.lanes import add, load_at, minimum, splat, store_at
 
-_OUT_OF_REACH = 2 * DEAREST - 1
-"""Whatever is dearer counts as this much, which can only lower a bound."""
 MACHINE, START = 0, 1
 PAID, DELAY = 0, 1
 
@@ -40,9 +38,9 @@ def new_scratch(grid: Grid) -> Array:
     return np.zeros((len(grid.machines) + 1, int(grid.windows.max()) + 2 * LANES), dtype=np.int32)
 
 
-def no_paths(grid: Grid) -> Ints:
+def no_paths(grid: Grid, columns: int) -> Ints:
     """[job, stage, MACHINE or START]. After the last stage come what it PAID and its DELAY. −1 is not yet known."""
-    return np.full((len(grid.begins), len(grid.machines), 2), -1)
+    return np.full((len(grid.begins), len(grid.machines), columns), -1)
 
 
 @kernel
@@ -54,7 +52,7 @@ def find_paths(grid: Grid, bills: Bills, paths: Ints, scratch: Array, first: int
         _fill(scratch[0], width, 0)
         for stage in range(stages):
             _cross_stage(grid, bills, job, stage, scratch, width)
-        cost, delay = _best_ending(grid.ramps[job], scratch[stages], width)
+        cost, delay = best_ending(grid.ramps[job], scratch[stages], 0, width)
         total, paths[job, stages, PAID], paths[job, stages, DELAY] = total + cost, cost, delay
         for stage in range(stages - 1, -1, -1):
             if grid.begins[job, stage] >= 0:
@@ -67,18 +65,30 @@ def _window(grid: Grid, bills: Bills, job: int, last_path: Ints) -> int:
     width, ramps, delay = grid.windows[job], grid.ramps[job], last_path[-1, DELAY]
     if delay < 0:
         return int(width)
-    known = 0
-    for term in ramps:
-        known += (term[JUMP] + term[SLOPE] * (delay - term[KNEE])) * (delay >= term[KNEE])
+    known = own_cost(ramps, delay)
     for stage in range(len(last_path) - 1):
         if grid.begins[job, stage] >= 0:
             known += _bill(grid, bills, job, stage, last_path[stage, MACHINE], last_path[stage, START])
+    return int(-(-max(affordable(ramps, known, width), delay + 1) // LANES) * LANES)
+
+
+@inlined
+def own_cost(ramps: Ints, delay: int) -> int:
+    cost = 0
+    for term in ramps:
+        cost += (term[JUMP] + term[SLOPE] * (delay - term[KNEE])) * (delay >= term[KNEE])
+    return cost
+
+
+@inlined
+def affordable(ramps: Ints, known: int, width: int) -> int:
+    """The first delay at which a term costs more than `known`, or `width` if that is less."""
     for term in ramps:
         if term[JUMP] > known:
             width = min(width, term[KNEE])
         elif term[SLOPE]:
             width = min(width, term[KNEE] + (known - term[JUMP]) // term[SLOPE] + 1)
-    return int(-(-max(width, delay + 1) // LANES) * LANES)
+    return width
 
 
 @inlined
@@ -91,7 +101,7 @@ def _cross_stage(grid: Grid, bills: Bills, job: int, stage: int, scratch: Array,
     if grid.tolled[stage] >= 0:
         _add_tolls(bills.tolls[grid.tolled[stage], job], grid.cells // BLOCKS, begin, before, scratch[-1], width)
         before = scratch[-1]
-    _fill(after, width, _OUT_OF_REACH)
+    _fill(after, width, OUT_OF_REACH)
     for machine in range(grid.machines[stage], grid.machines[stage + 1]):
         span, lag, share = grid.spans[job, machine], grid.lags[job, machine], grid.shares[job, machine]
         until, setup = (
@@ -105,7 +115,7 @@ def _cross_stage(grid: Grid, bills: Bills, job: int, stage: int, scratch: Array,
             through = add(add(load_at(before, delay), setup), price)
             store_at(after, delay + lag, minimum(load_at(after, delay + lag), through))
     if grid.may_wait:
-        least = splat(after, _OUT_OF_REACH)
+        least = splat(after, OUT_OF_REACH)
         for delay in range(0, width, LANES):
             running = lanes.running_minimum(load_at(after, delay))
             store_at(after, delay, minimum(running, least))
@@ -115,7 +125,7 @@ def _cross_stage(grid: Grid, bills: Bills, job: int, stage: int, scratch: Array,
 @inlined
 def _add_tolls(tolls: Ints, block_length: int, begin: int, reach: Array, tolled: Array, width: int) -> None:
     """A vector that runs past its block's end is overwritten from there on by the next block's."""
-    delay, ceiling = 0, splat(reach, _OUT_OF_REACH)
+    delay, ceiling = 0, splat(reach, OUT_OF_REACH)
     while delay < width:
         block = (begin + delay) // block_length
         toll = splat(reach, tolls[block] if block < BLOCKS else 0)
@@ -126,10 +136,10 @@ def _add_tolls(tolls: Ints, block_length: int, begin: int, reach: Array, tolled:
 
 
 @inlined
-def _best_ending(ramps: Ints, reach: Array, width: int) -> tuple[int, int]:
+def best_ending(ramps: Ints, reach: Array, first: int, width: int) -> tuple[int, int]:
     """The least of `reach` plus the job's own cost, and the first delay that has it."""
     least, where, zero = splat(reach, 2**31 - 1), splat(reach, 0), splat(reach, 0)
-    for delay in range(0, width, LANES):
+    for delay in range(first, width, LANES):
         delays, cost = add(lanes.indices(reach), splat(reach, delay)), load_at(reach, delay)
         for term in range(len(ramps)):
             past = lanes.subtract(delays, splat(reach, ramps[term, KNEE]))

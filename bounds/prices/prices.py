@@ -11,6 +11,7 @@ from flowgap.bounds.prices.market import BLOCKS, Market, families_worth_pricing
 from flowgap.bounds.prices.orders import likely_order
 from flowgap.bounds.prices.paths import PAID
 from flowgap.bounds.prices.rounds import Rounds
+from flowgap.bounds.prices.ruled_rounds import rounds_on
 from flowgap.core.answers.prices import Multipliers
 from flowgap.core.arrays import Ints
 from flowgap.core.objectives.costs import FEE, RATE
@@ -42,8 +43,8 @@ def prices(run: Run, rounds: int | None) -> Ints | None:
 
 
 def find_prices(run: Run, rounds: int | None) -> Priced | None:
-    problem, windows, costs = run.problem, Windows.of(run.problem.ticks), run.problem.costs
-    run.board.prove(problem.value(windows.arrivals[-1], int(windows.least_setups.sum())))  # at prices of 0
+    problem, windows, costs = run.problem, Windows.of_open_work(run.problem.ticks), run.problem.costs
+    run.board.prove(problem.value(windows.arrivals[-1], windows.least_setup_time))  # at prices of 0
     if run.budget.exhausted or not windows.visits.any() or not costs.has_job_costs:
         return None
     most = rounds or min(_ROUNDS_A_JOB * len(problem.instance.jobs), _MOST_ROUNDS)
@@ -62,11 +63,11 @@ class _Search:
 
     def solve(self, most: int) -> Priced:
         run, market = self.run, self._market(self._busy_until(min(most, _TRIAL_ROUNDS)))
-        exact = Rounds(market.grid(1), self.pool, run.threads)
+        exact = rounds_on(market, 1, self.pool, run.threads)
         levels, found = grids.levels(market, exact.seconds, self.seconds), None
         for place, coarseness in enumerate(levels):
             finer = len(levels) - 1 - place  # so many grids are still to come
-            rounds = exact if coarseness == 1 else Rounds(market.grid(coarseness), self.pool, run.threads)
+            rounds = exact if coarseness == 1 else rounds_on(market, coarseness, self.pool, run.threads)
             # The last proof must fit in, even on a machine that is slower than expected.
             reserve = (0.01 + 2.5 * exact.seconds) * (max(found.slowness, 1) if found else 1)
             share, count = (0.5 ** (finer + 1), min(most, _COARSE_ROUNDS)) if finer else (1, most)
@@ -88,12 +89,12 @@ class _Search:
         horizon = grids.rough_makespan(self.run.problem, self.windows)
         for _ in range(3):
             market = self._market(int(1.3 * horizon))
-            rounds = Rounds(market.grid(coarseness := grids.coarsest(market)), self.pool, self.run.threads)
+            rounds = rounds_on(market, coarseness := grids.coarsest(market), self.pool, self.run.threads)
             steps, budget = self._steps(market, rounds, is_first=True, is_last=False), self.run.budget.share(0.04)
             trial = ascend(rounds, Tariff.free(rounds), steps, budget, self._affordable(count, 0.04, rounds))
             ends = (trial.begins + 2 * trial.spreads[:, None]) * coarseness * market.exact + 1.5 * self.windows.least.T
             horizon = max(int(1.05 * ends[grids.in_the_rush(self.run.problem, self.windows)].max()), int(0.8 * horizon))
-            if horizon < market.exact * market.cells:
+            if horizon < market.priced:
                 break
         return horizon
 
@@ -126,11 +127,11 @@ class _Search:
                 scale=market.scale,
                 rows=exact.grid.rows,
                 families=exact.grid.family,
-                prices=exact.prices.copy(),
-                stretches=STRETCHES * (market.cells // BLOCKS),
+                prices=market.in_elapsed_time(exact.prices),
+                stretches=STRETCHES * (market.priced // market.exact // BLOCKS),
                 tolls=exact.tolls.copy(),
                 paid=exact.paths[:, -1, PAID].copy(),
-                bound=math.ceil(value / market.scale),
+                bound=market.bound(value),
             )
             self.run.board.keep_multipliers(proof)
             self.run.board.prove(proof.bound)

@@ -4,11 +4,12 @@ import math
 from concurrent.futures import Executor
 from contextlib import suppress
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from flowgap.bounds.prices.courses import ON_ENTERING, ON_STAYING, Courses, find_courses, new_courses
-from flowgap.bounds.prices.market import BLOCKS, DEAREST, LANES, Grid
+from flowgap.bounds.prices.market import BLOCKS, DEAREST, JUMP, KNEE, LANES, Grid, block_of
 from flowgap.bounds.prices.paths import MACHINE, START, Bills, find_paths, new_scratch, no_paths
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels.compiler import kernel
@@ -22,36 +23,29 @@ _WORTH_THREADS = 4e-4
 """Seconds. A shorter round takes less than handing it to other threads."""
 
 
-def _seconds_a_round(grid: Grid) -> float:
-    """Nominal, for one thread."""
-    passes = int(grid.windows.sum()) * (len(grid.opens) + 2 * len(grid.tolled))
-    return (
-        LEAST_SECONDS
-        + SECONDS_A_CELL * passes
-        + 2e-9 * grid.cells * int((np.diff(grid.rows) ** 2).sum())
-        + 1e-7 * grid.begins.size
-    )
-
-
 class Rounds:
     """Prices are [row, cell] and tolls [tolled stage, job, stretch], both as floats of the grid's money.
 
     They are rounded to whole money first, and all that follows is in integers.
     """
 
+    COLUMNS, BEGINS = 2, START
+    """Of a path, and the one that says how long after the origin an operation begins."""
+
     def __init__(self, grid: Grid, pool: Executor | None = None, threads: int = 1) -> None:
-        self.grid, self.paths, self.courses = grid, no_paths(grid), new_courses(grid)
+        self.grid = self._whole = grid
+        self.paths, self.courses = no_paths(grid, self.COLUMNS), new_courses(grid)
         jobs, rows, tolled = len(grid.begins), int(grid.rows[-1]), len(self.courses.visits)
-        length = int((grid.begins.max(axis=1) + grid.windows + grid.spans.max(axis=1)).max()) + 2 * LANES
+        length = self._last_cell() + 2 * LANES
         self.prices = np.zeros((rows, grid.cells), dtype=np.int32)
         self.bills = Bills(
             np.zeros((rows, length + 1), dtype=np.int32), np.zeros((tolled, jobs, BLOCKS + 1), dtype=np.int64)
         )
         self.tolls = np.zeros((tolled, jobs, len(self.courses.stretches)), dtype=np.int64)
         self.highest_price = DEAREST // max(math.ceil((grid.spans * grid.shares).max() + 1), 1)
-        self.seconds = _seconds_a_round(grid)
+        self.seconds = self._seconds_a_round()
         threads = threads if pool and self.seconds > _WORTH_THREADS else 1
-        self._pool, self._scratches = pool, [new_scratch(grid) for _ in range(threads)]
+        self._pool, self._scratches = pool, [self._new_scratch() for _ in range(threads)]
         pieces = min(threads * math.ceil(self.seconds / SLICE_SECONDS), jobs)
         self._pieces = list(pairwise(np.linspace(0, jobs, pieces + 1).astype(int).tolist()))
 
@@ -60,9 +54,19 @@ class Rounds:
         self._pool = None
         return self
 
-    def change_rules(self, grid: Grid) -> None:
-        """Go on with the same cells and operations, where the last paths may not be allowed."""
-        self.grid, self.paths = grid, no_paths(grid)
+    def confine(self, least: Ints, most: Ints) -> None:
+        """From now on, each job's delay at its completion lies in this range.
+
+        It cannot begin its last operation with less delay than gives `least`, and pays dearly for over `most`.
+        """
+        grid = self._whole
+        stage_of = np.repeat(np.arange(len(grid.tolled)), np.diff(grid.machines))
+        last_stage = np.where(grid.begins >= 0, np.arange(len(grid.tolled)), -1).max(axis=1)
+        soonest = np.maximum(grid.soonest, (least[:, None] - grid.lags) * (stage_of == last_stage[:, None]))
+        deadlines = np.zeros_like(grid.ramps[:, :1])
+        deadlines[:, 0, KNEE], deadlines[:, 0, JUMP] = most + 1, DEAREST // 2
+        self.grid = grid._replace(soonest=soonest, ramps=np.concatenate([grid.ramps, deadlines], axis=1))
+        self.paths[:] = -1
 
     def play(self, prices: Array, tolls: Array, budget: Budget) -> int | None:
         """None if the budget ran out first."""
@@ -70,10 +74,10 @@ class Rounds:
         _post_tolls(self.grid, tolls, self.tolls, self.bills.tolls, self.courses)
         waiting, paid = self._pieces.copy(), list[int]()
 
-        def work(scratch: Array) -> None:
+        def work(scratch: Any) -> None:
             with suppress(IndexError):
                 while not (paid and budget.exhausted):
-                    paid.append(find_paths(self.grid, self.bills, self.paths, scratch, *waiting.pop()))
+                    paid.append(self._find_paths(scratch, *waiting.pop()))
 
         helpers = [self._pool.submit(work, scratch) for scratch in self._scratches[1:] if self._pool]
         earned = find_courses(self.grid, self.prices, self.courses)
@@ -85,6 +89,30 @@ class Rounds:
     def excess(self, prices: Array, tolls: Array) -> None:
         """Fill in by how much demand exceeded supply in the last round, for each price and each toll."""
         _excess(self.grid, self.paths, self.courses, prices, tolls)
+
+    def _last_cell(self) -> int:
+        """Of those that a path may use."""
+        return int((self.grid.begins.max(axis=1) + self.grid.windows + self.grid.spans.max(axis=1)).max())
+
+    def _delays(self) -> int:
+        """How many a pass goes over, for all jobs together."""
+        return int(self.grid.windows.sum())
+
+    def _new_scratch(self) -> Any:
+        return new_scratch(self.grid)
+
+    def _find_paths(self, scratch: Any, first: int, stop: int) -> int:
+        return find_paths(self.grid, self.bills, self.paths, scratch, first, stop)
+
+    def _seconds_a_round(self) -> float:
+        """Nominal, for one thread."""
+        grid = self.grid
+        return (
+            LEAST_SECONDS
+            + SECONDS_A_CELL * (self._delays() * (len(grid.opens) + 2 * len(grid.tolled)))
+            + 2e-9 * grid.cells * int((np.diff(grid.rows) ** 2).sum())
+            + 1e-7 * grid.begins.size
+        )
 
 
 @kernel
@@ -149,7 +177,7 @@ def _excess(grid: Grid, paths: Ints, courses: Courses, prices: Array, tolls: Arr
             for cell in range(len(used)):
                 used[cell] += share
             if tolled >= 0 and _takes_time(grid, job, stage):
-                block, visits = start // (grid.cells // BLOCKS), courses.visits[tolled, family]
+                block, visits = block_of(grid, machine, start), courses.visits[tolled, family]
                 for stretch in range(tolls.shape[2]):
                     tolls[tolled, job, stretch] = (stretches[stretch, 0] <= block < stretches[stretch, 1]) - visits[
                         stretch

@@ -3,6 +3,8 @@
 Under the best prices some jobs cannot make up their minds: now they go early and now late, and the bound treats them as
 half of each. The schedules in which such a job is complete by some time, and those in which it is not, each have a
 higher bound. The side with the lowest bound is always split next, and its bound holds for the whole shop.
+
+Every schedule lies on one side under any rule. Beyond the basic ones, it splits only if a cell is one tick.
 """
 
 import math
@@ -14,7 +16,6 @@ import numpy as np
 
 from flowgap.bounds.prices import grids
 from flowgap.bounds.prices.ascent import Ascended, Steps, ascend
-from flowgap.bounds.prices.market import DEAREST, JUMP, KNEE, Grid
 from flowgap.bounds.prices.prices import Priced, find_prices
 from flowgap.bounds.prices.rounds import LEAST_SECONDS, SECONDS_A_CELL
 from flowgap.core.arrays import Ints
@@ -39,12 +40,13 @@ class _Side(NamedTuple):
 
 def splits(run: Run) -> Ints | None:
     """Returns what `prices` does."""
-    jobs, windows = len(run.problem.instance.jobs), Windows.of(run.problem.ticks)
+    jobs, windows = len(run.problem.instance.jobs), Windows.of_open_work(run.problem.ticks)
     seconds = run.budget.nominal_seconds(windows.visits.size)
     a_round = SECONDS_A_CELL * grids.passes(run.problem) * grids.rough_makespan(run.problem, windows) + LEAST_SECONDS
     has_time = a_round * (_ROUNDS_A_JOB * jobs + _ROUNDS_A_SIDE * _FEWEST_SIDES) < seconds
     priced = find_prices(run.signed("prices").part(0.7 if has_time else 1), _ROUNDS_A_JOB * jobs if has_time else None)
-    if priced and has_time and priced.found.tariff.prices.shape == priced.exact.prices.shape:
+    may_split = priced and (run.problem.has_basic_rules_only or priced.market.exact == 1)
+    if priced and may_split and has_time and priced.found.tariff.prices.shape == priced.exact.prices.shape:
         room = _MOST_BYTES // sum(each.nbytes for each in priced.found.tariff)
         affordable = math.inf if run.budget.iterations is None else 0.3 * seconds / (a_round * _ROUNDS_A_SIDE)
         _split(run, priced, min(room, affordable, jobs**2))
@@ -70,22 +72,10 @@ def _split(run: Run, priced: Priced, most_sides: float) -> None:
         early, late = side.most.copy(), side.least.copy()
         early[job], late[job] = cuts[job], cuts[job] + 1
         for least, most in ((side.least, early), (late, side.most)):
-            rounds.change_rules(_confined(whole, least, most))
+            rounds.confine(least, most)
             found = ascend(rounds, side.found.tariff, steps, run.budget.share(1), _ROUNDS_A_SIDE)
             if run.budget.exhausted or (value := rounds.play(*found.tariff, run.budget)) is None:
                 return
-            heappush(
-                sides, _Side(max(side.bound, math.ceil(value / priced.market.scale)), next(numbers), least, most, found)
-            )
+            heappush(sides, _Side(max(side.bound, priced.market.bound(value)), next(numbers), least, most, found))
         run.board.prove(sides[0].bound)
         run.board.count(nodes=2)
-
-
-def _confined(grid: Grid, least: Ints, most: Ints) -> Grid:
-    """A job cannot begin its last operation with less delay than gives `least`, and pays dearly for over `most`."""
-    stage_of = np.repeat(np.arange(len(grid.tolled)), np.diff(grid.machines))
-    last_stage = np.where(grid.begins >= 0, np.arange(len(grid.tolled)), -1).max(axis=1)
-    soonest = np.maximum(grid.soonest, (least[:, None] - grid.lags) * (stage_of == last_stage[:, None]))
-    deadlines = np.zeros_like(grid.ramps[:, :1])
-    deadlines[:, 0, KNEE], deadlines[:, 0, JUMP] = most + 1, DEAREST // 2
-    return grid._replace(soonest=soonest, ramps=np.concatenate([grid.ramps, deadlines], axis=1))

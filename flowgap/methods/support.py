@@ -72,7 +72,11 @@ EDGES_BOUND = Support(
     sums=True,
 )
 PRICES = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )
@@ -82,7 +86,11 @@ PREFIXES = Support(
     sums=True,
 )
 SPLITS = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
+        *("no-idle", "machine-setups", "down", "frozen"),
+    ),
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )

@@ -1,0 +1,56 @@
+"""Rounds in which the jobs keep to the rules."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from flowgap.bounds.prices.crossing import new_reach
+from flowgap.bounds.prices.market import DEAREST, LANES, OUT_OF_REACH, Grid, Market
+from flowgap.bounds.prices.rounds import Rounds
+from flowgap.bounds.prices.routes import Routes, RuledMarket
+from flowgap.bounds.prices.ruled_paths import COLUMNS, MOMENT, add_blocking, find_ruled_paths
+from flowgap.core.arrays import Array, Ints
+
+
+def rounds_on(market: Market, coarseness: int, pool: Executor | None = None, threads: int = 1) -> Rounds:
+    if isinstance(market, RuledMarket):
+        return RuledRounds(*market.routed(coarseness), pool, threads)
+    return Rounds(market.grid(coarseness), pool, threads)
+
+
+class RuledRounds(Rounds):
+    COLUMNS, BEGINS = COLUMNS, MOMENT
+
+    def __init__(self, grid: Grid, routes: Routes, pool: Executor | None, threads: int) -> None:
+        super().__init__(grid, pool, threads)
+        self.routes = self._whole_routes = routes
+        longest_rent = int((routes.waits * routes.holds).max()) + LANES
+        self.highest_price = min(self.highest_price, DEAREST // longest_rent)
+
+    def confine(self, least: Ints, most: Ints) -> None:
+        """A path's completion is the real one only on a grid of ticks."""
+        assert self.routes.cell == 1
+        whole, is_cut = self._whole, most < self._whole.windows
+        self.grid = whole._replace(windows=np.where(is_cut, most + 1, whole.windows))
+        escapes = np.where(is_cut, OUT_OF_REACH, self._whole_routes.escapes)
+        self.routes = self.routes._replace(least_delays=least, escapes=escapes)
+        self.paths[:] = -1
+
+    def excess(self, prices: Array, tolls: Array) -> None:
+        super().excess(prices, tolls)
+        if self.routes.holds.any():
+            add_blocking(self.grid, self.paths, prices)
+
+    def _last_cell(self) -> int:
+        return self.grid.cells
+
+    def _delays(self) -> int:
+        firsts = np.where(self.grid.begins >= 0, self.grid.begins, self.grid.windows[:, None]).min(axis=1)
+        return int((self.grid.windows - firsts).clip(0).sum())
+
+    def _new_scratch(self) -> Any:
+        return new_reach(self.grid)
+
+    def _find_paths(self, scratch: Any, first: int, stop: int) -> int:
+        return find_ruled_paths(self.grid, self.routes, self.bills, self.paths, scratch, first, stop)
