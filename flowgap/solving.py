@@ -20,7 +20,8 @@ from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
-from flowgap.replanning import Replan, replan
+from flowgap.replanning.old_plan import replan
+from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
 
 _MOST_NAMED = 5
@@ -165,7 +166,7 @@ def _require_hooks(progress: object, cancel: object) -> None:
 
 
 def _start(plan: Replan, budget: Budget, seed: int, threads: int | None) -> Run:
-    run = Run(plan.rest, budget, Board(budget), limits.seed(seed), limits.threads(threads), plan.start)
+    run = Run(plan.rest, budget, Board(budget), limits.seed(seed), limits.threads(threads), plan.start, plan.hint)
     if plan.start:
         run.board.offer(*plan.start)
     return run

@@ -1,5 +1,6 @@
 """An objective as tables of whole numbers, and its value for a schedule. Kernels and solvers read only these."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple, assert_never
 
@@ -71,6 +72,12 @@ def fits(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> bool:
     )
     rates = sum(coefficients.values()) * int(ticks.weight.max())
     return max(most, rates, 8 * int(latest[0])) * (len(ticks.stage_of) + 1) < 2**61
+
+
+def cost_of_a_delay(costs: Costs, length: float) -> float:
+    """What it typically costs if a move delays some jobs by `length`."""
+    rates, fees = (costs.sums[:, row].mean(axis=1).sum() for row in (RATE, FEE))
+    return float(length * (costs.peak_rates.sum() + rates * math.sqrt(costs.sums.shape[2]) + costs.setup_rate) + fees)
 
 
 def term_value(shape: Shape, completions: Ints, setups: int) -> int:

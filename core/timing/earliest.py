@@ -37,7 +37,7 @@ def of_sequence(problem: Problem, order: Ints) -> Timetable:
     if len(ticks.stage_of) > len(ticks.setups):
         raise InputError("With parallel machines a sequence does not fix a schedule. Give a whole plan.")
     if not problem.has_basic_rules_only:
-        rows = _under_all_rules(problem, order)
+        rows = _under_all_rules(problem, order, overtaking=False)
     else:
         plant, ready = plant_of(ticks), ticks.release.copy()
         if problem.shop == "no-wait":
@@ -48,7 +48,7 @@ def of_sequence(problem: Problem, order: Ints) -> Timetable:
 
 def of_whole_jobs(problem: Problem, order: Ints) -> Timetable:
     """For a hybrid shop under any rules: job by job in `order`, each operation goes where it ends first."""
-    rows = _under_all_rules(problem, order)
+    rows = _under_all_rules(problem, order, overtaking=True)
     return Timetable(problem.instance, _entering_order(problem.ticks, rows), rows, problem.ticks)
 
 
@@ -91,13 +91,19 @@ def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumben
     return Incumbent(value, *machine_queues.from_queues(ticks, queues), rows)
 
 
-def _under_all_rules(problem: Problem, order: Ints) -> Operations:
+def _under_all_rules(problem: Problem, order: Ints, overtaking: bool) -> Operations:
     floor, front = floor_of(problem)
+    floor = floor._replace(overtaking=overtaking)
     stages, jobs = floor.plant.shape
     routes, ends = np.zeros((jobs, stages, ROUTE_COLUMNS), dtype=np.int64), np.full(jobs, NONE)
     rounds = 2 * stages + min(_MOST_ROUNDS, _MOST_PLACED // (stages * jobs)) if floor.no_idle.any() else 1
     in_python = 4 * stages * jobs * rounds <= _MOST_IN_PYTHON
-    (time_sequence if in_python else _compiled(time_sequence))(floor, front, order, rounds, front.copy(), routes, ends)
+    timed = time_sequence if in_python else _compiled(time_sequence)
+    # A job may come after one that is later in the order, if they share no machine. Each pass knows the last one's ends.
+    (awaited, waiting), visits, rank = problem.ticks.after.T, problem.ticks.visits, np.argsort(order)
+    backwards = (rank[awaited] > rank[waiting]) & ~(visits[:, awaited] & visits[:, waiting]).any(axis=0)
+    for _ in range(1 + min(int(backwards.sum()), stages)):
+        timed(floor, front, order, rounds, front.copy(), routes, ends)
     return operations_of(floor, problem.ticks.frozen, order, routes)
 
 

@@ -92,10 +92,15 @@ def operations_of(floor: Floor, frozen: Frozen | None, order: Ints, routes: Ints
     slots = routes[order[turns], stage]
     rows = Operations(order[turns], slots[:, MACHINE], *slots[:, : LEAVE + 1].T)
     rows = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
+    return with_frozen(floor, frozen, rows, routes[np.arange(len(routes)), floor.under_way[:, BEFORE], LEAVE])
+
+
+def with_frozen(floor: Floor, frozen: Frozen | None, rows: Operations, leaves: Ints) -> Operations:
+    """The whole schedule, machine by machine. `leaves[job]` is when a job under way left its last frozen machine."""
     if frozen:
-        old, last = frozen.operations, floor.under_way[frozen.operations.job]
-        is_open = (last[:, MACHINE] == old.machine) & (floor.onward[old.job, 0] < stages)
-        rows = old._replace(leave=np.where(is_open, routes[old.job, last[:, BEFORE], LEAVE], old.leave)).followed_by(
+        old, stages = frozen.operations, floor.plant.shape[0]
+        is_open = (floor.under_way[old.job, MACHINE] == old.machine) & (floor.onward[old.job, 0] < stages)
+        rows = old._replace(leave=np.where(is_open, leaves[old.job], old.leave)).followed_by(
             rows
         )
     return rows.take(np.argsort(rows.machine, kind="stable"))

@@ -30,7 +30,10 @@ ANNEAL = Support(
     sums=True,
 )
 REFINE = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=(
+        *("releases", "availability", "setups", "skips", "weights"),
+        *("setups-ahead", "min-waits", "unbroken", "machine-setups", "down"),
+    ),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )

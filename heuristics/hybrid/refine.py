@@ -16,7 +16,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.kernels import rng
-from flowgap.core.objectives.costs import FEE, RATE, Costs
+from flowgap.core.objectives.costs import cost_of_a_delay
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.plant import Plant, plant_of
@@ -72,19 +72,13 @@ def _first_sequence(run: Run, plant: Plant) -> Ints:
     return best
 
 
-def _cost_of_a_delay(costs: Costs, length: float) -> float:
-    """What it typically costs if a move delays some jobs by `length`."""
-    rates, fees = (costs.sums[:, row].mean(axis=1).sum() for row in (RATE, FEE))
-    return float(length * (costs.peak_rates.sum() + rates * math.sqrt(costs.sums.shape[2]) + costs.setup_rate) + fees)
-
-
 class _Search:
     def __init__(self, run: Run, plant: Plant, settings: _Settings, stream: int) -> None:
         self.run, self.plant, self.settings, self.stream = run, plant, settings, stream
         self.random, self.operations = rng.generator(run.seed, stream), math.prod(plant.shape)
         # Temperatures are in mean processing times, times what a delay of that length costs.
         self.length = max(float(plant.times.clip(0).sum() / max((plant.times >= 0).sum(), 1)), 1.0)
-        self.cost = _cost_of_a_delay(run.problem.gauge, self.length)
+        self.cost = cost_of_a_delay(run.problem.gauge, self.length)
 
     def rounds(self, start: Ints) -> None:
         budget, operations, share = self.run.budget, self.operations, self.settings.sequence_share

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Array, Ints
-from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.kernels.compiler import copy, kernel
+from flowgap.core.kernels.sharing import shared
 from flowgap.core.objectives.costs import Costs, job_cost, job_slope_and_fees, peak_cost
 from flowgap.core.timing.floor import FREE, MACHINE, NONE, ROUTE_COLUMNS, ROW, Floor
 from flowgap.core.timing.whole_jobs import add_job, copy_front, put_off_idlers
 
 COST, BROKEN, _SLOPE, _OFFENDERS = range(4)
-_TALLY = np.dtype([(name, np.int64) for name in ("value", "broken", "timed_to", "placed")] + [("fine", np.float64)])
-P = np.array([0.5, 0.3, 1, 0.3, 0.4, 0.25, 0.5, 0, 10, 20, 4, 1.1, 0.97, 4, 0, 0])
+_TALLY = np.dtype([(name, np.int64) for name in ("value", "broken")] + [("fine", np.float64)])
+P = np.array([0.5, 0.3, 1, 0.6, 0.3, 0.25, 0.5, 0, 10, 1e9, 4, 1.1, 0.97, 4, 0.05, 0.2,  0.04, 0.35, 0.5, 4, 0.65, 12, 0.99, 0.4, 0.25, 0.1, 0.7, 0.3, 0.008, 0, 0, 8, 0, 0, 0])
 
 
 class Change(NamedTuple):
@@ -33,6 +34,7 @@ class Loom(NamedTuple):
     floor: Floor
     costs: Costs
     order: Ints
+    fixed: int  # so many jobs at its head may not move
     routes: Ints  # [job, stage, column]
     completions: Ints  # [job]
     fronts: Ints  # [position, row, column] before its job
@@ -48,7 +50,7 @@ class Loom(NamedTuple):
     p: Array
 
 
-def new_loom(floor: Floor, front: Ints, costs: Costs) -> Loom:
+def new_loom(floor: Floor, front: Ints, costs: Costs, fixed: int) -> Loom:
     """With no plan in it yet."""
     (stages, jobs), peaks = floor.plant.shape, len(costs.peak_rates)
     fronts = np.zeros((jobs + 1, *front.shape), dtype=np.int64)
@@ -57,6 +59,7 @@ def new_loom(floor: Floor, front: Ints, costs: Costs) -> Loom:
         floor=floor,
         costs=costs,
         order=np.arange(jobs),
+        fixed=fixed,
         routes=np.zeros((jobs, stages, ROUTE_COLUMNS), dtype=np.int64),
         completions=np.full(jobs, NONE),
         fronts=fronts,
@@ -73,37 +76,34 @@ def new_loom(floor: Floor, front: Ints, costs: Costs) -> Loom:
     )
 
 
-@inlined
-def price(loom: Loom, change: Change, allowance: float) -> float:
-    """What a change adds to the energy; infinite once it looks sure to add more than `allowance`."""
-    return _time_whole(loom, change, allowance, False)
-
-
-@inlined
-def keep(loom: Loom, change: Change) -> None:
-    _time_whole(loom, change, np.inf, True)
+def load(loom: Loom, order: Ints, machines: Ints | None) -> None:
+    """Put a plan in the loom. Without `machines[stage, job]`, the jobs choose."""
+    loom.order[:] = order
+    if machines is not None:
+        loom.routes[:, :, MACHINE] = machines.T
+    time_change(loom, Change(0, len(order), 0, len(order) * (machines is None), 1), len(order), np.inf, True)
 
 
 @kernel
-def _time_whole(loom: Loom, change: Change, allowance: float, keeps: bool) -> float:
-    """A machine that may not idle begins later for the sake of later jobs, so then every change begins at the start."""
-    count, rounds = len(loom.order), loom.idle_rounds
+def time_change(loom: Loom, change: Change, until: int, allowance: float, keeps: bool) -> float:
+    """Place the jobs from a change to before position `until`, and return what that adds to the energy.
+
+    That is infinite once it looks sure to be above `allowance`. `loom.front` is left as it is after those jobs.
+    A machine that may not idle begins later for the sake of later jobs, so then a whole order is timed from its start.
+    """
+    rounds = loom.idle_rounds * (until == len(loom.order))
     if rounds:
-        change, allowance = Change(0, count, change.chooses_from, change.chooses_until, change.thrift), np.inf
+        change, allowance = Change(0, until, change.chooses_from, change.chooses_until, change.thrift), np.inf
         copy_front(loom.first_front, loom.fronts[0])
     while True:
-        added = time_part(loom, change, count, allowance, keeps)
+        added = _time_once(loom, change, until, allowance, keeps)
         if not rounds or not put_off_idlers(loom.floor, loom.fronts[0], loom.front):
             return added
         rounds -= 1
 
 
-@kernel
-def time_part(loom: Loom, change: Change, until: int, allowance: float, keeps: bool) -> float:
-    """Place the jobs from the change to before position `until`, and return what that adds to the energy.
-
-    `loom.front` is left as it is after them.
-    """
+@shared
+def _time_once(loom: Loom, change: Change, until: int, allowance: float, keeps: bool) -> float:
     floor, costs, sums, front, highest, tally = (
         loom.floor,
         loom.costs,
@@ -133,7 +133,6 @@ def time_part(loom: Loom, change: Change, until: int, allowance: float, keeps: b
         elif change.stop <= position < until:
             so_far = cost - sums[position, COST] + tally["fine"] * (broken - sums[position, BROKEN])
             added = _foreseen(loom, position, so_far, allowance, position - change.stop)
-    tally["placed"] += position - change.first
     for job in loom.order[change.first : max(position, change.stop)]:
         loom.ends[job] = loom.completions[job]
     if not np.isnan(added):
@@ -146,7 +145,7 @@ def time_part(loom: Loom, change: Change, until: int, allowance: float, keeps: b
     return float(added)
 
 
-@inlined
+@shared
 def _note(loom: Loom, position: int, cost: int, broken: int, breaks: int) -> None:
     """Keep the state after the job before `position`."""
     sums, job = loom.sums, loom.order[position - 1]
@@ -158,7 +157,7 @@ def _note(loom: Loom, position: int, cost: int, broken: int, breaks: int) -> Non
     copy_front(loom.front, loom.fronts[position])
 
 
-@inlined
+@shared
 def _foreseen(loom: Loom, position: int, so_far: float, allowance: float, past: int) -> float:
     """What the whole change will add, judged by how the front has moved; NaN if it is too early to say."""
     plant, sums, old, front = loom.floor.plant, loom.sums, loom.fronts[position], loom.front

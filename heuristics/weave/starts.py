@@ -13,7 +13,7 @@ from flowgap.core.run import Run
 from flowgap.core.timing.floor import BEFORE, FREE, LEAVE, MACHINE, NONE
 from flowgap.heuristics import rules
 from flowgap.heuristics.moves import move
-from flowgap.heuristics.weave.loom import BROKEN, Change, Loom, keep, time_part
+from flowgap.heuristics.weave.loom import BROKEN, Change, Loom, load, time_change
 
 _CHOICES = (1, 4, 16)
 _MOST_PASSED_OVER = 200
@@ -32,23 +32,10 @@ def first_plans(run: Run, loom: Loom) -> Iterator[None]:
     for choices, order in itertools.product(_CHOICES, orders):
         urgency = np.argsort(order).astype(np.float64)
         for _ in range(_PROMOTIONS):
-            _place_in_turn(loom, _feasible_order(ticks, loom, urgency), fixed_count(ticks), choices)
+            _place_in_turn(loom, _feasible_order(ticks, loom, urgency), choices)
             yield
             if not _promote(ticks, loom, urgency):
                 break
-
-
-def load(loom: Loom, order: Ints, machines: Ints | None) -> None:
-    """Put a plan in the loom. Without `machines[stage, job]`, the jobs choose."""
-    loom.order[:] = order
-    if machines is not None:
-        loom.routes[:, :, MACHINE] = machines.T
-    keep(loom, Change(0, len(order), 0, len(order) * (machines is None), 1))
-
-
-def fixed_count(ticks: Ticks) -> int:
-    """How many jobs at the head of the order may not move."""
-    return len(ticks.frozen.front) if ticks.frozen else 0
 
 
 def _feasible_order(ticks: Ticks, loom: Loom, urgency: Ints) -> Ints:
@@ -64,7 +51,7 @@ def _feasible_order(ticks: Ticks, loom: Loom, urgency: Ints) -> Ints:
         for before in awaited.get(job, ()):
             keys[before] = min(keys[before], keys[job] - 1e-3)
     if ticks.frozen:
-        keys[ticks.frozen.front] = keys.min() - np.arange(fixed_count(ticks), 0, -1)
+        keys[ticks.frozen.front] = keys.min() - np.arange(loom.fixed, 0, -1)
     return np.argsort(keys, kind="stable")
 
 
@@ -78,14 +65,14 @@ def _promote(ticks: Ticks, loom: Loom, urgency: Ints) -> bool:
     return bool(len(late))
 
 
-def _place_in_turn(loom: Loom, order: Ints, fixed: int, choices: int) -> None:
+def _place_in_turn(loom: Loom, order: Ints, choices: int) -> None:
     loom.order[:], loom.completions[:], loom.ends[:], loom.fronts[0] = order, NONE, NONE, loom.first_front
-    _take_best_next(loom, fixed, choices)
-    keep(loom, Change(0, len(order), 0, 0, 0))
+    _take_best_next(loom, choices)
+    load(loom, loom.order, loom.routes[:, :, MACHINE].T)
 
 
 @kernel
-def _take_best_next(loom: Loom, fixed: int, choices: int) -> None:
+def _take_best_next(loom: Loom, choices: int) -> None:
     """At each position take, of the next few jobs that break no rule there, the one that wastes the least time.
 
     A job that is already too late for its deadline is taken at once.
@@ -94,10 +81,10 @@ def _take_best_next(loom: Loom, fixed: int, choices: int) -> None:
     for position in range(len(order)):
         one = Change(position, position + 1, position, position + 1, 1)
         least, chosen, tried = np.inf, position, 0
-        for other in range(position, min(position + _MOST_PASSED_OVER, len(order)) * (position >= fixed)):
+        for other in range(position, min(position + _MOST_PASSED_OVER, len(order)) * (position >= loom.fixed)):
             job = order[other]
             order[position], order[other] = job, order[position]
-            time_part(loom, one, position + 1, np.inf, True)
+            time_change(loom, one, position + 1, np.inf, True)
             late = max(loom.completions[job] - loom.floor.deadline[job], 0)
             breaks = tally["broken"] - loom.sums[position, BROKEN] - late if not loom.idle_rounds else 0
             wasted = 1e15 * breaks
@@ -112,4 +99,4 @@ def _take_best_next(loom: Loom, fixed: int, choices: int) -> None:
             if tried == choices or (loom.floor.deadline[job] != UNDATED and not breaks and other == position):
                 break
         move(order, True, chosen, position)
-        time_part(loom, one, position + 1, np.inf, True)
+        time_change(loom, one, position + 1, np.inf, True)

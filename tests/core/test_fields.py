@@ -15,7 +15,7 @@ from flowgap.core.data.operations import Operations
 from flowgap.core.problem.instance import parts_of, ticks_of
 from flowgap.core.problem.problem import Problem
 from flowgap.instances.shrinking import smaller
-from flowgap.replanning import _rest
+from flowgap.replanning.cutting import _rest
 
 COUNT = 3
 NOT_NUMBERS = {"name", "notes", "machines", "after", "calendar"}

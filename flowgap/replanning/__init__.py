@@ -1,0 +1,1 @@
+"""A run that starts from an existing plan, of which some may be frozen."""
