@@ -125,7 +125,8 @@ def check(
 ) -> None:
     """Check a plan or a job order, and recompute its value.
 
-    A plan's own shop, objective and lambda apply unless others are given. Exits 1 if it is infeasible.
+    A plan's own shop, objective and lambda apply unless others are given. Rules such as --buffer belong to the
+    instance, so give those with which the plan was made. Exits 1 if it is infeasible.
     """
     from flowgap.cli import summary
 

@@ -32,7 +32,8 @@ def _fit(separator: str, lines: list[str], labelled: bool) -> tuple[bool, bool, 
     values = [sum(is_value(cell.strip()) for cell in row) for row in rows]
     width, count = Counter(map(len, rows)).most_common(1)[0]
     regular = width > 1 and count > len(rows) / 2 and (any(values) or not (labelled or separator.isspace()))
-    titled = any(len(row) == width and not found for row, found in zip(rows, values, strict=True))
+    titles = (row for row, found in zip(rows, values, strict=True) if len(row) == width and not found)
+    titled = any(separator != SPACES or not any(cell.endswith(",") for cell in row) for row in titles)
     certain = separator in "\t;" and width > 1 and count == len(rows) and not labelled and (titled or all(values))
     leftovers = any(cell.count(mark) > 1 for cell in rows[len(rows) // 2] for mark in "\t;")
     return certain, regular and titled and not leftovers, sum(values)

@@ -64,7 +64,7 @@ def test_a_study_tells_its_rules_apart(tmp_path, tiny):
     for rules in ({}, {"shop": "blocking"}, {"buffer": 0}):
         study = flowgap.study(tiny, "auto", **options, **rules)
     assert len(flowgap.open_study(options["db"]).runs) == 2
-    assert study.result(study.runs.index[0]).instance.stages[0].buffer == 0
+    assert study.result(2).instance.stages[0].buffer == 0
 
 
 @pytest.mark.parametrize("form", ["json", "table"])

@@ -116,6 +116,11 @@ def test_machines_keep_their_own_hours_and_down_periods(read):
     assert (mix.down.tolist(), bake.down.tolist()) == ([[1, 2.5], [30, 66]], [[-174, 0.5], [1, 2.5]])
 
 
+def test_a_space_after_each_comma_changes_nothing(read):
+    text = (EXAMPLES / "carton-plant.csv").read_text()
+    assert to_json(read(text.replace(",", ", "))) == to_json(read(text))
+
+
 def test_a_down_period_in_a_workbook_may_end_at_midnight(read):
     down = [["Machine", "From", "To"], ["Mix", datetime(2027, 1, 8, 18), datetime(2027, 1, 9)]]
     down += [["Mix", date(2027, 1, 11), date(2027, 1, 11)]]
