@@ -79,5 +79,5 @@ def _write_names(ax: "Axes", timetable: Timetable, pieces: Spans, late: Array, t
     (names, needed), jobs = labels_of(timetable), timetable.operations.job[pieces.row]
     begin, end = (from_units(times, timetable.ticks.tick) for times in (pieces.begin, pieces.end))
     for i in np.flatnonzero((end - begin) * points_in_a_unit(ax) >= needed[jobs]):
-        look = text | {"ha": "center", "va": "center", "size": LABEL_POINTS, "color": "wk"[not late[pieces.row[i]]]}
-        ax.text((begin[i] + end[i]) / 2, pieces.machine[i], names[jobs[i]], **look)
+        look: dict[str, Any] = text | {"ha": "center", "va": "center", "size": LABEL_POINTS}
+        ax.text((begin[i] + end[i]) / 2, pieces.machine[i], names[jobs[i]], color="wk"[not late[pieces.row[i]]], **look)

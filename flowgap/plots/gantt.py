@@ -103,7 +103,7 @@ def _draw_deadlines(ax: "Axes", timetable: Timetable, row: int, text: dict[str, 
     (names, needed), times = labels_of(timetable), times.clip(0, edge)
     is_alone = np.diff(times, append=np.inf) > 0
     has_room = np.diff(times, prepend=0) * points_in_a_unit(ax) >= needed[jobs] + 16
-    look = text | {"ha": "right", "va": "center", "size": LABEL_POINTS}
+    look: dict[str, Any] = text | {"ha": "right", "va": "center", "size": LABEL_POINTS}
     for job, time in zip(jobs[is_alone & has_room], times[is_alone & has_room], strict=True):
         ax.annotate(names[job], (time, row), (-6, 0), textcoords="offset points", **look)
     return bool(len(jobs))

@@ -70,6 +70,7 @@ def test_a_broken_rule_is_told_in_the_checkers_words_and_a_shop_with_no_schedule
         flowgap.verify_heuristic(as_given, instances=[hopeless])
 
 
+@pytest.mark.slow
 def test_a_rule_that_is_right_without_buffers_is_caught_under_blocking(solvers_in_process):
     def johnson(instance):
         first, second = instance.times.T
