@@ -136,4 +136,4 @@ def _overloads(problem: Problem, windows: Windows) -> Iterator[Evidence]:
 
 def _working_time(windows: Windows, machine: int, since: int, until: Ints) -> Ints:
     clock = windows.clocks[machine]
-    return np.maximum(clock.reading(until) - clock.reading(max(since, windows.work.available[machine])), 0)
+    return (clock.reading(until) - clock.reading(max(since, windows.work.available[machine]))).clip(0)

@@ -61,14 +61,16 @@ def _before_any(visits: Bools, stages: Bools) -> Bools:
 def _shortcuts(ticks: Ticks, machine: int, jobs: Ints) -> tuple[Ints, Changeovers | None]:
     """The least work before each of the jobs if it is their first on the machine, and from each to each.
 
-    They are shortest paths through the other jobs' families. A forbidden changeover counts as no time.
+    They are shortest paths through the other jobs' families. A forbidden changeover counts as no time. Neither does the
+    way to the machine's last frozen job, which may lie in the past.
     """
     table, firsts = ticks.changeovers[machine], ticks.first_setups[:, machine]
     is_other = ticks.times[:, machine] != INELIGIBLE
     is_other[jobs] = False
-    if table is None:
+    frozen = ticks.frozen.operations.job[ticks.frozen.operations.machine == machine] if ticks.frozen else jobs[:0]
+    if table is None and not len(frozen):
         return np.minimum(firsts[jobs], (firsts + ticks.times[:, machine])[is_other].min(initial=BARRED)), None
-    if table.times.size * (len(jobs) + 1) > _MOST_STEPS:
+    if table is None or table.times.size * (len(jobs) + 1) > _MOST_STEPS:
         return np.zeros_like(jobs), None
     setups = table.times if table.forbidden is None else np.where(table.forbidden, 0, table.times)
     families, others = table.family[jobs], table.family[is_other]
@@ -76,6 +78,7 @@ def _shortcuts(ticks: Ticks, machine: int, jobs: Ints) -> tuple[Ints, Changeover
     np.minimum.at(shortest, others, ticks.times[is_other, machine])
     np.minimum.at(done[0], others, (firsts + ticks.times[:, machine])[is_other])
     done[np.arange(1, len(done)), families] = 0  # [source, family] the least work until one of that family has ended
+    done[np.ix_(np.append(True, np.isin(jobs, frozen)), table.family[frozen[-1:]])] = 0
     while True:
         ready = np.array([(row[:, None] + setups).min(axis=0) for row in done])
         if ((sooner := np.minimum(done, ready + shortest)) == done).all():

@@ -55,7 +55,7 @@ class Wording:
                 whose, what = self._phrase(piece)
                 phrases.append(f"its {what}" if whose and whose == owner else f"{whose}'s {what}" if whose else what)
                 owner = whose
-        text = f"{_listed(phrases)} cannot {('', 'both ', 'all ')[min(len(phrases), 3) - 1]}be met."
+        text = f"{_listed(phrases)} cannot {('', 'both ', 'all ')[min(len(pieces), 3) - 1]}be met."
         return "The" + text.removeprefix("the") if text.startswith("the ") else text
 
     def time(self, ticks: int) -> str:

@@ -58,7 +58,7 @@ def hint(frame: Frame, start: Incumbent, link: Link) -> None:
     solver = solver_for(link)
     solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
     if search(solver, model, lambda values: values.stop_search()):
-        model.clear_hints()
+        model.clear_hints()  # type: ignore[no-untyped-call]
         for index, value in enumerate(solver.response_proto.solution):
             model.add_hint(model.get_int_var_from_proto_index(index), value)
 

@@ -1,7 +1,7 @@
 """Down periods: each time of an operation is tied to the working time that its machine has had by then.
 
-A time is before each period or past it, and the two clocks differ by the periods that are past. Where they repeat, a far
-time is a whole number of cycles and a near one, so that a long horizon does not make the model larger.
+A time is before each period or past it, and the two clocks differ by the periods that are past. Where they repeat, a
+far time is a whole number of cycles and a near one, so that a long horizon does not make the model larger.
 """
 
 from typing import Any

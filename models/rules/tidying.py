@@ -58,7 +58,7 @@ class _Timing:
         self.placed_for: list[object] = [None] * count
         self.room_from = np.full(count, _NONE)  # the row that must have been taken before this one's job can leave
         self.has_buffers = bool((self.ticks.buffer != UNLIMITED).any())
-        for stage in np.flatnonzero(self.ticks.buffer != UNLIMITED):
+        for stage in np.flatnonzero(self.ticks.buffer != UNLIMITED).tolist():
             self._share_out_buffer(np.flatnonzero((self.stage == stage) & (self.next != _NONE)), stage)
 
     def earliest(self) -> Operations:
@@ -69,8 +69,8 @@ class _Timing:
             for row in order[:: -1 if sweep % 2 else 1]:
                 self._raise(row)
             if before == (self.slots, self.leave):
-                slots = np.array(self.slots, dtype=np.int64).reshape(-1, 4).T.copy()
-                return Operations(self.rows.job, self.rows.machine, *slots, np.array(self.leave, dtype=np.int64))
+                times = np.column_stack([np.reshape(self.slots, (-1, 4)), self.leave]).astype(np.int64)
+                return Operations(self.rows.job, self.rows.machine, *times.T.copy())
         return self.rows
 
     def _share_out_buffer(self, here: Ints, stage: int) -> None:

@@ -1,0 +1,87 @@
+"""`auto`, `cp-sat` and the bounds against brute force, for each rule and each pair of rules."""
+
+import json
+import runpy
+
+import pytest
+
+import flowgap
+from flowgap.methods.table import METHODS
+
+import naive_rules
+from ruled_shops import any_mix, objective_for, ruled_document, singles_and_pairs
+from shared_data import SHARED, needs_shared
+from solver_runs import problem_of, solved, with_frozen
+
+pytestmark = pytest.mark.usefixtures("solvers_in_process")
+
+SWEEP = singles_and_pairs()
+CASES = json.loads((SHARED / "rule_cases.json").read_text()) if SHARED.is_dir() else []
+
+
+def _assert_all_agree(seed, shop, rules):
+    document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
+    optimum, problem = naive_rules.optimum(document, shop, objective), problem_of(document, shop, objective)
+    asked = {"shop": shop, "objective": objective, "threads": 1}
+    assert solved(problem).value == optimum  # with no start
+    for method in ("auto", "cp-sat"):
+        result = flowgap.solve(problem.instance, method=method, then="none", iterations=2000, **asked)
+        assert (result.value, result.status) == (optimum, "infeasible" if optimum is None else "optimal"), method
+    for method in METHODS if optimum is not None else ():
+        if method.shop == shop and method.kind == "bound" and not method.objection(problem):
+            bound = flowgap.bound(problem.instance, method=method.name, time_limit=0.1, **asked)
+            assert bound.value <= optimum, method.name
+            assert not bound.message, method.name
+
+
+def _name(value):
+    return "+".join(value) if isinstance(value, tuple) else None
+
+
+@pytest.mark.parametrize(("shop", "rules"), [each for each in SWEEP if len(each[1]) == 1], ids=_name)
+def test_each_rule_alone(shop, rules):
+    _assert_all_agree(0, shop, rules)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("shop", "rules"), SWEEP, ids=_name)
+def test_each_rule_and_each_pair(shop, rules):
+    for seed in (1, 2):
+        _assert_all_agree(seed, shop, rules)
+
+
+@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 60))])
+def test_many_rules_together(seed):
+    _assert_all_agree(seed, *any_mix(seed))
+
+
+@pytest.mark.parametrize("seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 120))])
+def test_the_model_keeps_frozen_work_and_is_exact_for_the_rest(seed):
+    shop, rules = any_mix(seed)
+    rules = tuple(rule for rule in rules if rule != "deadlines")
+    document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
+    if old := solved(problem_of(document, shop, "setup-time")).offers:
+        problem, frozen = with_frozen(problem_of(document, shop, objective), old[0], seed)
+        assert solved(problem).value == naive_rules.optimum(document, shop, objective, frozen)
+    else:
+        assert naive_rules.optimum(document, shop, objective) is None
+
+
+@needs_shared
+@pytest.mark.parametrize("method", ["auto", "cp-sat"])
+def test_the_public_cases_are_proved_and_the_outside_verifier_accepts_each_plan(method, tmp_path):
+    verify = runpy.run_path(SHARED / "verify.py")["verify"]
+    for case in CASES:
+        (path := tmp_path / "case.json").write_text(json.dumps(case["instance"]))
+        result = flowgap.solve(
+            path, shop=case["shop"], objective=case["objective"], method=method, iterations=2000, threads=1
+        )
+        assert result.status == ("infeasible" if case["optimum"] is None else "optimal"), case["rules"]
+        assert (result.schedule and verify(case["instance"], result.to_dict())) == case["optimum"], case["rules"]
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_reference_has_the_public_optima_of_the_shops_with_one_order():
+    for case in (case for case in CASES if case["shop"] != "hybrid"):
+        assert naive_rules.optimum(case["instance"], case["shop"], case["objective"]) == case["optimum"], case["rules"]
