@@ -20,7 +20,8 @@ from flowgap.models.rules.frame import Frame, Operation, Queue
 _RULES = (
     *(jobs.releases, jobs.deadlines, jobs.after, jobs.least_waits, jobs.longest_waits, jobs.buffers),
     *(machines.lengths, machines.availability, machines.frozen_work, machines.one_job_at_a_time),
-    *(machines.changeovers, machines.unbroken, machines.no_idle, machines.one_order, downtime.down_periods),
+    *(machines.neighbours, machines.changeovers, machines.forbidden, machines.no_idle, machines.one_order),
+    *(machines.unbroken, downtime.down_periods, downtime.no_needless_cycle),
 )
 
 
@@ -52,8 +53,8 @@ def hint(frame: Frame, start: Incumbent, link: Link) -> None:
         for job, begin, leave in zip(listed, own.setup_start.tolist(), own.leave.tolist(), strict=True):
             known += [(queue.open[job].begin.time, begin), (queue.open[job].leave, leave)]
         neighbours = set(pairwise([DEPOT, *listed, DEPOT]))
-        known += [(used, arc in neighbours) for arc, used in (queue.arcs or {}).items()]
-    for variable, value in known:
+        known += [(used, arc in neighbours) for arc, used in queue.arcs.items()]
+    for variable, value in {variable.index: (variable, value) for variable, value in known}.values():
         model.add_hint(variable, int(value))
     solver = solver_for(link)
     solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1

@@ -30,6 +30,16 @@ def down_periods(frame: Frame) -> None:
             frame.model.add(each.end.time == each.start.time).only_enforce_if(each.takes[machine])
 
 
+def no_needless_cycle(frame: Frame) -> None:
+    """A schedule that begins a whole cycle after all has settled could be moved back by one, so none such is tried."""
+    ticks, downtimes = frame.ticks, list(filter(None, frame.ticks.downtime))
+    if (cycle := max((each.cycle for each in downtimes), default=0)) and frame.open and not ticks.frozen:
+        settled = max(ticks.release.max(), ticks.available.max(), *(each.settled for each in downtimes))
+        if max(each.last for each in frame.open) >= settled + cycle:
+            first = integer(frame.model, 0, settled + cycle - 1)
+            frame.model.add_min_equality(first, [each.begin.time for each in frame.open])
+
+
 def _tie(frame: Frame, each: Operation, machines: list[int], time: Any, worked: Any) -> None:
     """On any of these machines, the tick that begins at `time` is a working one, and `worked` others came before it."""
     model, pasts = frame.model, _Pasts()

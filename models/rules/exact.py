@@ -7,6 +7,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.errors import InternalError
+from flowgap.core.objectives.costs import RATE
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import earliest
@@ -87,7 +88,11 @@ class _Solving:
                     self.best = found
                     link.offer(*found)
 
-        return search(solver_for(link), frame.model, offer, None if any_will_do or horizon else link)
+        solver = solver_for(link)
+        if any(self.problem.ticks.downtime):  # to probe their literals takes long, and the LP helps only a sum of times
+            solver.parameters.cp_model_probing_level = 0
+            solver.parameters.linearization_level = int(self.problem.costs.sums[:, RATE].any())
+        return search(solver, frame.model, offer, None if any_will_do or horizon else link)
 
 
 def _is_refuted(link: Link, problem: Problem, room: int | None = None) -> bool:

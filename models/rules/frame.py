@@ -49,7 +49,7 @@ class Queue:
     stage: int
     frozen: list[Operation] = field(default_factory=list)
     open: dict[int, Operation] = field(default_factory=dict)
-    arcs: Arcs | None = None  # only if it has setups
+    arcs: Arcs = field(default_factory=dict)  # only if it has setups, or may not idle
 
 
 class Frame:

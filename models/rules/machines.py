@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from flowgap.models.cp_sat import integer
 from flowgap.models.general.orders import add_one_order
-from flowgap.models.hybrid.circuits import DEPOT, add_circuit
+from flowgap.models.hybrid.circuits import DEPOT, Arcs, add_circuit
 from flowgap.models.rules.frame import Frame, Operation, Queue
 
 
@@ -65,19 +65,45 @@ def one_job_at_a_time(frame: Frame) -> None:
             model.add_no_overlap(_in_working_time(frame, queue.machine, each) for each, _ in pairs)
 
 
+def neighbours(frame: Frame) -> None:
+    """A queue is a circuit where it matters which job directly follows which.
+
+    Machines that keep to one order, and have the same jobs, share theirs.
+    """
+    model, ticks, circuits = frame.model, frame.ticks, dict[object, Arcs]()
+    for queue in frame.queues:
+        if not (queue.open and (ticks.has_setups(queue.stage) or ticks.no_idle[queue.stage])):
+            continue
+        if (key := queue.machine if frame.problem.shop == "hybrid" else tuple(queue.open)) not in circuits:
+            takes = {job: each.takes[queue.machine] for job, each in queue.open.items()}
+            circuits[key] = add_circuit(model, takes, permutations([DEPOT, *takes], 2))
+        queue.arcs = circuits[key]
+        for a, b in permutations(queue.open, 2):
+            model.add(queue.open[b].begin.time >= queue.open[a].leave).only_enforce_if(queue.arcs[a, b])
+
+
 def changeovers(frame: Frame) -> None:
-    """A machine with setups is a circuit. It has no arc for a forbidden changeover."""
-    model, setups = frame.model, defaultdict[Operation, list[Any]](list)
-    for queue in (queue for queue in frame.queues if queue.open and frame.ticks.has_setups(queue.stage)):
-        times = _allowed_setups(frame, queue)
-        takes = {job: each.takes[queue.machine] for job, each in queue.open.items()}
-        queue.arcs = add_circuit(model, takes, [*times, *((job, DEPOT) for job in takes)])
-        for (a, b), time in times.items():
-            setups[queue.open[b]].append(time * queue.arcs[a, b])
-            if a != DEPOT:
-                model.add(queue.open[b].begin.time >= queue.open[a].leave).only_enforce_if(queue.arcs[a, b])
+    """A setup depends on the job before. The depot stands for the machine as it is after its frozen work."""
+    setups = defaultdict[Operation, list[Any]](list)
+    for queue in (queue for queue in frame.queues if queue.arcs and frame.ticks.has_setups(queue.stage)):
+        table, jobs = frame.ticks.changeovers[queue.machine], np.array(list(queue.open))
+        for job, each in queue.open.items():
+            setups[each].append(int(frame.windows.work.first_setups[job, queue.machine]) * queue.arcs[DEPOT, job])
+            for before, time in zip(queue.open, table[jobs, job].tolist(), strict=True) if table else ():
+                if time and before != job:
+                    setups[each].append(time * queue.arcs[before, job])
     for each, parts in setups.items():
-        model.add(each.setup == sum(parts))
+        frame.model.add(each.setup == sum(parts))
+
+
+def forbidden(frame: Frame) -> None:
+    for queue in frame.queues:
+        if queue.arcs and (table := frame.ticks.changeovers[queue.machine]):
+            jobs = np.array(list(queue.open))
+            pairs = [(a, b) for a, b in jobs[np.argwhere(table.forbids(jobs[:, None], jobs))].tolist() if a != b]
+            if queue.frozen:
+                pairs += [(DEPOT, job) for job in jobs[table.forbids(queue.frozen[-1].job, jobs)].tolist()]
+            frame.model.add_bool_and(~queue.arcs[pair] for pair in pairs)
 
 
 def unbroken(frame: Frame) -> None:
@@ -96,17 +122,17 @@ def no_idle(frame: Frame) -> None:
         model.add(closing == opening + sum(each.setup + _work(frame, each) for each in operations))
         model.add_min_equality(opening, [each.begin.worked for each in operations])
         model.add_max_equality(closing, [each.end.worked for each in operations])
-        for (a, b), used in (queue.arcs or {}).items():
+        for (a, b), used in queue.arcs.items():
             if DEPOT not in (a, b):
                 model.add(queue.open[b].begin.worked == queue.open[a].end.worked).only_enforce_if(used)
 
 
 def one_order(frame: Frame) -> None:
-    """Except in a hybrid shop, all machines keep to one sequence. It comes after `changeovers`, for their arcs."""
+    """Except in a hybrid shop, all machines keep to one sequence. It comes after `neighbours`, for their arcs."""
     if frame.problem.shop == "hybrid":
         return
     spans = [{job: (each.begin.time, each.leave) for job, each in queue.open.items()} for queue in frame.queues]
-    circuits = [queue.arcs for queue in frame.queues if queue.arcs]
+    circuits = list({id(queue.arcs): queue.arcs for queue in frame.queues}.values())
     frame.ranks = add_one_order(frame.model, len(frame.routes), spans, circuits)
     for place, job in enumerate(frame.ticks.frozen.front if frame.ticks.frozen else ()):
         frame.model.add(frame.ranks[job] == place)
@@ -125,16 +151,3 @@ def _in_working_time(frame: Frame, machine: int, each: Operation) -> cp_model.In
     least = frame.windows.lengths[each.job, machine]
     length = integer(frame.model, least, max(least, each.last) if frame.ticks.has_setups(each.stage) else least)
     return frame.model.new_optional_interval_var(each.begin.worked, length, each.end.worked, each.takes[machine], "")
-
-
-def _allowed_setups(frame: Frame, queue: Queue) -> dict[tuple[int, int], int]:
-    """By the job before and the job. The depot stands for the machine as it is after its frozen work."""
-    table, jobs = frame.ticks.changeovers[queue.machine], list(queue.open)
-    firsts = frame.windows.work.first_setups[:, queue.machine]
-    is_barred = table.forbids(queue.frozen[-1].job, jobs) if table and queue.frozen else np.zeros(len(jobs))
-    times = {(DEPOT, job): int(firsts[job]) for job, barred in zip(jobs, is_barred, strict=True) if not barred}
-    if table is None:
-        return times | dict.fromkeys(permutations(jobs, 2), 0)
-    among, forbidden = table.among(np.array(jobs)).tolist(), table.forbids(np.array(jobs)[:, None], jobs).tolist()
-    pairs = permutations(range(len(jobs)), 2)
-    return times | {(jobs[a], jobs[b]): among[a][b] for a, b in pairs if not forbidden[a][b]}
