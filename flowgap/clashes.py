@@ -9,7 +9,7 @@ from flowgap.core.run import Run
 from flowgap.core.timing.windows import Windows
 from flowgap.models.clashes.evident import Evidence, evident_clash, with_awaited
 from flowgap.models.clashes.parts import part_of
-from flowgap.models.clashes.pieces import pieces_of
+from flowgap.models.clashes.pieces import OF_A_JOB, pieces_of, with_only
 from flowgap.models.clashes.shrinking import shrunk
 from flowgap.models.clashes.wording import Wording
 from flowgap.models.process import isolate
@@ -29,7 +29,9 @@ def refute_quickly(run: Run) -> None:
         part = part_of(whole, np.sort(evidence.jobs))
         problem, jobs = (part, np.sort(evidence.jobs)) if evident_clash(part, evidence) else (whole, jobs)
     is_involved, budget = np.isin(jobs, evidence.jobs), run.budget.share(1, at_most=_SECONDS_TO_SHRINK)
-    pieces = [each for each in pieces_of(problem) if each.kind != "deadline" or is_involved[each.at]]
+    pieces = pieces_of(problem)
+    own = [each for each in pieces if each.kind not in OF_A_JOB or is_involved[each.at[-1]]]
+    pieces = own if evident_clash(with_only(problem, own), evidence) else pieces
     pieces = shrunk(problem, pieces, lambda each: bool(evident_clash(each, evidence)), lambda: not budget.exhausted)
     run.board.refute(f"{Wording(problem, jobs).clash(pieces)} {_reason(whole, evidence)}")
 

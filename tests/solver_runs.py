@@ -6,6 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from flowgap import Schedule
+from flowgap.replanning.old_plan import replan
 from flowgap.core.checking import checker
 from flowgap.core.data.ticks import Frozen
 from flowgap.core.problem.instance import machine_names
@@ -36,24 +38,17 @@ def solved(problem, start=None, function="solve"):
 
 
 def with_frozen(problem, plan, seed):
-    """The problem with what the plan has begun by some time frozen, and the same as `naive_rules` takes it."""
-    rows, ticks = plan.operations, problem.ticks
-    now, stages = random.Random(seed).randint(1, int(rows.end.max(initial=1)) + 1), ticks.stage_of[rows.machine]
-    is_frozen = rows.setup_start < now
-    while True:  # a setup ahead can begin before its job has begun at an earlier stage
-        behind = (rows.job[:, None] == rows.job) & (stages[:, None] < stages)
-        behind |= np.triu(rows.machine[:, None] == rows.machine)
-        if ((more := is_frozen | (behind & is_frozen).any(axis=1)) == is_frozen).all():
-            break
-        is_frozen = more
-    rows, stages = rows.take(is_frozen), stages[is_frozen]
-    order = np.arange(0) if problem.shop == "hybrid" else plan.order
-    front = order[: 1 + np.flatnonzero(np.isin(order, rows.job)).max(initial=-1)]
-    operations, tick = {}, int(ticks.tick)
+    """An incumbent frozen until some time: as arguments of `solve`, as a problem, and for `naive_rules`."""
+    timetable = earliest.of_incumbent(problem, plan)
+    now = random.Random(seed).randint(1, int(timetable.completions.max() * timetable.ticks.tick) + 1)
+    asked = {"from_plan": Schedule(timetable), "freeze_until": now}
+    rest = replan(problem, *asked.values()).rest
+    (rows, now, front), tick, operations = rest.ticks.frozen, int(rest.ticks.tick), {}
+    stages = rest.ticks.stage_of[rows.machine]
     for row, (job, machine, stage) in enumerate(zip(rows.job, rows.machine, stages, strict=True)):
         is_kept = rows.leave[row] < now or (stages[rows.job == job] > stage).any()
         name, place = machine_names(problem.instance)[machine][1], (rows.machine[:row] == machine).sum()
         leave = int(rows.leave[row]) * tick if is_kept else None
         operations[job, stage] = name, place, int(rows.setup_start[row]) * tick, leave
     naive = {"now": now * tick, "front": front.tolist(), "operations": operations}
-    return replace(problem, replanned=replace(ticks, frozen=Frozen(rows, now, front))), naive
+    return SimpleNamespace(asked=asked, problem=rest, naive=naive)

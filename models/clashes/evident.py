@@ -112,26 +112,29 @@ def _late_alone(ticks: Ticks, windows: Windows) -> Iterator[Evidence]:
 def _overloads(problem: Problem, windows: Windows) -> Iterator[Evidence]:
     """Jobs that must pass a stage, or their only machine there, within some time need more work than it has then."""
     ticks, latest = problem.ticks, windows.latest(problem, None)
-    is_bound = latest[-1] < problem.horizon
-    for stage, visits in enumerate(windows.visits & is_bound):
+    for stage, visits in enumerate(windows.visits & (latest[-1] < problem.horizon)):
         machines = ticks.machines_of(stage)
-        has_one = visits & ((windows.times[:, machines] < BARRED).sum(axis=1) == 1)
-        groups = [
-            (None, visits),
-            *((m, has_one & (windows.times[:, m] < BARRED)) for m in machines if len(machines) > 1),
-        ]
-        for machine, members in groups:
-            jobs = np.flatnonzero(members)
-            jobs = jobs[np.argsort(latest[stage, jobs], kind="stable")]
-            openings = np.unique(windows.takes[stage, jobs])
-            for opening in openings[:: -(-len(openings) // _MOST_OPENINGS) or 1][::-1].tolist():
-                inside = jobs[windows.takes[stage, jobs] >= opening]
-                closings, needed = latest[stage, inside], np.cumsum(windows.stays[stage, inside])
-                had = sum(_working_time(windows, m, opening, closings) for m in machines if machine in (None, m))
-                for last in np.flatnonzero(needed > had)[:1]:
-                    sentence = "From {0} to {1}, {place} would have to work for {2}, and has only {3}."
-                    figures = (opening, closings[last]), (needed[last], np.asarray(had)[last])
-                    yield Evidence(with_awaited(ticks, inside[: last + 1], True), sentence, stage, machine, *figures)
+        is_usable = windows.times[:, machines] < BARRED
+        is_tied = is_usable & (visits & (is_usable.sum(axis=1) == 1))[:, None]
+        alone = [([machine], is_tied[:, k]) for k, machine in enumerate(machines) if len(machines) > 1]
+        for used, members in [*alone, (list(machines), visits)]:
+            loads = _loads(windows, stage, used, np.flatnonzero(members), latest[stage])
+            if worst := max(loads, key=lambda each: each.spans[0] - each.spans[1], default=None):
+                yield worst._replace(jobs=with_awaited(ticks, worst.jobs, either_way=True))
+
+
+def _loads(windows: Windows, stage: int, machines: list[int], jobs: Ints, latest: Ints) -> Iterator[Evidence]:
+    """For some times at which a job can arrive, the stretch from then on that is most overloaded, if any is."""
+    jobs, takes = jobs[np.argsort(latest[jobs], kind="stable")], windows.takes[stage]
+    openings = np.unique(takes[jobs])
+    for opening in openings[:: len(openings) // _MOST_OPENINGS + 1].tolist():
+        inside = jobs[takes[jobs] >= opening]
+        needed = np.cumsum(windows.stays[stage, inside])
+        had = np.sum([_working_time(windows, machine, opening, latest[inside]) for machine in machines], axis=0)
+        if needed[last := (needed - had).argmax()] > had[last]:
+            sentence = "From {0} to {1}, {place} would have to work for {2}, and has only {3}."
+            figures = (opening, latest[inside[last]]), (needed[last], had[last])
+            yield Evidence(inside[: last + 1], sentence, stage, machines[0] if len(machines) == 1 else None, *figures)
 
 
 def _working_time(windows: Windows, machine: int, since: int, until: Ints) -> Ints:

@@ -21,6 +21,8 @@ from flowgap.core.problem.problem import Problem
 ALL = -1
 """As the item of a piece: all the forbidden changeovers of its machine."""
 _MOST_PAIRS = 200
+OF_A_JOB = ("deadline", "release", "min_wait", "max_wait", "after")
+"""The kinds of piece that belong to one job, which is the last number of `at`."""
 
 _FIELDS: dict[str, int] = {
     "deadline": UNDATED,

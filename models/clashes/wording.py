@@ -23,10 +23,8 @@ _SEVERAL = {
     "min_wait": "the least waits after {stage} of {jobs}",
     "max_wait": "the longest waits after {stage} of {jobs}",
     "after": "the rules that {jobs} come after other jobs",
-    "down": "{count} down periods of {machine}",
-    "forbidden": "{count} forbidden changeovers {changing}",
 }
-"""For more pieces of one kind and place than can be listed."""
+"""For more jobs than can be listed one by one."""
 
 
 class Wording:
@@ -47,7 +45,7 @@ class Wording:
             pieces = sorted(dates, key=lambda piece: piece.at) + [piece for piece in pieces if piece not in dates]
         phrases, owner = [], None
         for _, members in groupby(pieces, _heading):
-            if len(group := list(members)) > _MOST_LISTED and group[0].kind in _SEVERAL:
+            if len(group := list(members)) > _MOST_LISTED and group[0].kind in (*_SEVERAL, "down", "forbidden"):
                 phrases.append(self._several(group))
                 owner = None
                 continue
@@ -93,14 +91,12 @@ class Wording:
                 return machines[machine], f"availability (from {self.time(ticks.available[machine])})"
             case ("calendar", (machine,)):
                 return machines[machine], "calendar"
-            case ("down", (machine, period)):
-                ends = (self._moment(Fraction(str(end))) for end in down_periods(self.problem)[machine][period])
-                return machines[machine], "down period ({} to {})".format(*ends)
+            case ("down", (machine, _)):
+                return machines[machine], f"down period ({self._periods([piece])})"
             case ("forbidden", (machine, item)) if item == ALL:
                 return "", f"the forbidden changeovers {self._changing(machine)}"
             case ("forbidden", (machine, before, after)):
-                pair = f"from {self._family(machine, before)} to {self._family(machine, after)}"
-                return "", f"the forbidden changeover {pair} {self._changing(machine)}"
+                return "", f"the forbidden changeover {self._pair(machine, before, after)} {self._changing(machine)}"
             case ("frozen", ()) if ticks.frozen:
                 return "", f"the work that is frozen until {self.time(ticks.frozen.now)}"
             case ("no-wait", ()):
@@ -109,8 +105,11 @@ class Wording:
 
     def _several(self, group: list[Piece]) -> str:
         kind, (place, *_) = group[0]
-        if kind in ("down", "forbidden"):
-            return _SEVERAL[kind].format(count=len(group), machine=self.machines[place], changing=self._changing(place))
+        if kind == "down":
+            return f"{len(group)} down periods of {self.machines[place]} ({self._periods(group)})"
+        if kind == "forbidden":
+            examples = _listed([self._pair(*piece.at) for piece in (group[0], group[-1])])
+            return f"{len(group)} forbidden changeovers {self._changing(place)} (such as {examples})"
         jobs = _some([self.jobs[job] for job in dict.fromkeys(piece.at[-1] for piece in group)])
         return _SEVERAL[kind].format(jobs=jobs, stage=self.stages[place] if "wait" in kind else "")
 
@@ -120,11 +119,16 @@ class Wording:
         is_shared = self.instance.stages[stage].machines[machine - self.ticks.first_machines[stage]].setups is None
         return f"at {self.stages[stage]}" if is_shared else f"on {self.machines[machine]}"
 
-    def _family(self, machine: int, family: int) -> str:
+    def _periods(self, pieces: list[Piece]) -> str:
+        """From the first one's beginning to the last one's end."""
+        periods = down_periods(self.problem)[pieces[0].at[0]][[piece.at[1] for piece in pieces]]
+        return " to ".join(self._moment(Fraction(str(time))) for time in (periods.min(), periods.max()))
+
+    def _pair(self, machine: int, before: int, after: int) -> str:
         changeovers = self.ticks.changeovers[machine]
         assert changeovers
-        first, *others = np.flatnonzero(changeovers.family == family)
-        return f"{self.jobs[first]}'s family" if others else self.jobs[first]
+        members = (np.flatnonzero(changeovers.family == family) for family in (before, after))
+        return "from {} to {}".format(*(self.jobs[jobs[0]] + "'s family" * (len(jobs) > 1) for jobs in members))
 
 
 def _heading(piece: Piece) -> tuple[object, ...]:

@@ -106,7 +106,7 @@ def test_a_shop_whose_deadlines_can_just_be_met_is_not_refuted_nor_is_any_part_o
         job["deadline"] = int(end * problem.ticks.tick)
     draw, tight = random.Random(seed), problem_of(document, shop)
     groups = [np.sort(draw.sample(range(5), size)) for size in (1, 1, 2, 2, 3, 4)]
-    for each in (tight, with_frozen(tight, best, seed)[0]):
+    for each in (tight, with_frozen(tight, best, seed).problem):
         assert not evident_clash(each)
         assert not solved(each, groups, "refute_parts").clashes
 

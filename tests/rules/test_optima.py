@@ -19,14 +19,18 @@ SWEEP = singles_and_pairs()
 CASES = json.loads((SHARED / "rule_cases.json").read_text()) if SHARED.is_dir() else []
 
 
+def _assert_proved(instance, optimum, **asked):
+    for method in ("auto", "cp-sat"):
+        result = flowgap.solve(instance, method=method, then="none", iterations=2000, threads=1, **asked)
+        assert (result.value, result.status) == (optimum, "infeasible" if optimum is None else "optimal"), method
+
+
 def _assert_all_agree(seed, shop, rules):
     document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
     optimum, problem = naive_rules.optimum(document, shop, objective), problem_of(document, shop, objective)
     asked = {"shop": shop, "objective": objective, "threads": 1}
     assert solved(problem).value == optimum  # with no start
-    for method in ("auto", "cp-sat"):
-        result = flowgap.solve(problem.instance, method=method, then="none", iterations=2000, **asked)
-        assert (result.value, result.status) == (optimum, "infeasible" if optimum is None else "optimal"), method
+    _assert_proved(problem.instance, optimum, shop=shop, objective=objective)
     for method in METHODS if optimum is not None else ():
         if method.shop == shop and method.kind == "bound" and not method.objection(problem):
             bound = flowgap.bound(problem.instance, method=method.name, time_limit=0.1, **asked)
@@ -56,15 +60,16 @@ def test_many_rules_together(seed):
 
 
 @pytest.mark.parametrize("seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 120))])
-def test_the_model_keeps_frozen_work_and_is_exact_for_the_rest(seed):
+def test_a_replan_keeps_the_frozen_work_and_is_exact_for_the_rest(seed):
     shop, rules = any_mix(seed)
-    rules = tuple(rule for rule in rules if rule != "deadlines")
     document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
-    if old := solved(problem_of(document, shop, "setup-time")).offers:
-        problem, frozen = with_frozen(problem_of(document, shop, objective), old[0], seed)
-        assert solved(problem).value == naive_rules.optimum(document, shop, objective, frozen)
-    else:
-        assert naive_rules.optimum(document, shop, objective) is None
+    problem = problem_of(document, shop, objective)
+    if problem.has_basic_rules_only or not (old := solved(problem_of(document, shop, "setup-time")).offers):
+        return
+    frozen = with_frozen(problem, old[0], seed)
+    optimum = naive_rules.optimum(document, shop, objective, frozen.naive)
+    assert solved(frozen.problem).value == optimum
+    _assert_proved(problem.instance, optimum, shop=shop, objective=objective, **frozen.asked)
 
 
 @needs_shared

@@ -44,7 +44,10 @@ def test_what_has_begun_stays_and_the_result_is_no_worse(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_new_jobs_join_a_frozen_plan(seed):
     shop, rules = any_mix(seed)
-    rules = ("down", *(rule for rule in rules if rule not in ("deadlines", "no-idle", "calendars", "after", "forbidden")))
+    rules = (
+        "down",
+        *(rule for rule in rules if rule not in ("deadlines", "no-idle", "calendars", "after", "forbidden")),
+    )
     instance = ruled_shop(seed, shop, rules, 9, 3)
     old = flowgap.solve(Instance(*parts_of(instance).only(range(7))), shop=shop, **QUICK)
     new = flowgap.solve(instance, shop=shop, from_plan=old, freeze_until=8, **QUICK)
@@ -53,7 +56,10 @@ def test_new_jobs_join_a_frozen_plan(seed):
 
 
 def two_stages(first=None, second=None, **rules):
-    stages = [Stage([Machine([2, 2, 2], **first or {})], "Mix", **rules), Stage([Machine([5, 5, 5], **second or {})], "Bake")]
+    stages = [
+        Stage([Machine([2, 2, 2], **first or {})], "Mix", **rules),
+        Stage([Machine([5, 5, 5], **second or {})], "Bake"),
+    ]
     return Instance([Job("A"), Job("B"), Job("C")], stages)
 
 
@@ -74,7 +80,9 @@ def test_frozen_work_that_breaks_a_new_rule_is_refused():
 
 def test_a_job_that_can_no_longer_be_taken_in_time_leaves_no_schedule():
     old = flowgap.solve(two_stages(max_wait=3), from_plan="given", **QUICK | {"iterations": 0})
-    new = flowgap.solve(two_stages(second={"down": [[6, 30]]}, max_wait=3), from_plan=old, freeze_until=6, time_limit=60)
+    new = flowgap.solve(
+        two_stages(second={"down": [[6, 30]]}, max_wait=3), from_plan=old, freeze_until=6, time_limit=60
+    )
     assert (new.status, new.from_value, new.gain) == ("infeasible", None, None)
 
 

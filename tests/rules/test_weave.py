@@ -27,7 +27,10 @@ def test_it_nearly_always_finds_the_optimum_of_a_tiny_shop_and_never_less():
     for seed in range(120):
         shop, rules = any_mix(seed)
         document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
-        best, result = optimum(document, shop, objective), woven(instance_of(document), 200, shop=shop, objective=objective)
+        best, result = (
+            optimum(document, shop, objective),
+            woven(instance_of(document), 200, shop=shop, objective=objective),
+        )
         if best is None:
             assert result.status in ("infeasible", "unknown")
         else:
@@ -114,7 +117,9 @@ def test_working_time_agrees_with_counting_tick_by_tick(seed):
     (downtime,), hours = ticks_of(instance).downtime, np.arange(6000)
     moments = np.datetime64("2027-01-06T07") + hours.astype("m8[h]")
     clock, days = (hours + 7) % 24, (moments - np.timedelta64(8, "h")).astype("M8[D]")
-    works = np.is_busday(days, "0111110", ["2027-01-14"]) & ((clock >= 22) | (clock < 6) | ((clock >= 8) & (clock < 12)))
+    works = np.is_busday(days, "0111110", ["2027-01-14"]) & (
+        (clock >= 22) | (clock < 6) | ((clock >= 8) & (clock < 12))
+    )
     for begin, end in down:
         works[begin:end] = False
     tables, working = downs.downs_of([None, downtime]), np.flatnonzero(works)
