@@ -30,7 +30,7 @@ class Reach(NamedTuple):
     begun: Array  # [machine, cell] after the first pass
     first_begun: Ints  # [machine]; NOWHERE if the job cannot use it in time
     through: Array  # [stage, moment] after the second
-    waited: Array  # [stage, moment] after the third. The last row is all 0, for a job that has yet to enter
+    waited: Array  # [stage, moment] after the third. The last row is for a job that has yet to enter
     first: Ints  # [stage] of both
     spare: Array  # a vector
 

@@ -7,6 +7,7 @@ import numpy as np
 from flowgap.bounds.families import Families
 from flowgap.bounds.hybrid.shifts import time_for
 from flowgap.bounds.prices.market import BLOCKS, Market
+from flowgap.bounds.prices.pairs import pairs_worth_pricing
 from flowgap.bounds.prices.rounds import SECONDS_A_CELL
 from flowgap.bounds.prices.routes import RuledMarket, first_work
 from flowgap.core.arrays import Bools
@@ -24,7 +25,7 @@ _FEWEST_ROUNDS = (400, 1200)
 def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
     """With the finest exact grid on which a round takes no more than a tenth of the time."""
     rows, horizon = sum(each.count * len(each.changeovers) for each in families), max(horizon, 1)
-    origin = _origin(problem, windows)
+    rows, origin = rows + len(pairs_worth_pricing(problem, windows)), _origin(problem, windows)
     working = max(1, *(int(clock.reading(origin + horizon) - clock.reading(origin)) for clock in windows.clocks))
     limits = (
         _MOST_PRICES / rows * (horizon / working),

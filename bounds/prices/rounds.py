@@ -32,10 +32,10 @@ class Rounds:
     COLUMNS, BEGINS = 2, START
     """Of a path, and the one that says how long after the origin an operation begins."""
 
-    def __init__(self, grid: Grid, pool: Executor | None = None, threads: int = 1) -> None:
+    def __init__(self, grid: Grid, pool: Executor | None = None, threads: int = 1, more_rows: int = 0) -> None:
         self.grid = self._whole = grid
         self.paths, self.courses = no_paths(grid, self.COLUMNS), new_courses(grid)
-        jobs, rows, tolled = len(grid.begins), int(grid.rows[-1]), len(self.courses.visits)
+        jobs, rows, tolled = len(grid.begins), int(grid.rows[-1]) + more_rows, len(self.courses.visits)
         length = self._last_cell() + 2 * LANES
         self.prices = np.zeros((rows, grid.cells), dtype=np.int32)
         self.bills = Bills(
@@ -110,7 +110,7 @@ class Rounds:
         return (
             LEAST_SECONDS
             + SECONDS_A_CELL * (self._delays() * (len(grid.opens) + 2 * len(grid.tolled)))
-            + 2e-9 * grid.cells * int((np.diff(grid.rows) ** 2).sum())
+            + 2e-9 * grid.cells * int((np.diff(grid.rows) ** 2).sum() + len(self.prices) - grid.rows[-1])
             + 1e-7 * grid.begins.size
         )
 
@@ -161,7 +161,7 @@ def _takes_time(grid: Grid, job: int, stage: int) -> bool:
 @kernel
 def _excess(grid: Grid, paths: Ints, courses: Courses, prices: Array, tolls: Array) -> None:
     stretches = courses.stretches
-    for row in range(len(prices)):
+    for row in range(len(courses.held)):
         own, held = prices[row], courses.held[row]
         for cell in range(grid.cells):
             own[cell] = -np.float32(held[cell])

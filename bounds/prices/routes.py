@@ -14,6 +14,7 @@ import numpy as np
 
 from flowgap.bounds.families import Families
 from flowgap.bounds.prices.market import BLOCKS, DEAREST, LANES, OUT_OF_REACH, Grid, Market, scale_for
+from flowgap.bounds.prices.pairs import pairs_worth_pricing
 from flowgap.bounds.prices.waits import FREELY, waits_of
 from flowgap.core.arrays import Array, Bools, Ints
 from flowgap.core.problem.problem import Problem
@@ -35,6 +36,7 @@ class Routes(NamedTuple):
     waits: Ints  # [job, stage] the least, after the stage
     leeways: Ints  # [job, stage] how much longer it may wait for nothing
     holds: Bools  # [job, stage] whether it may wait on its machine, at that machine's prices
+    pairs: Ints  # the jobs of each `after` that has prices
     least_delays: Ints  # [job] it is not complete sooner
     escapes: Ints  # [job] what it costs at least if it is not complete within its window
 
@@ -113,6 +115,7 @@ class RuledMarket(Market):
             waits=np.minimum(waits, last),
             leeways=np.minimum(leeways, FREELY),
             holds=holds,
+            pairs=pairs_worth_pricing(self.problem, windows),
             least_delays=np.zeros_like(stops),
             escapes=escapes,
         )
@@ -121,7 +124,9 @@ class RuledMarket(Market):
         cells_at, _ = self._tables(1, self.moments + 1)
         counts = [self.families[stage].count for stage in self.problem.ticks.stage_of]
         cells_at = np.repeat(np.minimum(cells_at, self.cells), counts, axis=0)
-        return np.asarray(np.take_along_axis(prices, cells_at[:, :-1].clip(max=self.cells - 1), 1) * np.diff(cells_at))
+        return np.asarray(
+            np.take_along_axis(prices[: sum(counts)], cells_at[:, :-1].clip(max=self.cells - 1), 1) * np.diff(cells_at)
+        )
 
     def _windows(self, coarseness: int) -> tuple[Ints, Ints]:
         """[job] The first moment at which it is no longer followed, and what it then costs."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from flowgap.bounds.prices.crossing import Reach, cross
 from flowgap.bounds.prices.market import BLOCKS, LANES, OUT_OF_REACH, Grid, block_of
+from flowgap.bounds.prices.pairs import FIRST, SECOND, add_pair_prices, pair_prices
 from flowgap.bounds.prices.paths import DELAY, MACHINE, PAID, START, Bills, affordable, best_ending, own_cost
 from flowgap.bounds.prices.routes import Routes
 from flowgap.core.arrays import Array, Ints
@@ -15,7 +16,9 @@ from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.kernels.lanes import splat, store_at
 
 MOMENT, HELD_FROM, HELD_TO = 2, 3, 4
-"""Beyond the columns of a plain path: when it begins in elapsed time, and the cells in which it blocks its machine."""
+"""Beyond the columns of a plain path: when it begins in elapsed time, and the cells in which it blocks its machine.
+
+After the last stage, MOMENT is when the job is first taken."""
 COLUMNS = 5
 
 
@@ -24,11 +27,16 @@ def find_ruled_paths(grid: Grid, routes: Routes, bills: Bills, paths: Ints, reac
     """Replace the paths of the jobs first, ..., stop − 1 by the cheapest, and return what those cost together."""
     total = 0
     for job in range(first, stop):
-        path, width = paths[job], _window(grid, bills, job, paths[job])
+        path, width = paths[job], _window(grid, routes, bills, job, paths[job])
         escape = routes.escapes[job] if width == grid.windows[job] else own_cost(grid.ramps[job], width)
+        escape += pair_prices(grid, routes.pairs, bills.until, job, grid.cells, width)
+        is_second = add_pair_prices(grid, routes.pairs, bills.until, job, SECOND, reach.waited[-1], width + 1)
         last = _cross_shop(grid, routes, bills, reach, job, width + 1) if width else -1
+        if is_second:
+            reach.waited[-1] = 0
         cost, delay = OUT_OF_REACH, max(reach.first[last], routes.least_delays[job])
         if last >= 0 and delay < width:
+            add_pair_prices(grid, routes.pairs, bills.until, job, FIRST, reach.waited[last], width)
             store_at(reach.waited[last], width, splat(reach.spare, OUT_OF_REACH))
             cost, delay = best_ending(grid.ramps[job], reach.waited[last], delay, width)
         if cost < OUT_OF_REACH and cost <= escape:
@@ -53,12 +61,13 @@ def add_blocking(grid: Grid, paths: Ints, demand: Array) -> None:
 
 
 @inlined
-def _window(grid: Grid, bills: Bills, job: int, last_path: Ints) -> int:
+def _window(grid: Grid, routes: Routes, bills: Bills, job: int, last_path: Ints) -> int:
     """It ends where the job's own cost alone would exceed that of its last path."""
     delay = last_path[-1, DELAY]
     if delay < 0:
         return int(grid.windows[job])
     known = own_cost(grid.ramps[job], delay)
+    known += pair_prices(grid, routes.pairs, bills.until, job, last_path[-1, MOMENT], delay)
     for stage, tolled in enumerate(grid.tolled):
         if grid.begins[job, stage] >= 0:
             machine, start, step = last_path[stage, MACHINE], last_path[stage, START], last_path[stage]
@@ -87,6 +96,7 @@ def _cross_shop(grid: Grid, routes: Routes, bills: Bills, reach: Reach, job: int
 @inlined
 def _escape(grid: Grid, job: int, width: int, path: Ints) -> None:
     """Such a path begins each operation after the last priced cell."""
+    path[-1, MOMENT] = grid.cells
     for stage in range(len(grid.tolled)):
         step, machine = path[stage], grid.machines[stage]
         while grid.begins[job, stage] >= 0 and grid.spans[job, machine] < 0:
@@ -101,8 +111,11 @@ def _trace(
     for stage in range(last, -1, -1):
         if grid.begins[job, stage] >= 0:
             moment = min(moment - routes.waits[job, stage], stop - 1)
-            moment = _wait_began(reach, stage, routes.leeways[job, stage] >= stop - reach.first[stage], moment)
+            leeway = routes.leeways[job, stage]
+            if leeway > 0:
+                moment = _wait_began(reach, stage, leeway >= stop - reach.first[stage], moment)
             moment = _step_back(grid, routes, bills, reach, job, stage, moment, path[stage])
+    path[-1, MOMENT] = min(moment, stop - 1)
 
 
 @inlined

@@ -7,10 +7,16 @@ import numpy as np
 
 from flowgap.bounds.prices.crossing import new_reach
 from flowgap.bounds.prices.market import DEAREST, LANES, OUT_OF_REACH, Grid, Market
+from flowgap.bounds.prices.pairs import pair_excess
+from flowgap.bounds.prices.paths import DELAY
 from flowgap.bounds.prices.rounds import Rounds
 from flowgap.bounds.prices.routes import Routes, RuledMarket
 from flowgap.bounds.prices.ruled_paths import COLUMNS, MOMENT, add_blocking, find_ruled_paths
 from flowgap.core.arrays import Array, Ints
+from flowgap.core.runtime.budget import Budget
+
+_PAIR_WEIGHT = 0.25
+"""A pair's prices need only move two jobs, so they take shorter steps than a machine's."""
 
 
 def rounds_on(market: Market, coarseness: int, pool: Executor | None = None, threads: int = 1) -> Rounds:
@@ -23,7 +29,7 @@ class RuledRounds(Rounds):
     COLUMNS, BEGINS = COLUMNS, MOMENT
 
     def __init__(self, grid: Grid, routes: Routes, pool: Executor | None, threads: int) -> None:
-        super().__init__(grid, pool, threads)
+        super().__init__(grid, pool, threads, len(routes.pairs))
         self.routes = self._whole_routes = routes
         longest_rent = int((routes.waits * routes.holds).max()) + LANES
         self.highest_price = min(self.highest_price, DEAREST // longest_rent)
@@ -37,10 +43,20 @@ class RuledRounds(Rounds):
         self.routes = self.routes._replace(least_delays=least, escapes=escapes)
         self.paths[:] = -1
 
+    def play(self, prices: Array, tolls: Array, budget: Budget) -> int | None:
+        """A job may pay a whole row of a pair's prices, so those that are too high for that are lowered in place."""
+        first = self.grid.rows[-1]
+        np.minimum(prices[first:], DEAREST // self.grid.cells, out=prices[first:])
+        value = super().play(prices, tolls, budget)
+        return None if value is None else value - int(self.bills.until[first:, -1].sum(dtype=np.int64))
+
     def excess(self, prices: Array, tolls: Array) -> None:
         super().excess(prices, tolls)
         if self.routes.holds.any():
             add_blocking(self.grid, self.paths, prices)
+        if len(self.routes.pairs):
+            taken, complete = self.paths[:, -1, MOMENT], self.paths[:, -1, DELAY]
+            pair_excess(self.routes.pairs, taken, complete, _PAIR_WEIGHT, prices[self.grid.rows[-1] :])
 
     def _last_cell(self) -> int:
         return self.grid.cells

@@ -36,7 +36,7 @@ def plan_for(problem):
 
 
 def searched(document, problem):
-    """The value of a plan that is nearly always the best; None if it finds none. It is far quicker than `enumerated`."""
+    """The value of a plan that is nearly always the best; None if it finds none. That is far quicker."""
     return (plan := plan_for(problem)) and plan.value * problem.unit
 
 
