@@ -32,14 +32,13 @@ class Reach(NamedTuple):
     through: Array  # [stage, moment] after the second
     waited: Array  # [stage, moment] after the third. The last row is for a job that has yet to enter
     first: Ints  # [stage] of both
-    spare: Array  # a vector
 
 
 def new_reach(grid: Grid) -> Reach:
     machines, stages, length = len(grid.opens), len(grid.tolled), int(grid.windows.max()) + 4 * LANES
     begun, through, waited = (np.zeros((rows, length), dtype=np.int32) for rows in (machines, stages, stages + 1))
     first_begun, first = np.zeros(machines, dtype=np.int64), np.zeros(stages + 1, dtype=np.int64)
-    return Reach(begun, first_begun, through, waited, first, np.zeros(2 * LANES, dtype=np.int32))
+    return Reach(begun, first_begun, through, waited, first)
 
 
 @kernel
@@ -100,7 +99,7 @@ def _begin(
             price = subtract(load_at(until, min(cell + span, grid.cells)), load_at(until, min(cell, grid.cells)))
             if not grid.is_exact:
                 price = lanes.scaled(price, share)
-            paid = _looked_up(ready, moments, cell + lead, -wait, first, stop, reach.spare)
+            paid = _looked_up(ready, moments, cell + lead, -wait, first, stop)
             store_at(begun, cell, minimum(add(add(paid, fixed), price), ceiling))
         begin, block = edge, block + 1
 
@@ -122,19 +121,19 @@ def _leave(
     grid: Grid, routes: Routes, bills: Bills, reach: Reach, job: int, stage: int, machine: int, stop: int
 ) -> None:
     """Sums of prices may wrap around, so a job that holds its machine counts them from the start of each vector."""
-    begun, through, cells_at, spare = reach.begun[machine], reach.through[stage], routes.cells_at[machine], reach.spare
+    begun, through, cells_at = reach.begun[machine], reach.through[stage], routes.cells_at[machine]
     begin, lag, early = reach.first_begun[machine], grid.lags[job, machine], routes.early[machine]
     until, cells = bills.until[grid.rows[machine] + grid.family[job, stage]], grid.cells
     end, wait, holds = cells_at[stop - 1 + early] - lag + 1, routes.waits[job, stage], routes.holds[job, stage]
     held = ceiling = splat(through, OUT_OF_REACH)
     for moment in range(_first_end(grid, routes, job, machine, begin), stop, LANES):
-        paid = _looked_up(begun, cells_at, moment + early, -lag, begin, end, spare)
+        paid = _looked_up(begun, cells_at, moment + early, -lag, begin, end)
         if holds:
             base = splat(until, until[min(cells_at[moment], cells)])
-            rent = subtract(_looked_up(until, cells_at, moment, 0, 0, cells + LANES, spare), base)
+            rent = subtract(_looked_up(until, cells_at, moment, 0, 0, cells + LANES), base)
             least = minimum(lanes.running_minimum(subtract(paid, rent)), held)
             if wait:
-                rent = subtract(_looked_up(until, cells_at, moment + wait, 0, 0, cells + LANES, spare), base)
+                rent = subtract(_looked_up(until, cells_at, moment + wait, 0, 0, cells + LANES), base)
             paid, whole = add(least, rent), subtract(splat(until, until[min(cells_at[moment + LANES], cells)]), base)
             held = minimum(add(lanes.last_everywhere(least), whole), ceiling)
         store_at(through, moment, minimum(load_at(through, moment), paid))
@@ -159,19 +158,13 @@ def _wait(through: Array, waited: Array, leeway: int, first: int, stop: int) -> 
 
 
 @inlined
-def _looked_up(row: Array, table: Array, at: int, shift: int, first: int, stop: int, spare: Array) -> Any:
+def _looked_up(row: Array, table: Array, at: int, shift: int, first: int, stop: int) -> Any:
     """The vector of row[table[at] + shift], row[table[at + 1] + shift], ... From `stop` on the row stays as it was."""
     low, high = table[np.uint64(at)] + shift, table[np.uint64(at + LANES - 1)] + shift
     if high - low == LANES - 1 and low >= first and high < stop:
         return load_at(row, low)
     if low == high and low >= first:
         return splat(row, row[np.uint64(min(low, stop - 1))])
-    _gather(row, table[at:], shift, first, stop, spare)
-    return load_at(spare, 0)
-
-
-@kernel
-def _gather(row: Array, table: Array, shift: int, first: int, stop: int, spare: Array) -> None:
-    for lane in range(LANES):
-        place = table[lane] + shift
-        spare[lane] = row[np.uint64(min(place, stop - 1))] if place >= first else OUT_OF_REACH
+    places, firsts = add(load_at(table, at), splat(table, shift)), splat(table, first)
+    found = lanes.gather(row, lanes.maximum(minimum(places, splat(table, stop - 1)), firsts))
+    return lanes.where_less(places, firsts, splat(row, OUT_OF_REACH), found)

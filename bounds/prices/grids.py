@@ -9,7 +9,7 @@ from flowgap.bounds.hybrid.shifts import time_for
 from flowgap.bounds.prices.market import BLOCKS, Market
 from flowgap.bounds.prices.pairs import pairs_worth_pricing
 from flowgap.bounds.prices.rounds import SECONDS_A_CELL
-from flowgap.bounds.prices.routes import RuledMarket, first_work
+from flowgap.bounds.prices.routes import RuledMarket, first_work, passes_a_machine
 from flowgap.core.arrays import Bools
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.windows import Windows
@@ -45,7 +45,9 @@ def market_for(problem: Problem, windows: Windows, families: list[Families], hor
 
 def passes(problem: Problem) -> int:
     """Over a job's delays, in one round."""
-    return len(problem.instance.jobs) * (len(problem.ticks.stage_of) + 2 * len(problem.instance.stages))
+    ticks = problem.ticks
+    each = 1 if problem.has_basic_rules_only else passes_a_machine(any(ticks.downtime))
+    return len(ticks.due) * (each * len(ticks.stage_of) + 2 * len(ticks.setups))
 
 
 def coarsest(market: Market) -> int:

@@ -94,9 +94,9 @@ class Rounds:
         """Of those that a path may use."""
         return int((self.grid.begins.max(axis=1) + self.grid.windows + self.grid.spans.max(axis=1)).max())
 
-    def _delays(self) -> int:
-        """How many a pass goes over, for all jobs together."""
-        return int(self.grid.windows.sum())
+    def _cells_passed(self) -> int:
+        """By all jobs together, in a round."""
+        return int(self.grid.windows.sum()) * (len(self.grid.opens) + 2 * len(self.grid.tolled))
 
     def _new_scratch(self) -> Any:
         return new_scratch(self.grid)
@@ -109,7 +109,7 @@ class Rounds:
         grid = self.grid
         return (
             LEAST_SECONDS
-            + SECONDS_A_CELL * (self._delays() * (len(grid.opens) + 2 * len(grid.tolled)))
+            + SECONDS_A_CELL * self._cells_passed()
             + 2e-9 * grid.cells * int((np.diff(grid.rows) ** 2).sum() + len(self.prices) - grid.rows[-1])
             + 1e-7 * grid.begins.size
         )

@@ -91,10 +91,13 @@ class RuledMarket(Market):
         blocks = self.origin + np.arange(BLOCKS + 1)[:, None] * (self.priced // BLOCKS) + 0 * opens
         edges = np.minimum(self._readings(blocks).T // cell, plain.cells)
         edges[:, -1] = plain.cells
+        kept = 1 - lengths % self.exact / lengths.clip(1)
         grid = plain._replace(
             opens=np.minimum(in_cells(opens), plain.cells),
             edges=np.ascontiguousarray(edges),
             begins=np.where(windows.visits.T, in_cells(windows.takes.T - self.origin), -1).copy(),
+            # Prices that are found for longer operations than the proof knows would be too high for it.
+            shares=np.ascontiguousarray(plain.shares * (kept if coarseness > 1 else 1), np.float32),
             lags=np.ascontiguousarray(advances),
             soonest=in_cells(np.maximum(np.maximum(takes - ahead, ends - lengths), opens)),
             ramps=self._ramps(np.full_like(stops, self.origin), cell),
@@ -165,6 +168,11 @@ class RuledMarket(Market):
             return np.zeros(0, dtype=np.int64)
         breaks = clock.reading(downtime.until(self.origin + reach)[:, 0]) - clock.reading(self.origin)
         return np.asarray(breaks[breaks > 0])
+
+
+def passes_a_machine(any_stops: bool) -> int:
+    """Nominal: so many times as long as in a plain path. Vectors that straddle a down period are slow."""
+    return 5 if any_stops else 3
 
 
 def first_work(problem: Problem, windows: Windows) -> int:

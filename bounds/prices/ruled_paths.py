@@ -37,7 +37,7 @@ def find_ruled_paths(grid: Grid, routes: Routes, bills: Bills, paths: Ints, reac
         cost, delay = OUT_OF_REACH, max(reach.first[last], routes.least_delays[job])
         if last >= 0 and delay < width:
             add_pair_prices(grid, routes.pairs, bills.until, job, FIRST, reach.waited[last], width)
-            store_at(reach.waited[last], width, splat(reach.spare, OUT_OF_REACH))
+            store_at(reach.waited[last], width, splat(reach.waited, OUT_OF_REACH))
             cost, delay = best_ending(grid.ramps[job], reach.waited[last], delay, width)
         if cost < OUT_OF_REACH and cost <= escape:
             _trace(grid, routes, bills, reach, job, last, delay, width + 1, path)

@@ -10,7 +10,7 @@ from flowgap.bounds.prices.market import DEAREST, LANES, OUT_OF_REACH, Grid, Mar
 from flowgap.bounds.prices.pairs import pair_excess
 from flowgap.bounds.prices.paths import DELAY
 from flowgap.bounds.prices.rounds import Rounds
-from flowgap.bounds.prices.routes import Routes, RuledMarket
+from flowgap.bounds.prices.routes import Routes, RuledMarket, passes_a_machine
 from flowgap.bounds.prices.ruled_paths import COLUMNS, MOMENT, add_blocking, find_ruled_paths
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.runtime.budget import Budget
@@ -29,8 +29,8 @@ class RuledRounds(Rounds):
     COLUMNS, BEGINS = COLUMNS, MOMENT
 
     def __init__(self, grid: Grid, routes: Routes, pool: Executor | None, threads: int) -> None:
-        super().__init__(grid, pool, threads, len(routes.pairs))
         self.routes = self._whole_routes = routes
+        super().__init__(grid, pool, threads, len(routes.pairs))
         longest_rent = int((routes.waits * routes.holds).max()) + LANES
         self.highest_price = min(self.highest_price, DEAREST // longest_rent)
 
@@ -61,9 +61,11 @@ class RuledRounds(Rounds):
     def _last_cell(self) -> int:
         return self.grid.cells
 
-    def _delays(self) -> int:
+    def _cells_passed(self) -> int:
         firsts = np.where(self.grid.begins >= 0, self.grid.begins, self.grid.windows[:, None]).min(axis=1)
-        return int((self.grid.windows - firsts).clip(0).sum())
+        cells_at = self.routes.cells_at
+        each = passes_a_machine(bool((cells_at[:, -1] < cells_at.shape[1] - 1).any()))
+        return int((self.grid.windows - firsts).clip(0).sum()) * (each * len(cells_at) + 2 * len(self.grid.tolled))
 
     def _new_scratch(self) -> Any:
         return new_reach(self.grid)

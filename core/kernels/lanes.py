@@ -83,6 +83,21 @@ def store_at(_: Any, array: Any, first: Any, vector: Any) -> Any:
 
 
 @operation
+def gather(_: Any, array: Any, places: Any) -> Any:
+    """The elements of a contiguous array at a vector of places, none of which is negative."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, kind = context.make_array(array)(context, builder, arguments[0]).data, signature.return_type.llvm
+        vector = kind(ir.Undefined)
+        for lane in map(ir.IntType(32), range(kind.count)):
+            element = builder.gep(data, [builder.extract_element(arguments[1], lane)])
+            vector = builder.insert_element(vector, builder.load(element), lane)
+        return vector
+
+    return Vector(array.dtype)(array, places), emit
+
+
+@operation
 def splat(_: Any, like: Any, scalar: Any) -> Any:
     """`scalar` in every lane, for the lane type of the array `like`."""
 
