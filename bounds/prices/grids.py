@@ -58,6 +58,8 @@ def coarsest(market: Market) -> int:
 def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
     """The coarseness of each grid in turn. `seconds_a_round` is that of the exact grid."""
     finest, rounds = coarsest(market), np.clip(len(market.problem.instance.jobs), *_FEWEST_ROUNDS)
+    if isinstance(market, RuledMarket):  # coarse grids blur its waits, so a few rounds on a fine one do more
+        rounds /= 3
     while (
         finest > 1
         and finest * market.exact * _FINEST_STEERED > market.windows.typical_length

@@ -19,7 +19,7 @@ _MOST_PAIRS = 48
 
 def pairs_worth_pricing(problem: Problem, windows: Windows) -> Ints:
     """[pair, FIRST or SECOND] Of too many, those in which the second job is the most urgent beside the first."""
-    pairs = windows.work.after[windows.visits.any(axis=0)[windows.work.after[:, FIRST]]]
+    pairs = windows.work.after[windows.visits[:, windows.work.after[:, FIRST]].any(axis=0)]
     urgency = problem.ticks.due[pairs] if "flowtime" not in problem.coefficients else windows.arrivals[-1, pairs]
     return np.array(pairs[np.argsort(np.diff(urgency).ravel(), kind="stable")[:_MOST_PAIRS]], order="C")
 

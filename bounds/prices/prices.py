@@ -4,6 +4,7 @@ import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
+from flowgap.bounds.families import Families, one_family
 from flowgap.bounds.prices import grids
 from flowgap.bounds.prices.ascent import Ascended, Steps, Tariff, ascend
 from flowgap.bounds.prices.courses import STRETCHES
@@ -19,6 +20,8 @@ from flowgap.core.run import Run
 from flowgap.core.timing.windows import Windows
 
 _ROUNDS_A_JOB, _MOST_ROUNDS, _COARSE_ROUNDS, _TRIAL_ROUNDS = 200, 30_000, 500, 200
+_MANY_JOBS, _SECONDS_A_JOB = 250, 0.01
+"""Under the rules, so many jobs get prices for each family only with so much time."""
 
 # Steps, in what a tick is typically worth to a job. They were tuned on drawn plants and on lines with due dates.
 _BRIEF, _TOLL = 0.25, 0.1
@@ -49,13 +52,25 @@ def find_prices(run: Run, rounds: int | None) -> Priced | None:
         return None
     most = rounds or min(_ROUNDS_A_JOB * len(problem.instance.jobs), _MOST_ROUNDS)
     with ThreadPoolExecutor(max(run.threads - 1, 1), thread_name_prefix="flowgap") as pool:
-        return _Search(run, windows, pool).solve(most)
+        families = families_worth_pricing(problem, windows)
+        if _are_slow_to_pay(run, families):
+            plain = [one_family(problem.ticks, stage) for stage in range(len(families))]
+            if run.budget.nominal_seconds(windows.visits.size) < _SECONDS_A_JOB * len(problem.instance.jobs):
+                return _Search(run, windows, plain, pool).solve(most)
+            _Search(run.part(0.25), windows, plain, pool).solve(most)
+        return _Search(run, windows, families, pool).solve(most)
+
+
+def _are_slow_to_pay(run: Run, families: list[Families]) -> bool:
+    """Whether prices for each family may well end below those for whole machines, for want of rounds."""
+    is_large = len(run.problem.instance.jobs) > _MANY_JOBS and not run.problem.has_basic_rules_only
+    return is_large and any(each.count > 1 for each in families)
 
 
 class _Search:
-    def __init__(self, run: Run, windows: Windows, pool: Executor) -> None:
+    def __init__(self, run: Run, windows: Windows, families: list[Families], pool: Executor) -> None:
         self.run, self.windows, self.pool, costs = run, windows, pool, run.problem.costs
-        self.families, self.length = families_worth_pricing(run.problem, windows), windows.typical_length
+        self.families, self.length = families, windows.typical_length
         self.seconds = run.budget.nominal_seconds(windows.visits.size)
         rate, fee = (float(costs.sums[:, row].mean(axis=1).sum()) for row in (RATE, FEE))
         # On a long line the worth of a job's time is spread over more machines.

@@ -21,7 +21,7 @@ class OpenWork(NamedTuple):
 
     @classmethod
     def of(cls, ticks: Ticks) -> "OpenWork":
-        may_wait = ticks.visits.any(axis=0)
+        may_wait = np.asarray(ticks.visits.any(axis=0))
         if ticks.frozen is None:
             after = ticks.after[may_wait[ticks.after[:, 1]]]
             return cls(ticks.times, ticks.first_setups, ticks.available, ticks.release, ticks.visits, after, 0)

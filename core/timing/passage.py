@@ -24,7 +24,7 @@ class Passage:
         self._is_ahead, self._is_unbroken = bool(ticks.setup_ahead[stage]), bool(ticks.unbroken[stage])
         self._setups = setups = ticks.setups[stage]
         self._changeovers = None if setups is None else _after_each_family(setups, visits)
-        least = {None: np.zeros_like(ticks.due)}
+        least: dict[Changeovers | None, Ints] = {None: np.zeros_like(ticks.due)}
         least |= {} if self._changeovers is None else {setups: self._changeovers.min(axis=0)}
         for own in filter(None, set(ticks.changeovers[here]) - set(least)):
             least[own] = _after_each_family(own, visits).min(axis=0)

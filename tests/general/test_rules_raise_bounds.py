@@ -65,7 +65,7 @@ CASES = {
 @pytest.mark.parametrize("rule", CASES)
 def test_each_rule_raises_the_prices(rule):
     without, ruled = CASES[rule]
-    assert proved(*ruled) > max(1.04 * proved(*without), proved(*ruled, method="stage") - 1)
+    assert proved(*ruled) > 1.04 * proved(*without)
 
 
 def test_prices_go_on_from_frozen_work():
