@@ -88,5 +88,6 @@ def test_the_public_cases_are_proved_and_the_outside_verifier_accepts_each_plan(
 @needs_shared
 @pytest.mark.slow
 def test_the_reference_has_the_public_optima_of_the_shops_with_one_order():
-    for case in (case for case in CASES if case["shop"] != "hybrid"):
+    """Not those with no schedule: with four jobs and a buffer, brute force can take many minutes to give up."""
+    for case in (case for case in CASES if case["shop"] != "hybrid" and case["optimum"] is not None):
         assert naive_rules.optimum(case["instance"], case["shop"], case["objective"]) == case["optimum"], case["rules"]
