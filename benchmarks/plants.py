@@ -12,7 +12,9 @@ import flowgap
 from benchmarks import tables
 from benchmarks.solvers import SHARED
 
-PANEL = [(kind, jobs, seed) for kind in ("open", "changeovers") for jobs, seed in ((40, 1), (80, 2), (160, 3))]
+KINDS = ("open", "changeovers", "shifts", "fresh", "line")
+SIZES = ((40, 1), (80, 2), (160, 3))
+"""Jobs, and the generator's seed."""
 
 
 def main() -> None:
@@ -20,6 +22,7 @@ def main() -> None:
     parser.add_argument(
         "--instances", nargs="+", help="files, or KIND-JOBS-SEED for the generator; the panel by default"
     )
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS, help="of the panel")
     parser.add_argument("--objective", default="tardiness")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--threads", type=int, default=1)
@@ -32,9 +35,10 @@ def main() -> None:
 
 
 def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    given = {"objective": options.objective, "time_limit": options.time_limit, "threads": options.threads}
-    for name in options.instances or ["-".join(map(str, each)) for each in PANEL]:
+    limits = {"objective": options.objective, "time_limit": options.time_limit, "threads": options.threads}
+    for name in options.instances or [f"{kind}-{jobs}-{seed}" for kind in options.kinds for jobs, seed in SIZES]:
         instance = flowgap.read(name) if Path(name).is_file() else _drawn(options.generator, *name.split("-"))
+        given = limits | ({} if Path(name).is_file() or name.startswith("line") else {"shop": "hybrid"})
         alone = {"bound alone": flowgap.bound(instance, **given).value} if options.bound else {}
         for seed in range(options.seeds):
             result = flowgap.solve(instance, seed=seed, **given)

@@ -20,8 +20,8 @@ class Incumbent(NamedTuple):
     """A job order and the value that its finder claims for it, in the objective's units.
 
     In a hybrid shop the order is one for each stage, and `machines[stage, job]` says where, or is −1 for a skip.
-    Under the basic rules that says all, as every operation is as early as it can be. Under others the finder also gives
-    the `operations`, listed machine by machine in each one's order. `earliest.as_incumbent` makes such a one.
+    That says all if each operation is as early as its job and its machine allow. Under rules such as longest waits
+    the finder also gives the `operations`, machine by machine in each one's order, as `earliest.as_incumbent` does.
     """
 
     value: int

@@ -1,20 +1,16 @@
 """The model for all rules, run in this process, and replans for it."""
 
 import random
-from dataclasses import replace
 from types import SimpleNamespace
 
-import numpy as np
-
 from flowgap import Schedule
-from flowgap.replanning.old_plan import replan
 from flowgap.core.checking import checker
-from flowgap.core.data.ticks import Frozen
 from flowgap.core.problem.instance import machine_names
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
+from flowgap.replanning.old_plan import replan
 
 import in_process
 from ruled_shops import instance_of

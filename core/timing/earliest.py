@@ -99,7 +99,7 @@ def _under_all_rules(problem: Problem, order: Ints, overtaking: bool) -> Operati
     rounds = 2 * stages + min(_MOST_ROUNDS, _MOST_PLACED // (stages * jobs)) if floor.no_idle.any() else 1
     in_python = 4 * stages * jobs * rounds <= _MOST_IN_PYTHON
     timed = time_sequence if in_python else _compiled(time_sequence)
-    # A job may come after one that is later in the order, if they share no machine. Each pass knows the last one's ends.
+    # A job may come after one that is later in the order, if they share no machine. A pass knows the last one's ends.
     (awaited, waiting), visits, rank = problem.ticks.after.T, problem.ticks.visits, np.argsort(order)
     backwards = (rank[awaited] > rank[waiting]) & ~(visits[:, awaited] & visits[:, waiting]).any(axis=0)
     for _ in range(1 + min(int(backwards.sum()), stages)):

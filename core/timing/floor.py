@@ -22,8 +22,8 @@ A machine that may not idle last worked until BUSY_UNTIL, and has had so much ID
 
 SETUP, START, END, SETUP_START, LEAVE, MACHINE, PLACE, IN_GAP, PLACE_IN_GAP, LEAST_END, NO_GAP, BEFORE = range(12)
 """The columns of a route, which has a row for each stage. It begins like a `Slot`. PLACE is the job's row of the front
-while it waits in the stage's buffer, and BEFORE the stage that it comes from. LEAST_END and NO_GAP are what later stages
-have asked of this one.
+while it waits in the stage's buffer, and BEFORE the stage that it comes from. LEAST_END and NO_GAP are what later
+stages have asked of this one.
 """
 ROUTE_COLUMNS = 12
 
@@ -100,9 +100,7 @@ def with_frozen(floor: Floor, frozen: Frozen | None, rows: Operations, leaves: I
     if frozen:
         old, stages = frozen.operations, floor.plant.shape[0]
         is_open = (floor.under_way[old.job, MACHINE] == old.machine) & (floor.onward[old.job, 0] < stages)
-        rows = old._replace(leave=np.where(is_open, leaves[old.job], old.leave)).followed_by(
-            rows
-        )
+        rows = old._replace(leave=np.where(is_open, leaves[old.job], old.leave)).followed_by(rows)
     return rows.take(np.argsort(rows.machine, kind="stable"))
 
 

@@ -53,7 +53,7 @@ def weave_for(shop: str) -> Method:
         function="heuristics.weave.search:weave",
         summary="annealing of the order in which whole jobs are placed, under every rule, on threads",
         parameters=(
-            Parameter("temperature", float, 0.2, "at the start, in what a delay of a mean processing time costs"),
+            Parameter("temperature", float, 0.25, "at the start, in what a delay of a mean processing time costs"),
             Parameter("final_temperature", float, 0.01, "at the end"),
         ),
         breaks_ties=True,

@@ -12,7 +12,6 @@ from flowgap.core.arrays import Array, Bools, Floats, Ints
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.objectives.costs import Costs, job_cost
 from flowgap.core.timing.floor import BEFORE, END, FREE, LEAVE, MACHINE, NONE, PLACE, ROW, Floor
-from flowgap.heuristics.weave.loom import P
 
 STRIDE = 8
 """Operations from one mark to the next."""
@@ -29,12 +28,17 @@ _ENTRY = _record("operation machine")
 """A machine of NONE is chosen when the operation is timed."""
 
 _OPERATION = _record(
-    "job stage before following max_wait deadline is_limited is_awaited position turn timed_in least_end put_off_in put_off_by",
+    "job stage before following max_wait deadline is_limited is_awaited "
+    "position turn timed_in least_end put_off_in put_off_by",
     "pressure",
 )
-"""`before` and `following` are its job's other operations. It has its `position` in the kept list, or NONE if it is frozen, and its `turn` in
-the trial that it was last `timed_in`. In the trial that it was `put_off_in`, a later machine asked for a `least_end`.
-`pressure` is that on its end, apart from what comes through its own machine."""
+"""`before` and `following` are its job's other operations. It `is_limited` if its job goes on through a limited buffer,
+and `is_awaited` if any operation has to wait for its end, apart from those on its machine.
+
+It has its `position` in the kept list, or NONE if it is frozen, and its `turn` in the trial that it was last
+`timed_in`. In the trial that it was `put_off_in`, the machine `put_off_by` asked it for a `least_end`.
+`pressure` is that on its end, apart from what comes through its own machine.
+"""
 
 _TIMES = _record("setup start end setup_start taken machine cause left_before")
 """`left_before` is when the job left the machine of its operation before."""
@@ -66,7 +70,6 @@ class Agenda(NamedTuple):
     has_changeovers: Bools  # [stage]
     lead: int  # how many operations before a point may be put off for the sake of those after it
     tally: Array  # one _TALLY record
-    p: Array
 
 
 def new_agenda(floor: Floor, front: Ints, costs: Costs) -> Agenda:
@@ -75,7 +78,10 @@ def new_agenda(floor: Floor, front: Ints, costs: Costs) -> Agenda:
     real, last = np.flatnonzero(operations["position"] != NONE), np.full(len(plant.release), NONE)
     np.maximum.at(last, operations["job"][real], real)
     marks, times = (len(real) + STRIDE - 1) // STRIDE + 1, np.zeros((2, len(operations)), dtype=_TIMES)
-    state, done = _first_state(floor, front, operations, times[KEPT]), np.maximum(floor.under_way[:, END], plant.release)
+    state, done = (
+        _first_state(floor, front, operations, times[KEPT]),
+        np.maximum(floor.under_way[:, END], plant.release),
+    )
     sums, next_jobs = np.zeros((2, marks), dtype=_SUMS), np.full((marks, machines), NONE)
     sums["cost"] = sum(int(job_cost(costs, job, done[job])) for job in np.flatnonzero(last == NONE).tolist())
     assert plant.setups
@@ -95,7 +101,6 @@ def new_agenda(floor: Floor, front: Ints, costs: Costs) -> Agenda:
         has_changeovers=np.logical_or.reduceat(plant.setups.rows.max(axis=1) > machines, plant.machines[:-1]),
         lead=STRIDE * bool((floor.max_wait < floor.held).any()),
         tally=np.zeros(8, dtype=_TALLY),
-        p=P,
     )
 
 

@@ -1,7 +1,7 @@
 """One operation of an agenda is timed, and its job is taken from where it waited.
 
-After a stage with a limited buffer a job stays on its machine until it is taken, or until the machine is needed. It then
-counts as having moved to the place that was empty first.
+After a stage with a limited buffer a job stays on its machine until it is taken, or until the machine is needed. It
+then counts as having moved to the place that was empty first.
 """
 
 import numpy as np
@@ -36,7 +36,10 @@ def put(agenda: Agenda, entry: Array, arrival: int) -> int:
     """Time an entry, and return what it breaks. That is NONE if it has no machine, or one that stays blocked."""
     floor, plant, state, at = agenda.floor, agenda.floor.plant, agenda.state, np.uint64(entry["operation"])
     operation, new, delays = agenda.operations[at], agenda.times[TRIED, at], plant.delays
-    job, least_end = np.uint64(operation["job"]), operation["least_end"] * (operation["put_off_in"] == agenda.tally[0]["trials"])
+    job, least_end = (
+        np.uint64(operation["job"]),
+        operation["least_end"] * (operation["put_off_in"] == agenda.tally[0]["trials"]),
+    )
     first, stop, least, vacated = entry["machine"], entry["machine"] + 1, NEVER, 0
     if first == NONE:
         first, stop = plant.machines[np.uint64(operation["stage"])], plant.machines[np.uint64(operation["stage"] + 1)]
@@ -73,7 +76,7 @@ def put(agenda: Agenda, entry: Array, arrival: int) -> int:
 
 @shared
 def take(agenda: Agenda, operation: int, taken: int, taker: int) -> int:
-    """A job is taken from wherever it has been since an operation that `is_limited`. Return when it left its machine."""
+    """A job is taken from wherever it has been since an operation that `is_limited`. Return when it left."""
     times, stage = times_of(agenda, operation), agenda.operations[np.uint64(operation)]["stage"]
     own = agenda.state[np.uint64(times["machine"])]
     if own["holder"] != operation:

@@ -1,8 +1,8 @@
 """What a change to an agenda adds to its energy: the value, and a fine for each tick by which it breaks a rule.
 
-Beyond the change, each mark gives a forecast: every time that has moved, times the pressure on it. A pressure is what one
-tick of delay costs for all the jobs that are held up through that time. Most changes are refused on that alone, and for
-many others the shop soon reaches the very state that it had before.
+Beyond the change, each mark gives a forecast: every time that has moved, times the pressure on it. A pressure is what
+one tick of delay costs for all the jobs that are held up through that time. Most changes are refused on that alone, and
+for many others the shop soon reaches the very state that it had before.
 """
 
 import numpy as np
@@ -63,8 +63,13 @@ def price(agenda: Agenda, first: int, stop: int, allowance: float) -> float:
                 cost, broken, unsettled, pending = _go_to(agenda, TRIED if is_tried else KEPT, position // STRIDE)
                 tally["timed_from"] = min(tally["timed_from"], position)
                 continue
-            pending, unsettled = pending - earlier["pressure"] * (arrival - old["end"]), unsettled - (arrival != old["end"])
-            new["left_before"] = take(agenda, before, new["taken"], new["machine"]) if earlier["is_limited"] else arrival
+            pending, unsettled = (
+                pending - earlier["pressure"] * (arrival - old["end"]),
+                unsettled - (arrival != old["end"]),
+            )
+            new["left_before"] = (
+                take(agenda, before, new["taken"], new["machine"]) if earlier["is_limited"] else arrival
+            )
         delay = new["end"] - times[KEPT, at]["end"]
         pending, unsettled = pending + operation["pressure"] * delay, unsettled + operation["is_awaited"] * (delay != 0)
         cost, broken, position = cost + agenda.costs.setup_rate * new["setup"], broken + breaks, position + 1
@@ -88,7 +93,10 @@ def keep(agenda: Agenda, first: int, stop: int) -> None:
         agenda.times[KEPT, at] = agenda.times[TRIED, at]
         agenda.operations[at]["position"], entry["machine"] = position, agenda.times[TRIED, at]["machine"]
     last = (tally["timed_to"] + STRIDE - 1) // STRIDE
-    cost, broken = sums[TRIED, last]["cost"] - sums[KEPT, last]["cost"], sums[TRIED, last]["broken"] - sums[KEPT, last]["broken"]
+    cost, broken = (
+        sums[TRIED, last]["cost"] - sums[KEPT, last]["cost"],
+        sums[TRIED, last]["broken"] - sums[KEPT, last]["broken"],
+    )
     for mark in range(tally["timed_from"] // STRIDE, last):
         sums[KEPT, mark]["cost"], sums[KEPT, mark]["broken"] = sums[TRIED, mark]["cost"], sums[TRIED, mark]["broken"]
         copy(agenda.states[TRIED, mark], agenda.states[KEPT, mark])

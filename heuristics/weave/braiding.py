@@ -10,10 +10,11 @@ from flowgap.core.data.ticks import Frozen
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.kernels.sharing import shared
-from flowgap.heuristics.weave.agenda import KEPT, TRIED, Agenda, new_agenda
-from flowgap.heuristics.weave.agenda_moves import Draft, new_draft, propose
+from flowgap.heuristics.weave.agenda import KEPT, STRIDE, TRIED, Agenda, new_agenda
+from flowgap.heuristics.weave.agenda_moves import propose
 from flowgap.heuristics.weave.agenda_plans import plan_of, propose_plan
 from flowgap.heuristics.weave.agenda_trials import keep, price
+from flowgap.heuristics.weave.drafts import Draft, new_draft
 from flowgap.heuristics.weave.fines import adjusted
 from flowgap.heuristics.weave.loom import Loom
 
@@ -55,7 +56,9 @@ class Braid:
     def best(self, frozen: Frozen | None) -> Operations:
         agenda, best = self._agenda, self._best
         is_kept = best.record[0]["is_kept"]
-        return plan_of(agenda, *((agenda.entries[KEPT], agenda.times[KEPT]) if is_kept else (best.entries, best.times)), frozen)
+        return plan_of(
+            agenda, *((agenda.entries[KEPT], agenda.times[KEPT]) if is_kept else (best.entries, best.times)), frozen
+        )
 
 
 @kernel
@@ -64,7 +67,7 @@ def _try_moves(agenda: Agenda, draft: Draft, best: _Best, temperature: float, co
     for _ in range(count):
         record["moves"] += 1
         tally["fine"] = adjusted(tally["fine"], tally["broken"], record["moves"], temperature / agenda.floor.offence)
-        if record["changes"] * agenda.p[31] > agenda.entries.shape[1]:
+        if record["changes"] * STRIDE > agenda.entries.shape[1]:
             (first, stop), allowance, record["changes"] = _sorted(agenda), 0.0, 0
         else:
             (first, stop), allowance = propose(agenda, draft), -temperature * np.log(rng.uniform(draft.random))

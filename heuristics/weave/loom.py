@@ -14,9 +14,11 @@ from flowgap.core.objectives.costs import Costs, job_cost, job_slope_and_fees, p
 from flowgap.core.timing.floor import FREE, MACHINE, NONE, ROUTE_COLUMNS, ROW, Floor
 from flowgap.core.timing.whole_jobs import add_job, copy_front, put_off_idlers
 
+_LASTING = 0.3
+"""The share of a delay that a forecast takes to reach all later jobs. Idle time swallows the rest."""
 COST, BROKEN, _SLOPE, _OFFENDERS = range(4)
+"""Sums over jobs. _SLOPE is what one tick more would cost them, and _OFFENDERS counts those that break a rule."""
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "broken")] + [("fine", np.float64)])
-P = np.array([0.5, 0.3, 1, 0.6, 0.3, 0.25, 0.5, 0, 10, 1e9, 4, 1.1, 0.97, 4, 0.05, 0.2,  0.04, 0.35, 0.5, 4, 0.65, 12, 0.99, 0.4, 0.25, 0.1, 0.7, 0.3, 0.008, 0, 0, 8, 0, 0, 0])
 
 
 class Change(NamedTuple):
@@ -47,7 +49,6 @@ class Loom(NamedTuple):
     highest: Ints
     idle_rounds: int  # how often a sequence is timed again to end idling; 0 if the shop allows it
     tally: Array  # one _TALLY record
-    p: Array
 
 
 def new_loom(floor: Floor, front: Ints, costs: Costs, fixed: int) -> Loom:
@@ -72,7 +73,6 @@ def new_loom(floor: Floor, front: Ints, costs: Costs, fixed: int) -> Loom:
         highest=np.zeros(peaks + 8, dtype=np.int64),  # padded, to keep threads off one cache line
         idle_rounds=(2 * stages + 8) * bool(floor.no_idle.any()),
         tally=np.zeros(8, dtype=_TALLY),
-        p=P,
     )
 
 
@@ -112,13 +112,15 @@ def _time_once(loom: Loom, change: Change, until: int, allowance: float, keeps: 
         loom.highest,
         loom.tally[0],
     )
-    cost, broken, added = sums[change.first, COST], sums[change.first, BROKEN], np.nan
+    cost, broken, is_refused = sums[change.first, COST], sums[change.first, BROKEN], False
     copy_front(loom.fronts[change.first], front)
     copy(loom.peaks[change.first], highest)
-    for job in loom.order[change.first : change.stop]:
+    # No job may count as complete before it is placed. In a valid order, only a changed one can be awaited too soon.
+    unplaced = len(loom.order) if tally["broken"] and len(floor.awaited) else change.stop
+    for job in loom.order[change.first : unplaced]:
         loom.ends[job] = NONE
     position = change.first
-    while position < until and np.isnan(added):
+    while position < until and not is_refused:
         job, chooses = loom.order[position], change.chooses_from <= position < change.chooses_until
         route = loom.routes[job] if keeps else loom.route
         for stage in range(len(route)):
@@ -132,11 +134,11 @@ def _time_once(loom: Loom, change: Change, until: int, allowance: float, keeps: 
             _note(loom, position, cost, broken, breaks)
         elif change.stop <= position < until:
             so_far = cost - sums[position, COST] + tally["fine"] * (broken - sums[position, BROKEN])
-            added = _foreseen(loom, position, so_far, allowance, position - change.stop)
-    for job in loom.order[change.first : max(position, change.stop)]:
+            is_refused = _forecast(loom, position, so_far, position < change.stop + 4) > allowance
+    for job in loom.order[change.first : max(position, unplaced)]:
         loom.ends[job] = loom.completions[job]
-    if not np.isnan(added):
-        return added
+    if is_refused:
+        return np.inf
     for peak in range(len(costs.peak_rates)):
         cost += highest[peak]
     added = cost - tally["value"] + tally["fine"] * (broken - tally["broken"])
@@ -158,19 +160,19 @@ def _note(loom: Loom, position: int, cost: int, broken: int, breaks: int) -> Non
 
 
 @shared
-def _foreseen(loom: Loom, position: int, so_far: float, allowance: float, past: int) -> float:
-    """What the whole change will add, judged by how the front has moved; NaN if it is too early to say."""
+def _forecast(loom: Loom, position: int, so_far: float, is_early: bool) -> float:
+    """About the least that the whole change will add, judged by how the machines have moved at a position beyond it."""
     plant, sums, old, front = loom.floor.plant, loom.sums, loom.fronts[position], loom.front
-    least, moved, other_rows, mean = NEVER, 0, 0, np.inf
+    least, least_mean, other_rows = NEVER, np.inf, 0
     for stage in range(len(plant.machines) - 1):
         total = 0
         for machine in range(plant.machines[stage], plant.machines[stage + 1]):
             shift = front[machine, FREE] - old[machine, FREE]
-            least, moved, total = min(least, shift), moved | shift, total + shift
+            least, total = min(least, shift), total + shift
             other_rows |= front[machine, ROW] ^ old[machine, ROW]
-        mean = min(mean, total / (plant.machines[stage + 1] - plant.machines[stage]))
-    if other_rows and past < 4:
-        return np.nan
+        least_mean = min(least_mean, total / (plant.machines[stage + 1] - plant.machines[stage]))
+    if other_rows and is_early:  # other setups follow
+        return -np.inf
     slope = sums[-1, _SLOPE] - sums[position, _SLOPE]
     slope += loom.tally[0]["fine"] * (sums[-1, _OFFENDERS] - sums[position, _OFFENDERS])
     for peak in range(loom.peaks.shape[1]):
@@ -179,7 +181,5 @@ def _foreseen(loom: Loom, position: int, so_far: float, allowance: float, past: 
             so_far, slope = so_far + max(loom.highest[peak] - whole, 0), slope + loom.costs.peak_rates[peak]
         else:
             so_far += loom.highest[peak] - whole
-    guess = mean + loom.p[0] * (least - mean)
-    if so_far + slope * guess * (loom.p[1] if guess > 0 else loom.p[2]) > allowance:
-        return np.inf
-    return np.nan
+    delay = (least + least_mean) / 2
+    return float(so_far + slope * min(delay, _LASTING * delay))

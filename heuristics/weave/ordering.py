@@ -67,15 +67,15 @@ def _propose(loom: Loom, spare: Ints, random: rng.Generator) -> tuple[Change, in
         source = max(_offender(loom, random), fixed)
     job, stage = order[source], rng.below(random, loom.routes.shape[1])
     machine = plant.machines[stage] + rng.below(random, plant.machines[stage + 1] - plant.machines[stage])
-    old, thrift, how = loom.routes[job, stage, MACHINE], rng.below(random, 4), rng.uniform(random)
-    others = 0 if how < loom.p[3] + loom.p[4] else 1 + rng.below(random, 8)
+    old, thrift, how = loom.routes[job, stage, MACHINE], rng.below(random, 4), rng.below(random, 10)
+    others = 0 if how < 9 else 1 + rng.below(random, 8)  # so many later jobs choose their machines afresh too
     is_open = loom.floor.onward[job, stage] == stage and plant.times[machine, job] >= 0
-    if is_open and machine != old and rng.uniform(random) < loom.p[6]:
+    if is_open and machine != old and rng.below(random, 2):
         loom.routes[job, stage, MACHINE], spare[source] = machine, job
         return Change(source, source + 1, source + 1, source + 1 + others, thrift), stage, old
     first, stop = random_change(order[fixed:], spare[fixed:], random, source - fixed)
     first, stop = first + fixed, stop + fixed
-    keeps_machines = how < loom.p[3] or not loom.floor.overtaking
+    keeps_machines = how < 6 or not loom.floor.overtaking
     return Change(first, stop, first, first if keeps_machines else stop + others, thrift), NONE, NONE
 
 

@@ -1,14 +1,16 @@
 """flowgap's own search under every rule: first whole jobs, then in a hybrid shop single operations.
 
-A round anneals the order in which whole jobs are placed. In a hybrid shop it goes on to anneal the list of all
-operations, which reaches the schedules in which jobs overtake. A plan may break deadlines and other rules on the way,
-for a fine that rises until it no longer does. Small shops get many rounds, and each thread has its own.
+A round anneals the order in which whole jobs are placed (`loom`), or where the rules allow, the batches at the
+bottleneck (`neck`). In a hybrid shop it goes on to anneal the list of all operations (`agenda`), where jobs may
+overtake. A plan may break deadlines and other rules on the way, for a fine that rises until it no longer
+does. Small shops get many rounds, and each thread has its own.
 
 An iteration is as many moves as there are jobs.
 """
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +22,10 @@ from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
 from flowgap.core.timing.floor import MACHINE, NONE, Floor, floor_of, operations_of
-from flowgap.heuristics.weave import ordering
+from flowgap.heuristics.weave import neck, ordering
+from flowgap.heuristics.weave.batching import Batching
 from flowgap.heuristics.weave.braiding import Braid
-from flowgap.heuristics.weave.loom import P, load, new_loom
+from flowgap.heuristics.weave.loom import load, new_loom
 from flowgap.heuristics.weave.starts import first_plans
 
 _STEPS = 20
@@ -30,6 +33,20 @@ _MOST_PLACES = 64
 """Of a buffer. Each move looks at them all, and a queue that long is rarely of use."""
 _SECONDS_A_MOVE = 4e-6
 """Nominal. It only decides how many rounds a run has, and how hot they can afford to be."""
+_SWEEPS_A_JOB = 600
+"""With fewer iterations than this for each job, a run is the cooler."""
+_COLD = 0.2
+"""In costs of a delay. A search that begins cooler than this stays near its start."""
+
+
+class _Range(NamedTuple):
+    """Of temperatures."""
+
+    first: float
+    last: float
+
+    def times(self, first: float, last: float) -> "_Range":
+        return _Range(first * self.first, last * self.last)
 
 
 def weave(run: Run, temperature: float, final_temperature: float) -> None:
@@ -44,12 +61,13 @@ def weave(run: Run, temperature: float, final_temperature: float) -> None:
 
 class _Search:
     def __init__(self, run: Run, floor: Floor, front: Ints, stream: int) -> None:
-        self.run, self.floor, self.random = run, floor, rng.generator(run.seed, stream)
+        self.run, self.floor, self.stream, self.random = run, floor, stream, rng.generator(run.seed, stream)
         frozen, self.jobs = run.problem.ticks.frozen, len(floor.plant.release)
         self.loom = new_loom(floor, front, run.problem.costs, fixed=len(frozen.front) if frozen else 0)
         self.best, self.reported = ordering.Best.none(self.loom), (NEVER, NEVER)
         times = floor.plant.times
         self.cost = max(cost_of_a_delay(run.problem.gauge, times.clip(0).sum() / max((times >= 0).sum(), 1)), 1.0)
+        self.loom.tally["fine"] = 4 * self.cost / floor.offence
 
     def begin(self) -> None:
         """It makes one plan even if there is no time, and goes on past its share of the time until one is valid."""
@@ -65,44 +83,66 @@ class _Search:
     def rounds(self, hottest: float, coldest: float) -> None:
         budget, jobs = self.run.budget, self.jobs
         sweeps = budget.remaining / (_SECONDS_A_MOVE * jobs) if budget.iterations is None else budget.iterations
-        heat = self.cost * min(1.0, sweeps / (P[8] * jobs))  # a short run cannot mend what heat would break
-        for _, part in budget.epochs(max(1, int(sweeps / (P[9] * jobs**2)))):
+        heat = self.cost * min(1.0, sweeps / (_SWEEPS_A_JOB * jobs))  # a short run cannot mend what heat would break
+        for turn, (_, part) in enumerate(budget.epochs(max(1, int(sweeps / (15 * max(jobs, 4) ** 2)))), self.stream):
             if budget.exhausted or part.iterations == 0 or self.loom.fixed == jobs:
                 return
-            if not self.floor.overtaking:
-                self._order_jobs(part, heat * hottest, heat * coldest)
-                continue
-            phases = part.split(P[14], 1 - P[14])
-            self._order_jobs(next(phases), heat * hottest, heat * coldest)
-            self._move_operations(next(phases), heat * P[15], heat * P[28])
+            self._round(part, _Range(heat * hottest, heat * coldest), turn)
 
-    def _order_jobs(self, budget: Budget, hottest: float, coldest: float) -> None:
+    def _round(self, budget: Budget, heat: _Range, turn: int) -> None:
+        """Single operations begin cool where they are only to polish the batches that a phase before has formed."""
+        problem, best = self.run.problem, self.run.board.best
+        if not self.floor.overtaking:
+            self._order_jobs(budget, heat)
+        elif best and turn % 3 != 2 and not problem.beyond(neck.SUPPORT):
+            phases = budget.split(0.6, 0.4)
+            found = self._order_batches(best, next(phases), heat.times(2.5, 5))
+            self._move_operations(found, next(phases), heat.times(0.2, 0.4))
+        else:
+            is_rugged = any(problem.ticks.changeovers) or not best
+            phases = budget.split(*((0.5, 0.5) if is_rugged else (0.05, 0.95)))
+            self._order_jobs(next(phases), heat.times(1, 3))
+            is_outdone = best and self.run.start and best.value < self.best.record[0]["value"]
+            found = best if is_outdone else None
+            self._move_operations(found, next(phases), heat.times(0.25 if is_rugged else 1, 0.5))
+
+    def _order_jobs(self, budget: Budget, heat: _Range) -> None:
         loom, spare = self.loom, self.loom.order.copy()
         load(loom, self.best.order, self.best.routes[:, :, MACHINE].T)
-        loom.tally["fine"] = max(loom.tally[0]["fine"], P[10] * self.cost / self.floor.offence)
-        for _ in self._cool(budget, hottest, coldest, partial(ordering.try_moves, loom, self.best, spare, self.random)):
+        for _ in self._cool(budget, heat, partial(ordering.try_moves, loom, self.best, spare, self.random)):
             self._report_order()
 
-    def _move_operations(self, budget: Budget, hottest: float, coldest: float) -> None:
-        """If no order of whole jobs has been valid, it tries to mend the nearest."""
+    def _order_batches(self, start: Incumbent, budget: Budget, heat: _Range) -> Incumbent:
+        """Returns its own best plan, unless that is no better than `start` and no real departure from it."""
+        batching = Batching(self.run.problem, self.floor.plant, start, self.random)
+        for _ in self._cool(budget, heat, batching.try_moves):
+            found, best = batching.best(), self.run.board.best
+            if best and found.value < best.value:
+                rows = earliest.of_incumbent(self.run.problem, found).operations
+                self.run.board.offer(*found._replace(operations=rows))
+        return found if found.value < start.value or heat.first > _COLD * self.cost else start
+
+    def _move_operations(self, start: Incumbent | None, budget: Budget, heat: _Range) -> None:
+        """From `start`, or else from the best order of whole jobs, even if that is not valid."""
+        if budget.exhausted:
+            return
         problem, board, braid = self.run.problem, self.run.board, Braid(self.loom, self.random)
-        is_outdone = board.best and self.run.start and board.best.value < self.best.record[0]["value"]
-        rows = earliest.of_incumbent(problem, board.best).operations if is_outdone else self._best_operations()
+        rows = earliest.of_incumbent(problem, start).operations if start else self._best_operations()
         if not braid.take_up(rows, self.loom.tally[0]["fine"]):
-            self._order_jobs(budget, hottest, coldest)
+            self._order_jobs(budget, heat)
             return
         reported = NEVER
-        for _ in self._cool(budget, hottest, coldest, braid.try_moves):
+        for _ in self._cool(budget, heat, braid.try_moves):
             if braid.best_value < min(reported, board.best.value if board.best else NEVER):
                 reported = braid.best_value
                 board.offer(*earliest.as_incumbent(problem, braid.best(problem.ticks.frozen), self.best.order))
 
-    def _cool(self, budget: Budget, hottest: float, coldest: float, move: Callable[[float, int], None]) -> Iterator[None]:
+    def _cool(self, budget: Budget, heat: _Range, move: Callable[[float, int], None]) -> Iterator[None]:
         """Yields after each temperature."""
         moves = 0
         for progress, step in budget.epochs(_STEPS):
             for count in step.slices(step.iterations and step.iterations * self.jobs):
-                move(hottest ** (1 - progress) * coldest**progress, count)
+                move(heat.first ** (1 - progress) * heat.last**progress, count)
                 moves += count
             yield
         self.run.board.count(iterations=moves // self.jobs)

@@ -57,7 +57,9 @@ def test_an_agenda_that_is_changed_in_parts_stays_a_true_schedule(seed):
     order = np.arange(15)[:: -1 if seed % 2 else 1]
     floor, front = floor_of(problem)
     braid = braiding.Braid(loom.new_loom(floor, front, problem.costs, 0), rng.generator(seed))
-    assert braid.take_up(earliest.of_whole_jobs(problem, order).operations, 1.0)
+    if not braid.take_up(earliest.of_whole_jobs(problem, order).operations, 1.0):
+        assert (problem.ticks.times == 0).any()  # such an operation may pass a job that blocks, in no time
+        return
     plan = braid._agenda
     for _ in range(8):
         braid.try_moves(50.0, 150)
@@ -85,6 +87,21 @@ def test_it_works_its_way_to_the_one_valid_order():
     jobs = [Job(deadline=2 if job == chain[0] else None) for job in range(count)]
     result = woven(Instance(jobs, [Stage([Machine([2] * count)], setups=setups.tolist())]), 3000)
     assert result.schedule.order == chain.tolist()
+
+
+def test_a_job_stays_behind_the_one_that_it_comes_after_though_the_changeover_is_forbidden():
+    setups = [[0, None, 1], [None, 0, None], [None, 1, 0]]
+    instance = Instance([Job(after=["J3"]), Job(), Job()], [Stage([Machine([1, 1, 1])], setups=setups)])
+    assert all(woven(instance, seed=seed).schedule is None for seed in range(5))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_refine_honours_the_rules_that_the_timing_step_knows(seed):
+    rules = ("setups-ahead", "machine-setups", "min-waits", "down", "unbroken")[seed % 3 :]
+    document, objective = ruled_document(seed, "hybrid", rules), objective_for(seed, "hybrid", rules)
+    goal = {"shop": "hybrid", "objective": objective}
+    result = flowgap.solve(instance_of(document), method="refine", iterations=500, threads=1, **goal)
+    assert result.value == optimum(document, **goal)
 
 
 def test_with_no_valid_plan_it_says_what_the_nearest_breaks():
