@@ -10,7 +10,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.windows import Windows
-from flowgap.models.rules.horizons import latest_ends, listed_until, short_horizons
+from flowgap.models.horizons import latest_ends, listed_until, short_horizons
 
 _ALWAYS_ALLOWED_SECONDS = 3
 """A model this quick to build is never refused for time: a run that is cut short still has a schedule and a bound."""

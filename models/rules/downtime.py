@@ -10,8 +10,8 @@ import numpy as np
 
 from flowgap.core.data.downtime import Downtime
 from flowgap.models.cp_sat import integer
+from flowgap.models.horizons import listed_until
 from flowgap.models.rules.frame import Frame, Operation
-from flowgap.models.rules.horizons import listed_until
 
 _Pasts = dict[int, Any]
 """Whether one time has reached each of some numbers. The machines of a stage often stop together, and share these."""

@@ -18,9 +18,9 @@ from flowgap.models.clashes.pieces import pieces_of
 from flowgap.models.clashes.shrinking import shrunk
 from flowgap.models.clashes.wording import UNNAMED, Wording
 from flowgap.models.cp_sat import Values, search, solver_for
+from flowgap.models.horizons import latest_ends, short_horizons
 from flowgap.models.process import Link
 from flowgap.models.rules import building
-from flowgap.models.rules.horizons import latest_ends, short_horizons
 from flowgap.models.rules.tidying import Tidier
 from flowgap.models.size import rule_model_size
 

@@ -12,7 +12,7 @@ from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
 from flowgap.core.timing.windows import Windows
 from flowgap.methods.table import METHODS
-from flowgap.models.rules.horizons import latest_ends, short_horizons
+from flowgap.models.horizons import latest_ends, short_horizons
 from flowgap.models.rules.tidying import Tidier
 from flowgap.models.size import rule_model_size
 
