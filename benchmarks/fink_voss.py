@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import flowgap
 from benchmarks import tables
+from benchmarks.answers import figures
 
 NO_WAIT: dict[str, Any] = {"shop": "no-wait", "objective": "flowtime"}
 GROUPS = {20: range(1, 31), 50: range(31, 61), 100: range(61, 91), 200: range(91, 111)}
@@ -118,7 +119,7 @@ def _runs(rows: list[Row], sizes: list[int], speed_up: float) -> Iterator[dict[s
                 result = flowgap.solve(
                     f"ta{number}", method=row.method, parameters=parameters, time_limit=limit, **NO_WAIT
                 )
-                deviation = 100 * (result.value / reference(number) - 1)
+                deviation = 100 * (figures(result).value / reference(number) - 1)
                 yield {
                     "solver": row.label,
                     "size": size,

@@ -9,6 +9,7 @@ from typing import Any
 
 import flowgap
 from benchmarks import tables
+from benchmarks.answers import figures
 from benchmarks.solvers import SHARED
 
 
@@ -52,9 +53,9 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
             "lambda": row.get("lambda"),
             "size": f"{len(instance.jobs)}×{len(instance.stages)}",
             "value": result.value,
-            "above": 100 * (result.value / reference - 1),
+            "above": 100 * (figures(result).value / reference - 1),
             "proved": result.status == "optimal",
-            "gap": 100 * result.gap,
+            "gap": 100 * figures(result).gap,
             "seconds": result.seconds,
             "solver_bound": result.stats.get("solver_bound"),
             "stage_bound": simple.value,

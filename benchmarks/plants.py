@@ -38,11 +38,15 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     limits = {"objective": options.objective, "time_limit": options.time_limit, "threads": options.threads}
     for name in options.instances or [f"{kind}-{jobs}-{seed}" for kind in options.kinds for jobs, seed in SIZES]:
         instance = flowgap.read(name) if Path(name).is_file() else _drawn(options.generator, *name.split("-"))
-        given = limits | ({} if Path(name).is_file() or name.startswith("line") else {"shop": "hybrid"})
+        given: dict[str, Any] = limits | ({} if Path(name).is_file() or name.startswith("line") else {"shop": "hybrid"})
         alone = {"bound alone": flowgap.bound(instance, **given).value} if options.bound else {}
         for seed in range(options.seeds):
             result = flowgap.solve(instance, seed=seed, **given)
-            figures = {"value": result.value, "bound": result.bound, "gap, %": 100 * result.gap}
+            figures = {
+                "value": result.value,
+                "bound": result.bound,
+                "gap, %": None if result.gap is None else 100 * result.gap,
+            }
             yield {"instance": instance.name, "seed": seed, "by": result.bound_method} | figures | alone
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import flowgap
 from benchmarks import tables
+from benchmarks.answers import figures
 
 # The paper's Table 4, by the number of each group's first instance. The last digit of the third group is
 # recovered from the table's deviations. For the other instances, today's best-known values stand in.
@@ -35,7 +36,9 @@ def main() -> None:
 def _runs(methods: list[str], factor: float) -> Iterator[dict[str, Any]]:
     for instance in (flowgap.read(f"ta{number}") for number in range(1, 121)):
         for method in methods:
-            value = flowgap.solve(instance, method=method, time_limit=factor * instance.times.size / 1000).value
+            value = figures(
+                flowgap.solve(instance, method=method, time_limit=factor * instance.times.size / 1000)
+            ).value
             size, deviation = f"{len(instance.jobs)}×{len(instance.stages)}", 100 * (value / upper_bound(instance) - 1)
             yield {"solver": method, "instance": instance.name, "size": size, "value": value, "deviation": deviation}
 

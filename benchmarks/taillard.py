@@ -8,6 +8,7 @@ import pandas as pd
 
 import flowgap
 from benchmarks import tables
+from benchmarks.answers import figures
 
 
 def main() -> None:
@@ -52,9 +53,9 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
                 "bound": result.bound,
                 "gap": result.gap,
                 "proved": result.status == "optimal",
-                "above": result.value / known.value - 1 if known else None,
+                "above": figures(result).value / known.value - 1 if known else None,
                 "seconds": result.seconds,
-                "sequence": " ".join(str(job + 1) for job in result.schedule.order),
+                "sequence": " ".join(str(job + 1) for job in figures(result).order),
             }
 
 

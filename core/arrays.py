@@ -11,6 +11,9 @@ Bools = NDArray[np.bool_]
 Array = NDArray[Any]
 """An array whose element type is chosen at run time, such as one of vector lanes."""
 
+Record = Any
+"""One element of an array with named fields."""
+
 NEVER = 2**62
 """More than any time or value, with room to add one."""
 

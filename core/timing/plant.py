@@ -82,7 +82,7 @@ def _setups(ticks: Ticks, kind: type) -> Setups:
     for each in _distinct(ticks):
         rows[each] = sum(map(len, blocks)) + each.family
         blocks.append(each.to_jobs())
-    table = np.ascontiguousarray(np.concatenate(blocks, dtype=kind))
+    table: Array = np.ascontiguousarray(np.concatenate(blocks, dtype=kind))
     return Setups(table, np.array([rows[each] for each in ticks.changeovers]))
 
 

@@ -14,6 +14,8 @@ _PROVABLE = 60
 """The most operations at which CP-SAT has a chance of a proof."""
 _DECIDABLE = 600
 """The most at which it may still find a plan, or show that there is none, where the search has failed."""
+_MOST_BOUNDING = 0.35
+"""Of a solve's time. Under the rules, prices on thousands of jobs give too little to be worth more."""
 _MEMORY = 0.5
 """The gigabytes that a model may take in `auto`. A larger one would not get far."""
 
@@ -30,7 +32,7 @@ def solve(run: Run, memory: float = 0) -> None:
     if run.budget.exhausted:
         return
     if not _is_within(run, _PROVABLE):
-        _search(raise_bound(run, share_for_bounds(run.problem)))
+        _search(raise_bound(run, min(share_for_bounds(run.problem), _MOST_BOUNDING)))
         return
     _warm_start(run)
     if run.board.best:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Bools, Floats, Ints
+from flowgap.core.arrays import Array, Bools, Floats, Ints, Record
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.objectives.costs import Costs, job_cost
 from flowgap.core.timing.floor import BEFORE, END, FREE, LEAVE, MACHINE, NONE, PLACE, ROW, Floor
@@ -105,10 +105,10 @@ def new_agenda(floor: Floor, front: Ints, costs: Costs) -> Agenda:
 
 
 @shared
-def times_of(agenda: Agenda, operation: int) -> Array:
+def times_of(agenda: Agenda, operation: int) -> Record:
     """As in the trial, if that has timed it."""
     is_tried = agenda.operations[np.uint64(operation)]["timed_in"] == agenda.tally[0]["trials"]
-    return agenda.times[np.uint64(is_tried), np.uint64(operation)]  # type: ignore[no-any-return]
+    return agenda.times[np.uint64(is_tried), np.uint64(operation)]
 
 
 def _operations(floor: Floor) -> Array:

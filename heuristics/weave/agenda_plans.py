@@ -52,7 +52,7 @@ def plan_of(agenda: Agenda, entries: Array, times: Array, frozen: Frozen | None)
     """The schedule of a kept list and its times."""
     own, operations = times[entries["operation"]], agenda.operations[entries["operation"]]
     leave = np.where(operations["following"] == NONE, own["end"], times[operations["following"]]["left_before"])
-    rows = Operations(operations["job"], *(own[name] for name in Operations._fields[1:-1]), leave)
+    rows = Operations(job=operations["job"], leave=leave, **{name: own[name] for name in Operations._fields[1:-1]})
     stages, jobs = agenda.floor.plant.shape
     firsts = np.arange(jobs) * stages + np.minimum(agenda.floor.onward[:, 0], stages - 1)
     return with_frozen(agenda.floor, frozen, rows, times[firsts]["left_before"])

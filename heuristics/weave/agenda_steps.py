@@ -6,7 +6,7 @@ then counts as having moved to the place that was empty first.
 
 import numpy as np
 
-from flowgap.core.arrays import NEVER, Array
+from flowgap.core.arrays import NEVER, Record
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.timing.floor import NONE
 from flowgap.core.timing.step import place_late, row_after
@@ -32,7 +32,7 @@ def entering(agenda: Agenda, job: int, position: int) -> int:
 
 
 @shared
-def put(agenda: Agenda, entry: Array, arrival: int) -> int:
+def put(agenda: Agenda, entry: Record, arrival: int) -> int:
     """Time an entry, and return what it breaks. That is NONE if it has no machine, or one that stays blocked."""
     floor, plant, state, at = agenda.floor, agenda.floor.plant, agenda.state, np.uint64(entry["operation"])
     operation, new, delays = agenda.operations[at], agenda.times[TRIED, at], plant.delays

@@ -7,7 +7,7 @@ for many others the shop soon reaches the very state that it had before.
 
 import numpy as np
 
-from flowgap.core.arrays import Array
+from flowgap.core.arrays import Record
 from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.objectives.costs import job_cost, job_slope_and_fees, peak_cost
@@ -200,7 +200,7 @@ def _press(agenda: Agenda, first: int, stop: int) -> None:
 
 
 @shared
-def _own_slope(agenda: Agenda, operation: Array, end: int) -> float:
+def _own_slope(agenda: Agenda, operation: Record, end: int) -> float:
     if operation["following"] != NONE:
         return 0.0
     fine = agenda.tally[0]["fine"] * (end > operation["deadline"])

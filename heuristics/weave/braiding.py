@@ -55,10 +55,9 @@ class Braid:
 
     def best(self, frozen: Frozen | None) -> Operations:
         agenda, best = self._agenda, self._best
-        is_kept = best.record[0]["is_kept"]
-        return plan_of(
-            agenda, *((agenda.entries[KEPT], agenda.times[KEPT]) if is_kept else (best.entries, best.times)), frozen
-        )
+        if best.record[0]["is_kept"]:
+            return plan_of(agenda, agenda.entries[KEPT], agenda.times[KEPT], frozen)
+        return plan_of(agenda, best.entries, best.times, frozen)
 
 
 @kernel

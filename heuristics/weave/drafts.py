@@ -16,7 +16,7 @@ _MOVED = np.dtype([("key", np.float64), ("operation", np.int64), ("machine", np.
 
 class Draft(NamedTuple):
     moved: Array  # of _MOVED, by rising key
-    count: Ints  # one number: how many of those there are
+    size: Ints  # one number: how many of those there are
     is_moved: Bools  # [operation]
     runs: Ints  # [2, turn] room for operations that follow each other on a machine
     random: rng.Generator
@@ -25,7 +25,7 @@ class Draft(NamedTuple):
 def new_draft(agenda: Agenda, random: rng.Generator) -> Draft:
     return Draft(
         moved=np.zeros(2 * _MOST_IN_A_RUN * agenda.floor.plant.shape[0], dtype=_MOVED),
-        count=np.zeros(8, dtype=np.int64),
+        size=np.zeros(8, dtype=np.int64),
         is_moved=np.zeros(len(agenda.operations), dtype=np.bool_),
         runs=np.zeros((2, _MOST_IN_A_RUN), dtype=np.int64),
         random=random,
@@ -34,19 +34,19 @@ def new_draft(agenda: Agenda, random: rng.Generator) -> Draft:
 
 @shared
 def add(draft: Draft, key: float, operation: int, machine: int) -> None:
-    moved, turn = draft.moved, draft.count[0]
+    moved, turn = draft.moved, draft.size[0]
     while turn and moved[turn - 1]["key"] > key:
         moved[turn], turn = moved[turn - 1], turn - 1
     moved[turn]["key"], moved[turn]["operation"], moved[turn]["machine"] = key, operation, machine
-    draft.count[0] += 1
+    draft.size[0] += 1
     draft.is_moved[operation] = True
 
 
 @shared
 def discard(draft: Draft) -> None:
-    for each in draft.moved[: draft.count[0]]:
+    for each in draft.moved[: draft.size[0]]:
         draft.is_moved[each["operation"]] = False
-    draft.count[0] = 0
+    draft.size[0] = 0
 
 
 @shared
@@ -63,7 +63,7 @@ def key_at(agenda: Agenda, position: int, time: int) -> float:
 @shared
 def write_out(agenda: Agenda, draft: Draft) -> tuple[int, int]:
     """Empty the draft into the tried list, and return the stretch in which operations move."""
-    kept, tried, moved = agenda.entries[KEPT], agenda.entries[TRIED], draft.moved[: draft.count[0]]
+    kept, tried, moved = agenda.entries[KEPT], agenda.entries[TRIED], draft.moved[: draft.size[0]]
     if not len(moved):
         return 0, 0
     first, stop = max(int(np.ceil(moved[0]["key"])), 0), min(int(np.floor(moved[-1]["key"])) + 1, len(kept))

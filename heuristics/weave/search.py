@@ -33,7 +33,9 @@ _MOST_PLACES = 64
 """Of a buffer. Each move looks at them all, and a queue that long is rarely of use."""
 _SECONDS_A_MOVE = 4e-6
 """Nominal. It only decides how many rounds a run has, and how hot they can afford to be."""
-_SWEEPS_A_JOB = 600
+_SECONDS_TO_LIST = 2e-5
+"""Nominal, for each operation. With less time left than that, single operations are not begun on."""
+_SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 600
 """With fewer iterations than this for each job, a run is the cooler."""
 _COLD = 0.2
 """In costs of a delay. A search that begins cooler than this stays near its start."""
@@ -83,7 +85,8 @@ class _Search:
     def rounds(self, hottest: float, coldest: float) -> None:
         budget, jobs = self.run.budget, self.jobs
         sweeps = budget.remaining / (_SECONDS_A_MOVE * jobs) if budget.iterations is None else budget.iterations
-        heat = self.cost * min(1.0, sweeps / (_SWEEPS_A_JOB * jobs))  # a short run cannot mend what heat would break
+        enough = jobs * (_SWEEPS_A_JOB_WITH_OVERTAKING if self.floor.overtaking else _SWEEPS_A_JOB)
+        heat = self.cost * min(1.0, sweeps / enough)  # a short run cannot mend what heat would break
         for turn, (_, part) in enumerate(budget.epochs(max(1, int(sweeps / (15 * max(jobs, 4) ** 2)))), self.stream):
             if budget.exhausted or part.iterations == 0 or self.loom.fixed == jobs:
                 return
@@ -92,19 +95,20 @@ class _Search:
     def _round(self, budget: Budget, heat: _Range, turn: int) -> None:
         """Single operations begin cool where they are only to polish the batches that a phase before has formed."""
         problem, best = self.run.problem, self.run.board.best
+        has_changeovers = any(problem.ticks.changeovers)
         if not self.floor.overtaking:
-            self._order_jobs(budget, heat)
+            self._order_jobs(budget, heat.times(3, 5) if has_changeovers else heat.times(0.4, 1))
         elif best and turn % 3 != 2 and not problem.beyond(neck.SUPPORT):
             phases = budget.split(0.6, 0.4)
             found = self._order_batches(best, next(phases), heat.times(2.5, 5))
             self._move_operations(found, next(phases), heat.times(0.2, 0.4))
         else:
-            is_rugged = any(problem.ticks.changeovers) or not best
+            is_rugged = has_changeovers or not best
             phases = budget.split(*((0.5, 0.5) if is_rugged else (0.05, 0.95)))
             self._order_jobs(next(phases), heat.times(1, 3))
             is_outdone = best and self.run.start and best.value < self.best.record[0]["value"]
-            found = best if is_outdone else None
-            self._move_operations(found, next(phases), heat.times(0.25 if is_rugged else 1, 0.5))
+            heat = heat.times(0.25 if is_rugged else 1, 0.5)
+            self._move_operations(best if is_outdone else None, next(phases), heat)
 
     def _order_jobs(self, budget: Budget, heat: _Range) -> None:
         loom, spare = self.loom, self.loom.order.copy()
@@ -124,7 +128,7 @@ class _Search:
 
     def _move_operations(self, start: Incumbent | None, budget: Budget, heat: _Range) -> None:
         """From `start`, or else from the best order of whole jobs, even if that is not valid."""
-        if budget.exhausted:
+        if budget.remaining < _SECONDS_TO_LIST * self.loom.routes[:, :, 0].size:
             return
         problem, board, braid = self.run.problem, self.run.board, Braid(self.loom, self.random)
         rows = earliest.of_incumbent(problem, start).operations if start else self._best_operations()

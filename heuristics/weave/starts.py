@@ -3,10 +3,11 @@
 import itertools
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
+from heapq import heappop, heappush
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import Floats, Ints
 from flowgap.core.data.ticks import UNDATED, Ticks
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
@@ -15,30 +16,60 @@ from flowgap.heuristics import rules
 from flowgap.heuristics.moves import move
 from flowgap.heuristics.weave.loom import BROKEN, Change, Loom, load, time_change
 
-_CHOICES = (1, 4, 16)
+_PACES = (1, 1.6)
+"""How much longer than its times a bottleneck may really take, with its setups, breaks and blocking."""
+_PROMISING = 5
+"""So many orders are tried before the best is mended: the hint, those by density, and those by release and by date."""
+_CHOICES = (4, 16, 64)
 _MOST_PASSED_OVER = 200
 """So many jobs are tried for a position, if the nearer ones would all break a rule."""
 _PROMOTIONS = 12
 
 
 def first_plans(run: Run, loom: Loom) -> Iterator[None]:
-    """Yields each time that the loom holds another plan. The most promising come first."""
-    ticks, plant = run.problem.ticks, loom.floor.plant
+    """Yields each time that the loom holds another plan. The best simple orders get ever more freedom to be mended."""
+    ticks, plant, tried = run.problem.ticks, loom.floor.plant, list[tuple[tuple[int, int], Ints]]()
     usable, stages = plant.times >= 0, plant.machines[:-1]
     counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
     loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
-    orders = [] if run.hint is None else [run.hint]
-    orders += rules.simple_orders(loads.T, ticks.release, np.minimum(ticks.due, ticks.deadline), ticks.weight)
-    for choices, order in itertools.product(_CHOICES, orders):
+
+    def plans(order: Ints, choices: int) -> Iterator[None]:
         urgency = np.argsort(order).astype(np.float64)
         for _ in range(_PROMOTIONS):
             _place_in_turn(loom, _feasible_order(ticks, loom, urgency), choices)
+            tried.append(((loom.tally[0]["broken"], loom.tally[0]["value"]), np.argsort(urgency, kind="stable")))
             yield
             if not _promote(ticks, loom, urgency):
-                break
+                return
+
+    def best_order() -> Ints:
+        return min(tried, key=lambda each: each[0])[1]
+
+    orders = [] if run.hint is None else [run.hint]
+    orders += [_densest_first(ticks, loads[loads.sum(axis=1).argmax()] * pace) for pace in _PACES]
+    orders += rules.simple_orders(loads.T, ticks.release, np.minimum(ticks.due, ticks.deadline), ticks.weight)
+    for order in orders[:_PROMISING]:
+        yield from plans(order, 1)
+    for choices in _CHOICES:
+        yield from plans(best_order(), choices)
+    for order, choices in itertools.product(orders, (1, 4)):
+        yield from plans(order, choices)
 
 
-def _feasible_order(ticks: Ticks, loom: Loom, urgency: Ints) -> Ints:
+def _densest_first(ticks: Ticks, times: Floats) -> Ints:
+    """On one machine with these times, always the released job with the most weight for its time."""
+    keys, releases = (times / np.maximum(ticks.weight, 1e-9)).tolist(), ticks.release.tolist()
+    coming, waiting, order, now = np.argsort(-ticks.release).tolist(), list[tuple[float, int]](), [], 0.0
+    while coming or waiting:
+        now = now if waiting else max(now, releases[coming[-1]])
+        while coming and releases[coming[-1]] <= now:
+            heappush(waiting, (keys[coming[-1]], coming.pop()))
+        order.append(heappop(waiting)[1])
+        now += times[order[-1]]
+    return np.array(order)
+
+
+def _feasible_order(ticks: Ticks, loom: Loom, urgency: Floats) -> Ints:
     """By rising `urgency`, but no job before one that it comes after. Jobs under way lead, the furthest first."""
     keys, under_way = urgency.copy(), loom.floor.under_way
     begun = np.flatnonzero(under_way[:, BEFORE] != NONE)
@@ -55,7 +86,7 @@ def _feasible_order(ticks: Ticks, loom: Loom, urgency: Ints) -> Ints:
     return np.argsort(keys, kind="stable")
 
 
-def _promote(ticks: Ticks, loom: Loom, urgency: Ints) -> bool:
+def _promote(ticks: Ticks, loom: Loom, urgency: Floats) -> bool:
     """Each job that misses its deadline moves up to where jobs are complete in time for it. Was there any?"""
     late = np.flatnonzero((loom.completions > ticks.deadline) & (ticks.deadline != UNDATED))
     positions, reached = np.argsort(loom.order), np.maximum.accumulate(loom.completions[loom.order])
