@@ -15,10 +15,10 @@ from flowgap.bounds.hybrid.shifts import time_for
 from flowgap.core.arrays import Ints
 from flowgap.core.combinatorics.assignment import assign
 from flowgap.core.data.ticks import Ticks
+from flowgap.core.data.working_clock import WorkingClock
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.windows import BARRED, Windows
-from flowgap.core.timing.working_clock import WorkingClock
 
 _MOST_JOBS = 1000
 """Beyond this the assignment takes too long, and adds too little to the sum of the least lengths."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.data.ticks import Ticks
+from flowgap.core.data.working_clock import WorkingClock
 from flowgap.core.timing.windows import BARRED, Windows
-from flowgap.core.timing.working_clock import WorkingClock
 
 _MOST_HEADS = 16
 

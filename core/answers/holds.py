@@ -11,7 +11,7 @@ import numpy as np
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Bools, Ints
 from flowgap.core.data.ticks import UNLIMITED
-from flowgap.core.data.work_done import on_machines, time_to_begin, worked_by
+from flowgap.core.data.working_clock import WorkingClock, on_machines
 
 NONE = -1
 """In place of a row."""
@@ -124,10 +124,10 @@ class Holds:
         return starts
 
     def _worked(self, times: Ints) -> Ints:
-        return on_machines(worked_by, self._ticks.downtime, self._rows.machine, times)
+        return on_machines(WorkingClock.reading, self._ticks.downtime, self._rows.machine, times)
 
     def _time_to_begin(self, worked: Ints) -> Ints:
-        return on_machines(time_to_begin, self._ticks.downtime, self._rows.machine, worked)
+        return on_machines(WorkingClock.begin, self._ticks.downtime, self._rows.machine, worked)
 
 
 def _neighbours(order: Ints, key: Ints) -> tuple[Ints, Ints]:

@@ -16,8 +16,8 @@ from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
 from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.shops import BLOCKING, SHOPS
-from flowgap.core.problem.support import PLAIN, Support
-from flowgap.core.rules.registry import BASIC, RULES, horizon_of
+from flowgap.core.problem.support import BASIC, PLAIN, Support
+from flowgap.core.rules.registry import RULES, horizon_of
 from flowgap.core.rules.rule import Rule
 from flowgap.core.runtime import limits
 

@@ -4,6 +4,14 @@ from dataclasses import dataclass
 
 from flowgap.core.objectives.registry import MAKESPAN_TARDY
 
+# Names that many pieces of code share. A new rule joins none of these groups, so that each piece has to name it.
+BASIC = ("releases", "availability", "setups", "skips", "weights")
+"""Under these alone, every order of the jobs is valid, and an operation takes the same time whenever it runs."""
+STEPWISE = ("setups-ahead", "machine-setups", "min-waits", "down", "unbroken")
+"""They change only the timing of one operation, given its job and its machine."""
+ENTANGLING = ("deadlines", "after", "forbidden", "max-waits", "buffers", "no-idle", "frozen")
+"""Under these an operation may have to wait for a later one, or an order may have no valid timing."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Support:

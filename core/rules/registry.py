@@ -24,17 +24,11 @@ from flowgap.core.rules import (
 )
 from flowgap.core.rules.rule import Rule
 
-_BASIC = (releases, availability, setups, skips, weights)
-_OF_JOBS = (deadlines, after)
-_OF_STAGES = (setups_ahead, forbidden, min_waits, max_waits, buffers, unbroken, no_idle)
-_OF_MACHINES = (machine_setups, down)
-
-RULES: dict[str, Rule] = {
-    module.RULE.name: module.RULE for module in (*_BASIC, *_OF_JOBS, *_OF_STAGES, *_OF_MACHINES, frozen)
-}
-
-BASIC = tuple(module.RULE.name for module in _BASIC)
-"""Under these rules alone, every order of the jobs is valid, and an operation takes the same time whenever it runs."""
+_MODULES = (
+    *(releases, availability, setups, skips, weights, deadlines, after, setups_ahead, forbidden, min_waits, max_waits),
+    *(buffers, unbroken, no_idle, machine_setups, down, frozen),
+)
+RULES: dict[str, Rule] = {module.RULE.name: module.RULE for module in _MODULES}
 
 
 def horizon_of(ticks: Ticks) -> int:

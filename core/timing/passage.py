@@ -5,8 +5,8 @@ import numpy as np
 from flowgap.core.arrays import Bools, Ints
 from flowgap.core.data.changeovers import Changeovers
 from flowgap.core.data.ticks import INELIGIBLE, Ticks
+from flowgap.core.data.working_clock import WorkingClock
 from flowgap.core.timing.open_work import OpenWork
-from flowgap.core.timing.working_clock import WorkingClock
 
 BARRED = 2**52
 """Longer than any schedule: the time of a job on a machine that it cannot use."""

@@ -11,11 +11,11 @@ import numpy as np
 from flowgap.core.arrays import Array, Bools, Floats, Ints
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
+from flowgap.core.data.working_clock import WorkingClock
 from flowgap.core.objectives.costs import RATE, START
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.open_work import OpenWork
 from flowgap.core.timing.passage import BARRED, Passage
-from flowgap.core.timing.working_clock import WorkingClock
 
 __all__ = ["BARRED", "Windows"]
 

@@ -17,7 +17,7 @@ _DECIDABLE = 600
 _MOST_BOUNDING = 0.35
 """Of a solve's time. Under the rules, prices on thousands of jobs give too little to be worth more."""
 _MEMORY = 0.5
-"""The gigabytes that a model may take in `auto`. A larger one would not get far."""
+"""The most gigabytes that a model may take in `auto`. A larger one would not get far."""
 
 
 def quick_bound(run: Run) -> None:
@@ -27,8 +27,8 @@ def quick_bound(run: Run) -> None:
         call_if_able("stage", run)
 
 
-def solve(run: Run, memory: float = 0) -> None:
-    _first_plan(run)
+def solve(run: Run, memory: float = _MEMORY) -> None:
+    _first_plan(run, memory := min(memory, _MEMORY))
     if run.budget.exhausted:
         return
     if not _is_within(run, _PROVABLE):
@@ -39,16 +39,16 @@ def solve(run: Run, memory: float = 0) -> None:
         run = raise_bound(run, share_for_bounds(run.problem) / 2)
     if run.budget.iterations is not None:
         _search(run)
-        _model(run)
+        _model(run, memory)
     elif run.threads == 1:
-        _model(run.part(0.7))
+        _model(run.part(0.7), memory)
         _search(run)
     else:
         searching, proving = run.halves()
-        run.in_parallel(partial(_model, proving), partial(_search, searching))
+        run.in_parallel(partial(_model, proving, memory), partial(_search, searching))
 
 
-def bound(run: Run, memory: float = 0) -> None:
+def bound(run: Run, memory: float = _MEMORY) -> None:
     if is_provable := _is_within(run, _PROVABLE):
         _warm_start(run.part(0.5))
     if len(run.problem.coefficients) > 1:
@@ -57,7 +57,7 @@ def bound(run: Run, memory: float = 0) -> None:
     else:
         raise_bound(run, 0.3 if is_provable else 1)
     if is_provable:
-        _model(run)
+        _model(run, min(memory, _MEMORY))
 
 
 def improve(run: Run) -> None:
@@ -71,7 +71,7 @@ def cp_sat(run: Run, memory: float) -> None:
     _model(run, memory)
 
 
-def _first_plan(run: Run) -> None:
+def _first_plan(run: Run, memory: float) -> None:
     """A valid plan comes before any bound. If none comes easily, the search and the solver take turns at it."""
     if not run.board.best:
         call("weave", run.within(replace(run.budget.share(0.3), iterations=0), threads=1))
@@ -81,9 +81,9 @@ def _first_plan(run: Run) -> None:
         if not run.board.best and not run.budget.exhausted:
             call("weave", run.part(share).reseeded(turn))
     if not run.board.best:
-        refute_by_parts(run.part(0.35), INTERVALS.most_variables(_MEMORY))
+        refute_by_parts(run.part(0.35), INTERVALS.most_variables(memory))
     if not run.board.best and _is_within(run, _DECIDABLE):
-        _model(run.part(0.4))
+        _model(run.part(0.4), memory)
 
 
 def _search(run: Run) -> None:
@@ -100,5 +100,5 @@ def _is_within(run: Run, operations: int) -> bool:
     return int(run.problem.ticks.visits.sum()) <= operations and serves("cp-sat", run.problem)
 
 
-def _model(run: Run, memory: float = _MEMORY) -> None:
+def _model(run: Run, memory: float) -> None:
     isolate(run.signed("cp-sat"), "rules.exact:solve", run.problem, run.board.best, INTERVALS.most_variables(memory))

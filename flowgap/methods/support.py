@@ -4,113 +4,74 @@ The lists look alike, and are kept apart on purpose. A new rule or term is refus
 method's own code honours it and its own list here says so.
 """
 
-from flowgap.core.problem.support import Support
+from flowgap.core.problem.support import BASIC, ENTANGLING, STEPWISE, Support
 
 AUTO = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 WEAVE = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 ANNEAL = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=BASIC,
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 REFINE = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("setups-ahead", "min-waits", "unbroken", "machine-setups", "down"),
-    ),
+    rules=(*BASIC, *STEPWISE),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 ENUMERATION = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=BASIC,
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 INTERVAL_MODEL = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 STAGE_BOUND = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 PUBLISHED_DECODER = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=BASIC,
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs"),
     sums=True,
 )
 EDGES_BOUND = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 PRICES = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )
 PREFIXES = Support(
-    rules=("releases", "availability", "setups", "skips", "weights"),
+    rules=BASIC,
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )
 SPLITS = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("flowtime", "tardiness", "tardy-jobs", "setup-time"),
     sums=True,
 )
 BOTTLENECK = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=(*BASIC, *STEPWISE, *ENTANGLING),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
 CHANGEOVERS = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips"),
-        *("deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers", "unbroken"),
-        *("no-idle", "machine-setups", "down", "frozen"),
-    ),
+    rules=("releases", "availability", "setups", "skips", *STEPWISE, *ENTANGLING),
     terms=("setup-time",),
 )

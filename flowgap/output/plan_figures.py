@@ -8,7 +8,7 @@ from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import UNDATED, UNLIMITED
-from flowgap.core.data.work_done import on_machines, worked_by
+from flowgap.core.data.working_clock import WorkingClock, on_machines
 from flowgap.core.problem.instance import dates_of, machine_names
 
 Rows = list[list[Any]]
@@ -97,7 +97,9 @@ def _ready_times(timetable: Timetable) -> Ints:
 
 
 def _worked(timetable: Timetable, machines: Ints, begins: Ints, ends: Ints) -> Ints:
-    before, after = (on_machines(worked_by, timetable.ticks.downtime, machines, times) for times in (begins, ends))
+    before, after = (
+        on_machines(WorkingClock.reading, timetable.ticks.downtime, machines, times) for times in (begins, ends)
+    )
     return after - before
 
 

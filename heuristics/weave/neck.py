@@ -14,7 +14,7 @@ from flowgap.core.kernels.compiler import copy
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.objectives.costs import Costs, job_cost, value_of
 from flowgap.core.problem.problem import Problem
-from flowgap.core.problem.support import Support
+from flowgap.core.problem.support import BASIC, STEPWISE, Support
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import machine_queues
 from flowgap.core.timing.downs import worked
@@ -24,10 +24,7 @@ from flowgap.core.timing.step import place, row_after
 from flowgap.core.timing.windows import Windows
 
 SUPPORT = Support(
-    rules=(
-        *("releases", "availability", "setups", "skips", "weights"),
-        *("setups-ahead", "machine-setups", "min-waits", "down", "unbroken"),
-    ),
+    rules=(*BASIC, *STEPWISE),
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )

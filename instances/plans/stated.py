@@ -14,7 +14,7 @@ from flowgap.core.data.calendar import Calendar
 from flowgap.core.data.downtime import Downtime
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
-from flowgap.core.data.work_done import on_machines, time_to_begin, worked_by
+from flowgap.core.data.working_clock import WorkingClock, on_machines
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import (
     Instance,
@@ -100,8 +100,8 @@ def _breaks(instance: Instance, ticks: Ticks) -> list[Downtime | None]:
 
 def _set_back(rows: Operations, setups: Ints, downtimes: Sequence[Downtime | None]) -> Ints:
     """When setups of these lengths begin, if they pause over the `downtimes` and end at the starts."""
-    worked = on_machines(worked_by, downtimes, rows.machine, rows.start) - setups
-    return np.where(setups == 0, rows.start, on_machines(time_to_begin, downtimes, rows.machine, worked))
+    worked = on_machines(WorkingClock.reading, downtimes, rows.machine, rows.start) - setups
+    return np.where(setups == 0, rows.start, on_machines(WorkingClock.begin, downtimes, rows.machine, worked))
 
 
 def _machines(instance: Instance) -> dict[tuple[str, str], int]:

@@ -13,8 +13,8 @@ from flowgap.core.data.downtime import Downtime
 from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Frozen
+from flowgap.core.data.working_clock import WorkingClock
 from flowgap.core.problem.instance import ticks_of
-from flowgap.core.timing.working_clock import WorkingClock
 from flowgap.methods.table import call
 
 from strategies import ENDLESS, run_on

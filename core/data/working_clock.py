@@ -1,5 +1,6 @@
 """A clock that stands still while its machine is down. It converts whole arrays of times at once."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -61,3 +62,14 @@ class WorkingClock:
     def _place(self, readings: Any) -> tuple[Ints, Ints]:
         cycles = np.maximum(readings - self._repeats_at_reading, 0) // self._work
         return cycles, np.searchsorted(self._breaks, readings - cycles * self._work, side="right")
+
+
+def on_machines(
+    convert: Callable[[WorkingClock, Ints], Ints], downtimes: Sequence[Downtime | None], machines: Ints, times: Ints
+) -> Ints:
+    """A method of the clock, for times or readings that each belong to one of the `machines`."""
+    converted = times.copy()
+    for machine, downtime in enumerate(downtimes):
+        if downtime:
+            converted[machines == machine] = convert(WorkingClock(downtime), times[machines == machine])
+    return converted

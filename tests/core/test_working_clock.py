@@ -9,7 +9,7 @@ from flowgap import Calendar
 from flowgap.core.checking.hours import Hours
 from flowgap.core.data.calendar import UNITS
 from flowgap.core.data.downtime import Downtime
-from flowgap.core.data.work_done import time_to_begin, worked_by
+from flowgap.core.data.working_clock import WorkingClock
 
 CALENDARS = [
     None,
@@ -26,7 +26,7 @@ def test_working_time_is_the_count_of_ticks_outside_down_periods(calendar, down)
     for begin, end in downtime.until(len(times)):
         is_up[begin:end] = False
     counted = np.cumsum(is_up) - is_up
-    assert np.array_equal(worked_by(downtime, times), counted)
-    assert np.array_equal(time_to_begin(downtime, counted[is_up]), times[is_up])
+    assert np.array_equal(WorkingClock(downtime).reading(times), counted)
+    assert np.array_equal(WorkingClock(downtime).begin(counted[is_up]), times[is_up])
     in_halves = Hours(2 * np.array(down), calendar, Fraction(UNITS["hours"], 2)).worked_by(np.arange(2 * len(times)))
     assert np.array_equal(np.diff(in_halves), np.repeat(is_up, 2)[:-1])
