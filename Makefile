@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 PYTEST := pytest --numprocesses auto --maxprocesses 4
-KERNEL_TESTS := tests/core tests/general tests/hybrid tests/no_wait tests/permutation
+KERNEL_TESTS := tests/core tests/general tests/hybrid tests/no_wait tests/permutation \
+	tests/rules/test_weave.py tests/rules/test_replans.py
 SOLVER_TESTS := tests/general/test_outside_verifier.py tests/hybrid/test_exact.py tests/no_wait/test_models.py
 LAYERS := bounds core heuristics instances models
 

@@ -11,7 +11,8 @@ from flowgap.core.errors import InputError
 from flowgap.core.objectives.objective import Objective, can_be_zero
 from flowgap.core.problem.instance import ticks_of
 from flowgap.core.problem.problem import Problem
-from flowgap.core.rules.registry import BASIC, horizon_of
+from flowgap.core.problem.support import BASIC
+from flowgap.core.rules.registry import horizon_of
 from flowgap.core.runtime import limits
 from flowgap.instances.reader import Source, as_instance
 from flowgap.instances.small import small_instances

@@ -5,8 +5,11 @@ import re
 import numpy as np
 
 from flowgap.core.data.calendar import Calendar
+from flowgap.core.data.fields import quantities
+from flowgap.core.data.parts import Stage
 from flowgap.core.problem.instance import Instance, clock_of, machine_names, ticks_of
-from flowgap.core.rules.registry import BASIC, RULES
+from flowgap.core.problem.support import BASIC
+from flowgap.core.rules.registry import RULES
 from flowgap.core.words import counted
 from flowgap.instances.sheets.context import Context, listed
 
@@ -34,7 +37,9 @@ def described(instance: Instance, way: str, context: Context) -> Instance:
         facts.append(_hours(instance.calendar))
     if instance.calendar or instance.clock:
         facts.append(f"on the {clock_of(instance)} clock")
-    object.__setattr__(instance, "reading", (", ".join(facts), *context.notes(), *_skips(instance)))
+    object.__setattr__(
+        instance, "reading", (", ".join(facts), *context.notes(), *_skips(instance), *_idle_rules(instance))
+    )
     return instance
 
 
@@ -45,6 +50,18 @@ def _rules(instance: Instance) -> dict[str, bool]:
         RULES["down"].label: any(machine.down is not None for machine in machines),
         "machine calendars": any(machine.calendar for machine in machines),
     }
+
+
+def _idle_rules(instance: Instance) -> list[str]:
+    """A flag sets its rule on every stage alike, so only a rule that the last stage has for itself is worth a note."""
+    *others, last = instance.stages
+    labels = [
+        quantities(Stage)[key].label
+        for key in ("buffer", "min_wait", "max_wait")
+        if (own := getattr(last, key)) is not None
+        and not (others and all(np.array_equal(getattr(stage, key), own) for stage in others))
+    ]
+    return [f"not used, as no job goes on from {last.name}: its {' and '.join(labels)}"] if labels else []
 
 
 def _hours(calendar: Calendar) -> str:

@@ -101,7 +101,8 @@ def deadlines(ledger: Ledger) -> Iterator[str]:
     last_row = dict(zip(ledger.job[lasts].tolist(), lasts.tolist(), strict=True))
     for job in where(has_one & (ledger.completions > latest)):
         event = f"{ledger.name(last_row[job])} ends" if job in last_row else f"{ledger.jobs[job].name} is released"
-        yield f"{event} at {ledger.time(ledger.completions[job])}, after its deadline at {ledger.time(latest[job])}."
+        end, deadline = (ledger.time(times[job], ending=True) for times in (ledger.completions, latest))
+        yield f"{event} at {end}, after its deadline at {deadline}."
 
 
 def _waits(ledger: Ledger, field: str, label: str, breaks: Callable[[Array, Array], Bools]) -> Iterator[str]:

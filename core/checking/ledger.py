@@ -159,10 +159,10 @@ class Ledger:
         """A length of time, for a message."""
         return int(amount) if (amount := self.amount(count)).denominator == 1 else float(amount)
 
-    def time(self, count: Any) -> object:
-        """A point in time, for a message: a date if there is a calendar."""
+    def time(self, count: Any, ending: bool = False) -> object:
+        """A point in time, for a message: a date if there is a calendar, before a break if `ending`."""
         if self.instance.calendar and abs(self.amount(count) * unit_length(self.instance)) < _CENTURY:
-            moment = dates_of(self.instance, 1, self.amount(count)).item()
+            moment = dates_of(self.instance, 1, self.amount(count), ending=ending).item()
             return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
         return self.span(count)
 

@@ -144,7 +144,9 @@ def moment(given: object, what: str) -> datetime:
         found = datetime.fromisoformat(given.strip()) if isinstance(given, str) else given
     except ValueError:
         found = None
-    if isinstance(found, date) and 1900 < found.year < 9000 and getattr(found, "tzinfo", None) is None:
+    if isinstance(found, date) and not 1900 < found.year < 9000:
+        raise InputError(f"{what} must be a date in the years 1901 to 8999, not {given!r}.")
+    if isinstance(found, date) and getattr(found, "tzinfo", None) is None:
         return datetime.combine(found, found.time() if isinstance(found, datetime) else time())
     raise InputError(f"{what} must be a date such as 2027-01-04 or 2027-01-04 06:00, with no time zone, not {given!r}.")
 

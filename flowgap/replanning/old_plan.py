@@ -30,14 +30,16 @@ def replan(problem: Problem, plan: Any, freeze_until: Any, dates: str | None = N
         if freeze_until is not None:
             raise InputError("To freeze what has started there must be a plan: give --from.")
         return Replan(problem, problem)
-    old = _old_timetable(problem, plan, dates)
+    stated = _stated(problem.instance, plan, dates)
+    old = _timetable(problem, stated)
+    if not problem.has_basic_rules_only and _as_number(freeze_until):
+        _require_one_unit(problem.instance, stated)
     now = None if freeze_until is None else _in_ticks(problem.instance, old.ticks, freeze_until)
     return (cutting.cut if problem.has_basic_rules_only else pinning.pin)(problem, old, now)
 
 
-def _old_timetable(problem: Problem, plan: Any, dates: str | None) -> Timetable:
-    """The plan, less the jobs and machines that are gone. A sequence is timed as early as possible."""
-    instance = problem.instance
+def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
+    """The plan, less the jobs that are gone."""
     if plan is instance or (isinstance(plan, str) and plan == GIVEN and not os.path.exists(plan)):  # noqa: PTH110
         stated = Stated(instance.job_names)
     elif isinstance(plan, Iterable) and not isinstance(plan, str | Mapping) and not hasattr(plan, "columns"):
@@ -48,6 +50,12 @@ def _old_timetable(problem: Problem, plan: Any, dates: str | None) -> Timetable:
         stated = read_plan(instance, plan, dates)
     if not (stated := stated.only(instance.job_names)).rows and not stated.sequence:
         raise InputError(f"The plan to start from has none of the jobs of {instance.name}.")
+    return stated
+
+
+def _timetable(problem: Problem, stated: Stated) -> Timetable:
+    """Less the machines that are gone. A sequence is timed as early as possible."""
+    instance = problem.instance
     if stated.times:
         return stated.on_machines_of(instance).timetable(instance, problem.shop)
     order = job_order(instance, stated.sequence or [])
@@ -56,12 +64,25 @@ def _old_timetable(problem: Problem, plan: Any, dates: str | None) -> Timetable:
     return earliest.of_incumbent(problem, cutting.carried_over(problem, order, Operations.none()))
 
 
+def _require_one_unit(instance: Instance, stated: Stated) -> None:
+    """A new down period can make a file count in a finer unit than it names, and than its old plan did."""
+    if instance.calendar and stated.unit not in (None, instance.unit):
+        raise InputError(
+            f"The plan counts in {stated.unit} and the shop now in {instance.unit}, so a number to freeze until could "
+            f"be either. Give a date, such as '{instance.calendar.start:%Y-%m-%d %H:%M}'."
+        )
+
+
+def _as_number(time: Any) -> Fraction | None:
+    try:
+        return Fraction(str(time)) if isinstance(time, Real | str) else None
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
 def _in_ticks(instance: Instance, ticks: Ticks, time: Any) -> int:
     """A number, or with a calendar a date, rounded up to a tick."""
-    try:
-        number = Fraction(str(time)) if isinstance(time, Real | str) else None
-    except (ValueError, ZeroDivisionError):
-        number = None
+    number = _as_number(time)
     if number is None and not instance.calendar:
         raise InputError(f"The time to freeze until must be a number, or with --start a date, not {time!r}.")
     if number is None and (calendar := clock_calendar(instance)):

@@ -2,11 +2,16 @@
 
 from flowgap.core.kernels.sharing import shared
 
+PROHIBITIVE = 1e30
+"""For a search that could not find its way back to a valid plan. It then stays among them."""
+
 _EVERY, _RISE, _FALL = 1024, 1.1, 0.97
 """With these, about a quarter of the moves start from a plan that is not valid."""
 
 
 @shared
 def adjusted(fine: float, broken: int, move: int, least: float) -> float:
-    """Every so many moves it rises if the plan is `broken`, and else it falls."""
-    return fine if move % _EVERY else min(max(fine * (_RISE if broken else _FALL), least), 1e30)
+    """Every so many moves it rises if the plan is `broken`, and else it falls, unless it has become PROHIBITIVE."""
+    if move % _EVERY or fine == PROHIBITIVE:
+        return fine
+    return min(max(fine * (_RISE if broken else _FALL), least), PROHIBITIVE / 2)

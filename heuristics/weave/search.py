@@ -25,6 +25,7 @@ from flowgap.core.timing.floor import MACHINE, NONE, Floor, floor_of, operations
 from flowgap.heuristics.weave import neck, ordering
 from flowgap.heuristics.weave.batching import Batching
 from flowgap.heuristics.weave.braiding import Braid
+from flowgap.heuristics.weave.fines import PROHIBITIVE
 from flowgap.heuristics.weave.loom import load, new_loom
 from flowgap.heuristics.weave.starts import first_plans
 
@@ -37,6 +38,8 @@ _SECONDS_TO_LIST = 2e-5
 """Nominal, for each operation. With less time left than that, single operations are not begun on."""
 _SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 600
 """With fewer iterations than this for each job, a run is the cooler."""
+_HOPELESS = 10
+"""In costs of a delay. A plan that stays broken under such a fine for each tick will not be mended."""
 _COLD = 0.2
 """In costs of a delay. A search that begins cooler than this stays near its start."""
 
@@ -115,6 +118,10 @@ class _Search:
         load(loom, self.best.order, self.best.routes[:, :, MACHINE].T)
         for _ in self._cool(budget, heat, partial(ordering.try_moves, loom, self.best, spare, self.random)):
             self._report_order()
+            is_lost = loom.tally[0]["broken"] and loom.tally[0]["fine"] > _HOPELESS * self.cost
+            if is_lost and not self.best.record[0]["broken"]:
+                loom.tally["fine"] = PROHIBITIVE
+                load(loom, self.best.order, self.best.routes[:, :, MACHINE].T)
 
     def _order_batches(self, start: Incumbent, budget: Budget, heat: _Range) -> Incumbent:
         """Returns its own best plan, unless that is no better than `start` and no real departure from it."""
@@ -132,7 +139,9 @@ class _Search:
             return
         problem, board, braid = self.run.problem, self.run.board, Braid(self.loom, self.random)
         rows = earliest.of_incumbent(problem, start).operations if start else self._best_operations()
-        if not braid.take_up(rows, self.loom.tally[0]["fine"]):
+        is_valid = start or not self.best.record[0]["broken"]  # no single operation leads back from a broken batch
+        fine = PROHIBITIVE if is_valid and self.floor.forbidden.any() else self.loom.tally[0]["fine"]
+        if not braid.take_up(rows, fine):
             self._order_jobs(budget, heat)
             return
         reported = NEVER

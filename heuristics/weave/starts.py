@@ -50,10 +50,22 @@ def first_plans(run: Run, loom: Loom) -> Iterator[None]:
     orders += rules.simple_orders(loads.T, ticks.release, np.minimum(ticks.due, ticks.deadline), ticks.weight)
     for order in orders[:_PROMISING]:
         yield from plans(order, 1)
+        if tried[-1][0][0] and (freedom := _freedom(ticks)).any():
+            yield from plans(order[np.argsort(-freedom[order], kind="stable")], 1)
     for choices in _CHOICES:
         yield from plans(best_order(), choices)
     for order, choices in itertools.product(orders, (1, 4)):
         yield from plans(order, choices)
+
+
+def _freedom(ticks: Ticks) -> Ints:
+    """[job] How many more jobs may follow it than precede it. Light colours have the most, and dark ones the least."""
+    freedom = np.zeros_like(ticks.due)
+    for each in filter(None, set(ticks.changeovers)):
+        if each.forbidden is not None:
+            counts = np.bincount(each.family, minlength=len(each.times))
+            freedom += (counts @ each.forbidden - each.forbidden @ counts)[each.family]
+    return freedom
 
 
 def _densest_first(ticks: Ticks, times: Floats) -> Ints:

@@ -64,7 +64,14 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
         return Times.of_numbers(instance, numbers, lambda i: f"{place}: operations[{i}].{key}", scale)
 
     is_other = clock_calendar(instance) not in (None, clock)
-    return Stated(plan.sequence, rows, list(map(column, KEYS)), goal, clock=clock if is_other else None)
+    return Stated(
+        plan.sequence,
+        rows,
+        list(map(column, KEYS)),
+        goal,
+        clock=clock if is_other else None,
+        unit=plan.unit and unit_named(plan.unit),
+    )
 
 
 def _clock(plan: _Plan, instance: Instance, place: str) -> Calendar | None:

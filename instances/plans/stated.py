@@ -10,7 +10,7 @@ import numpy as np
 
 from flowgap.core.answers.timetable import Timetable, may_block
 from flowgap.core.arrays import Ints
-from flowgap.core.data.calendar import Calendar
+from flowgap.core.data.calendar import UNITS, Calendar
 from flowgap.core.data.downtime import Downtime
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
@@ -50,6 +50,7 @@ class Stated:
     goal: dict[str, str | float] = field(default_factory=dict)  # any of shop, objective and lambda_
     conflicts: Sequence[str] = ()
     clock: Calendar | None = None  # the calendar whose working time the times count, if not the instance's clock
+    unit: str | None = None  # that of the plan's own numbers, if it is known. `times` are in the instance's
     dated: bool = False  # whether the times were given as dates
 
     def only(self, jobs: Sequence[str]) -> "Stated":
@@ -79,6 +80,8 @@ class Stated:
         order = _implied_order(instance, rows) if self.sequence is None else job_order(instance, self.sequence)
         is_hybrid = shop == "hybrid" or len(ticks.stage_of) > len(ticks.setups)
         needed = needed_by(rows, ticks, None if is_hybrid and needs_format_2(instance) else order)
+        if self.dated and not self.unit and _are_in_a_longer_unit(instance, rows.setup, needed):
+            rows = rows._replace(setup=np.where(rows.setup == UNSTATED, UNSTATED, needed))
         setups = np.where(rows.setup == UNSTATED, needed, rows.setup)
         # A setup that is stated only by its length does not pause, except that among dates it skips the breaks.
         breaks = _breaks(instance, ticks) if self.dated else []
@@ -102,6 +105,13 @@ def _set_back(rows: Operations, setups: Ints, downtimes: Sequence[Downtime | Non
     """When setups of these lengths begin, if they pause over the `downtimes` and end at the starts."""
     worked = on_machines(WorkingClock.reading, downtimes, rows.machine, rows.start) - setups
     return np.where(setups == 0, rows.start, on_machines(WorkingClock.begin, downtimes, rows.machine, worked))
+
+
+def _are_in_a_longer_unit(instance: Instance, setups: Ints, needed: Ints) -> bool:
+    """A table of dates does not name the unit of its setups, and the shop may now count in a finer one."""
+    is_stated, own = setups != UNSTATED, unit_length(instance)
+    factors = [length // own for length in UNITS.values() if length > own]
+    return any(np.array_equal(setups[is_stated] * factor, needed[is_stated]) for factor in factors)
 
 
 def _machines(instance: Instance) -> dict[tuple[str, str], int]:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.arrays import Array
-from flowgap.core.data.calendar import SECOND, Calendar, length_of, spans_of, working_time
+from flowgap.core.data.calendar import SECOND, UNITS, Calendar, length_of, spans_of, working_time
+from flowgap.core.data.clocks import ELAPSED
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_calendar, ticks_of, unit_length
 from flowgap.instances.plans.stated import Row, Stated
@@ -21,19 +22,28 @@ from flowgap.instances.sheets.tables import Table
 Sheet = tuple[Table, dict[str, int]]
 """A table, and its column for each role."""
 
+_ENOUGH_DATES = 500
 _VERBS = {"start": "starts", "end": "ends", "setup_start": "starts its setup"}
 
 
 def with_times(instance: Instance, sheets: Sequence[Sheet], rows: Sequence[Row], summary: Mapping[str, Any]) -> Stated:
+    unit = summary["unit"] if summary.get("unit") in UNITS else None
     if any(spellings.is_date(row[found["start"]]) for table, found in sheets for row in table.grid.rows[:3]):
         conflicts: list[str] = []
         dates = [_dates(instance, sheets, key, rows, conflicts) for key in KEYS[1:]]
-        return Stated(None, rows, [_numbers(instance, sheets, "setup", rows), *dates], conflicts=conflicts, dated=True)
-    clock = _clock_of_numbers(instance, sheets, summary)
-    scale = Fraction(length_of(str(instance.unit), clock), unit_length(instance)) if clock else Fraction(1)
+        hours = None if summary.get("clock") == ELAPSED else instance.calendar
+        setups = _numbers(instance, sheets, "setup", rows, _scale(instance, unit, hours))
+        return Stated(None, rows, [setups, *dates], conflicts=conflicts, unit=unit, dated=True)
+    clock, unit = _clock_of_numbers(instance, sheets, summary, unit or instance.unit)
+    scale = _scale(instance, unit, clock or clock_calendar(instance))
     times = [_numbers(instance, sheets, key, rows, scale) for key in KEYS]
     _refuse_day_numbers(instance, times[1], times[2], rows)
-    return Stated(None, rows, times, clock=clock)
+    return Stated(None, rows, times, clock=clock, unit=unit)
+
+
+def _scale(instance: Instance, unit: str | None, hours: Calendar | None) -> Fraction:
+    """A plan's unit in the instance's. With `hours`, its days are working days."""
+    return Fraction(length_of(unit, hours), unit_length(instance)) if unit and instance.unit else Fraction(1)
 
 
 def _refuse_day_numbers(instance: Instance, starts: Times, ends: Times, rows: Sequence[Row]) -> None:
@@ -87,25 +97,29 @@ def _dates(instance: Instance, sheets: Sequence[Sheet], key: str, rows: Sequence
     return times
 
 
-def _clock_of_numbers(instance: Instance, sheets: Sequence[Sheet], summary: Mapping[str, Any]) -> Calendar | None:
+def _clock_of_numbers(
+    instance: Instance, sheets: Sequence[Sheet], summary: Mapping[str, Any], unit: str | None
+) -> tuple[Calendar | None, str | None]:
     """The calendar whose working time the numbers count, if the dates beside them show that it is not the instance's.
 
-    It may be the other clock, or one of the calendar in the workbook's summary.
+    It may be the other clock, or one of the calendar in the workbook's summary. Also their unit, which is `unit` unless
+    the dates show otherwise.
     """
     if not (own := clock_calendar(instance)) or not instance.calendar:
-        return None
+        return None, unit
     calendars = [instance.calendar]
     with suppress(InputError):
         given = {key: summary[key] for key in ("shifts", "workdays", "holidays") if summary.get(key)}
         calendars.append(Calendar(summary.get("start"), **given))
     clocks = list(dict.fromkeys([own, *calendars, *(Calendar(each.start) for each in calendars)]))
-    numbers, dates = _starts_with_dates(sheets) if len(clocks) > 1 else (np.zeros(0), np.zeros(0, dtype="M8[us]"))
+    numbers, dates = _starts_with_dates(sheets)
 
-    def agreement(clock: Calendar) -> int:
-        off = working_time(clock).until(dates) - numbers * length_of(str(instance.unit), clock)
+    def agreement(reading: tuple[str, Calendar]) -> int:
+        off = working_time(reading[1]).until(dates) - numbers * length_of(*reading)
         return int(np.count_nonzero(np.abs(off) < SECOND))
 
-    return None if (best := max(clocks, key=agreement)) == own else best
+    unit, clock = max(product([str(unit), *UNITS], clocks), key=agreement)
+    return None if clock == own else clock, unit
 
 
 def _starts_with_dates(sheets: Sequence[Sheet]) -> tuple[Array, Array]:
@@ -113,7 +127,7 @@ def _starts_with_dates(sheets: Sequence[Sheet]) -> tuple[Array, Array]:
     numbers, dates = [], []
     for table, found in sheets:
         again = [column for column, title in enumerate(table.titles) if titles.role(title) == "start"][1:2]
-        for row, column in product(range(table.height), again):
+        for row, column in product(range(0, table.height, 1 + table.height // _ENOUGH_DATES), again):
             with suppress(InputError):
                 number, date = table.reader.number(row, found["start"]), table.reader.date(row, column)
                 numbers.append(number)

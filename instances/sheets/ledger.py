@@ -101,6 +101,7 @@ class Ledger:
         """
         amounts, forms = np.array(self.amounts, dtype=float), np.array(self._forms)
         unit = self.context.bare_unit = self._unit_of_bare_numbers(bool(forms.any()))
+        self._note_elapsed_numbers(own)
         if forms.any() or (self.calendar and not unit) or own != final:
             lengths = np.array([length_of(unit or "minutes", own), 1, 1, *(length_of(each, own) for each in UNITS)])
             spans = amounts * lengths[forms]
@@ -116,6 +117,12 @@ class Ledger:
         if not is_exact(amounts):
             self.context.note("rounded", f"some times, to {MAX_DECIMALS} decimals")
         return np.round(amounts, MAX_DECIMALS), unit
+
+    def _note_elapsed_numbers(self, own: Calendar | None) -> None:
+        """A rule that is added to a file can change its clock, and with that the dates that its numbers stand for."""
+        for kind in ("release", "due", "deadline") if own != self.calendar else ():
+            if any(self._forms[number] != _DATE and self.amounts[number] for number in self._moments[kind]):
+                self.context.note("counted from the start with breaks included, not in working time", f"{kind} numbers")
 
     def _unit_of_bare_numbers(self, others_have_one: bool) -> str | None:
         unit = self.unit

@@ -56,17 +56,18 @@ class Wording:
         text = f"{_listed(phrases)} cannot {('', 'both ', 'all ')[min(len(pieces), 3) - 1]}be met."
         return "The" + text.removeprefix("the") if text.startswith("the ") else text
 
-    def time(self, ticks: int) -> str:
-        return self._moment(int(ticks) * self.ticks.tick)
+    def time(self, ticks: int, ending: bool = False) -> str:
+        """At a break of the working clock, the date is before it if `ending`, and else after it."""
+        return self._moment(int(ticks) * self.ticks.tick, ending)
 
     def span(self, ticks: int) -> str:
         length, unit = to_number(int(ticks) * self.ticks.tick), self.instance.unit or ""
         return f"{length:.15g} {unit.removesuffix('s' * (length == 1))}".rstrip()
 
-    def _moment(self, time: Fraction) -> str:
+    def _moment(self, time: Fraction, ending: bool = False) -> str:
         if not self.instance.calendar:
             return str(to_number(time))
-        moment = dates_of(self.instance, 1, time).item()
+        moment = dates_of(self.instance, 1, time, ending=ending).item()
         return f"{moment:%a %Y-%m-%d %H:%M}" + f"{moment::%S}" * bool(moment.second)
 
     def _phrase(self, piece: Piece) -> tuple[str, str]:
@@ -74,7 +75,7 @@ class Wording:
         ticks, jobs, stages, machines = self.ticks, self.jobs, self.stages, self.machines
         match piece:
             case ("deadline" | "release" as kind, (job,)):
-                return jobs[job], f"{kind} ({self.time(getattr(ticks, kind)[job])})"
+                return jobs[job], f"{kind} ({self.time(getattr(ticks, kind)[job], kind == 'deadline')})"
             case ("min_wait", (stage, job)):
                 return jobs[job], f"least wait after {stages[stage]} ({self.span(ticks.min_wait[stage, job])})"
             case ("max_wait", (stage, job)):

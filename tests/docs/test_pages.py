@@ -17,7 +17,8 @@ import pytest
 import flowgap
 from docs import methods, rule_pictures
 from flowgap.core.problem.problem import Problem
-from flowgap.core.rules.registry import BASIC, RULES
+from flowgap.core.problem.support import BASIC
+from flowgap.core.rules.registry import RULES
 
 from command_line import flowgap_command
 from manual import PAGES, ROOT, blocks, commands

@@ -7,7 +7,8 @@ import flowgap
 from flowgap import Calendar, InputError, Instance, Job, Machine, Stage
 from flowgap.core.data.operations import Operations
 from flowgap.core.problem.problem import Problem
-from flowgap.core.rules.registry import BASIC, RULES
+from flowgap.core.problem.support import BASIC
+from flowgap.core.rules.registry import RULES
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
 from flowgap.core.timing.windows import Windows

@@ -102,3 +102,56 @@ def test_a_plan_on_the_working_clock_is_carried_over_by_its_dates():
     second = old.schedule.sequence[1], "Bake"
     assert (old.clock, new.clock, old.value, new.value) == ("working", "elapsed", 17, 51)
     assert operations(new)[second]["end_time"] == operations(old)[second]["end_time"] == "2027-01-05T12:00:00"
+
+
+def test_an_unbroken_operation_begins_again_after_a_breakdown(caplog):
+    def oven(**down):
+        return Instance(
+            [Job("Rye")], [Stage([Machine([2])], "Mix"), Stage([Machine([6], **down)], "Bake", unbroken=True)]
+        )
+
+    new = flowgap.solve(oven(down=[[4, 6]]), from_plan=flowgap.solve(oven()), freeze_until=4, **QUICK)
+    assert (operations(new)["Rye", "Bake"]["start"], new.value) == (6, 12)
+    assert "Rye on Bake had begun" in caplog.text
+
+
+@pytest.mark.parametrize(("down", "start"), [([3, 5], 8), ([5, 6], 7)])
+def test_a_setup_ahead_begins_again_if_its_job_is_delayed(down, start):
+    def line(**down):
+        cutter = Stage([Machine([3], first_setups=[4])], "Cut", setup_ahead=True)
+        return Instance([Job("Tea")], [Stage([Machine([6], **down)], "Print"), cutter])
+
+    new = flowgap.solve(line(down=[down]), from_plan=flowgap.solve(line(), **QUICK), freeze_until=3, **QUICK)
+    assert [operations(new)["Tea", stage]["start"] for stage in ("Print", "Cut")] == [0, start]
+
+
+SHOP = """[Shop]
+Setting,Value
+Unit,hours
+Start,2027-01-04 06:00
+Shifts,06:00-14:00
+
+[Times]
+Job,Print,Cut,Firm deadline
+Tea,2,2,30
+Soap,3,1,
+
+[Setups Print]
+From,Tea,Soap
+Tea,0,1
+Soap,1,0
+"""
+BREAKDOWN = "\n[Down]\nMachine,From,To\nCut,2027-01-05 10:00,2027-01-05 10:20\n"
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_a_plan_outlasts_a_breakdown_that_makes_the_shop_count_in_minutes(tmp_path, suffix):
+    (path := tmp_path / "shop.csv").write_text(SHOP)
+    flowgap.save(old := flowgap.solve(path, **QUICK), plan := tmp_path / f"plan.{suffix}")
+    path.write_text(SHOP + BREAKDOWN)
+    assert any("deadline numbers" in note for note in flowgap.read(path).reading)
+    assert flowgap.check(path, plan).value == 60 * old.value
+    if suffix != "csv":  # which has dates, and names no unit
+        with pytest.raises(InputError, match="counts in hours and the shop now in minutes"):
+            flowgap.solve(path, from_plan=plan, freeze_until=4, **QUICK)
+    assert flowgap.solve(path, from_plan=plan, freeze_until="2027-01-04 10:00", **QUICK).value == 60 * old.value

@@ -89,6 +89,18 @@ def test_it_works_its_way_to_the_one_valid_order():
     assert result.schedule.order == chain.tolist()
 
 
+@pytest.mark.parametrize("machines", [1, 2])
+def test_a_shop_that_may_only_go_from_light_to_dark_gets_a_plan_at_once_and_then_a_better_one(machines):
+    random, colours = np.random.default_rng(machines), [f"C{colour}" for colour in range(6)]
+    darker = [[None if b < a else 4 * (b > a) for b in range(6)] for a in range(6)]
+    setups = FamilySetups(colours, darker, random.choice(colours, 60))
+    times = random.integers(1, 30, (2, 60))
+    stages = [Stage.identical(times[0], machines), Stage.identical(times[1], machines, setups=setups)]
+    instance = Instance([Job(due=due) for due in random.integers(0, 400, 60)], stages)
+    first, later = (woven(instance, iterations, objective="tardiness").value for iterations in (0, 2000))
+    assert later < first
+
+
 def test_a_job_stays_behind_the_one_that_it_comes_after_though_the_changeover_is_forbidden():
     setups = [[0, None, 1], [None, 0, None], [None, 1, 0]]
     instance = Instance([Job(after=["J3"]), Job(), Job()], [Stage([Machine([1, 1, 1])], setups=setups)])

@@ -9,7 +9,8 @@ import flowgap
 from flowgap import Calendar, Instance, Job, Machine, Stage
 from flowgap.core.problem.instance import ticks_of
 from flowgap.core.problem.problem import Problem
-from flowgap.core.rules.registry import BASIC, RULES
+from flowgap.core.problem.support import BASIC
+from flowgap.core.rules.registry import RULES
 from flowgap.instances.shrinking import smaller
 from flowgap.instances.small import small_instances
 

@@ -1,0 +1,130 @@
+"""Which operations of an old plan stay under further rules, and whether they can."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from flowgap.core.answers.timetable import Timetable
+from flowgap.core.arrays import Bools, Ints
+from flowgap.core.checking import checker
+from flowgap.core.data.operations import Operations
+from flowgap.core.data.ticks import UNLIMITED, Frozen, Ticks
+from flowgap.core.data.working_clock import WorkingClock, on_machines
+from flowgap.core.problem.instance import machine_names
+from flowgap.core.problem.problem import Problem
+from flowgap.core.rules import setups
+from flowgap.core.timing.downs import begun_by, done_by, downs_of
+from flowgap.replanning.replan import misfit
+
+log = logging.getLogger("flowgap.solver")
+
+
+def frozen_part(problem: Problem, old: Timetable, rows: Operations, now: int) -> Frozen:
+    """Each operation whose setup has begun stays, unless a new down period means that it has to begin again.
+
+    That is so if it may not pause. It is also so for a setup ahead, if the work that leads up to it is now delayed.
+    """
+    ticks, stage = old.ticks, old.ticks.stage_of[rows.machine]
+    is_begun = rows.setup_start < now
+    is_taken = np.where(ticks.setup_ahead[stage], rows.start, rows.setup_start) < now
+    is_hit, kept = _meets_down_period(ticks, rows, now), _with_all_they_await(ticks, rows, is_begun, now)
+    if (kept & is_hit).any():
+        kept = is_taken & ~(is_hit & ticks.unbroken[stage])
+        for row in np.flatnonzero(is_begun & ~kept).tolist():
+            job, (_, machine) = (
+                problem.instance.job_names[rows.job[row]],
+                machine_names(problem.instance)[rows.machine[row]],
+            )
+            log.warning("%s on %s had begun, but after a new down period it has to begin again.", job, machine)
+    stays = _as_they_now_run(ticks, rows.take(kept), is_hit[kept])
+    is_open, is_limited = _following(stays) < 0, ticks.buffer[ticks.stage_of[stays.machine]] != UNLIMITED
+    if conflicts := conflicts_within(problem, old, stays._replace(leave=np.where(is_open, stays.end, stays.leave))):
+        raise misfit(problem.instance, old, conflicts)
+    goes_on = np.cumsum(ticks.visits[::-1], axis=0)[::-1][ticks.stage_of[stays.machine], stays.job] > 1
+    earliest_leave = np.where(is_limited & goes_on, np.maximum(stays.end, now), stays.end)
+    stays = stays._replace(leave=np.where(is_open & ((stays.leave >= now) | ~goes_on), earliest_leave, stays.leave))
+    if conflicts := _overfull_buffers(problem, ticks, stays, goes_on, now):
+        raise misfit(problem.instance, old, conflicts)
+    count = 0 if problem.shop == "hybrid" else 1 + np.flatnonzero(np.isin(old.order, stays.job)).max(initial=-1)
+    return Frozen(stays, now, old.order[:count])
+
+
+def _meets_down_period(ticks: Ticks, rows: Operations, now: int) -> Bools:
+    """[row] Whether it is not yet done, and a down period leaves it less working time than it was planned with."""
+    worked = [
+        on_machines(WorkingClock.reading, ticks.downtime, rows.machine, at) for at in (rows.setup_start, rows.end)
+    ]
+    is_short = worked[1] - worked[0] < rows.setup + ticks.times[rows.job, rows.machine]
+    return np.asarray((rows.end > now) & is_short & (worked[1] - worked[0] < rows.end - rows.setup_start))
+
+
+def _with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int) -> Bools:
+    """A setup ahead may begin long before its job comes."""
+    following = _following(rows)
+    has_next = np.append(np.diff(rows.machine) == 0, False)
+    blocks = (following >= 0) & (rows.leave >= now) & (ticks.buffer[ticks.stage_of[rows.machine]] != UNLIMITED)
+    while True:
+        makes_room = has_next & np.roll(stays, -1)
+        awaited = ticks.after[np.isin(ticks.after[:, 1], rows.job[stays]), 0]
+        more = stays | makes_room | ((following >= 0) & stays[following]) | np.isin(rows.job, awaited)
+        more[following[makes_room & blocks]] = True
+        if (more == stays).all():
+            return np.asarray(stays)
+        stays = more
+
+
+def _following(rows: Operations) -> Ints:
+    """[row] The row of its job's next operation, or −1."""
+    route, following = np.lexsort((rows.machine, rows.job)), np.full(len(rows.job), -1)
+    following[route[:-1]] = np.where(np.diff(rows.job[route]) == 0, route[1:], -1)
+    return following
+
+
+def _as_they_now_run(ticks: Ticks, rows: Operations, is_hit: Bools) -> Operations:
+    """The job before one may be gone, which changes its setup. One that is running pauses if its machine goes down."""
+    downs, needed = downs_of(ticks.downtime), setups.in_queues(ticks, rows.job, rows.machine)
+    _, _, setup, start, end, setup_start, leave = rows = Operations(*(column.copy() for column in rows))
+    for row in np.flatnonzero((needed != setup) & (start >= 0)).tolist():
+        setup[row], setup_start[row] = needed[row], begun_by(downs, rows.machine[row], start[row], needed[row])
+    for row in np.flatnonzero(is_hit & (setup_start >= 0)).tolist():
+        machine = rows.machine[row]
+        start[row] = done_by(downs, machine, setup_start[row], setup[row] + 1) - 1
+        end[row] = done_by(downs, machine, start[row], ticks.times[rows.job[row], machine])
+        leave[row] = max(leave[row], end[row])
+    return rows
+
+
+def conflicts_within(problem: Problem, old: Timetable, rows: Operations) -> list[str]:
+    """What some operations break by themselves: they are checked in a shop that has no others."""
+    instance, ticks = problem.instance, old.ticks
+    is_there = np.zeros_like(ticks.visits)
+    is_there[ticks.stage_of[rows.machine], rows.job] = True
+    stages = [
+        replace(stage, machines=[replace(each, times=np.where(jobs, each.times, np.nan)) for each in stage.machines])  # type: ignore[arg-type]
+        for stage, jobs in zip(instance.stages, is_there, strict=True)
+    ]
+    is_whole = (is_there == ticks.visits).all(axis=0) & is_there.any(axis=0)
+    jobs = [job if whole else replace(job, deadline=None) for job, whole in zip(instance.jobs, is_whole, strict=True)]
+    part = replace(instance, jobs=jobs, stages=stages)
+    timetable = Timetable(part, with_new_jobs(problem, old.order), rows, ticks)
+    return checker.conflicts(replace(problem, instance=part, replanned=None), timetable)
+
+
+def _overfull_buffers(problem: Problem, ticks: Ticks, rows: Operations, goes_on: Bools, now: int) -> list[str]:
+    """`conflicts_within` cannot see the jobs that have left a machine and are still waiting."""
+    following, stage, found = _following(rows), ticks.stage_of[rows.machine], []
+    taken = np.where(ticks.setup_ahead[stage], rows.start, rows.setup_start)
+    until = np.where(following >= 0, taken[following], now)
+    for each in np.flatnonzero(ticks.buffer != UNLIMITED).tolist():
+        here = (stage == each) & goes_on & (rows.leave < until)
+        come, go = np.sort(rows.leave[here]), np.sort(until[here])
+        most = (np.arange(1, len(come) + 1) - np.searchsorted(go, come, side="right")).max(initial=0)
+        if most > ticks.buffer[each]:
+            name = problem.instance.stages[each].name
+            found.append(f"The buffer after {name} has room for {ticks.buffer[each]}, but held {most} at once.")
+    return found
+
+
+def with_new_jobs(problem: Problem, order: Ints) -> Ints:
+    return np.array(list(dict.fromkeys([*order.tolist(), *range(len(problem.instance.jobs))])))
