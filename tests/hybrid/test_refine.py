@@ -93,7 +93,7 @@ def test_a_mirrored_schedule_keeps_its_makespan():
     plant = decoder_for(run.problem, "fifo").plant
     value, *plan = mirror.back(plant, schedule_of(new_decoder(mirror.of(plant), run.problem.costs), np.arange(12)))
     assert mirror.applies(run.problem)
-    assert earliest.valued(run.problem, *plan).value == value
+    assert earliest.valued(run.problem, *plan[:2]).value == value
 
 
 @pytest.mark.parametrize("objective", ["makespan-tardy", "flowtime"])
