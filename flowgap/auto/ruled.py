@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
 from flowgap.clashes import refute_by_parts, refute_quickly
 from flowgap.core.run import Run
@@ -14,8 +16,8 @@ _PROVABLE = 60
 """The most operations at which CP-SAT has a chance of a proof."""
 _DECIDABLE = 600
 """The most at which it may still find a plan, or show that there is none, where the search has failed."""
-_MOST_BOUNDING = 0.35
-"""Of a solve's time. Under the rules, prices on thousands of jobs give too little to be worth more."""
+_BOUNDING = ((20, 40, 300, 1500), (0.3, 0.13, 0.12, 0.35))
+"""Numbers of jobs, and the bounds' share of the time. Under the rules, more would help them less than the search."""
 _MEMORY = 0.5
 """The most gigabytes that a model may take in `auto`. A larger one would not get far."""
 
@@ -32,7 +34,7 @@ def solve(run: Run, memory: float = _MEMORY) -> None:
     if run.budget.exhausted:
         return
     if not _is_within(run, _PROVABLE):
-        _search(raise_bound(run, min(share_for_bounds(run.problem), _MOST_BOUNDING)))
+        _search(raise_bound(run, float(np.interp(len(run.problem.instance.jobs), *_BOUNDING))))
         return
     _warm_start(run)
     if run.board.best:

@@ -38,6 +38,10 @@ _SECONDS_TO_LIST = 2e-5
 """Nominal, for each operation. With less time left than that, single operations are not begun on."""
 _SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 600
 """With fewer iterations than this for each job, a run is the cooler."""
+_SWEEPS_A_ROUND = 7
+"""Times the square of the number of jobs. Rounds end far apart, so several short ones beat one that is long."""
+_POLISH = 0.3
+"""Of the first temperature. The last of several rounds only reworks the best plan, from there."""
 _HOPELESS = 10
 """In costs of a delay. A plan that stays broken under such a fine for each tick will not be mended."""
 _COLD = 0.2
@@ -90,10 +94,15 @@ class _Search:
         sweeps = budget.remaining / (_SECONDS_A_MOVE * jobs) if budget.iterations is None else budget.iterations
         enough = jobs * (_SWEEPS_A_JOB_WITH_OVERTAKING if self.floor.overtaking else _SWEEPS_A_JOB)
         heat = self.cost * min(1.0, sweeps / enough)  # a short run cannot mend what heat would break
-        for turn, (_, part) in enumerate(budget.epochs(max(1, int(sweeps / (15 * max(jobs, 4) ** 2)))), self.stream):
+        count = max(1, int(sweeps / (_SWEEPS_A_ROUND * max(jobs, 4) ** 2)))
+        for turn, (progress, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted or part.iterations == 0 or self.loom.fixed == jobs:
                 return
-            self._round(part, _Range(heat * hottest, heat * coldest), turn)
+            temperatures = _Range(heat * hottest, heat * coldest)
+            if progress == 1 and count > 2 and self.floor.overtaking and self.run.board.best:
+                self._move_operations(self.run.board.best, part, temperatures.times(_POLISH, 0.4))
+            else:
+                self._round(part, temperatures, turn)
 
     def _round(self, budget: Budget, heat: _Range, turn: int) -> None:
         """Single operations begin cool where they are only to polish the batches that a phase before has formed."""
@@ -110,7 +119,7 @@ class _Search:
             phases = budget.split(*((0.5, 0.5) if is_rugged else (0.05, 0.95)))
             self._order_jobs(next(phases), heat.times(1, 3))
             is_outdone = best and self.run.start and best.value < self.best.record[0]["value"]
-            heat = heat.times(0.25 if is_rugged else 1, 0.5)
+            heat = heat.times(0.25, 0.5) if is_rugged else heat.times(1.6, 1.5)
             self._move_operations(best if is_outdone else None, next(phases), heat)
 
     def _order_jobs(self, budget: Budget, heat: _Range) -> None:
