@@ -1,5 +1,6 @@
 """Rows that are saved as they come, and the Markdown tables made from them."""
 
+import io
 import json
 import sys
 from collections.abc import Iterable
@@ -13,11 +14,13 @@ def collect(name: str, rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     """Write each row to build/NAME.jsonl at once, so that a run that is cut short keeps what it measured."""
     path = Path("build", f"{name}.jsonl")
     path.parent.mkdir(exist_ok=True)
+    lines = []  # another benchmark of the same name may be writing to the file too
     with path.open("w", buffering=1) as file:
         for row in rows:
-            print(json.dumps(row), file=file)
+            lines.append(json.dumps(row))
+            print(lines[-1], file=file)
             print(*(f"{key}={value}" for key, value in row.items() if key != "sequence"), file=sys.stderr)
-    return pd.read_json(path, lines=True)
+    return pd.read_json(io.StringIO("\n".join(lines)), lines=True)
 
 
 def means(frame: pd.DataFrame, value: str, by: str = "solver", over: str = "size") -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +26,8 @@ from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
 
 _MOST_NAMED = 5
+_SECONDS_TO_CHECK = 1.5e-5
+"""Nominal, for each operation."""
 
 
 def solve(
@@ -81,6 +84,7 @@ def solve(
     settings, function = chosen.settings(parameters or {}), chosen.load(plan.rest)
     quick_bound = auto.for_problem(plan.rest).quick_bound
     tie_terms, budget = ties.terms_for(plan.rest, chosen, then), limits.budget(time_limit, iterations)
+    budget = _less_the_check(budget, plan.rest)
     run = _start(plan, ties.before_ties(budget, tie_terms), seed, threads)
 
     def work() -> None:
@@ -163,6 +167,12 @@ def _require_hooks(progress: object, cancel: object) -> None:
         raise InputError(f"progress must be a function of one argument, not {progress!r:.40}.")
     if not (cancel is None or hasattr(cancel, "is_set")):
         raise InputError(f"cancel must be a threading.Event, not {cancel!r:.40}.")
+
+
+def _less_the_check(budget: Budget, problem: Problem) -> Budget:
+    """Under the rules of a real shop, a large plan takes a noticeable time to be handed over and checked."""
+    seconds = 0 if problem.has_basic_rules_only else _SECONDS_TO_CHECK * problem.ticks.visits.size
+    return replace(budget, seconds=max(budget.seconds - seconds, 0.9 * budget.seconds))
 
 
 def _start(plan: Replan, budget: Budget, seed: int, threads: int | None) -> Run:
