@@ -36,7 +36,7 @@ _SECONDS_A_MOVE = 4e-6
 """Nominal. It only decides how many rounds a run has, and how hot they can afford to be."""
 _SECONDS_TO_LIST = 2e-5
 """Nominal, for each operation. With less time left than that, single operations are not begun on."""
-_SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 350
+_SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 600
 """With fewer iterations than this for each job, a run is the cooler."""
 _SWEEPS_A_ROUND = 7
 """Times the square of the number of jobs. Rounds end far apart, so several short ones beat one that is long."""
