@@ -40,6 +40,8 @@ _SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 600
 """With fewer iterations than this for each job, a run is the cooler."""
 _SWEEPS_A_ROUND = 7
 """Times the square of the number of jobs. Rounds end far apart, so several short ones beat one that is long."""
+_LEAST_MOVES = 10_000
+"""In a round. One with fewer would spend its time on getting ready."""
 _POLISH = 0.3
 """Of the first temperature. The last of several rounds only reworks the best plan, from there."""
 _HOPELESS = 10
@@ -94,7 +96,7 @@ class _Search:
         sweeps = budget.remaining / (_SECONDS_A_MOVE * jobs) if budget.iterations is None else budget.iterations
         enough = jobs * (_SWEEPS_A_JOB_WITH_OVERTAKING if self.floor.overtaking else _SWEEPS_A_JOB)
         heat = self.cost * min(1.0, sweeps / enough)  # a short run cannot mend what heat would break
-        count = max(1, int(sweeps / (_SWEEPS_A_ROUND * max(jobs, 4) ** 2)))
+        count = max(1, int(sweeps / max(_SWEEPS_A_ROUND * jobs**2, _LEAST_MOVES / jobs)))
         for turn, (progress, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted or part.iterations == 0 or self.loom.fixed == jobs:
                 return
