@@ -101,8 +101,9 @@ def _under_all_rules(problem: Problem, order: Ints, overtaking: bool) -> Operati
     timed = time_sequence if in_python else _compiled(time_sequence)
     # A job may come after one that is later in the order, if they share no machine. A pass knows the last one's ends.
     (awaited, waiting), visits, rank = problem.ticks.after.T, problem.ticks.visits, np.argsort(order)
-    backwards = (rank[awaited] > rank[waiting]) & ~(visits[:, awaited] & visits[:, waiting]).any(axis=0)
-    for _ in range(1 + min(int(backwards.sum()), stages)):
+    backwards = rank[awaited] > rank[waiting]
+    can_be_kept = not (overtaking or (visits[:, awaited] & visits[:, waiting])[:, backwards].any())
+    for _ in range(1 + can_be_kept * min(int(backwards.sum()), stages)):
         timed(floor, front, order, rounds, front.copy(), routes, ends)
     return operations_of(floor, problem.ticks.frozen, order, routes)
 

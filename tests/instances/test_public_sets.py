@@ -75,3 +75,15 @@ def test_the_sets_with_setups_and_with_due_dates_are_what_their_names_say():
         assert [job.due for job in instance.jobs] == list(
             map(int, path.read_text().split()[2 : 2 + len(instance.jobs)])
         )
+
+
+@needs_shared
+def test_the_quick_bound_passes_no_best_known_makespan_with_setups_ahead_or_blocking():
+    known = {row["instance"]: int(row["upper_bound"]) for row in best_known_rows("sdst_makespan")}
+    shops = [
+        (flowgap.read(path, setup_ahead=True), known[path.stem]) for path in sorted((DATA / "sdst").iterdir())[::4]
+    ]
+    blocking = best_known_rows("taillard_blocking_makespan")[::6]
+    shops += [(flowgap.read(row["instance"], buffer=0), int(row["upper_bound"])) for row in blocking]
+    for instance, value in shops:
+        assert 0.5 * value < flowgap.bound(instance, method="stage").value <= value, instance.name
