@@ -8,7 +8,7 @@ Each is one or more blocks: a line of counts, "jobs machines", and then rows of 
     OR-Library  "instance NAME", a description, counts, pairs as in VRF; repeated, after a preface
     hybrid      plain, with a line of machines a stage before the times, and the counts on one line or on two
     due dates   the counts on two lines, a line of due dates, a row a job
-    setups      the counts on two lines, a row a job, a matrix of setups for each machine
+    setups      the counts on two lines, a row a job, a matrix of setups ahead for each machine
 """
 
 import re
@@ -191,9 +191,11 @@ def _with_due_dates_or_setups(block: _Block) -> tuple[Instance, str] | None:
     if dated:
         return replace(plain, jobs=[Job(due=due) for due in block.numbers(rows[0])]), way
     setups: list[Any] = [block.numbers(line) for line in rows[jobs:]]
-    return replace(
-        plain, stages=[replace(stage, setups=setups[k * jobs : (k + 1) * jobs]) for k, stage in enumerate(plain.stages)]
-    ), way
+    stages = [
+        replace(stage, setups=setups[k * jobs : (k + 1) * jobs], setup_ahead=True)
+        for k, stage in enumerate(plain.stages)
+    ]
+    return replace(plain, stages=stages), way
 
 
 def _with_machine_counts(block: _Block) -> _Block:

@@ -68,6 +68,7 @@ def test_the_sets_with_setups_and_with_due_dates_are_what_their_names_say():
     for path in sorted((DATA / "sdst").iterdir())[::7]:
         instance = flowgap.read(path)
         assert (instance.times == flowgap.read(path.stem[-5:]).times).all()
+        assert all(stage.setup_ahead for stage in instance.stages)
         assert all(stage.setups.any() and not stage.setups.diagonal().any() for stage in instance.stages)
     for path in sorted((DATA / "tardiness").iterdir())[::7]:
         instance = flowgap.read(path)
