@@ -14,9 +14,10 @@ from flowgap.core.data.calendar import SECOND, working_time
 from flowgap.core.data.fields import quantities
 from flowgap.core.data.parts import Job, Stage
 from flowgap.core.problem.instance import Instance, clock_calendar, machine_names, needs_format_2, ticks_of, unit_length
-from flowgap.instances.sheets import rule_titles, titles
+from flowgap.instances.sheets import rule_titles
 from flowgap.instances.sheets.columns import note_title
-from flowgap.instances.sheets.workbook import FORMAT_VERSION
+from flowgap.instances.sheets.shop.settings import FORMAT_VERSION
+from flowgap.instances.sheets.words import titles
 from flowgap.output.setup_tables import family_columns, setup_sheets
 from flowgap.output.workbooks import Sheets
 

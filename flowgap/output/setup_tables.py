@@ -8,8 +8,8 @@ import numpy as np
 from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.parts import Machine, Stage
 from flowgap.core.problem.instance import Instance
-from flowgap.instances.sheets import titles
-from flowgap.instances.sheets.setups import FIRST
+from flowgap.instances.sheets.shop.setups import FIRST
+from flowgap.instances.sheets.words import titles
 
 _Rows = list[list[Any]]
 _Groups = dict[str, int]

@@ -12,11 +12,12 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.instances.plans.stated import Row, Stated
 from flowgap.instances.plans.table_times import with_times
-from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.words import titles
 
 _ROLES = ("job", "stage", "machine", "setup", "start", "end")
 _LATER_ROLES = {

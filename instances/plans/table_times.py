@@ -15,9 +15,10 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_calendar, ticks_of, unit_length
 from flowgap.instances.plans.stated import Row, Stated
 from flowgap.instances.plans.times import KEYS, REQUIRED, Times
-from flowgap.instances.sheets import spellings, titles
+from flowgap.instances.sheets import spellings
 from flowgap.instances.sheets.ledger import is_date_as_number
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 Sheet = tuple[Table, dict[str, int]]
 """A table, and its column for each role."""

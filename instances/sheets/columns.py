@@ -4,10 +4,11 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import job_rules, titles
+from flowgap.instances.sheets import job_rules
 from flowgap.instances.sheets.draft import Draft, Order
 from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 _PLURALS = {
     "release": "releases",

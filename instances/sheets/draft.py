@@ -14,7 +14,7 @@ from flowgap.core.problem.instance import Instance
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets.changeovers import Changeover, Changeovers
 from flowgap.instances.sheets.ledger import Ledger
-from flowgap.instances.sheets.titles import WAITS
+from flowgap.instances.sheets.words.titles import WAITS
 
 Place = tuple[str, str]
 """A stage, and one of its machines or "" for them all."""

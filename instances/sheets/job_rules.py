@@ -5,10 +5,10 @@ import re
 from collections.abc import Collection, Sequence
 
 from flowgap.core.errors import InputError, unknown
-from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 _WAIT = re.compile(
     rf"(?is)(?P<first>.*?)[\s:_-]*(?<![^\W_])(?:{titles.LEAST}|{titles.MOST})[\s._-]*wait(?:ing)?(?:[\s_]time)?"

@@ -9,9 +9,10 @@ from flowgap.core.data.calendar import UNITS, Calendar, length_of, working_time
 from flowgap.core.data.quantities import MAX_DECIMALS, MAX_DIGITS
 from flowgap.core.errors import InputError
 from flowgap.instances.clock_change import carried, exact_unit, is_exact
-from flowgap.instances.sheets import spellings, titles
+from flowgap.instances.sheets import spellings
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 EMPTY, FORBIDDEN = 0, 1
 """The numbers of an empty cell and of a changeover that is not allowed."""

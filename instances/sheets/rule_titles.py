@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Mapping
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 STAGE = {
     "buffer": "buffers?(?: size| capacity| places)?(?: after)?|puffer",

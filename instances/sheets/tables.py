@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from flowgap.core.errors import InputError, unknown
-from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.cells import Reader, text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, letters
 from flowgap.instances.sheets.separators import ALIGNED, SPACES
 from flowgap.instances.sheets.spellings import is_value
+from flowgap.instances.sheets.words import titles
 
 _TOP = 40
 """The header is looked for in so many rows."""

@@ -7,12 +7,13 @@ from itertools import permutations, takewhile
 from typing import NamedTuple
 
 from flowgap.core.errors import InputError, unknown
-from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.changeovers import Changeover, Group
 from flowgap.instances.sheets.draft import Draft, Place
 from flowgap.instances.sheets.ledger import FORBIDDEN
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 FIRST = "(first)"
 """In place of a previous job, for a machine's first."""

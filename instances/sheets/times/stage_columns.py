@@ -3,10 +3,11 @@
 import re
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import columns, titles
+from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.spellings import is_blank, is_date, is_value
-from flowgap.instances.sheets.sums import is_sum
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.times.sums import is_sum
+from flowgap.instances.sheets.words import titles
 
 _SUSPECT = re.compile(r"\b(set ?up|changeover|due|release|available)\b")
 

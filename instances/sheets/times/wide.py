@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import columns, job_rules, titles
+from flowgap.instances.sheets import columns, job_rules
 from flowgap.instances.sheets.draft import Draft, Unit
-from flowgap.instances.sheets.orientation import label_column
-from flowgap.instances.sheets.stage_columns import share_of_times, stage_columns
-from flowgap.instances.sheets.sums import ends_with_sum, without_subtotals
 from flowgap.instances.sheets.tables import Table, require_whole_rows
+from flowgap.instances.sheets.times.orientation import label_column
+from flowgap.instances.sheets.times.stage_columns import share_of_times, stage_columns
+from flowgap.instances.sheets.times.sums import ends_with_sum, without_subtotals
+from flowgap.instances.sheets.words import titles
 
 
 def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from flowgap.core.errors import InputError
 from flowgap.core.words import counted
-from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 
 def jobs_as_rows(table: Table) -> tuple[Table, str]:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from flowgap.core.errors import InputError, unknown
-from flowgap.instances.sheets import columns, rule_titles, titles
+from flowgap.instances.sheets import columns, rule_titles
 from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.spellings import is_blank, truth
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 _NO_LIMIT = ("", "-", "–", "—", "n/a", "unlimited", "no limit", "inf", "∞")
 

@@ -6,13 +6,14 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import columns, job_rules, titles
+from flowgap.instances.sheets import columns, job_rules
 from flowgap.instances.sheets.changeovers import Changeover, Group
 from flowgap.instances.sheets.draft import Draft, Place, Unit
 from flowgap.instances.sheets.ledger import FORBIDDEN
 from flowgap.instances.sheets.spellings import is_blank, is_value
-from flowgap.instances.sheets.sums import without_subtotals
 from flowgap.instances.sheets.tables import Table, require_whole_rows
+from flowgap.instances.sheets.times.sums import without_subtotals
+from flowgap.instances.sheets.words import titles
 
 _ROLES = ("job", "stage", "machine", "step", "time", *columns.JOB_ROLES, "available", "first setup", "setup")
 

@@ -8,8 +8,8 @@ from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets import columns, rule_titles
 from flowgap.instances.sheets.draft import Draft, Unit
+from flowgap.instances.sheets.shop.stage_rules import add_stage_rules
 from flowgap.instances.sheets.spellings import is_blank, is_date
-from flowgap.instances.sheets.stage_rules import add_stage_rules
 from flowgap.instances.sheets.tables import Table
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.arrays import Floats
-from flowgap.instances.sheets import titles
 from flowgap.instances.sheets.spellings import duration, is_blank, numbers
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
 
 
 def is_sum(cells: list[Any]) -> bool:

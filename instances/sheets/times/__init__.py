@@ -1,0 +1,1 @@
+"""The table of processing times: which way it runs, and which of its numbers are times."""
