@@ -74,7 +74,7 @@ def _suspects(run: Run, slack: Ints) -> Ints:
     if nearest and (rows := nearest.operations) is not None:
         rows = rows.take(np.lexsort((rows.machine, rows.job)))
         stages = ticks.stage_of[rows.machine]
-        waits = np.where(ticks.setup_ahead[stages], rows.start, rows.setup_start)[1:] - rows.end[:-1]
+        waits = rows.taken(ticks.setup_ahead[stages])[1:] - rows.end[:-1]
         too_long = (waits - problem.max_wait[stages, rows.job][:-1]) * (np.diff(rows.job) == 0)
         np.maximum.at(excess, rows.job[:-1], too_long)
         np.maximum.at(excess, rows.job, rows.end - ticks.deadline[rows.job])

@@ -10,11 +10,11 @@ import numpy as np
 
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Bools, Ints
+from flowgap.core.data.operations import NO_ROW, neighbours
 from flowgap.core.data.ticks import UNLIMITED
 from flowgap.core.data.working_clock import WorkingClock, on_machines
 
-NONE = -1
-"""In place of a row."""
+NONE = NO_ROW
 
 
 class Holds:
@@ -26,15 +26,15 @@ class Holds:
         is_hybrid = len(ticks.stage_of) > len(ticks.setups)
         ties = np.arange(len(rows.job)) if is_hybrid else np.argsort(timetable.order)[rows.job]
         queues = np.lexsort((ties, rows.leave, rows.setup_start, rows.end, rows.start, rows.machine))
-        self._ahead, self._behind = _neighbours(queues, rows.machine)
-        self._before, self._next = _neighbours(np.lexsort((rows.machine, rows.job)), rows.job)
+        self._ahead, self._behind = neighbours(queues, rows.machine)
+        self._before, self._next = rows.along_routes()
 
         start, is_ahead = self._sooner_starts(), ticks.setup_ahead[self._stage]
         worked, lengths = self._worked(start), ticks.times[rows.job, rows.machine]
         self._sooner_begin = self._time_to_begin(worked - rows.setup)
         self._sooner_taken = np.where(is_ahead, start, self._sooner_begin)
         self._sooner_end = np.where(lengths == 0, start, self._time_to_begin(worked + lengths - 1) + 1)
-        self._taken = np.where(is_ahead, rows.start, rows.setup_start)
+        self._taken = rows.taken(is_ahead)
 
     @cached_property
     def is_at_source(self) -> Bools:
@@ -128,11 +128,3 @@ class Holds:
 
     def _time_to_begin(self, worked: Ints) -> Ints:
         return on_machines(WorkingClock.begin, self._ticks.downtime, self._rows.machine, worked)
-
-
-def _neighbours(order: Ints, key: Ints) -> tuple[Ints, Ints]:
-    """For each row, the one before it and the one after it in `order`, of those with the same key."""
-    before, after = np.full((2, len(order)), NONE)
-    same = key[order[:-1]] == key[order[1:]]
-    before[order[1:][same]], after[order[:-1][same]] = order[:-1][same], order[1:][same]
-    return before, after

@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import Bools, Ints
+
+NO_ROW = -1
 
 
 class Operations(NamedTuple):
@@ -37,3 +39,19 @@ class Operations(NamedTuple):
 
     def followed_by(self, other: "Operations") -> "Operations":
         return Operations(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def taken(self, is_ahead: Bools) -> Ints:
+        """[row] When its job must be there. `is_ahead` says for each row whether its setup needs no job."""
+        return np.where(is_ahead, self.start, self.setup_start)
+
+    def along_routes(self) -> tuple[Ints, Ints]:
+        """[row] The rows of its job's operation before it and after it, or NO_ROW."""
+        return neighbours(np.lexsort((self.machine, self.job)), self.job)
+
+
+def neighbours(order: Ints, key: Ints) -> tuple[Ints, Ints]:
+    """For each row, the one before it and the one after it in `order`, of those with the same key; or NO_ROW."""
+    before, after = np.full((2, len(order)), NO_ROW)
+    same = key[order[:-1]] == key[order[1:]]
+    before[order[1:][same]], after[order[:-1][same]] = order[:-1][same], order[1:][same]
+    return before, after

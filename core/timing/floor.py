@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.data.operations import Operations
+from flowgap.core.data.operations import NO_ROW, Operations
 from flowgap.core.data.ticks import UNLIMITED, Frozen
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.plant import Plant, forbidden_table, plant_of
@@ -114,10 +114,8 @@ def _after_frozen(floor: Floor, front: Ints, frozen: Frozen, stage_of: Ints) -> 
         front[machine, ROW], front[machine, BUSY_UNTIL] = floor.plant.setups.rows[machine, job], slot[END]
         if machine > floor.under_way[job, MACHINE]:
             floor.under_way[job, : MACHINE + 1], floor.under_way[job, BEFORE] = [*slot, machine], stage_of[machine]
-    taken = np.where(floor.plant.delays.setup_ahead[rows.machine], rows.start, rows.setup_start)
-    route = np.lexsort((rows.machine, rows.job))
-    until = np.empty_like(taken)  # when each one's job is next taken
-    until[route] = np.where(np.diff(rows.job[route], append=NONE) == 0, np.roll(taken[route], -1), floor.held)
+    taken, (_, following) = rows.taken(floor.plant.delays.setup_ahead[rows.machine]), rows.along_routes()
+    until = np.where(following == NO_ROW, floor.held, taken[following])  # when each one's job is next taken
     for row in np.argsort(rows.leave, kind="stable").tolist():
         job, machine, stage = rows.job[row], rows.machine[row], stage_of[rows.machine[row]]
         is_open = until[row] == floor.held

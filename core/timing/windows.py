@@ -152,7 +152,7 @@ def _with_frozen(windows: Windows, ticks: Ticks, rows: Operations) -> Windows:
         table[places] = values
         return table
 
-    taken = np.where(ticks.setup_ahead[at[0]], rows.start, rows.setup_start)
+    taken = rows.taken(ticks.setup_ahead[at[0]])
     ends, visits = with_rows(windows.arrivals, (at[0] + 1, rows.job), rows.end), with_rows(windows.visits, at, True)
     ends[0, rows.job] = ticks.release[rows.job]
     for stage in range(len(visits)):

@@ -18,7 +18,7 @@ from flowgap.core.data.ticks import INELIGIBLE, Ticks
 from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, parts_of
 from flowgap.core.problem.problem import Problem
-from flowgap.core.rules.setups import needed_by
+from flowgap.core.rules.setups import in_queues
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import earliest
 from flowgap.core.timing.completing import completed
@@ -46,8 +46,7 @@ def cut(problem: Problem, old: Timetable, now: int | None) -> Replan:
 
 
 def carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
-    """The old order and queues at their earliest, with new work last."""
-    rows = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
+    """The old order and queues at their earliest, with new work last. `rows` are in the order of the queues."""
     return completed(problem, order, rows.job, rows.machine)
 
 
@@ -58,7 +57,7 @@ def _frozen(problem: Problem, old: Timetable, now: int) -> Replan:
     started = rows.start - rows.setup < now
     front = old.order[: 1 + np.flatnonzero(np.isin(old.order, rows.job[started])).max(initial=-1)]
     stays = rows.take(np.isin(rows.job, front) if problem.shop == "no-wait" else started)
-    setups = needed_by(stays, ticks, old.order)  # a job before it may be gone
+    setups = in_queues(ticks, stays.job, stays.machine)  # a job before it may be gone
     stays = stays._replace(setup=setups, setup_start=stays.start - setups)
     if problem.shop == "permutation" and len(front):
         under_way = _rest(problem, ticks, stays, front, now)
@@ -96,8 +95,7 @@ def _rest(problem: Problem, ticks: Ticks, stays: Operations, jobs: Ints, now: in
     ready, free, last = ticks.release.copy(), np.maximum(ticks.available, now), np.full(len(ticks.stage_of), -1)
     np.maximum.at(ready, stays.job, stays.end)
     np.maximum.at(free, stays.machine, stays.end)
-    queues = stays.take(np.lexsort((stays.end, stays.start)))
-    last[queues.machine] = queues.job
+    last[stays.machine] = stays.job  # each machine's are in its own order, so its last job is written last
     is_open = _open_times(ticks, stays)[jobs] & (jobs != _STAND_IN)[:, None]
 
     def in_ticks(times: Floats) -> Floats:

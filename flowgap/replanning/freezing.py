@@ -20,14 +20,15 @@ from flowgap.replanning.replan import misfit
 log = logging.getLogger("flowgap.solver")
 
 
-def frozen_part(problem: Problem, old: Timetable, rows: Operations, now: int) -> Frozen:
+def frozen_part(problem: Problem, old: Timetable, now: int) -> Frozen:
     """Each operation whose setup has begun stays, unless a new down period means that it has to begin again.
 
     That is so if it may not pause. It is also so for a setup ahead, if the work that leads up to it is now delayed.
     """
-    ticks, stage = old.ticks, old.ticks.stage_of[rows.machine]
+    rows, ticks = old.operations, old.ticks
+    stage = ticks.stage_of[rows.machine]
     is_begun = rows.setup_start < now
-    is_taken = np.where(ticks.setup_ahead[stage], rows.start, rows.setup_start) < now
+    is_taken = rows.taken(ticks.setup_ahead[stage]) < now
     is_hit, kept = _meets_down_period(ticks, rows, now), _with_all_they_await(ticks, rows, is_begun, now)
     if (kept & is_hit).any():
         kept = is_taken & ~(is_hit & ticks.unbroken[stage])
@@ -38,7 +39,8 @@ def frozen_part(problem: Problem, old: Timetable, rows: Operations, now: int) ->
             )
             log.warning("%s on %s had begun, but after a new down period it has to begin again.", job, machine)
     stays = _as_they_now_run(ticks, rows.take(kept), is_hit[kept])
-    is_open, is_limited = _following(stays) < 0, ticks.buffer[ticks.stage_of[stays.machine]] != UNLIMITED
+    _, following = stays.along_routes()
+    is_open, is_limited = following < 0, ticks.buffer[ticks.stage_of[stays.machine]] != UNLIMITED
     if conflicts := conflicts_within(problem, old, stays._replace(leave=np.where(is_open, stays.end, stays.leave))):
         raise misfit(problem.instance, old, conflicts)
     goes_on = np.cumsum(ticks.visits[::-1], axis=0)[::-1][ticks.stage_of[stays.machine], stays.job] > 1
@@ -61,7 +63,7 @@ def _meets_down_period(ticks: Ticks, rows: Operations, now: int) -> Bools:
 
 def _with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int) -> Bools:
     """A setup ahead may begin long before its job comes."""
-    following = _following(rows)
+    _, following = rows.along_routes()
     has_next = np.append(np.diff(rows.machine) == 0, False)
     blocks = (following >= 0) & (rows.leave >= now) & (ticks.buffer[ticks.stage_of[rows.machine]] != UNLIMITED)
     while True:
@@ -72,13 +74,6 @@ def _with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int)
         if (more == stays).all():
             return np.asarray(stays)
         stays = more
-
-
-def _following(rows: Operations) -> Ints:
-    """[row] The row of its job's next operation, or −1."""
-    route, following = np.lexsort((rows.machine, rows.job)), np.full(len(rows.job), -1)
-    following[route[:-1]] = np.where(np.diff(rows.job[route]) == 0, route[1:], -1)
-    return following
 
 
 def _as_they_now_run(ticks: Ticks, rows: Operations, is_hit: Bools) -> Operations:
@@ -113,8 +108,8 @@ def conflicts_within(problem: Problem, old: Timetable, rows: Operations) -> list
 
 def _overfull_buffers(problem: Problem, ticks: Ticks, rows: Operations, goes_on: Bools, now: int) -> list[str]:
     """`conflicts_within` cannot see the jobs that have left a machine and are still waiting."""
-    following, stage, found = _following(rows), ticks.stage_of[rows.machine], []
-    taken = np.where(ticks.setup_ahead[stage], rows.start, rows.setup_start)
+    (_, following), stage, found = rows.along_routes(), ticks.stage_of[rows.machine], []
+    taken = rows.taken(ticks.setup_ahead[stage])
     until = np.where(following >= 0, taken[following], now)
     for each in np.flatnonzero(ticks.buffer != UNLIMITED).tolist():
         here = (stage == each) & goes_on & (rows.leave < until)

@@ -19,6 +19,7 @@ from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.stated import Stated
 from flowgap.replanning import cutting, pinning
+from flowgap.replanning.queues import queued
 from flowgap.replanning.replan import Replan
 
 GIVEN = "given"
@@ -31,7 +32,7 @@ def replan(problem: Problem, plan: Any, freeze_until: Any, dates: str | None = N
             raise InputError("To freeze what has started there must be a plan: give --from.")
         return Replan(problem, problem)
     stated = _stated(problem.instance, plan, dates)
-    old = _timetable(problem, stated)
+    old = queued(problem, _timetable(problem, stated))
     if not problem.has_basic_rules_only and _as_number(freeze_until):
         _require_one_unit(problem.instance, stated)
     now = None if freeze_until is None else _in_ticks(problem.instance, old.ticks, freeze_until)

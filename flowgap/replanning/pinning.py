@@ -10,23 +10,21 @@ import numpy as np
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Ints
 from flowgap.core.checking import checker
-from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Frozen
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import earliest
 from flowgap.replanning.freezing import conflicts_within, frozen_part, with_new_jobs
+from flowgap.replanning.queues import queued
 from flowgap.replanning.replan import Replan
 
 
 def pin(problem: Problem, old: Timetable, now: int | None) -> Replan:
     """The start is the old plan if that is still valid, and else the first valid one that is made from it."""
-    rows = _by_machine(problem, old)
-    frozen = None if now is None else frozen_part(problem, old, rows, now)
+    frozen = None if now is None else frozen_part(problem, old, now)
     rest = replace(problem, replanned=replace(old.ticks, frozen=frozen))
     order = with_new_jobs(problem, old.order)
-    as_it_was = replace(old, operations=rows)
-    stands = _if_valid(rest, as_it_was) or _if_valid(rest, _with_new_work(rest, as_it_was, order))
+    stands = _if_valid(rest, old) or _if_valid(rest, _with_new_work(rest, old, order))
     valid = list(filter(None, [stands, _if_valid(rest, in_turn(rest, order))]))
     start = min(valid, key=lambda found: found.value, default=None)
     return Replan(problem, rest, start, valid[0].value * rest.unit if valid else None, hint=order)
@@ -38,16 +36,10 @@ def in_turn(problem: Problem, order: Ints) -> Timetable:
     return timed(problem, with_new_jobs(problem, order))
 
 
-def _by_machine(problem: Problem, timetable: Timetable) -> Operations:
-    rows = timetable.operations
-    ties = np.argsort(with_new_jobs(problem, timetable.order))[rows.job] * (problem.shop != "hybrid")
-    return rows.take(np.lexsort((ties, rows.end, rows.start, rows.machine)))
-
-
 def _if_valid(problem: Problem, timetable: Timetable | None) -> Incumbent | None:
     if timetable is None or checker.conflicts(problem, timetable):
         return None
-    return earliest.as_incumbent(problem, _by_machine(problem, timetable), timetable.order)
+    return earliest.as_incumbent(problem, queued(problem, timetable).operations, timetable.order)
 
 
 def _with_new_work(problem: Problem, old: Timetable, order: Ints) -> Timetable | None:

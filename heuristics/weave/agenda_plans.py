@@ -25,7 +25,7 @@ def propose_plan(agenda: Agenda, rows: Operations) -> bool:
     rows, stage = rows.take(is_open), stage[is_open]
     listed, row_of = rows.job * plant.shape[0] + stage, np.full(len(agenda.operations) + 1, NONE)
     row_of[listed] = np.arange(len(listed))
-    taken = np.where(plant.delays.setup_ahead[rows.machine], rows.start, rows.setup_start)
+    taken = rows.taken(plant.delays.setup_ahead[rows.machine])
     operations, graph = agenda.operations[listed], TopologicalSorter(dict.fromkeys(range(len(listed)), ()))
     following, on_machine = row_of[operations["following"]], np.flatnonzero(np.diff(rows.machine) == 0)
     blocking = on_machine[(operations["is_limited"] & (rows.leave == taken[following]))[on_machine] > 0]

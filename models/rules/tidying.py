@@ -6,7 +6,7 @@ No time gets later, so no term gets worse and no deadline is missed.
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.data.operations import Operations
+from flowgap.core.data.operations import NO_ROW, Operations
 from flowgap.core.data.ticks import UNLIMITED
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing.downs import begun_by, worked
@@ -14,7 +14,6 @@ from flowgap.core.timing.plant import plant_of
 from flowgap.core.timing.step import Slot, place_late, row_after
 from flowgap.models.rules.frame import leaves_of
 
-_NONE = -1
 _MOST_SWEEPS, _MOST_ROUNDS = 200, 4
 
 
@@ -45,10 +44,7 @@ class _Timing:
         self.problem, self.ticks, self.plant, self.rows = tidier.problem, tidier.ticks, tidier.plant, rows
         self.job, self.machine = rows.job.tolist(), rows.machine.tolist()
         self.stage = self.ticks.stage_of[rows.machine]
-        count, route = len(self.job), np.lexsort((rows.machine, rows.job))
-        goes_on = np.flatnonzero(np.diff(rows.job[route]) == 0)
-        self.next, self.before = np.full(count, _NONE), np.full(count, _NONE)  # along the job's route
-        self.next[route[goes_on]], self.before[route[goes_on + 1]] = route[goes_on + 1], route[goes_on]
+        count, (self.before, self.next) = len(self.job), rows.along_routes()
         self.last_rows = {job: row for row, job in enumerate(self.job)}
         frozen = [tidier.frozen.get(place) for place in zip(self.job, self.machine, strict=True)]
         self.is_frozen = [each is not None for each in frozen]
@@ -56,10 +52,10 @@ class _Timing:
         given = zip(*(column.tolist() for column in rows[2:6]), strict=True)
         self.slots = [Slot(*slot) if each else Slot(0, 0, 0, 0) for slot, each in zip(given, frozen, strict=True)]
         self.placed_for: list[object] = [None] * count
-        self.room_from = np.full(count, _NONE)  # the row that must have been taken before this one's job can leave
+        self.room_from = np.full(count, NO_ROW)  # the row that must have been taken before this one's job can leave
         self.has_buffers = bool((self.ticks.buffer != UNLIMITED).any())
         for stage in np.flatnonzero(self.ticks.buffer != UNLIMITED).tolist():
-            self._share_out_buffer(np.flatnonzero((self.stage == stage) & (self.next != _NONE)), stage)
+            self._share_out_buffer(np.flatnonzero((self.stage == stage) & (self.next != NO_ROW)), stage)
 
     def earliest(self) -> Operations:
         """The given rows, if the times are slow to settle."""
@@ -76,7 +72,7 @@ class _Timing:
     def _share_out_buffer(self, here: Ints, stage: int) -> None:
         """With room for b jobs, the k-th to leave waits for the (k − b)-th to be taken. None blocks needlessly."""
         rows, room, following = self.rows, self.ticks.buffer[stage], self.next[here]
-        taken = np.where(self.ticks.setup_ahead[self.stage], rows.start, rows.setup_start)[following]
+        taken = rows.taken(self.ticks.setup_ahead[self.stage])[following]
         leave = rows.leave[here]
         for turn in np.argsort(leave, kind="stable"):
             if not self.is_kept[here[turn]]:
@@ -97,13 +93,13 @@ class _Timing:
                 slot = place_late(self.plant, machine, state, self.job[row], *np.array(demands, dtype=np.int64))
                 self.slots[row], self.placed_for[row] = Slot(*map(int, slot)), demands
         if not self.is_kept[row]:
-            room = 0 if self.room_from[row] == _NONE else self._taken(self.room_from[row])
+            room = 0 if self.room_from[row] == NO_ROW else self._taken(self.room_from[row])
             self.leave[row] = max(self.leave[row], self.slots[row].end, room)
 
     def _arrival(self, row: int) -> int:
         """`place_late` adds the least wait."""
         job, before = self.job[row], self.before[row]
-        if before != _NONE:
+        if before != NO_ROW:
             return int(max(self.slots[before].end, self.leave[before] - self.ticks.lags[self.stage[row], job]))
         awaited = self.ticks.after[self.ticks.after[:, 1] == job, 0].tolist()
         ends = (self.slots[self.last_rows[j]].end if j in self.last_rows else self.ticks.release[j] for j in awaited)
@@ -112,7 +108,7 @@ class _Timing:
     def _least_end(self, row: int) -> int:
         """What a longest wait and a machine that may not idle ask of it."""
         end, least = self.slots[row].end, 0
-        if self.next[row] != _NONE:
+        if self.next[row] != NO_ROW:
             least = self._taken(self.next[row]) - int(self.problem.max_wait[self.stage[row], self.job[row]])
         if self.ticks.no_idle[self.stage[row]] and self._shares_machine(row, row + 1):
             assert self.plant.delays
