@@ -36,14 +36,17 @@ def two_machine(run: Run) -> None:
     for u in range(times.shape[1] - 1):
         if run.budget.exhausted:
             return
-        # A row for each v after u.
-        second, lags = times[:, u + 1 :].T, (heads[:, u + 1 :] - heads[:, [u + 1]]).T
-        first = np.broadcast_to(times[:, u], second.shape)
-        order = johnson_order(first + lags, second + lags)
-        first, lags, second = (np.take_along_axis(table, order, axis=1) for table in (first, lags, second))
-        still_to_do = np.cumsum(second[:, ::-1], axis=1)[:, ::-1]
-        spans = (np.cumsum(first, axis=1) + lags + still_to_do).max(axis=1)
-        run.board.prove(heads[:, u].min() + (spans + tails[:, u + 1 :].min(axis=0)).max())
+        run.board.prove(heads[:, u].min() + (pair_spans(times, heads, u) + tails[:, u + 1 :].min(axis=0)).max())
+
+
+def pair_spans(times: Ints, heads: Ints, u: int) -> Ints:
+    """For each machine after u, the least time from when u begins until that machine ends."""
+    second, lags = times[:, u + 1 :].T, (heads[:, u + 1 :] - heads[:, [u + 1]]).T
+    first = np.broadcast_to(times[:, u], second.shape)
+    order = johnson_order(first + lags, second + lags)
+    first, lags, second = (np.take_along_axis(table, order, axis=1) for table in (first, lags, second))
+    still_to_do = np.cumsum(second[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray((np.cumsum(first, axis=1) + lags + still_to_do).max(axis=1))
 
 
 def _flow_time(times: Ints) -> int:

@@ -34,6 +34,11 @@ class Prices(NamedTuple):
 
 def assign(cost: Array, budget: Budget) -> Prices:
     """Shortest augmenting paths on a square matrix. The prices are valid wherever time runs out."""
+    return assignment_of(cost, budget)[0]
+
+
+def assignment_of(cost: Array, budget: Budget) -> tuple[Prices, Ints]:
+    """The same, with the stop before each stop. That is −1 for some if time runs out."""
     size = len(cost)
     prices, done = Prices(np.full(size, NEVER), np.full(size, NEVER)), 0
     guess = _auction(cost, budget) if size > _AUCTION_ABOVE else np.zeros(size, dtype=np.int64)
@@ -44,7 +49,7 @@ def assign(cost: Array, budget: Budget) -> Prices:
         stop = min(size, done + max(1, 10**7 // size**2))
         _augment(cost, prices.leave, prices.enter, source, work, done, stop)
         done = stop
-    return prices
+    return prices, source
 
 
 def _auction(cost: Array, budget: Budget) -> Ints:

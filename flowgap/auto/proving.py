@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from flowgap import auto
+from flowgap.auto.ruled_makespan import bound_makespan, has_makespan_bounds
 from flowgap.bounds.bottleneck import subsets
 from flowgap.bounds.families import has_setups_beyond_families
 from flowgap.core.arrays import Ints
@@ -48,6 +49,8 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
     steps: list[Step] = []
     if "setup-time" in problem.coefficients and serves("changeovers", problem.for_term("setup-time")):
         steps.append((_changeovers, 0.2))
+    if has_makespan_bounds(problem):
+        steps.append((bound_makespan, 10 if len(problem.coefficients) == 1 else 1))
     if len(problem.costs.peak_rates) and serves("edges", problem):
         steps.append((partial(call, "edges"), 1))
     if (claim := _claim_of_bottleneck(problem)) and serves("bottleneck", problem):

@@ -75,3 +75,17 @@ CHANGEOVERS = Support(
     rules=("releases", "availability", "setups", "skips", *STEPWISE, *ENTANGLING),
     terms=("setup-time",),
 )
+NEIGHBOURS = Support(
+    rules=(
+        *("releases", "availability", "setups", "weights", *STEPWISE),
+        *("deadlines", "after", "forbidden", "max-waits", "buffers", "no-idle"),
+    ),
+    terms=("makespan",),
+)
+OFFSETS = Support(
+    rules=(
+        *("releases", "availability", "setups", "weights", *STEPWISE),
+        *("deadlines", "after", "forbidden", "max-waits", "buffers", "no-idle"),
+    ),
+    terms=("makespan",),
+)

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from flowgap.core.errors import InputError, unknown
-from flowgap.methods import hybrid, no_wait, permutation
+from flowgap.methods import hybrid, no_wait, permutation, permutation_rules
 from flowgap.methods.entry import Method
 
 if TYPE_CHECKING:
     from flowgap.core.problem.problem import Problem
     from flowgap.core.run import Run
 
-METHODS = (*permutation.METHODS, *no_wait.METHODS, *hybrid.METHODS)
+METHODS = (*permutation.METHODS, *permutation_rules.METHODS, *no_wait.METHODS, *hybrid.METHODS)
 
 SOLVING = ("auto", "heuristic", "exact")
 BOUNDING = ("auto", "exact", "bound")
