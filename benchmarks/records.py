@@ -1,4 +1,7 @@
-"""Merge runs of `benchmarks.taillard` into flowgap's own table of records: the best sequence and bound of each."""
+"""Merge runs into flowgap's own table of records: the best sequence and bound of each instance.
+
+It takes every run of `benchmarks.taillard`, and those of `benchmarks.variants` that beat a current table.
+"""
 
 import argparse
 import csv
@@ -14,7 +17,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", type=Path, nargs="+", help="files from build/")
     rows = list(csv.DictReader(TABLE.read_text().splitlines()))
-    rows += [json.loads(line) for file in parser.parse_args().runs for line in file.read_text().splitlines()]
+    runs = [json.loads(line) for file in parser.parse_args().runs for line in file.read_text().splitlines()]
+    rows += [run for run in runs if run.get("record", True)]
     best: dict[tuple[str, str, str], dict[str, Any]] = {}
     for row in sorted(rows, key=lambda row: int(row["value"])):
         kept = best.setdefault((row["shop"], row["objective"], row["instance"]), row)

@@ -1,4 +1,4 @@
-"""The programs under test. Each runs in a process of its own, on the same plain file."""
+"""The programs under test. Each runs in a process of its own, on a plain file."""
 
 import json
 import os
@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import flowgap
+from benchmarks.layouts import LAYOUTS, text_of
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 FLOWGAP = (sys.executable, "-m", "flowgap")
@@ -21,9 +22,10 @@ FORCE_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
 
 @dataclass(frozen=True)
 class Solver:
-    """A command with {file}, {seconds} and {seed} in it.
+    """A command with {file} or another of the `LAYOUTS`, {seconds} or {milliseconds}, and {seed} in it.
 
-    It prints JSON with `value` or `objective`, or any text whose last number is the value.
+    It prints JSON with `value` or `objective`, or any text whose last number is the value. Before that number, the text
+    may have a line with "sequence:" and the jobs' numbers.
     """
 
     name: str
@@ -33,10 +35,13 @@ class Solver:
     def run(self, instance: flowgap.Instance, seconds: float, seed: int = 0) -> dict[str, Any]:
         """A row with the value and, where the program reports them, its bound and its insertions a second."""
         with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, f"{instance.name}.txt")
-            rows = [instance.times.shape, *instance.times.T]
-            file.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
-            command = [word.format(file=file, seconds=seconds, seed=seed) for word in self.command]
+            files = {layout: Path(folder, layout, f"{instance.name}.txt") for layout in LAYOUTS}
+            for layout, file in files.items():
+                if f"{{{layout}}}" in " ".join(self.command):
+                    file.parent.mkdir()
+                    file.write_text(text_of(instance, layout))
+            limits = {"seconds": seconds, "milliseconds": round(1000 * seconds), "seed": seed}
+            command = [word.format(**files, **limits) for word in self.command]
             output = subprocess.check_output(command, env={**os.environ, **self.environment}, text=True)
         size = f"{len(instance.jobs)}×{len(instance.stages)}"
         return {"solver": self.name, "instance": instance.name, "size": size, "seed": seed} | _figures(output)
@@ -67,7 +72,9 @@ def peer(definition: str) -> Solver:
 
 def _figures(output: str) -> dict[str, Any]:
     if not output.lstrip().startswith("{"):
-        return {"value": float(re.findall(r"[0-9]+(?:\.[0-9]+)?", output)[-1])}
+        value = {"value": float(re.findall(r"[0-9]+(?:\.[0-9]+)?", output)[-1])}
+        lines = re.findall(r"^sequence:(.*)", output, re.MULTILINE | re.IGNORECASE)
+        return value | ({"sequence": [int(job) for job in re.findall("[0-9]+", lines[-1])]} if lines else {})
     report = json.loads(output)
     insertions = report.get("stats", report).get("insertions")
     return {

@@ -8,7 +8,7 @@ import pandas as pd
 
 import flowgap
 from benchmarks import tables
-from benchmarks.answers import figures
+from benchmarks.answers import figures, sequence_of
 
 
 def main() -> None:
@@ -55,7 +55,7 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
                 "proved": result.status == "optimal",
                 "above": figures(result).value / known.value - 1 if known else None,
                 "seconds": result.seconds,
-                "sequence": " ".join(str(job + 1) for job in figures(result).order),
+                "sequence": sequence_of(result),
             }
 
 

@@ -12,9 +12,10 @@ from manual import ROOT, commands
 from shared_data import SHARED
 
 PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
-NEED_SHARED = ("panel", "speed", "hybrid", "hybrid_bounds", "plants")
+NEED_SHARED = ("panel", "variants", "speed", "hybrid", "hybrid_bounds", "plants")
 SMALLER = {
     "panel": ["--time-factor", "0.05"],
+    "variants": ["--time-limit", "0.2"],
     "speed": ["--seconds", "0.1"],
     "nodes": ["--seconds", "0.1"],
     "taillard": ["--time-limit", "0.2"],
