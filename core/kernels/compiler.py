@@ -1,124 +1,98 @@
-"""The `kernel` decorator: numba without the GIL, off the clock, and with a cache that can be trusted.
+"""The `kernel` decorator: numba without the GIL, off the clock, and with as little compilation as will do.
 
-numba's own cache misses a change to a callee in another file, fails where no folder is writable, and can
-mix up two signatures that two processes save at once. Here each compiled signature is one file, named by a
-digest of everything that went into it, and a file that cannot be read or written only costs a compilation.
+A kernel is compiled in two steps. `drafting` turns its Python into a draft, which is LLVM code that is not optimised.
+That is all that its callers among the kernels need. Only when Python calls it does `finishing` join its draft with
+those of its callees and make machine code, which `cache` keeps for later processes.
 """
 
-import hashlib
-import logging
-import pickle
-import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property
-from pathlib import Path
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
-from numba.extending import register_jitable
 
 from flowgap.core.arrays import Array
-from flowgap.core.files import write_atomically
 from flowgap.core.kernels import sharing
+from flowgap.core.kernels.cache import Cache
+from flowgap.core.kernels.drafting import Drafter
+from flowgap.core.kernels.finishing import finished
+from flowgap.core.kernels.references import by_reference
 from flowgap.core.runtime import clock
-
-log = logging.getLogger("flowgap.compiler")
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Kernels work in arrays that their callers own. Without numba's runtime they cannot allocate, and so do not
-# pay for a reference count on every array of a state tuple at every call.
-_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# pay for a reference count on every array at every call.
+_OPTIONS = {
+    "nopython": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, once for each combination of argument types."""
-    return cast(_Function, _Kernel(function, _OPTIONS))
+    return cast(_Function, _Kernel(function, inline=False))
 
 
 def inlined(function: _Function) -> _Function:
     """A small kernel whose body is always copied into its callers."""
-    return cast(_Function, _Kernel(function, _OPTIONS | {"forceinline": True}))
+    return cast(_Function, _Kernel(function, inline=True))
 
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, locals={}, targetoptions=dict(options))
-        self._cache = _Cache(function)
+    """A kernel as Python calls it. Other kernels call its `Drafter`."""
 
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """numba would compile a copy for each constant that a caller passes. LLVM's inlining does that better."""
-        return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), keywords)
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        super().__init__(function, locals={}, targetoptions={"nopython": True})
+        self._inline, self._cache = inline, Cache(function)
 
-    def compile(self, signature: Any) -> Any:
+    @property
+    def _numba_type_(self) -> Any:
+        return _type_in_kernels(self.py_func, self._inline)
+
+    def compile(self, arguments: tuple[Any, ...]) -> Any:
+        """The machine code for arguments of these types, as a function that Python can call."""
         with clock.paused(), global_compiler_lock:
+            if arguments not in self.overloads:
+                self.add_overload(self._cache.load_overload(arguments, self.targetctx) or self._compiled(arguments))
+            return self.overloads[arguments].entry_point
+
+    def _compiled(self, arguments: tuple[Any, ...]) -> Any:
+        with _rare_garbage_collection():
             while sharing.unregistered:
-                register_jitable(**_OPTIONS, forceinline=True)(sharing.unregistered.pop())
-            return super().compile(signature)
-
-
-class _Cache(NullCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-
-    @cached_property
-    def _store(self) -> Any:
-        """numba's serialiser, with the first writable one of its usual folders."""
-        return CompileResultCacheImpl(self._function)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Loading needs numba's runtime, but not the third of a second in which it registers all that it can compile.
-        rtsys.initialize(context)
-        with suppress(Exception):  # no folder, no file or a damaged one
-            content = self._path(signature, context.codegen()).read_bytes()
-            checksum, payload = content[:32], content[32:]
-            if hashlib.sha256(payload).digest() == checksum:
-                return self._store.rebuild(context, pickle.loads(payload))
-        log.info("Compiling %s", self._function.__qualname__)
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, RuntimeError):
-            path, payload = self._path(signature, compiled.codegen), dumps(self._store.reduce(compiled))
-            write_atomically(path, hashlib.sha256(payload).digest() + payload)
-            name, source, *_ = path.name.split("-")
-            for other in path.parent.glob(f"{name}-*.kernel"):
-                if other.name.split("-")[1] != source:
-                    other.unlink()
-
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        module = self._function.__module__
-        target = (
-            str(signature),
-            codegen.magic_tuple(),
-            numba.__version__,
-            sys.version,
-            numba.config.BOUNDSCHECK,
-        )
-        name = f"{module}.{self._function.__qualname__}-{_source_digest(module)}-{_digest(repr(target).encode())}"
-        return Path(self._store.locator.get_cache_path(), f"{name}.kernel")
+                function = sharing.unregistered.pop()
+                self.typingctx.insert_global(function, _type_in_kernels(function, True))
+            draft = _drafter(self.py_func, self._inline).draft(tuple(map(by_reference, arguments)))
+            compiled = finished(draft, arguments)
+            self._cache.save_overload(arguments, compiled)
+            return compiled
 
 
 @cache
-def _source_digest(module: str) -> str:
-    """A digest of all that a kernel can call: a layer imports only itself and `core`."""
-    layer = sys.modules[".".join(module.split(".")[:2])]
-    folders = [Path(__file__).parents[1], *map(Path, getattr(layer, "__path__", []))]
-    files = [
-        Path(str(layer.__file__)),
-        *(file for folder in folders for file in sorted(folder.rglob("*.py"))),
-    ]
-    return _digest(b"".join(file.read_bytes() for file in files))
+def _drafter(function: Callable[..., Any], inline: bool) -> Drafter:
+    return Drafter(function, _OPTIONS | {"forceinline": inline})
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+def _type_in_kernels(function: Callable[..., Any], inline: bool) -> Any:
+    return types.Dispatcher(_drafter(function, inline))
+
+
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """numba makes millions of small objects, and Python would search them for cycles again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000, 1, 1_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @inlined

@@ -44,7 +44,7 @@ def test_two_first_runs_at_once_leave_one_sound_cache(layer):
     with ThreadPoolExecutor() as pool:
         assert [value for value, _ in pool.map(run, [layer] * 2)] == [1, 1]
     assert run(layer) == (1, False)
-    assert [file.suffix for file in (layer / "__pycache__").iterdir()] == [".kernel"] * 2
+    assert [file.suffix for file in (layer / "__pycache__").iterdir()] == [".kernel"]
 
 
 def test_kernels_run_where_no_folder_is_writable(layer):
