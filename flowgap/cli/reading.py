@@ -16,11 +16,15 @@ from flowgap.core.problem.shops import BLOCKING
 
 _OPTIONS = {
     "instance": ("NAME_OR_NUMBER", "Which one, in a file that holds several."),
-    "sheet": ("NAME_OR_NUMBER", "The workbook's sheet with the times."),
+    "sheet": (
+        "NAME_OR_NUMBER",
+        "The workbook's sheet with the times. With setups=, down= or ignore= in front, another sheet.",
+    ),
     "jobs_as": ("rows|columns", "Which way the table runs."),
     "column": (
         "ROLE=TITLE",
-        "A column's role: job, release, due, deadline, after, weight, family, stages, ignore, stage, machine or time.",
+        "A column's role: job, release, due, deadline, after, weight, family, quantity, stages or ignore. With a row "
+        "an operation also stage, step, machine, machines, time or setup.",
     ),
     "encoding": ("NAME", "Of a text file that is not Unicode, such as cp1250."),
     "decimal": ("point|comma", "The decimal mark."),
@@ -39,7 +43,13 @@ _RULES = {
     "max_wait": ("TIME", "The longest wait after each stage."),
     "clock": ("working|elapsed", "Whether time stops outside the shifts. By default it does, if the rules allow."),
 }
-_TYPES = {"column": list[str] | None, "buffer": int | None, "no_idle": bool, "setup_ahead": bool}
+_TYPES = {
+    "column": list[str] | None,
+    "sheet": list[str] | None,
+    "buffer": int | None,
+    "no_idle": bool,
+    "setup_ahead": bool,
+}
 _Command = Callable[..., None]
 
 
@@ -55,7 +65,7 @@ class Reading:
             if not equals:
                 raise InputError(f"--column takes ROLE=TITLE, such as due=Delivery, not {setting!r}.")
             columns.setdefault(role.strip(), []).append(title.strip())
-        instance = flowgap.read(source, columns=columns, **options)
+        instance = flowgap.read(source, columns=columns, sheet=options.pop("sheet") or None, **options)
         line, *notes = instance.reading
         for text in (f"Read {Path(source).name}: {line}", *(f"  {note}" for note in notes)):
             endings.tell(text)

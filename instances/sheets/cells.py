@@ -31,6 +31,9 @@ class Reader:
         if self._decimal in readings:
             return readings[str(self._decimal)]
         if not readings or self._decimal:
+            self.require_result(row, column)
+            if spellings.is_formula(cell):
+                raise self.fault(row, column, "is a formula that was never calculated. Save its value in its place")
             dated = ". The spreadsheet may have taken a decimal for a date" * spellings.is_date(cell)
             raise self.fault(
                 row, column, f"is not a number{f' with the decimal mark {self._decimal!r}' if readings else dated}"
@@ -50,6 +53,7 @@ class Reader:
         readings = spellings.dates(cell) if spellings.is_date(cell) else {}
         orders = {self._order} & readings.keys() if self._order else readings and spellings.usual_orders(cell)
         if not orders:
+            self.require_no_zone(row, column)
             raise self.fault(row, column, "is not a date such as 2027-01-04 06:00, with no time zone")
         if len(found := {readings[order] for order in orders}) > 1 and len(self._orders) == 1:
             found = {readings[order] for order in self._orders}
@@ -60,6 +64,14 @@ class Reader:
             )
             raise self.fault(row, column, f"{cause}. Say --dates dmy or --dates mdy")
         return found.pop()  # type: ignore[no-any-return]
+
+    def require_result(self, row: int, column: int) -> None:
+        if spellings.is_error(self.grid.rows[row][column]):
+            raise self.fault(row, column, "is a spreadsheet's error. Mend the formula, or type the value")
+
+    def require_no_zone(self, row: int, column: int) -> None:
+        if zone := spellings.time_zone(self.text(row, column)):
+            raise self.fault(row, column, f"has the time zone {zone}. Write the time on the shop's clock, with no zone")
 
     def fault(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.grid.place(row, column)}: {self.text(row, column)!r:.50} {cause}.")

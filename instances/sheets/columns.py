@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterable, Sequence
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import job_rules
-from flowgap.instances.sheets.draft import Draft, Order
-from flowgap.instances.sheets.spellings import is_blank, is_value
+from flowgap.instances.sheets.chosen_columns import named, with_any_role
+from flowgap.instances.sheets.context import COLUMN_ROLES
+from flowgap.instances.sheets.draft import Draft, JobTable, Order
+from flowgap.instances.sheets.spellings import is_blank, is_date, is_value
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words import measures, titles
 
 _PLURALS = {
     "release": "releases",
@@ -22,39 +24,40 @@ _NOTE = "Note: "
 _PARTING = ("job", "stage", "machine", "step")
 
 
-def named(table: Table, role: str) -> list[int]:
-    """The columns that the user gave for a role. In a workbook each sheet has only some of them."""
-    given = table.context.columns.get(role, [])
-    given = [given] if isinstance(given, str | int) else given
-    words = [part for each in given for part in ([each] if each in table.titles else str(each).split(","))]
-    found = []
-    for word in words:
-        try:
-            found.append(table.find(word))
-        except InputError:
-            if not table.context.several:
-                raise
-    return found
-
-
-def roles(table: Table, wanted: Collection[str], *, asking: bool = True) -> dict[str, int]:
+def roles(table: Table, wanted: Collection[str], *, asking: bool = True, taken: Collection[int] = ()) -> dict[str, int]:
     """A column for each of these roles that has one: the user's choice, or else by its title."""
     found = {role: columns[0] for role in wanted if asking and (columns := named(table, role))}
-    taken = {*found.values(), *named(table, "ignore"), *named(table, "stages")} if asking else set()
-    titled = {c: titles.job_role(title) for c, title in enumerate(table.titles) if c not in taken}
+    taken = {*taken, *(with_any_role(table) if asking else ())}
+    titled = {c: _role(table, c, wanted) for c in range(len(table.titles)) if c not in taken}
     if "deadline" in wanted:
         titled |= _deadlines(table, titled, found)
     for role in (role for role in wanted if role not in found):
         columns = [c for c in titled if titled[c] == role]
+        columns = [c for c in columns if titles.job_role(table.titles[c])] or columns  # a synonym gives way
         if len(columns) > 1 and role not in _PARTING and not table.context.exact:
-            both = " and ".join(map(table.name, columns))
-            raise InputError(
-                f"{table.grid.title}: {both} could each be the {role}. Say --column {role}=TITLE and --column "
-                "ignore=TITLE."
-            )
+            raise rivals(table, role, columns)
         if columns:
             found[role] = columns[0]
     return found
+
+
+def rivals(table: Table, role: str, columns: Sequence[int]) -> InputError:
+    both = " and ".join(map(table.name, columns))
+    choice = f"{table.option(role, columns[0])} " if role in COLUMN_ROLES else ""
+    advice = f"For the first, say {choice}{table.option('ignore', *columns[1:])}"
+    return InputError(f"{table.grid.title}: {both} could each be the {role}. {advice}.")
+
+
+def _role(table: Table, column: int, wanted: Collection[str]) -> str | None:
+    """By the title, where the cells bear it out."""
+    title, role = table.titles[column], table.role(column)
+    if role not in wanted or table.context.exact:
+        return role
+    if role in ("setup", "deadline") and not titles.role(title) and not any(map(is_value, table.cells(column))):
+        return None
+    if titles.words(title) == "material" and not measures.unit(title) and not any(map(is_date, table.cells(column))):
+        return None  # more often its number than the time at which it comes
+    return role
 
 
 def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int]) -> dict[int, str | None]:
@@ -76,8 +79,12 @@ def _may_hold_times(table: Table, column: int) -> bool:
 
 def by_stage(table: Table, candidates: Iterable[int]) -> list[int]:
     """Those that hold the jobs' waits, or their families, at some stage."""
-    chosen = {*named(table, "ignore"), *named(table, "stages")}
-    found = [c for c in candidates if c not in chosen and job_rules.names_a_stage(table.titles[c])]
+    taken = with_any_role(table)
+    found = [
+        c
+        for c in candidates
+        if c not in taken and (job_rules.names_a_stage(table.titles[c]) or table.role(c) in titles.WAITS)
+    ]
     return [c for c in found if _may_hold_times(table, c)]
 
 
@@ -115,7 +122,7 @@ def require(table: Table, found: dict[str, int], *wanted: str) -> None:
 
 
 def one_spelling(table: Table, names: Sequence[str], known: Iterable[str] = ()) -> list[str]:
-    """Names that differ only in case, spaces or Unicode form are one: as `known` elsewhere, or as first written."""
+    """Names that differ only in case, spaces, a full stop or Unicode form are one: as `known`, or as first written."""
     spellings, exact = dict[str, str](), dict.fromkeys(known)
     if table.context.exact:
         return list(names)
@@ -127,7 +134,7 @@ def one_spelling(table: Table, names: Sequence[str], known: Iterable[str] = ()) 
 
 
 def _folded(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, int], carried: Sequence[int]) -> None:
@@ -136,21 +143,30 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
         raise InputError(f"{table.grid.place(strangers[0])}: job {names[strangers[0]]!r} is not on the sheet of jobs.")
     for name in names:
         draft.jobs.setdefault(name, Order())
+    draft.job_tables.append(JobTable(table, names, carried))
     for role in (role for role in _PLURALS if role in found):
-        _add_field(draft, table, names, role, found[role])
+        try:
+            _add_field(draft, table, names, role, found[role])
+        except InputError as error:
+            raise (error if "--" in str(error) else table.doubting(found[role], error)) from None
         table.context.facts.append(f"{_PLURALS[role]} from {table.name(found[role])}")
     if "after" in found:
         job_rules.add_after(draft, table, names, found["after"])
     for column in sorted([*carried, *([found["family"]] if "family" in found else [])]):
         _add_notes(draft, table, names, column)
-        if column in carried:
+
+
+def note_carried(draft: Draft) -> None:
+    """Once all is read, since a column of quantities may serve another sheet."""
+    for table, _, carried in draft.job_tables:
+        for column in (c for c in sorted(carried) if table.titles[c] not in draft.used):
             table.context.note("carried along, not scheduled", table.name(column))
 
 
 def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:
     """A job may have several rows, which must then agree."""
     values = draft.ledger.enter(table, column, role) if role in ("release", "due", "deadline") else table.texts(column)
-    values = one_spelling(table, table.texts(column)) if role == "family" else values
+    values = one_spelling(table, table.names(column)) if role == "family" else values
     seen: dict[str, object] = {}
     for row, (name, cell) in enumerate(zip(names, table.cells(column), strict=True)):
         if cell == "" or (is_blank(cell) and role != "family"):

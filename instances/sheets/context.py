@@ -1,7 +1,7 @@
 """One reading of a table: what the user asked for, and what there is to tell them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,9 @@ from flowgap.instances.sheets.spellings import ORDERS
 COLUMN_ROLES = (
     *("job", "release", "due", "deadline", "after", "weight", "family"),
     *("stages", "ignore", "stage", "machine", "time"),
+    *("quantity", "step", "setup", "machines"),
 )
+SHEET_KINDS = ("times", "jobs", "machines", "stages", "setups", "down", "shifts", "shop", "ignore")
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 _MOST_LISTED = 12
 
@@ -22,7 +24,7 @@ _MOST_LISTED = 12
 @dataclass
 class Context:
     jobs_as: str | None = None
-    sheet: str | int | None = None
+    sheet: str | int | Sequence[str | int] | None = None  # that of the times, or several such as "setups=Cleaning"
     columns: Mapping[str, Any] = field(default_factory=dict)
     encoding: str | None = None
     decimal: str | None = None
@@ -48,6 +50,15 @@ class Context:
             if given not in (None, *choices):
                 raise unknown(what, given, choices)
         self.unit = self.unit and unit_named(self.unit)
+
+    def given(self, role: str) -> list[str | int]:
+        """The user's words for the columns of a role."""
+        given = self.columns.get(role, [])
+        return [given] if isinstance(given, str | int) else list(given)
+
+    def ignores(self, title: str) -> bool:
+        given = [str(each).casefold() for each in self.given("ignore")]
+        return any(title.casefold() in (each, *each.split(",")) for each in given)
 
     def reader(self, grid: Grid) -> Reader:
         return Reader(grid, _MARKS[self.decimal], self.dates)

@@ -1,8 +1,8 @@
 """An instance as its tables give it. Its times are numbers in the ledger."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,34 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets.changeovers import Changeover, Changeovers
+from flowgap.instances.sheets.context import listed
 from flowgap.instances.sheets.ledger import Ledger
+from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words.measures import Measure, measure
 from flowgap.instances.sheets.words.titles import WAITS
 
 Place = tuple[str, str]
 """A stage, and one of its machines or "" for them all."""
+
+
+class JobTable(NamedTuple):
+    """A table that says something of the jobs."""
+
+    table: Table
+    names: Sequence[str]  # each row's job
+    carried: Sequence[int]  # the columns that became notes
+
+
+class Speed(NamedTuple):
+    """The cell with a machine's rate, its time per piece, or its speed against the standard."""
+
+    table: Table
+    row: int
+    column: int
+
+    @property
+    def measure(self) -> Measure:
+        return measure(self.table.titles[self.column])
 
 
 @dataclass
@@ -42,6 +65,13 @@ class Unit:
     available: int = 0
     down: list[tuple[int, int]] = field(default_factory=list)
     calendar: Mapping[str, Any] | None = None
+    speed: Speed | None = None
+    by_speed: list[str] = field(default_factory=list)  # the jobs whose times follow from their quantities
+    shares_times: bool = False  # they were given for its stage, not for itself
+
+    @property
+    def has_rate(self) -> bool:
+        return self.speed is not None and self.speed.measure.needs_quantity
 
 
 @dataclass
@@ -54,7 +84,13 @@ class Draft:
     waits: dict[tuple[str, str], dict[str, int]] = field(default_factory=dict)  # by stage and field, then by job
     families: dict[Place, dict[str, str]] = field(default_factory=dict)  # where they are not the jobs' usual ones
     changeovers: dict[Place, list[Changeover]] = field(default_factory=dict)
+    job_tables: list[JobTable] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the titles of notes from which times were worked out
     pending: list[Callable[[], None]] = field(default_factory=list)  # what can be read once the stages are known
+
+    @property
+    def has_rates(self) -> bool:
+        return any(unit.has_rate for units in self.stages.values() for unit in units.values())
 
     def places(self, name: str) -> list[Place]:
         """The stage with this name, or else the machines. "Stage: machine" names one of several that are alike."""
@@ -72,6 +108,16 @@ class Draft:
     def units(self, place: Place) -> list[Unit]:
         stage, machine = place
         return [self.stages[stage][machine]] if machine else list(self.stages[stage].values())
+
+    def require_times(self) -> None:
+        """Only a file that flowgap wrote may have a job that skips every stage."""
+        timed = {job for units in self.stages.values() for unit in units.values() for job, n in unit.times.items() if n}
+        if (idle := [job for job in self.jobs if job not in timed]) and not self.ledger.context.exact:
+            table, names, _ = next(each for each in reversed(self.job_tables) if idle[0] in each.names)
+            raise InputError(
+                f"{table.grid.place(names.index(idle[0]))}: no time is given for {'job' + 's' * (len(idle) > 1)} "
+                f"{listed(list(map(repr, idle)))}. Give each job its times, or delete its rows."
+            )
 
     def instance(self, name: str, source: str) -> Instance:
         """Its dates go straight onto the elapsed clock if the file or the user's options call for that."""

@@ -18,6 +18,9 @@ _SECTION = re.compile(
     r"\"?[,;\t ]*$",
     re.IGNORECASE | re.MULTILINE,
 )
+_ANY_SECTION = re.compile(r'^"?\[([^\W\d][^\]\n]{0,60})\]"?[,;\t ]*$', re.MULTILINE)
+"""Once a text has one section of a usual name, others may have any."""
+
 _INVISIBLE = " \t\n\r\xa0\u200b\ufeff\u3000"
 
 
@@ -122,7 +125,7 @@ def _from_pandas(cell: Any) -> Any:
 def _text_grids(path: Path, text: str) -> list[Grid]:
     if text.count("\n") > MOST_CELLS or sum(map(text.count, ",;\t| ")) > 5 * MOST_CELLS:
         raise InputError(f"{path}: it has more than the limit of {MOST_CELLS:,} cells.")
-    first, *parts = _SECTION.split(text)
+    first, *parts = _ANY_SECTION.split(text) if _SECTION.search(text) else [text]
     sections, grids, lines = [("", first), *zip(parts[::2], parts[1::2], strict=True)], [], 0
     for name, section in sections:
         try:

@@ -8,10 +8,11 @@ from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words import measures, titles
+from flowgap.instances.sheets.words.role_words import LEAST, MOST
 
 _WAIT = re.compile(
-    rf"(?is)(?P<first>.*?)[\s:_-]*(?<![^\W_])(?:{titles.LEAST}|{titles.MOST})[\s._-]*wait(?:ing)?(?:[\s_]time)?"
+    rf"(?is)(?P<first>.*?)[\s:_-]*(?<![^\W_])(?:{LEAST}|{MOST})[\s._-]*wait(?:ing)?(?:[\s_]time)?"
     r"[\s:_-]*(?:(?P<side>after|before)(?:[\s:_]|$))?(?P<last>.*)"
 )
 _FAMILY = re.compile(r"(?is)(?:setup )?family (?:at|on|for) (.+)")
@@ -19,7 +20,7 @@ _FAMILY = re.compile(r"(?is)(?:setup )?family (?:at|on|for) (.+)")
 
 def add_after(draft: Draft, table: Table, names: Sequence[str], column: int) -> None:
     folded = {name.casefold(): name for name in draft.jobs}
-    for row, (name, text) in enumerate(zip(names, table.texts(column), strict=True)):
+    for row, (name, text) in enumerate(zip(names, table.names(column), strict=True)):
         for other in listed_names(text, draft.jobs):
             if other not in draft.jobs and other.casefold() not in folded:
                 advice = f"If this column is no rule, say --column ignore={table.titles[column]!r}"
@@ -49,13 +50,14 @@ def add_by_stage(draft: Draft, table: Table, names: Sequence[str], column: int, 
     if family := _FAMILY.fullmatch(table.titles[column]):
         for place in _places(draft, table, column, family[1]):
             own = draft.families.setdefault(place, {})
-            own |= {name: text for name, text in zip(names, table.texts(column), strict=True) if text}
+            own |= {name: text for name, text in zip(names, table.names(column), strict=True) if text}
         return
-    key, found = str(titles.role(table.titles[column])), _WAIT.fullmatch(table.titles[column])
+    title = table.titles[column]
+    key, found = str(table.role(column)), _WAIT.fullmatch(title) or _WAIT.fullmatch(titles.with_usual_waits(title))
     if not found:
         raise InputError(f"{table.grid.title}: write {table.name(column)} like 'Max wait after STAGE'.")
     label, order = found["first"] or found["last"].strip(), list(draft.stages)
-    is_bare = not draft.places(label) and (not label or (titles.unit(label) and not titles.words(label)))
+    is_bare = not draft.places(label) and (not label or (measures.unit(label) and not titles.words(label)))
     named = [] if is_bare else [stage for stage, _ in _places(draft, table, column, label)]
     numbers = draft.ledger.enter(table, column, "wait")
     for row, (name, number) in enumerate(zip(names, numbers, strict=True)):
@@ -66,8 +68,8 @@ def add_by_stage(draft: Draft, table: Table, names: Sequence[str], column: int, 
 
 
 def _places(draft: Draft, table: Table, column: int, label: str) -> list[tuple[str, str]]:
-    if not (places := draft.places(label) or draft.places(titles.without_unit(label))):
-        fault = unknown("stage", titles.without_unit(label), draft.stages)
+    if not (places := draft.places(label) or draft.places(measures.without_unit(label))):
+        fault = unknown("stage", measures.without_unit(label), draft.stages)
         raise InputError(f"{table.grid.title}, column {table.name(column)}: {fault}")
     return places
 

@@ -1,6 +1,9 @@
 """The times in a file's tables, and how they come into one unit and onto one clock."""
 
-from datetime import date, datetime, timedelta
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from flowgap.instances.clock_change import carried, exact_unit, is_exact
 from flowgap.instances.sheets import spellings
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words import measures
 
 EMPTY, FORBIDDEN = 0, 1
 """The numbers of an empty cell and of a changeover that is not allowed."""
@@ -24,6 +27,7 @@ _FORMS = {unit: form for form, unit in enumerate(UNITS, 3)}
 _ENDS = ("due", "deadline", "down end")
 _SIGNED = (*_ENDS, "down start")
 _MOMENTS = (*_SIGNED, "release")
+_MINUTES_FIRST = re.compile(r"(?i)(?<![a-z:])(?:mm?|min):s(?:s|ec)?\b")
 _SERIAL_ORIGIN = date(1899, 12, 30)
 
 
@@ -35,21 +39,26 @@ class Ledger:
         self.amounts: list[float] = [np.nan, np.nan]  # as written
         self._forms = [_BARE, _BARE]
         self._moments: dict[str, list[int]] = {kind: [] for kind in _MOMENTS}
+        self._spent: list[int] = []  # from which times were derived
         self._bare: InputError | None = None
         self._titled: set[str] = set()
         self._bare_kinds: set[str] = set()
 
-    def enter(self, table: Table, column: int, kind: str = "time") -> list[int]:
-        """A column of durations, "time", "setup" or "wait", or of one of the kinds of moment, which may be dates."""
-        unit, numbers = titles.unit(table.titles[column]), []
-        self._titled.update([unit] if unit else [])
+    def enter(self, table: Table, column: int, kind: str = "time", units: Sequence[str | None] = ()) -> list[int]:
+        """A column of durations, "time", "setup" or "wait", or of one of the kinds of moment, which may be dates.
+
+        `units` has each row's, where the title does not decide.
+        """
+        units, numbers = units or [measures.unit(table.titles[column])] * table.height, []
+        self._titled.update(filter(None, units))
+        table = _with_midnights(table, column) if kind in ("due", "deadline") else table
         for row, cell in enumerate(table.cells(column)):
             if kind == "setup" and spellings.forbids(cell):
                 numbers.append(FORBIDDEN)
             elif spellings.is_blank(cell):
                 numbers.append(EMPTY)
             else:
-                amount, form = self._read(table, row, column, kind, unit)
+                amount, form = self._read(table, row, column, kind, units[row])
                 if (amount < 0 and kind not in _SIGNED) or (abs(amount) >= 10**MAX_DIGITS and form != _DATE):
                     raise table.reader.fault(row, column, "is negative" if amount < 0 else "is too large")
                 numbers.append(len(self.amounts))
@@ -58,6 +67,19 @@ class Ledger:
         if kind in _MOMENTS:
             self._moments[kind] += filter(None, numbers)
         return numbers
+
+    def zero(self) -> int:
+        """The number of a time of 0 that no cell holds."""
+        self.amounts.append(0)
+        self._forms.append(_BARE)
+        return len(self.amounts) - 1
+
+    def derive(self, number: int, factor: float, *, divides: bool = False) -> int:
+        """The number of the time that is `factor` times this one, or `factor` divided by it, and takes its place."""
+        self._spent.append(number)
+        self.amounts.append(factor / self.amounts[number] if divides else factor * self.amounts[number])
+        self._forms.append(self._forms[number])
+        return len(self.amounts) - 1
 
     def _read(self, table: Table, row: int, column: int, kind: str, unit: str | None) -> tuple[float, int]:
         cell, reader, calendar = table.grid.rows[row][column], table.reader, self.calendar
@@ -70,17 +92,19 @@ class Ledger:
                 raise reader.fault(row, column, f"looks like a date that has become a number. {advice}")
             if not unit and amount and kind not in self._bare_kinds:
                 self._bare_kinds.add(kind)
-                self._bare = self._bare or reader.fault(
-                    row, column, "has no unit, but other times have one. Say --unit minutes or --unit hours"
-                )
+                cause = "has no unit, but other times have one. Say --unit minutes or --unit hours"
+                self._bare = self._bare or table.doubting(column, reader.fault(row, column, cause))
             return amount, _FORMS[unit] if unit else _BARE
         if (span := spellings.duration(cell)) is not None:
             if moment and calendar and not (isinstance(cell, str) and cell[-1].isalpha()):
                 raise reader.fault(row, column, "can be a time of day or a span from the start. Write the date too")
-            return span, _SPAN
+            in_minutes = isinstance(cell, str) and cell.count(":") == 1 and _MINUTES_FIRST.search(table.titles[column])
+            return span / 60 if in_minutes else span, _SPAN
         if not moment:
             return reader.number(row, column), _BARE
         if not spellings.is_date(cell):
+            reader.require_result(row, column)
+            reader.require_no_zone(row, column)
             raise reader.fault(row, column, "is not a number, nor a date such as 2027-01-04")
         day = reader.date(row, column)
         if not calendar:
@@ -101,6 +125,7 @@ class Ledger:
         Numbers are written on the file's `own` clock. They and the dates come out on the `final` one.
         """
         amounts, forms = np.array(self.amounts, dtype=float), np.array(self._forms)
+        amounts[self._spent] = 0
         unit = self.context.bare_unit = self._unit_of_bare_numbers(bool(forms.any()))
         self._note_elapsed_numbers(own)
         if forms.any() or (self.calendar and not unit) or own != final:
@@ -136,6 +161,20 @@ class Ledger:
         if not unit and self._bare and self.calendar:
             raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
         return unit
+
+
+def _with_midnights(table: Table, column: int) -> Table:
+    """A workbook gives midnight as a date with no time. Among dates with times, that is what it is."""
+    cells = table.cells(column)
+    days = [row for row, cell in enumerate(cells) if type(cell) is date]
+    if table.context.exact or not days or not any(isinstance(cell, datetime) for cell in cells):
+        return table
+    rows = [list(row) for row in table.grid.rows]
+    for row in days:
+        rows[row][column] = datetime.combine(cells[row], time())
+        heading = "due at 00:00, as the other dates have times (for the whole day, write 23:59)"
+        table.context.note(heading, f"{table.grid.position(row, column)}, {cells[row]}")
+    return replace(table, grid=replace(table.grid, rows=rows))
 
 
 def is_date_as_number(amount: float, calendar: Calendar) -> bool:

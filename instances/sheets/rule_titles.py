@@ -1,6 +1,5 @@
 """The titles on the sheets of stages, machines and down periods. They mean nothing in a table of times."""
 
-import re
 from collections.abc import Collection, Mapping
 
 from flowgap.core.errors import InputError
@@ -8,23 +7,42 @@ from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words.role_words import LEAST, MOST
 
+_WAIT = (
+    "(?:wait(?:ing)?|hold(?:ing)?|queue|delay|(?:time )?lag|wartezeit|liegezeit|attente|espera)(?: time)?(?: after)?"
+)
 STAGE = {
-    "buffer": "buffers?(?: size| capacity| places)?(?: after)?|puffer",
-    "min_wait": f"(?:{titles.LEAST}) ?wait(?:ing)?(?: time)?(?: after)?",
-    "max_wait": f"(?:{titles.MOST}) ?wait(?:ing)?(?: time)?(?: after)?|shelf life",
-    "setup_ahead": "sets? ?ups? ahead|anticipatory setups?",
-    "unbroken": "unbroken|uninterrupted|no (?:pauses?|interruptions?)",
-    "no_idle": "no idle(?: time)?|no idling",
+    "buffer": "(?:(?:max(?:imum)?|output|out) )?(?:buffers?|wip|storage)"
+    "(?: (?:size|capacity|places|slots|spaces?|limit))?(?: after)?"
+    "|puffer(?:platze|grosse)?|tampon|pulmon|bufor|буфер|缓冲区?",
+    "min_wait": f"(?:{LEAST}|minimale?) ?{_WAIT}|(?:transport|transfer|travel|move|cooling|rest(?:ing)?)(?: time)?"
+    "(?: after| to next(?: stage)?)?|transportzeit",
+    "max_wait": f"(?:{MOST}|maximale?) ?{_WAIT}|(?:shelf|pot) life|wait limit",
+    "setup_ahead": "(?:set ?ups?|changeovers?) (?:ahead|in advance|before arrival)"
+    "|(?:anticipatory|detached|separable) set ?ups?",
+    "unbroken": "unbroken|uninterrupted|uninterruptible|no (?:pauses?|interruptions?|pre ?emption)|non ?pre ?emptive"
+    "|(?:cannot|must not) pause",
+    "no_idle": "no idle(?: time)?|no idling|never idle",
+    "blocking": "blocking|no buffer",
+    "no_wait": "no wait(?:ing)?",
 }
 HOURS = {
-    "shifts": "shifts?|(?:working|work|shift) hours",
-    "workdays": "work(?:ing)? ?days?|weekdays|days",
-    "holidays": "holidays?|days off",
+    "shifts": "shifts?|(?:working|work|shift) hours|shift (?:pattern|model)|schicht(?:en)?",
+    "workdays": "work(?:ing)? ?days?|weekdays|days|arbeitstage",
+    "holidays": "holidays?|days off|feiertage",
+}
+COUNT = {"count": "how many|qty|quantity|number|parallel machines|anzahl(?: maschinen)?|nombre|cantidad"}
+SHIFT = {
+    "name": "shift(?: name)?|name|schicht",
+    "days": "(?:work(?:ing)? ?|week)?days?|tage?",
+    "hours": "(?:working |shift )?hours|times?",
+    "from": "(?:from|starts?|begins?|von|beginn)(?: time)?",
+    "to": "(?:to|until|till|ends?|finish|bis|ende)(?: time)?",
 }
 PERIOD = {
-    "down start": "(?:down )?(?:from|starts?|begins?|von)(?: date| time)?",
-    "down end": "(?:down )?(?:to|until|till|ends?|finish|bis)(?: date| time)?",
+    "down start": "(?:down |unavailable )?(?:from|starts?|begins?|von|beginn|debut|desde|inicio)(?: date)?(?: time)?",
+    "down end": "(?:down |unavailable )?(?:to|until|till|ends?|finish|bis|ende|fin|hasta)(?: date)?(?: time)?",
 }
 _TOP = 10
 """A sheet is recognised by the titles in so many rows."""
@@ -32,10 +50,9 @@ _TOP = 10
 
 def find(table: Table, words: Mapping[str, str], taken: Collection[int] = ()) -> dict[str, int]:
     """The column of each key that has one, unless the user said to ignore that title."""
-    given, found = table.context.columns.get("ignore", []), dict[str, int]()
-    ignored = {str(title).casefold() for title in ([given] if isinstance(given, str | int) else given)}
+    found = dict[str, int]()
     for column, title in enumerate(table.titles):
-        if column in taken or title.casefold() in ignored or not (key := _key(title, words)):
+        if column in taken or table.context.ignores(title) or not (key := titles.key_of(title, words)):
             continue
         if found.setdefault(key, column) != column:
             raise InputError(f"{table.grid.title}: {table.name(found[key])} and {title!r} say the same. Keep one.")
@@ -45,9 +62,4 @@ def find(table: Table, words: Mapping[str, str], taken: Collection[int] = ()) ->
 def header(grid: Grid, words: Mapping[str, str]) -> list[str]:
     """The first row that has a title with any of these words; empty if none near the top has."""
     rows = (list(map(text_of, row)) for row in grid.rows[:_TOP])
-    return next((row for row in rows if any(_key(title, words) for title in row)), [])
-
-
-def _key(title: str, words: Mapping[str, str]) -> str | None:
-    forms = titles.words(title), titles.words_without_unit(title)
-    return next((key for key, pattern in words.items() if any(re.fullmatch(pattern, each) for each in forms)), None)
+    return next((row for row in rows if any(titles.key_of(title, words) for title in row)), [])

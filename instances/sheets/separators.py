@@ -35,7 +35,12 @@ def _fit(separator: str, lines: list[str], labelled: bool) -> tuple[bool, bool, 
     titles = (row for row, found in zip(rows, values, strict=True) if len(row) == width and not found)
     titled = any(separator != SPACES or not any(cell.endswith(",") for cell in row) for row in titles)
     certain = separator in "\t;" and width > 1 and count == len(rows) and not labelled and (titled or all(values))
-    leftovers = any(cell.count(mark) > 1 for cell in rows[len(rows) // 2] for mark in "\t;")
+    marks = [mark for mark in "\t;" if any(cell.count(mark) > 1 for cell in rows[len(rows) // 2])]
+    heads = [row for row, found in zip(rows, values, strict=True) if len(row) == width and not found][:1]
+    lists_in_cells = (
+        width > 2 and any(values) and not any(mark in cell for row in heads for cell in row for mark in marks)
+    )
+    leftovers = bool(marks) and not (lists_in_cells and separator != SPACES)
     return certain, regular and titled and not leftovers, sum(values)
 
 

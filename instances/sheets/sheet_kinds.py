@@ -1,62 +1,135 @@
-"""Which sheet of a workbook holds what."""
+"""Which sheet of a workbook holds what: by the user's word, by its name, or by the look of its table."""
 
 import re
+import shlex
 
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import rule_titles
-from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.cells import text_of
+from flowgap.instances.sheets.context import SHEET_KINDS, Context
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.shop.shifts import lists_shifts
+from flowgap.instances.sheets.shop.speeds import is_speed
 from flowgap.instances.sheets.spellings import is_value
 from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words.sheet_names import NAMES, NO_TIMES, SETUPS
 
-_KINDS = {
-    "shop": "shop|calendar|settings",
-    "jobs": "jobs|orders",
-    "machines": "machines|resources",
-    "times": "(?:processing )?times",
-    "setups": "(?:setups?|changeovers?)(?: .*)?",
-    "stages": "stages?|stations|steps|line|rules|buffers",
-    "down": "down ?(?:times?|periods?)?|maintenance|breakdowns|outages",
-}
-_NEEDED_TITLES = {"stages": rule_titles.STAGE, "down": rule_titles.PERIOD}
-"""With none of these, a sheet of that name may as well hold the times."""
+_TOP = 10
+"""A sheet is recognised by so many of its first rows."""
 
 
 def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
-    """By their names. The times are on the user's sheet, the one called so, or the only other one with a table."""
-    chosen = None if context.sheet is None else _chosen(grids, context.sheet)
-    others = [grid for grid in grids if grid is not chosen] if len(grids) > 1 else []
-    kinds = [_kind(grid) for grid in others]
-    sheets = {kind: [grid for grid, its in zip(others, kinds, strict=True) if its == kind] for kind in _KINDS}
-    if not sheets["machines"] and any(map(_counts_machines, sheets["stages"])):
+    """The times are on the user's sheet, the one called so, or the only other one with a table."""
+    _require_clear_headings(grids)
+    given = _given(grids, context)
+    kinds = [given.get(id(grid)) or (_kind(grid) if len(grids) > 1 else None) for grid in grids]
+    if "times" in given.values():
+        kinds = [
+            None if kind == "times" and id(grid) not in given else kind for grid, kind in zip(grids, kinds, strict=True)
+        ]
+    sheets = {kind: [grid for grid, its in zip(grids, kinds, strict=True) if its == kind] for kind in SHEET_KINDS}
+    if not sheets["machines"] and any(map(_lists_machines, sheets["stages"])):
         sheets["machines"], sheets["stages"] = sheets["stages"], []
-    rest = [grid for grid in grids if not any(grid is each for found in sheets.values() for each in found)]
-    tables = [grid for grid in rest if sum(any(map(is_value, row)) for row in grid.rows[:50]) > 1 or len(grids) == 1]
-    if chosen or not sheets["times"]:
-        if not chosen and len(tables + sheets["jobs"]) != 1:
+    rest = [grid for grid, kind in zip(grids, kinds, strict=True) if kind is None]
+    matrices = [grid for grid in rest if len(grids) > 1 and changeover_names(grid)]
+    if not sheets["times"]:
+        tables = [grid for grid in rest if len(grids) == 1 or _has_table(grid)]
+        tables = [grid for grid in tables if not any(grid is each for each in matrices)] or tables * (
+            not sheets["jobs"]
+        )
+        if len(tables + sheets["jobs"]) != 1:
             names = ", ".join(repr(grid.sheet) for grid in tables + sheets["jobs"] or grids)
             raise InputError(f"{grids[0].source}: say with --sheet which sheet has the times: {names}.")
-        rest += sheets["times"]
-        sheets["times"] = [chosen] if chosen else tables or [sheets["jobs"].pop()]
-    if len(grids) > 1:
-        context.facts += [f"sheet {sheets['times'][0].sheet!r}"] * (sum(map(len, sheets.values())) == 1)
-        for grid in (grid for grid in rest if grid is not sheets["times"][0]):
-            context.note("set aside", f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
-    return sheets
+        sheets["times"] = tables or [sheets["jobs"].pop()]
+    times, *others = sheets["times"]
+    aside = [grid for grid in (*rest, *others, *sheets.pop("ignore")) if grid is not times]
+    if len(grids) > 1 and len(aside) == len(grids) - 1:
+        context.facts.append(f"sheet {times.sheet!r}")
+    for grid in aside:
+        context.note("set aside", f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
+    return sheets | {"times": [times]}
+
+
+def unread_matrices(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
+    """The sheets that look like changeovers, and are set aside without the user's word."""
+    settled = {*_given(grids, context), *(id(grid) for found in sheets.values() for grid in found)}
+    return [grid for grid in grids if id(grid) not in settled and changeover_names(grid)]
+
+
+def option(kind: str, grid: Grid) -> str:
+    return f"--sheet {kind}={shlex.quote(grid.sheet)}"
+
+
+def changeover_names(grid: Grid) -> set[str]:
+    """The names between which the sheet has numbers: in a matrix, or under From and To. Empty if it has none."""
+    for r, row in enumerate(grid.rows[:_TOP]):
+        top, body = list(map(text_of, row)), grid.rows[r + 1 :]
+        roles = list(map(titles.role, top))
+        if "from" in roles and "to" in roles:
+            sides = [{text_of(each[roles.index(role)]) for each in body} for role in ("from", "to")]
+            if any(map(is_value, (cell for each in body[:_TOP] for cell in each))):
+                return sides[0] | sides[1]
+        for corner in range(min(len(top), 3)):
+            across = {text.casefold(): text for text in top[corner + 1 :] if text}
+            down = {text_of(each[corner]).casefold() for each in body}
+            if len(shared := across.keys() & down) > max(len(across) / 2, 1):
+                return {across[name] for name in shared}
+    return set()
+
+
+def _require_clear_headings(grids: list[Grid]) -> None:
+    """In a text, a heading such as [Jobs] that shares its line has not begun a section."""
+    for grid in (grid for grid in grids if grid.separator and not grid.sheet):
+        for r, row in enumerate(grid.rows[:_TOP]):
+            for text in (cell for cell in row if cell[:1] == "[" and cell[-1:] == "]"):
+                if titles.key_of(text[1:-1], NAMES) and not any(cell[:1] == "[" for cell in row if cell != text):
+                    raise InputError(f"{grid.place(r)}: the heading {text} must stand alone at the start of its line.")
+
+
+def _given(grids: list[Grid], context: Context) -> dict[int, str]:
+    """The kind that the user gave to a sheet, by the id of its grid."""
+    wishes = [] if context.sheet is None else [context.sheet] if isinstance(context.sheet, str | int) else context.sheet
+    given = dict[int, str]()
+    for wish in map(str, wishes):
+        kind, _, name = wish.partition("=")
+        if not name or kind not in SHEET_KINDS or any(grid.sheet == wish for grid in grids):
+            kind, name = "times", wish
+        given = {key: each for key, each in given.items() if not each == kind == "times"}
+        given[id(_chosen(grids, name))] = kind
+    return given
 
 
 def _kind(grid: Grid) -> str | None:
-    kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, titles.words(grid.sheet))), None)
-    if kind not in _NEEDED_TITLES:
-        return kind
-    header = rule_titles.header(grid, _NEEDED_TITLES[kind])
-    return (
-        kind if header and (kind == "down" or titles.role(header[0]) != "job" or header[0].lower() == "name") else None
-    )
+    """Under some names, a sheet that lacks the titles of its kind may as well hold the times."""
+    name = titles.words(grid.sheet)
+    kind = next((kind for kind, pattern in NAMES.items() if re.fullmatch(pattern, name)), None)
+    if kind == "stages":
+        header = rule_titles.header(grid, rule_titles.STAGE)
+        if header and (titles.role(header[0]) != "job" or header[0].lower() == "name"):
+            return kind
+        return "machines" if _lists_machines(grid) else None
+    if kind == "equipment":
+        return "machines" if _lists_machines(grid, by_name=True) else None
+    if kind == "down":
+        return kind if rule_titles.header(grid, rule_titles.PERIOD) else None
+    if kind == "shifts":
+        return kind if any(lists_shifts(list(map(text_of, row))) for row in grid.rows[:_TOP]) else "ignore"
+    is_setups = SETUPS.search(name) and not NO_TIMES.search(grid.sheet.lower()) and changeover_names(grid)
+    return kind or ("setups" if is_setups else None)
 
 
-def _counts_machines(stages: Grid) -> bool:
-    return "count" in map(titles.role, rule_titles.header(stages, rule_titles.STAGE))
+def _lists_machines(grid: Grid, by_name: bool = False) -> bool:
+    """Whether a row is a stage with a number of machines or a speed, or with `by_name` also with a machine."""
+    for row in grid.rows[:_TOP]:
+        header = list(map(text_of, row))
+        roles = {titles.role(title) or titles.key_of(title, rule_titles.COUNT) for title in header}
+        if roles & {"stage", "step"} and not roles & {"job", "time"}:
+            return "count" in roles or any(map(is_speed, header)) or (by_name and "machine" in roles)
+    return False
+
+
+def _has_table(grid: Grid) -> bool:
+    return sum(any(map(is_value, row)) for row in grid.rows[:50]) > 1
 
 
 def _chosen(grids: list[Grid], wanted: str | int) -> Grid:

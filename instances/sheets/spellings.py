@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -12,7 +12,34 @@ from dateutil import parser
 from flowgap.core.data.calendar import SECOND
 
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "x", "skip", "\\n"}
-_FORBIDDING = {"x", "×", "✗", "not allowed", "forbidden", "never", "no", "not possible", "verboten", "inf", "∞"}
+_FORBIDDING = {
+    *(
+        "x",
+        "xx",
+        "xxx",
+        "×",
+        "✗",
+        "✘",
+        "❌",
+        "inf",
+        "infinity",
+        "∞",
+        "no",
+        "never",
+        "forbidden",
+        "prohibited",
+        "banned",
+    ),
+    *("not allowed", "not permitted", "not possible", "impossible", "disallowed", "infeasible", "blocked"),
+    *("nein", "verboten", "nicht erlaubt", "nicht möglich", "gesperrt", "non", "interdit", "prohibido", "no permitido"),
+    *("vietato", "proibido", "zabronione", "запрещено", "нельзя", "禁止"),
+}
+_ERROR = re.compile(r"#(?:N/[ADB]|NV|Н/Д|GETTING_DATA|[¡¿]?[^\W\da-z]{3}[^\sa-z]*[!?]|#{2,})|Err:[0-9]{3}")  # noqa: RUF001
+_FORMULA = re.compile(r"=[A-Za-z0-9$(].*")
+_ZONE = re.compile(
+    r"(?<=[0-9])(?: ?[AaPp]\.?[Mm]\.?)?+ ?[(\[]?((?:Z|[A-Z]{2,5}|[A-Z]\w+/[\w/]+)(?: ?[+-][0-9:]{1,5})?"
+    r"|(?i:utc|gmt|[cemw]es?t)|(?:[A-Z][a-z]+ ){1,3}Time|[+-][0-9]{2}:?[0-9]{2})[)\]]?$"
+)
 _TRUTHS = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí"), True),
     **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux"), False),
@@ -47,7 +74,22 @@ def is_blank(cell: object) -> bool:
 
 def forbids(cell: object) -> bool:
     """Among setups."""
-    return isinstance(cell, str) and cell.lower() in _FORBIDDING
+    return isinstance(cell, str) and " ".join(re.split("[ _-]+", cell.lower().rstrip(".!"))) in _FORBIDDING
+
+
+def is_error(cell: object) -> bool:
+    """What a spreadsheet shows where a formula has failed, such as #N/A, #DIV/0! or #WERT!."""
+    return isinstance(cell, str) and cell[:1] in "#E" and len(cell) < 30 and bool(_ERROR.fullmatch(cell))
+
+
+def is_formula(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_FORMULA.fullmatch(cell))
+
+
+def time_zone(text: str) -> str | None:
+    """The name or the offset that follows a date's time of day."""
+    found = _ZONE.search(text[:80])
+    return found[1] if found and (found[1][0].isalpha() or ":" in text[: found.start()]) else None
 
 
 def truth(text: str) -> bool | None:
@@ -55,13 +97,13 @@ def truth(text: str) -> bool | None:
 
 
 def is_value(cell: object) -> bool:
-    """A number, a duration or a date."""
+    """A number, a duration or a date, or the error that stands in place of one."""
     return _is_value(cell) if isinstance(cell, str) else not isinstance(cell, bool)
 
 
 @lru_cache(1 << 16)
 def _is_value(text: str) -> bool:
-    return bool(numbers(text) or duration(text) is not None or is_date(text))
+    return bool(numbers(text) or duration(text) is not None or is_date(text) or is_error(text))
 
 
 @lru_cache(1 << 16)
@@ -108,17 +150,17 @@ def is_date(cell: object) -> bool:
 def dates(text: str) -> dict[str, Any]:
     """What it is under each order of day and month that it allows: a date, or with a time of day a datetime."""
     found, readings = _DATE.fullmatch(text := _plain(text)), {}
-    for order, places in ORDERS.items():
+    for order, places in () if time_zone(text) else ORDERS.items():
         try:
             if not found:
-                moment = parser.parse(text, dayfirst=True, default=datetime(2000, 1, 1))
+                moment = parser.parse(text, dayfirst=True, tzinfos=_any_zone, default=datetime(2000, 1, 1))
                 timed = bool(re.search("(?i):|[0-9 ][ap]m", text))
             else:
                 parts = found[1], found[3], found[4]
                 year, month, day = (int(parts[place]) for place in (ORDERS["ymd"] if len(parts[0]) > 2 else places))
                 moment, timed = datetime(year + 2000 * (year < 100), month, day), bool(found[5])
                 moment = (
-                    parser.parse(re.sub(r"^(\d\d?)[.h](\d\d)$", r"\1:\2", found[5]), default=moment)
+                    parser.parse(re.sub(r"^(\d\d?)[.h](\d\d)$", r"\1:\2", found[5]), tzinfos=_any_zone, default=moment)
                     if timed
                     else moment
                 )
@@ -127,6 +169,11 @@ def dates(text: str) -> dict[str, Any]:
         if moment.tzinfo is None and 1900 < moment.year < 9000:
             readings[order] = moment if timed else moment.date()
     return readings
+
+
+def _any_zone(name: str | None, offset: int | None) -> tzinfo | None:
+    """Without this, dateutil drops a name that it does not know."""
+    return UTC if name or offset is not None else None
 
 
 def usual_orders(text: str) -> set[str]:

@@ -1,6 +1,7 @@
 """Finds the table in a grid, among titles, comments, notes and totals, and says what it sets aside."""
 
 import re
+import shlex
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,8 +12,10 @@ from flowgap.instances.sheets.cells import Reader, text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, letters
 from flowgap.instances.sheets.separators import ALIGNED, SPACES
-from flowgap.instances.sheets.spellings import is_value
+from flowgap.instances.sheets.spellings import is_blank, is_value
+from flowgap.instances.sheets.stray_rows import filled, set_aside, strays, without_comments, without_dashes
 from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words.measures import has_other_unit, measure, unit
 
 _TOP = 40
 """The header is looked for in so many rows."""
@@ -26,6 +29,7 @@ class Table:
     titles: list[str]
     context: Context
     counts: tuple[int, int] | None = None  # of jobs and machines, from a row above
+    captions: tuple[str, ...] = ()  # the texts above the header
 
     @cached_property
     def reader(self) -> Reader:
@@ -40,6 +44,30 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         return list(map(text_of, self.cells(column)))
+
+    def names(self, column: int) -> list[str]:
+        """The texts of a column that names jobs, stages, machines or families, which no error may do."""
+        for row in range(0 if self.context.exact else self.height):
+            self.reader.require_result(row, column)
+        return self.texts(column)
+
+    def role(self, column: int) -> str | None:
+        """In a table of jobs or operations, by its title."""
+        title = self.titles[column]
+        return titles.job_role(title) or (None if self.context.exact else titles.synonym(title))
+
+    def option(self, role: str, *columns: int) -> str:
+        """The option that gives these columns the role, as it is typed in a shell."""
+        labels = [
+            title if (title := self.titles[c]) and self.find(title) == c else letters(self.grid.column_numbers[c])
+            for c in columns
+        ]
+        values = labels if any("," in label for label in labels) else [",".join(labels)]
+        return " ".join(f"--column {role}={shlex.quote(value)}" for value in values)
+
+    def doubting(self, column: int, error: InputError) -> InputError:
+        """The error, with the way out in case the column holds something other than it was taken for."""
+        return InputError(f"{error} To leave out {self.name(column)}, say {self.option('ignore', column)}.")
 
     def name(self, column: int) -> str:
         return repr(self.titles[column]) if self.titles[column] else self.grid.position(None, column)
@@ -66,15 +94,9 @@ class Table:
         return replace(self, grid=self.grid.part(r for r in range(self.height) if r not in rows)) if rows else self
 
 
-def set_aside(context: Context, grid: Grid, row: int, why: str) -> None:
-    first = next((text_of(cell) for cell in grid.rows[row] if cell != ""), "")
-    sheet = f" of {grid.sheet}" if grid.sheet and not grid.separator else ""
-    context.note("set aside", f"{grid.position(row)}{sheet} ({why}, {first[:30]!r})")
-
-
 def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
     """`titled` says that there is a header, and that a row need hold no number."""
-    grid = grid if context.exact else _without_comments(grid, context)
+    grid = grid if context.exact else without_comments(without_dashes(grid, context), context, titled)
     header, height = 0 if context.exact else _header(grid, titled), len(grid.rows)
     top = next((r for r, row in enumerate(grid.rows) if any(map(is_value, row))), height) if header is None else header
     first = top + (header is not None)
@@ -85,12 +107,16 @@ def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
     names = [""] * len(grid.column_numbers) if header is None else _titles(grid, header)
     if header is not None and first + 1 < height and _is_units(grid.rows[first]):
         units, first = grid.rows[first], first + 1
-        names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names, units, strict=True)]
+        names = [
+            f"{name} ({unit.strip('()[]')})" if not is_blank(unit) else name
+            for name, unit in zip(names, units, strict=True)
+        ]
     counts = None if titled else _counts(grid, first)
     body = grid.part(range(first + bool(counts), height))
     used = [c for c, title in enumerate(names) if title or any(row[c] != "" for row in body.rows)]
-    table = Table(body.part(range(len(body.rows)), used), [names[c] for c in used], context, counts)
-    table = table if context.exact else table.without(_strays(table, titled))
+    captions = tuple(cell for row in grid.rows[:top] for cell in row if isinstance(cell, str) and cell)
+    table = Table(body.part(range(len(body.rows)), used), [names[c] for c in used], context, counts, captions)
+    table = table if context.exact else table.without(strays(table.grid, table.titles, titled))
     if not (table.height or titled):
         raise InputError(f"{grid.place(0)}: there is no table of numbers here.")
     return table
@@ -102,44 +128,25 @@ def require_whole_rows(table: Table, columns: list[int]) -> None:
     if grid.lengths and columns:
         usual, spaced = Counter(grid.lengths).most_common(1)[0][0], grid.separator in (SPACES, ALIGNED)
         for row, length in enumerate(grid.lengths):
-            if length < grid.column_numbers[max(columns)] <= usual or (spaced and length != usual):
+            is_odd = length < grid.column_numbers[max(columns)] <= usual or (spaced and length != usual)
+            if is_odd and any(map(is_value, grid.rows[row])):  # one with no value is refused as a job with no times
                 raise InputError(
                     f"{grid.place(row)}: it has {length} cells where the other rows have {usual}. Mark a skipped "
                     "stage with -."
                 )
 
 
-def _filled(row: list[Any]) -> int:
-    return len(row) - row.count("")
-
-
-def _without_comments(grid: Grid, context: Context) -> Grid:
-    """A row that opens with # is a comment, unless most do, as orders like #1042 would, or it is the header."""
-    marked = [r for r, row in enumerate(grid.rows) if isinstance(row[0], str) and row[0].startswith(("#", "//"))]
-    with_values = [r for r in marked if re.match(r"#\w", grid.rows[r][0]) and any(map(is_value, grid.rows[r][1:]))]
-    kept = set(with_values if 2 * len(with_values) >= len(grid.rows) - 1 else ())
-    first = min(set(range(len(marked) + 1)) - set(marked))
-    if 0 < first < len(grid.rows) and grid.separator not in (SPACES, ALIGNED) and any(map(is_value, grid.rows[first])):
-        kept |= {first - 1} if 1 < _filled(grid.rows[first - 1]) >= _filled(grid.rows[first]) else set()
-    comments = set(marked) - kept - ({0} if kept and _filled(grid.rows[0]) > 2 else set())
-    for row in sorted(comments):
-        set_aside(context, grid, row, "comment")
-    return grid.part(r for r in range(len(grid.rows)) if r not in comments) if comments else grid
-
-
 def _header(grid: Grid, titled: bool) -> int | None:
     """The row of titles right above the data. Above it there may be anything that is narrower."""
     rows = grid.rows[:_TOP]
-    data = [_filled(row) for row in rows if titled or any(map(is_value, row))]
+    data = [filled(row) for row in rows if titled or any(map(is_value, row))]
     width = sorted(data)[len(data) // 2] if data else 0
     for r, row in enumerate(rows):
-        wide, below = 2 * _filled(row) > width or _filled(row) == width, rows[r + 1 : r + 3]
-        if wide and (titled or _is_numbered(row, below)) and _filled(row) >= min(2, width):
+        wide, below = 2 * filled(row) > width or filled(row) == width, rows[r + 1 : r + 3]
+        if wide and (titled or _is_numbered(row, below)) and filled(row) >= min(2, width):
             return r
         if wide and any(map(is_value, row)):
-            if not any(
-                _filled(later) > _filled(row) and not any(map(is_value, later)) for later in rows[r + 1 : r + 6]
-            ):
+            if not any(filled(later) > filled(row) and not any(map(is_value, later)) for later in rows[r + 1 : r + 6]):
                 return None
         elif wide and below and not _is_wider_title(row, below[0]):
             return r
@@ -151,7 +158,8 @@ def _is_wider_title(row: list[Any], below: list[Any]) -> bool:
     if any(map(is_value, below)):
         return _is_numbered(below, [])
     cornered = row[0] == "" or titles.role(text_of(row[0])) or _is_units(below)
-    return _filled(below) > _filled(row) or not cornered
+    is_wide = 2 * sum(not is_blank(cell) for cell in below) > filled(row)
+    return filled(below) > filled(row) or (is_wide and not cornered)
 
 
 def _is_numbered(row: list[Any], below: list[list[Any]]) -> bool:
@@ -182,32 +190,19 @@ def _titles(grid: Grid, header: int) -> list[str]:
 
 
 def _is_units(row: list[Any]) -> bool:
-    return _filled(row) > 1 and all(titles.unit(f"({text_of(cell).strip('()[]')})") for cell in row if cell != "")
+    """Of time, or others such as pcs or °C."""
+    texts = [f"({text_of(cell).strip('()[]')})" for cell in row if not is_blank(cell)]
+    are_units = (
+        unit(text) or (measure(text).unit and not measure(text).label) or has_other_unit(text) for text in texts
+    )
+    return len(texts) > (not is_blank(row[0])) and all(are_units)
 
 
 def _counts(grid: Grid, first: int) -> tuple[int, int] | None:
     """A first row with just the numbers of jobs and machines."""
     if first + 1 < len(grid.rows):
         cells = [text_of(cell) for cell in grid.rows[first] if cell != ""]
-        if len(cells) == 2 < _filled(grid.rows[first + 1]) and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+        if len(cells) == 2 < filled(grid.rows[first + 1]) and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
             counts, below = (int(cells[0]), int(cells[1])), len(grid.rows) - first - 1
             return counts if below in counts or (grid.lengths and grid.lengths[first] == 2) else None
     return None
-
-
-def _strays(table: Table, titled: bool) -> dict[int, str]:
-    strays = {}
-    for r, row in enumerate(table.grid.rows):
-        if any(table.titles) and all(text_of(cell) == title for cell, title in zip(row, table.titles, strict=True)):
-            strays[r] = "the header again"
-        elif _is_total(row, table.titles):
-            strays[r] = "total"
-        elif not titled and not any(map(is_value, row)) and (_filled(row) == 1 or table.grid.separator == SPACES):
-            strays[r] = "no times"
-    return strays
-
-
-def _is_total(row: list[Any], names: list[str]) -> bool:
-    """By its first words. An order for a customer called Total has a number before that."""
-    first = next(cell for cell in row if cell != "") if _filled(row) else ""
-    return isinstance(first, str) and len(names) > 1 and titles.role(first) == "total"

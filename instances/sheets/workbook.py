@@ -1,23 +1,28 @@
 """From a file's grids to an instance: one table, or a sheet for each part of the shop."""
 
-import re
 from dataclasses import replace
+from typing import Any
 
 from flowgap.core.data.calendar import unit_named
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
+from flowgap.instances.sheets import columns, rule_titles
+from flowgap.instances.sheets.chosen_columns import require_given
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.ledger import Ledger
-from flowgap.instances.sheets.sheet_kinds import sorted_sheets
+from flowgap.instances.sheets.sheet_kinds import changeover_names, option, sorted_sheets, unread_matrices
 from flowgap.instances.sheets.shop.down import read_down
 from flowgap.instances.sheets.shop.machines import read_machines
 from flowgap.instances.sheets.shop.settings import read_settings
 from flowgap.instances.sheets.shop.setups import read_setups
+from flowgap.instances.sheets.shop.shifts import Shifts
+from flowgap.instances.sheets.shop.speeds import apply_speeds
 from flowgap.instances.sheets.shop.stage_rules import read_stages
 from flowgap.instances.sheets.tables import Table, find_table
-from flowgap.instances.sheets.times.long import is_long, read_long
+from flowgap.instances.sheets.times.long import read_long
+from flowgap.instances.sheets.times.long_columns import long_columns
 from flowgap.instances.sheets.times.orientation import jobs_as_rows
 from flowgap.instances.sheets.times.wide import read_wide
 from flowgap.instances.sheets.words import titles
@@ -29,16 +34,23 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
         raise InputError(f"{grids[0].source}: this is a plan, not an instance.")
     sheets = sorted_sheets(grids, context)
     context.several = sum(map(len, sheets.values())) > 1
+    if context.several:
+        require_given(context, grids)
     settings = {key: value for grid in sheets["shop"] for key, value in read_settings(grid, context).items()}
     context.version = int(settings.pop("format version", 0)) or None
     context.exact, clock = context.version is not None, settings.pop("clock", "").lower() or None
     name, unit = settings.pop("name", name), settings.pop("unit", None)
-    draft = Draft(Ledger(context, context.calendar(settings), unit and unit_named(unit)), clock)
-    for grid in sheets["machines"]:
-        read_machines(draft, find_table(grid, context, titled=True))
+    machines = [find_table(grid, context, titled=True) for grid in sheets["machines"]]
+    shifts, hours = _shifts(sheets["shifts"], machines, settings, context)
+    draft = Draft(Ledger(context, context.calendar(hours), unit and unit_named(unit)), clock)
+    for table in machines:
+        read_machines(draft, table, shifts)
     for grid in sheets["jobs"]:
         read_wide(draft, find_table(grid, context, titled=True), times=False)
     way = _read_times(draft, find_table(sheets["times"][0], context))
+    apply_speeds(draft)
+    draft.require_times()
+    columns.note_carried(draft)
     for read in draft.pending:
         read()
     for grid in sheets["stages"]:
@@ -46,8 +58,9 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     for grid in sheets["down"]:
         read_down(draft, find_table(grid, context, titled=True))
     for grid in sheets["setups"]:
-        stage = re.sub(r"(?i)^\s*(setups?|changeovers?)(\s+times?\b)?[\s:_-]*", "", grid.sheet)
-        read_setups(draft, find_table(grid, context, titled=True), stage)
+        read_setups(draft, find_table(grid, context, titled=True))
+    for grid in unread_matrices(grids, sheets, context):
+        _refuse_changeovers(draft, grid)
     for grid in (grid for found in sheets.values() for grid in found):
         for heading in grid.remarks:
             context.note(heading, f"sheet {grid.sheet!r}")
@@ -56,12 +69,40 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     return draft.instance(name, grids[0].source), way
 
 
+def _shifts(
+    grids: list[Grid], machines: list[Table], settings: dict[str, Any], context: Context
+) -> tuple[Shifts, dict[str, Any]]:
+    """The named shifts, and the shop's own hours. The shifts are the shop's if neither it nor a machine has any."""
+    shifts = Shifts()
+    is_named = any("shifts" in rule_titles.find(table, rule_titles.HOURS) for table in machines)
+    has_start, has_own = ("start" in settings | dict(context.hours), "shifts" in settings | dict(context.hours))
+    for grid in grids:
+        if is_named or (has_start and not has_own):
+            shifts.read(find_table(grid, context, titled=True))
+        else:
+            why = "the shop's hours are given" if has_own else "shifts need a start: say --start"
+            context.note("set aside", f"sheet {grid.sheet!r} ({why})")
+    if grids and shifts.rows and not is_named:
+        context.note("the shop's hours", f"from sheet {grids[0].sheet!r}")
+    return shifts, settings if is_named else shifts.of_the_shop() | settings
+
+
+def _refuse_changeovers(draft: Draft, grid: Grid) -> None:
+    """A sheet with numbers between the jobs, or between their kinds, is not passed over."""
+    kinds = {text.casefold() for name, job in draft.jobs.items() for text in (name, *job.notes.values())}
+    if sum(name.casefold() in kinds for name in changeover_names(grid)) > 1:
+        raise InputError(
+            f"{grid.source}: the sheet {grid.sheet!r} looks like setups. If it holds their times, say "
+            f"{option('setups', grid)}. If not, say {option('ignore', grid)}."
+        )
+
+
 def _read_times(draft: Draft, table: Table) -> str:
     context, roles = table.context, set(map(titles.role, table.titles))
     if not context.exact and {"job", "machine", "start", "end"} <= roles and "time" not in roles:
         raise InputError(f"{table.grid.title}: this is a plan, not an instance.")
-    if not context.exact and is_long(table):
-        read_long(draft, table)
+    if not context.exact and (found := long_columns(table, draft.has_rates)):
+        read_long(draft, table, found)
         return "in a row an operation"
     if draft.jobs or draft.stages:  # the other sheets say which way it runs
         machines = {name for stage, units in draft.stages.items() for name in (stage, *units)}

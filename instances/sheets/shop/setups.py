@@ -13,7 +13,9 @@ from flowgap.instances.sheets.draft import Draft, Place
 from flowgap.instances.sheets.ledger import FORBIDDEN
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words import measures, titles
+from flowgap.instances.sheets.words.sheet_names import FILLERS, SETUPS
+from flowgap.instances.sheets.words.subjects import is_time
 
 FIRST = "(first)"
 """In place of a previous job, for a machine's first."""
@@ -29,8 +31,9 @@ class _Entry(NamedTuple):
     time: int
 
 
-def read_setups(draft: Draft, table: Table, owner: str) -> None:
-    """A row that names no stage or machine is for the `owner` in the sheet's name, or if that is empty for all."""
+def read_setups(draft: Draft, table: Table) -> None:
+    """A row that names no stage or machine is for the one in the sheet's name, or if there is none for all."""
+    owner = _owner(draft, table)
     keys = Table(table.grid, table.titles[: _source_column(table) + 1], table.context)
     found, source = columns.roles(keys, ("stage", "machine"), asking=False), len(keys.titles) - 1
     of_rows, entries = dict[int, list[Place]](), defaultdict[Place, list[_Entry]](list)
@@ -54,6 +57,22 @@ def read_setups(draft: Draft, table: Table, owner: str) -> None:
         falls_back = place[1] and (place[0], "") in draft.changeovers
         if any(source in groups[place] for source, _ in pairs) and not falls_back:
             _note_missing(draft, table, place, pairs)
+
+
+def _owner(draft: Draft, table: Table) -> str:
+    """What follows "Setups" in the sheet's name must be a stage or a machine. Another name may hold one anywhere."""
+    name = table.grid.sheet
+    usual = re.sub(r"(?i)^\s*(setups?|changeovers?)(\s+times?\b)?[\s:_-]*", "", name)
+    if usual != name and (not usual or draft.places(usual)):
+        return usual
+    rest = " ".join(FILLERS.sub("", SETUPS.sub("", measures.without_unit(name))).split()).strip(":_- ")
+    if draft.places(rest) or (usual != name and (rest or not usual)):
+        return rest
+    words = f" {titles.words(name)} "
+    everyone = [each for stage, units in draft.stages.items() for each in (stage, *units)]
+    owner = max((each for each in everyone if rest and f" {titles.words(each)} " in words), key=len, default="")
+    table.context.note("read as setups", f"sheet {name!r}" + f", for {owner}" * bool(owner))
+    return owner
 
 
 def _add(
@@ -97,15 +116,17 @@ def _source_column(table: Table) -> int:
 
 def _entries(draft: Draft, table: Table, source: int) -> Iterator[_Entry]:
     others = {titles.role(title): column for column, title in enumerate(table.titles) if column != source}
-    sides = table.texts(source)
-    if "to" in others and others.keys() & {"time", "setup"}:
-        column = others.get("time", others.get("setup", 0))
-        cells = zip(sides, table.texts(others["to"]), draft.ledger.enter(table, column, "setup"), strict=True)
+    sides = table.names(source)
+    timed = [c for c, title in enumerate(table.titles) if is_time(title) and c not in (source, others.get("to"))]
+    if "to" in others and (others.keys() & {"time", "setup"} or len(timed) == 1):
+        column = others.get("time", others.get("setup", [*timed, 0][0]))
+        cells = zip(sides, table.names(others["to"]), draft.ledger.enter(table, column, "setup"), strict=True)
         yield from (_Entry(row, column, *entry) for row, entry in enumerate(cells) if entry[-1])
         return
     turned = _rows_are_targets(table, source)
+    units = [measures.unit(table.titles[source]) or measures.unit(table.grid.sheet)] * table.height
     for column in range(source + 1, len(table.titles)):
-        times = draft.ledger.enter(Table(table.grid, [""] * len(table.titles), table.context), column, "setup")
+        times = draft.ledger.enter(table, column, "setup", units)
         for row, time in enumerate(times):
             if time:
                 top, side = table.titles[column], sides[row]

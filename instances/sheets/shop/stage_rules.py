@@ -10,6 +10,8 @@ from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import titles
 
 _NO_LIMIT = ("", "-", "–", "—", "n/a", "unlimited", "no limit", "inf", "∞")
+_ZERO_OF = {"blocking": "buffer", "no_wait": "max_wait"}
+"""A yes under these is a 0 under those."""
 
 
 def read_stages(draft: Draft, table: Table) -> None:
@@ -17,7 +19,7 @@ def read_stages(draft: Draft, table: Table) -> None:
     names = next(iter(found.values()), 0)
     rules, stages = rule_titles.find(table, rule_titles.STAGE, [names]), []
     columns.set_aside_others(table, [names, *rules.values()])
-    for row, name in enumerate(columns.one_spelling(table, table.texts(names), draft.stages)):
+    for row, name in enumerate(columns.one_spelling(table, table.names(names), draft.stages)):
         if name not in draft.stages:
             raise InputError(f"{table.grid.place(row, names)}: {unknown('stage', name, draft.stages)}")
         stages.append(name)
@@ -26,9 +28,15 @@ def read_stages(draft: Draft, table: Table) -> None:
 
 def add_stage_rules(draft: Draft, table: Table, stages: Sequence[str], found: dict[str, int]) -> None:
     """`stages` has each row's stage. Where one has several rows, those that are filled in must agree."""
-    for key, column in found.items():
-        if key in titles.WAITS:
-            values: Sequence[int | None] = [number or None for number in draft.ledger.enter(table, column, "wait")]
+    for title, column in found.items():
+        key = _ZERO_OF.get(title, title)
+        if title in _ZERO_OF:
+            zero = draft.ledger.zero() if key in titles.WAITS else 0
+            values: Sequence[int | None] = [
+                zero if _switch(table, row, column) else None for row in range(table.height)
+            ]
+        elif key in titles.WAITS:
+            values = [number or None for number in draft.ledger.enter(table, column, "wait")]
         else:
             values = [(_buffer if key == "buffer" else _switch)(table, row, column) for row in range(table.height)]
         seen: dict[str, object] = {}
@@ -37,7 +45,7 @@ def add_stage_rules(draft: Draft, table: Table, stages: Sequence[str], found: di
                 continue
             meaning = draft.ledger.amounts[value] if key in titles.WAITS else value
             if stage not in seen and key in draft.rules.get(stage, {}):
-                raise table.reader.fault(row, column, f"is given for stage {stage!r} on another sheet too")
+                raise table.reader.fault(row, column, f"is given for stage {stage!r} in another column too")
             if seen.setdefault(stage, meaning) != meaning:
                 raise table.reader.fault(row, column, f"differs from an earlier row of stage {stage!r}")
             draft.rules.setdefault(stage, {})[key] = value

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flowgap.core.errors import InputError
 from flowgap.core.words import counted
+from flowgap.instances.sheets.chosen_columns import ONE_PIECE, are_rows
 from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import titles
@@ -61,8 +62,18 @@ def _corner(title: str, known: bool = False) -> int:
     return -1 if role in ("machine", "stage", "step", "count") else int(role == "job" or (bool(title) and not known))
 
 
+def _has_index(table: Table, label: int | None) -> bool:
+    """As pandas saves it, from 0 and with no title, or as R does, from 1 and beside V1, V2 and so on."""
+    if label is None or table.titles[0] or not any(table.titles):
+        return False
+    first = int(all(re.fullmatch("[VX][0-9]+", title) for title in table.titles[1:]))
+    return table.texts(0) == [str(first + row) for row in range(table.height)]
+
+
 def _way(table: Table, label: int | None) -> str:
-    if table.context.columns.keys() - {"ignore"}:
+    if are_rows(table):
+        return "columns"
+    if any(table.context.given(role) != [ONE_PIECE] for role in table.context.columns.keys() - {"ignore"}):
         return "rows"
     shape = (table.height, len(table.titles) - (label is not None))
     top = [t for c, t in enumerate(table.titles) if c != label]
@@ -78,7 +89,9 @@ def _way(table: Table, label: int | None) -> str:
     verdict = side_words - top_words or (0 if corner * codes < 0 else corner or codes)
     if table.counts and shape[0] != shape[1]:
         verdict = 1 if table.counts[0] == shape[0] else -1
-    if not verdict and shape != (1, 1):
+    if not verdict and _has_index(table, label):
+        table.context.note("taken for a data frame's index, with a row a job", table.grid.position(None, 0))
+    elif not verdict and shape != (1, 1):
         rows, columns = (f"{counted(a, 'job')} and {counted(b, 'stage')}" for a, b in (shape, shape[::-1]))
         raise InputError(
             f"{table.grid.place(0)}: the table can be read two ways. Say --jobs-as rows for {rows}, "

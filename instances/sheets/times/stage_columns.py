@@ -1,50 +1,68 @@
 """Which columns of a wide table are stages. A column that may be one, or may not, is refused."""
 
 import re
+from itertools import pairwise
 
 from flowgap.core.errors import InputError
-from flowgap.instances.sheets import columns
-from flowgap.instances.sheets.spellings import is_blank, is_date, is_value
+from flowgap.instances.sheets.chosen_columns import named
+from flowgap.instances.sheets.spellings import duration, is_blank, is_date, is_formula, is_value
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.times.sums import is_sum
+from flowgap.instances.sheets.times.sums import amount, is_sum
 from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words.measures import measure
+from flowgap.instances.sheets.words.role_words import ANY_WORK, SETUP_WORD
+from flowgap.instances.sheets.words.subjects import Subject, subject
 
-_SUSPECT = re.compile(r"\b(set ?up|changeover|due|release|available)\b")
+RATE_ADVICE = "A rate needs its unit in the title, as in 'Saw (pcs/h)'."
+
+_SUSPECT = re.compile(r"\b(due|release|available)\b")
+_OTHER_ROLES = ("stage", "machine", "step", "time", "count", "from", "to", "start")
+_LONE_LETTER = re.compile(r"[(\[][a-zA-Z][)\]]$")
+_ENOUGH_ROWS = 5
+"""In fewer rows, times may well look like running numbers or like yes and no."""
 
 
 def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> list[int]:
     """`machines` are those that another sheet has named already."""
-    ignored = columns.named(table, "ignore")
-    stages = [c for c in candidates if c not in ignored and (c in machines or _is_stage(table, c))]
+    ignored = named(table, "ignore")
+    stages = [c for c in candidates if c not in ignored and (c in machines or _may_be_stage(table, c))]
     if stages and stages[-1] not in machines and _is_row_total(table, stages):
         table.context.note("set aside", f"{table.name(stages.pop())} (the sum of the others)")
     _require_titles(table, stages)
-    _require_one_kind(table, [column for column in stages if column not in machines])
+    stages = [c for c in stages if not _is_only_a_speed(table, c)] or stages
+    is_alone = sum(bool(share_of_times(table, c)) for c in candidates[:20] if c not in ignored) == 1
+    if doubtful := [c for c in stages if c not in machines and not is_alone and _is_in_doubt(table, c, stages)]:
+        raise _doubt(table, doubtful, stages)
+    unknown = [c for c in stages if c not in machines and subject(table.titles[c]) is Subject.UNKNOWN]
+    for column in unknown if 2 * len(unknown) < len(stages) else ():
+        table.context.note("taken for a stage by its numbers alone", table.name(column))
     return stages
 
 
 def share_of_times(table: Table, column: int) -> float | None:
     """Among the cells that are not blank; None if all are."""
     cells = [cell for cell in table.cells(column) if not is_blank(cell)]
-    return sum(is_value(cell) and not is_date(cell) for cell in cells) / len(cells) if cells else None
+    times = sum(not is_date(cell) if is_value(cell) else is_formula(cell) for cell in cells)
+    return times / len(cells) if cells else None
 
 
-def _is_stage(table: Table, column: int) -> bool:
+def _may_be_stage(table: Table, column: int) -> bool:
     """A stray word among times is an error later on, and no reason to pass the column over."""
     title, share = table.titles[column], share_of_times(table, column)
-    role = titles.role(title)
+    role, text = titles.role(title), titles.words(title)
     if role == "total" or share is None:
         table.context.note("set aside", f"{table.name(column)} ({'empty' if share is None else 'total'})")
         return False
-    if _SUSPECT.search(titles.words(title)) and any(map(is_value, table.cells(column))):
+    if (_SUSPECT.search(text) or SETUP_WORD.search(text)) and any(map(is_value, table.cells(column))):
         raise InputError(
-            f"{table.grid.title}: {table.name(column)} seems not to be a stage. Name its role, as in --column "
-            "due=TITLE, leave it out with --column ignore=TITLE, or put setups on a sheet 'Setups'."
+            f"{table.grid.title}: {table.name(column)} seems not to be a stage. Leave it out with "
+            f"{table.option('ignore', column)}, or name its role, as in {table.option('due', column)}. Title a stage's "
+            "setups like 'STAGE setup'. If it is a stage, list them all with --column stages=A,B,C."
         )
-    if role in ("other", "job"):
+    if (role in ("other", "job") and not measure(title).needs_quantity) or subject(title) is Subject.ATTRIBUTE:
         return False
-    numbered = "#" in _kind(title) and sum(_kind(other) == _kind(title) for other in table.titles) > 1
-    return share >= 0.3 or titles.names_stage(title, len(table.titles)) or (share > 0 and (numbered or not title))
+    is_named = titles.names_stage(title, len(table.titles))
+    return share >= 0.3 or is_named or (share > 0 and (_is_one_of_a_series(table, column) or not title))
 
 
 def _kind(title: str) -> str:
@@ -64,13 +82,75 @@ def _require_titles(table: Table, stages: list[int]) -> None:
         raise table.reader.fault(row, column, "stands under no title. Give it one, or look for a separator too many")
 
 
-def _require_one_kind(table: Table, stages: list[int]) -> None:
-    """Beside M1, M2 and M3, a column of numbers with a title of another kind may be anything."""
-    kinds = [_kind(table.titles[column]) for column in stages]
-    if sum("#" in kind and kinds.count(kind) > 1 for kind in kinds) > len(stages) / 2:
-        for title in (table.titles[column] for column, kind in zip(stages, kinds, strict=True) if "#" not in kind):
-            if not titles.names_stage(title, len(stages)):
-                raise InputError(
-                    f"{table.grid.title}: {title!r} may or may not be a stage. If it is, list them all with --column "
-                    f"stages=A,B,C. If not, say --column ignore={title!r}, or job=, release=, due= or weight=."
-                )
+def _is_one_of_a_series(table: Table, column: int) -> bool:
+    """Such as "Line 1" beside "Line 2", or "Time (saw)" beside "Time (drill)"."""
+    kind = _kind(table.titles[column])
+    return bool(kind) and sum(_kind(other) == kind for other in table.titles) > 1
+
+
+def _is_only_a_speed(table: Table, column: int) -> bool:
+    """A rate such as "Speed (m/min)" that names no stage is an attribute, unless it is all that there is."""
+    found = measure(table.titles[column])
+    return found.needs_quantity and subject(found.label) is Subject.ATTRIBUTE and titles.synonym(found.label) == "speed"
+
+
+def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
+    title, others = table.titles[column], [c for c in stages if c != column]
+    about, role = subject(title), titles.role(title)
+    if _is_one_of_a_series(table, column):
+        return _numbers_machines(table, column, others)
+    if about is Subject.EITHER or (others and role in _OTHER_ROLES and titles.words(title) not in ANY_WORK):
+        return True
+    if role == "end" and "start" in map(titles.role, table.titles):
+        return True
+    in_series = sum("#" in _kind(table.titles[c]) and _is_one_of_a_series(table, c) for c in others)
+    if 2 * in_series > len(stages) and "#" not in _kind(title) and not titles.names_stage(title, len(stages)):
+        return True  # beside M1, M2 and M3, a title of another kind may be anything
+    return about is Subject.UNKNOWN and (
+        _lacks_the_unit(table, column, others) or _looks_like_ids(table, column, others)
+    )
+
+
+def _numbers_machines(table: Table, column: int, others: list[int]) -> bool:
+    """As "Machine 1" does beside "Time 1"."""
+    roles = [titles.role(_kind(table.titles[c]).replace("#", "")) for c in (column, *others)]
+    return roles[0] in ("machine", "stage", "step") and "time" in roles
+
+
+def _lacks_the_unit(table: Table, column: int, others: list[int]) -> bool:
+    """Whether the other columns say that they hold times, by their units or as h:mm, and this one does not."""
+
+    def has_unit(c: int) -> bool:
+        return bool(measure(table.titles[c]).unit) or any(duration(cell) is not None for cell in table.cells(c)[:20])
+
+    if _LONE_LETTER.search(table.titles[column]):  # (m) and (t) are units, unless the others have letters too
+        return not any(_LONE_LETTER.search(table.titles[c]) for c in others)
+    return len(others) > 1 and not has_unit(column) and all(map(has_unit, others))
+
+
+def _looks_like_ids(table: Table, column: int, others: list[int]) -> bool:
+    """Running numbers, flags, digits with a zero in front, or numbers far larger than any other time."""
+    texts = [text for text in table.texts(column) if not is_blank(text)]
+    if not texts or not all(re.fullmatch("[0-9]{1,18}", text) for text in texts):
+        return False
+    values = list(map(int, texts))
+    if min(values) >= 1000 and others:
+        rest = (amount(cell) for c in others for cell in table.cells(c))
+        if all(20 * each < min(values) for each in rest):
+            return True
+    if not table.titles[column] or len(table.titles[column]) < 3:
+        return False
+    steps = {later - earlier for earlier, later in pairwise(values)}
+    is_padded = any(len(text) > 2 and text[0] == "0" for text in texts)
+    return is_padded or (len(values) >= _ENOUGH_ROWS and (steps == {1} or set(values) == {0, 1}))
+
+
+def _doubt(table: Table, doubtful: list[int], stages: list[int]) -> InputError:
+    names, is_one = ", ".join(map(table.name, doubtful)), len(doubtful) == 1
+    return InputError(
+        f"{table.grid.title}: {names} may or may not be {'a stage' if is_one else 'stages'}. If not, say "
+        f"{table.option('ignore', *doubtful)}, or name {'its role' if is_one else 'their roles'} with job=, release=, "
+        f"due= or weight=. If so, say {table.option('stages', *stages)}."
+        + f" {RATE_ADVICE}"
+        * any(re.search("rate|speed", titles.words(table.titles[c])) for c in doubtful)
+    )

@@ -12,7 +12,7 @@ from flowgap.instances.sheets.words import titles
 
 def is_sum(cells: list[Any]) -> bool:
     """Whether the last is the sum of the others, and of more than one of them."""
-    *parts, whole = map(_amount, cells)
+    *parts, whole = map(amount, cells)
     return abs(sum(parts) - whole) < 1e-6 and max(parts) < whole
 
 
@@ -29,7 +29,7 @@ def without_subtotals(table: Table, columns: list[int]) -> Table:
     worded = sorted({r for cells in labels for r, cell in enumerate(cells) if titles.mentions_total(cell)})
     if table.context.exact or not worded or not columns:
         return table
-    amounts = np.array([[_amount(row[c]) for c in columns] for row in table.grid.rows])
+    amounts = np.array([[amount(row[c]) for c in columns] for row in table.grid.rows])
     others = amounts.copy()
     others[worded] = 0
     found = [r for r in worded if any(_adds_up(side, amounts[r]) for side in (others[:r][::-1], others[r + 1 :]))]
@@ -44,7 +44,7 @@ def _adds_up(rows: Floats, whole: Floats) -> bool:
     return bool(len(ends) and (np.abs(rows[: ends[-1] + 1].cumsum(axis=0) - whole) < 1e-6).all(axis=1).any())
 
 
-def _amount(cell: Any) -> float:
+def amount(cell: Any) -> float:
     """NaN if it is none."""
     if type(cell) in (int, float):
         return float(cell)

@@ -1,0 +1,81 @@
+"""Cells that list several machines, any of which can do the operation."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from flowgap.instances.sheets.chosen_columns import named, with_any_role
+from flowgap.instances.sheets.spellings import is_blank
+from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words import titles
+
+_SURE = re.compile(r"\s*[;|\n]\s*|,?\s+(?:or|oder|ou|lub|или)\s+|[、或]")
+_COMMA = re.compile(r"\s*[,，]\s*")  # noqa: RUF001
+_MAYBE = (_COMMA, re.compile(r"\s*/\s*"), re.compile(r"\s+"))
+_TOGETHER = re.compile(r"\s*[+&]\s*|\s+(?:and|und|et)\s+")
+_ENDING = re.compile(r"[\s._#-]*(?:[0-9]+[A-Za-z]?|(?<=[\s._-])[A-Z])$")
+
+
+def with_a_row_a_machine(table: Table, column: int, known: Collection[str]) -> tuple[Table, list[int]]:
+    """The table with a row repeated for each machine that it lists, and the columns of further machines.
+
+    `known` are the names on the sheet of machines, which are never split.
+    """
+    taken = with_any_role(table) - {*named(table, "machines")}
+    further = [
+        c
+        for c in range(len(table.titles))
+        if c != column and c not in taken and (c in named(table, "machines") or _is_alternative(table, c))
+    ]
+    cells = {(text, c): row for c in (column, *further) for row, text in enumerate(table.names(c))}
+    alone = {*known, *(text for text, _ in cells)}
+    lists = {(text, c): [text] if text in known else _parts(table, row, c, alone) for (text, c), row in cells.items()}
+    if not further and all(parts == [text] for (text, _), parts in lists.items()):
+        return table, []
+    sources, rows = [], []
+    for r, row in enumerate(table.grid.rows):
+        others = [name for c in further for name in lists[table.reader.text(r, c), c] if not is_blank(name)]
+        for name in dict.fromkeys([*lists[table.reader.text(r, column), column], *others]):
+            sources.append(r)
+            rows.append([*row[:column], name, *row[column + 1 :]])
+    table.context.note("any one of the machines in a row can do its operation", table.name(column))
+    return replace(table, grid=replace(table.grid.part(sources), rows=rows)), further
+
+
+def _is_alternative(table: Table, column: int) -> bool:
+    title = table.titles[column]
+    return titles.synonym(title) == "machines" and titles.words(title).startswith("alt")
+
+
+def _parts(table: Table, row: int, column: int, alone: Collection[str]) -> list[str]:
+    """A comma, a slash or a space may be part of one name, so they part names only where the parts bear that out."""
+    text = table.reader.text(row, column)
+    if len(listed := _split(_SURE, text.strip("[]{}") if text[:1] in "[{" else text)) > 1 or text[:1] in ("[", "{"):
+        return [name for part in listed for name in _split(_COMMA, part)] or [""]
+    if len(together := _split(_TOGETHER, text)) > 1 and _are_machines(together, alone):
+        advice = "An operation takes one machine. Give the pair one name, or put commas between machines to choose from"
+        raise table.reader.fault(row, column, f"seems to need several machines at once. {advice}")
+    is_list = column in named(table, "machines")
+    for mark in _MAYBE:
+        parts = _split(mark, text)
+        is_plain = mark is not _MAYBE[-1] or all(_ENDING.search(part) and not part.isdigit() for part in parts)
+        if len(parts) > 1 and ((is_list and mark is not _MAYBE[-1]) or (is_plain and _are_machines(parts, alone))):
+            return parts
+    if len(_split(_COMMA, text)) > 1 and column not in named(table, "machine"):
+        if titles.synonym(table.titles[column]) == "machines":
+            return _split(_COMMA, text)
+        advice = f"For several, say {table.option('machines', column)}. For one, say {table.option('machine', column)}"
+        raise table.reader.fault(row, column, f"can be one machine or several. {advice}")
+    return [text]
+
+
+def _split(mark: re.Pattern[str], text: str) -> list[str]:
+    return [name for part in mark.split(text) if (name := part.strip(" '\""))]
+
+
+def _are_machines(parts: list[str], alone: Collection[str]) -> bool:
+    """Whether they are numbered alike, as in "Jet 1, Jet 2", or each stands alone elsewhere."""
+    if all(part.isdigit() for part in parts):
+        return True
+    is_series = len({_ENDING.sub("", part) for part in parts}) == 1 and all(map(_ENDING.search, parts))
+    return is_series or all(part in alone for part in parts)

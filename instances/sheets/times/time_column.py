@@ -1,0 +1,90 @@
+"""What the numbers in a column of times are: each job's time, a time per piece or a rate, and in which unit."""
+
+from collections.abc import Sequence
+
+from flowgap.core.errors import InputError
+from flowgap.instances.sheets.chosen_columns import named, with_any_role
+from flowgap.instances.sheets.draft import Draft
+from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.times.quantities import Quantities, quantity_columns
+from flowgap.instances.sheets.words import role_words, titles
+from flowgap.instances.sheets.words.measures import Basis, Goods, Measure, goods_in, measure
+from flowgap.instances.sheets.words.subjects import is_time
+
+_CAPTION_WORDS = {"", "time", "times", "processing", "cycle", "run", "all", "are", "in", "rate", "rates", "speeds"}
+
+
+def enter_times(draft: Draft, table: Table, column: int, jobs: Sequence[str]) -> list[int]:
+    """The ledger's number for the time of each row, whose job is in `jobs`."""
+    measures = _measures(draft, table, column)
+    numbers = draft.ledger.enter(table, column, units=[each.unit for each in measures])
+    counts = {each: Quantities(draft, table, column, each) for each in set(measures) if each.needs_quantity}
+    for row, (job, each) in enumerate(zip(jobs, measures, strict=True)) if counts else ():
+        if numbers[row] and each.needs_quantity:
+            numbers[row] = counts[each].time(numbers[row], row, job)
+    return numbers
+
+
+def _measures(draft: Draft, table: Table, column: int) -> list[Measure]:
+    """Each row's: by the column's title, by the table's caption, or by a column of units."""
+    title = table.titles[column]
+    own = measure(title)
+    if own.goods.dimension == "batches" and not _has_batches(draft, own):
+        own = Measure(title, own.unit)
+    elif own.basis is Basis.JOB and not _says_per(draft, table):
+        own = _by_caption(table, own) or _by_choice(draft, table, column, own)
+    if (units := unit_column(table)) is None or own.unit:
+        return [own] * table.height
+    stated = (_in_cell(text) for text in table.texts(units))
+    return [each if each.needs_quantity else own._replace(unit=each.unit) for each in stated]
+
+
+def unit_column(table: Table) -> int | None:
+    """The one that gives each row's unit, such as min or sec/pc."""
+    for column, title in enumerate(table.titles):
+        if titles.key_of(title, {"unit": role_words.SYNONYMS["unit"]}) and column not in with_any_role(table):
+            texts = {text for text in table.texts(column) if text}
+            if texts and all(_in_cell(text).unit for text in texts) and not table.context.exact:
+                return column
+    return None
+
+
+def _in_cell(text: str) -> Measure:
+    return measure(f"({text})")
+
+
+def _has_batches(draft: Draft, asked: Measure) -> bool:
+    """Where nothing counts batches or gives their size, a job is one batch."""
+    return any(
+        len(found := quantity_columns(table, asked)) > 1
+        or any(named(table, "quantity") or (goods_in(table.titles[c]) or Goods()) == asked.goods for c in found)
+        for table, _, _ in draft.job_tables
+    )
+
+
+def _says_per(draft: Draft, table: Table) -> bool:
+    """Whether the file itself says which of its times go by quantity."""
+    return draft.has_rates or any(measure(title).needs_quantity and is_time(title) for title in table.titles)
+
+
+def _by_caption(table: Table, own: Measure) -> Measure | None:
+    """A line above the table, or the sheet's name, such as "Times in seconds per piece"."""
+    for found in map(measure, (*table.captions, table.grid.sheet)):
+        if found.needs_quantity and _CAPTION_WORDS.issuperset(titles.words(found.label).split(" ")):
+            return found._replace(label=own.label, unit=own.unit or found.unit)
+    return None
+
+
+def _by_choice(draft: Draft, table: Table, column: int, own: Measure) -> Measure:
+    """A user who names the quantities wants them used. Beside quantities, a cycle time can be either."""
+    if table.context.given("quantity"):
+        return own._replace(basis=Basis.PIECE)
+    if role_words.PER_CYCLE.search(titles.words(table.titles[column])) and not table.context.exact:
+        for source, _, _ in draft.job_tables:
+            for counted in quantity_columns(source, own):
+                raise InputError(
+                    f"{table.grid.title}: {table.name(column)} can be the time of one piece or of the whole job. For "
+                    f"a piece, say {source.option('quantity', counted)}. For the job, say "
+                    f"{source.option('ignore', counted)}."
+                )
+    return own

@@ -1,0 +1,31 @@
+"""The names of each kind of sheet, as patterns in lower case and with no accents."""
+
+import re
+
+NAMES = {
+    "shop": "shop|calendar|settings",
+    "jobs": "jobs|orders",
+    "machines": "machines|resources",
+    "equipment": "equipment|work ?cent(?:er|re)s|maschinen|anlagen|maquinas|macchine|maszyny|станки|设备",
+    "times": "(?:processing )?times",
+    "setups": "(?:setups?|changeovers?)(?: .*)?",
+    "stages": "stages?|stations|steps|line|rules|buffers|stage rules|waits",
+    "down": "(?:(?:planned|scheduled|machine) )?(?:down ?(?:times?|periods?)?|maintenance|breakdowns|outages|stops"
+    "|unavailab(?:le|ility))(?: plan| schedule| windows)?|wartung(?:en)?|stillstande?|mantenimiento|manutenzione",
+    "shifts": "shifts?(?: plan| patterns?)?|working hours|schichten",
+}
+
+_SETUPS = (
+    "set[ _-]?ups?|change[ _-]?overs?|change|switch(?:ing|[ _-]?overs?)?|transitions?"
+    "|clean(?:ing|[ _-]?(?:down|out|up)s?)?"
+    "|wash(?:[ _-]?(?:up|down|out)s?)|(?:um)?r[uü]st(?:en|zeit(?:en)?|matrix)?|r[eé]glages?|changements?|cambios?"
+    "|preparaci[oó]n|attrezzaggi?o?|trocas?|przezbrojeni[ae]|переналадк[аи]|换型(?:时间)?"
+)
+SETUPS = re.compile(rf"(?i)(?<![^\W_])(?:{_SETUPS})(?![^\W_])")
+"""With one of these in its name, a sheet that looks like changeovers is read as such."""
+
+NO_TIMES = re.compile("cost|price|kost|co[uû]t|waste|scrap|loss|[$€£]|kg")
+"""A matrix with one of these in its name holds something else."""
+
+FILLERS = re.compile(r"(?i)(?<![^\W_])(?:times?|matrix|table|minutes|for|at|on|by family|temps|tiempos?|de)(?![^\W_])")
+"""Beside those words and a stage, a sheet's name may have these."""

@@ -1,0 +1,87 @@
+"""Whether a title speaks for processing times, against them, or both ways."""
+
+import re
+from enum import Enum
+from functools import lru_cache
+
+from flowgap.instances.sheets.words import nouns, titles, unit_words
+from flowgap.instances.sheets.words.measures import Basis, has_other_unit, measure
+
+_QUALIFIERS = ("min", "max", "avg", "net", "gross", "target", "actual", "total", "in", "c", "f", "g", "l", "m", "t")
+_FROM_PANDAS = re.compile(r"Unnamed: 0[.0-9]*|level_[0-9]")
+_CURRENCY = re.compile(f"(?i)(?<![a-z])(?:{unit_words.MONEY})(?![a-z])")
+
+
+class Subject(Enum):
+    WORK = "work"
+    ATTRIBUTE = "an id or an attribute"
+    EITHER = "either"
+    UNKNOWN = "unknown"
+
+
+@lru_cache(1 << 14)
+def subject(title: str) -> Subject:
+    """A title is about its last noun: "Sheet width" is an attribute, and "Width trimming" is work."""
+    found = measure(title)
+    parts = re.findall(r"[^\W\d]+", titles.words(found.label))
+    while len(parts) > 1 and parts[-1] in _QUALIFIERS:
+        parts.pop()
+    last = parts[-1] if parts else ""
+    if found.basis is Basis.OTHER or (found.needs_quantity and (has_other_unit(found.label) or _is_money(title))):
+        return Subject.ATTRIBUTE
+    if found.needs_quantity:
+        return Subject.WORK if found.unit or not _is_attribute(last) else Subject.ATTRIBUTE
+    if "to" in parts[1:2] and _is_work(parts[0]):  # "Cut to length"
+        return Subject.WORK
+    if has_other_unit(title) and not re.fullmatch("(?!KG|[CM]M)[A-Z]{2}", title):  # "Pack units" may be a name
+        may_be_name = any(_is_work(part) or titles.role(part) in ("stage", "machine") for part in parts)
+        return Subject.EITHER if may_be_name and title[-1].isalpha() else Subject.ATTRIBUTE
+    if _FROM_PANDAS.fullmatch(title):
+        return Subject.ATTRIBUTE
+    if last in nouns.IDS and not found.unit and not titles.names_stage(title, 99):
+        return Subject.EITHER if _is_numbered_thing(title) else Subject.ATTRIBUTE
+    if any(part in nouns.NO_WORK for part in parts) and not _is_work(last):
+        return Subject.EITHER
+    if found.unit or any(map(_is_time, parts)):
+        may_be_least = title.lower().endswith("min") and _is_attribute(last)
+        return Subject.EITHER if may_be_least else Subject.WORK
+    follows_work = any(map(_is_work, parts[:-1]))
+    if _is_attribute(last):
+        is_place = last in nouns.PLACES and _is_numbered_thing(title)
+        return Subject.EITHER if follows_work or is_place else Subject.ATTRIBUTE
+    if last in nouns.EITHER:
+        return Subject.WORK if follows_work and last in nouns.PLACES else Subject.EITHER
+    if _is_work(last) or titles.names_stage(title, 99):
+        return Subject.WORK
+    if any(_is_attribute(part) or part in nouns.IDS for part in parts):
+        return Subject.EITHER
+    return Subject.WORK if any(map(_is_work, parts)) else Subject.UNKNOWN
+
+
+def is_time(title: str) -> bool:
+    """Whether it says that its numbers are times of work, or rates."""
+    found, parts = measure(title), titles.words(title).split()
+    says_so = found.unit or found.needs_quantity or any(map(_is_time, parts))
+    return bool(says_so) and subject(title) is Subject.WORK
+
+
+def _is_money(title: str) -> bool:
+    return bool(nouns.MONEY.intersection(titles.words(title).split()) or _CURRENCY.search(title))
+
+
+def _is_numbered_thing(title: str) -> bool:
+    """Such as "Line no 2"."""
+    return bool(re.search(r"[\W_][0-9]+$", title))
+
+
+def _is_attribute(word: str) -> bool:
+    return word in nouns.ATTRIBUTES or word.removesuffix("s") in nouns.ATTRIBUTES or word.endswith((*nouns.ENDINGS,))
+
+
+def _is_time(word: str) -> bool:
+    return word in nouns.TIMES or word.endswith(("zeit", "dauer", "时间", "工时"))
+
+
+def _is_work(word: str) -> bool:
+    stem = re.sub("(?:ing|er)$", "", word)
+    return not nouns.WORK.isdisjoint((word, stem, stem + "e", stem[:-1] if stem[-2:] == stem[-1:] * 2 else stem))
