@@ -4,13 +4,13 @@ A search under the incumbent alone would prove nothing until its end. So it pass
 bound once its pass is done. They are spaced so that each pass is several times the last, which costs little.
 """
 
-import math
 import threading
 from functools import partial
 
 import numpy as np
 
 from flowgap.bounds.permutation import flow_nodes, stack
+from flowgap.bounds.permutation.ceilings import next_rise
 from flowgap.bounds.permutation.children import order_of
 from flowgap.bounds.permutation.game import Multipliers
 from flowgap.bounds.permutation.paths import lp_lagrangian
@@ -44,8 +44,7 @@ def branch_and_bound(run: Run) -> None:
         board.count(iterations=nodes, nodes=nodes)
         if not finished:
             return
-        growth = math.log(nodes / before) / rise if nodes > before > 0 else 0
-        step, before = max(1, int(min(3 * rise, math.log(_GROWTH) / (growth or 1e-300)))), nodes
+        step, before = next_rise(rise, nodes, before, _GROWTH), nodes
 
 
 class _Pass:

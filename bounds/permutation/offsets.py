@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flowgap.bounds.permutation.line import Line
 from flowgap.bounds.permutation.machines import pair_spans
+from flowgap.bounds.permutation.ruled_line import RuledLine
 from flowgap.core.arrays import Array, Bools, Floats, Ints
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.run import Run
@@ -27,7 +27,7 @@ _MOST_SUPPLY = 2**16
 
 def offsets(run: Run, steps: int) -> None:
     ticks = run.problem.ticks
-    line, is_solid = Line.of(ticks), _solid_machines(ticks)
+    line, is_solid = RuledLine.of(ticks), _solid_machines(ticks)
     run.board.prove(line.lead + _by_pairs(line.times, is_solid, run.budget))
     supply = min(_MOST_SUPPLY, 2**60 // (4 * int(line.times.sum()) + 1))
     if line.times.any():

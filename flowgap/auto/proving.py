@@ -50,7 +50,7 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
     if "setup-time" in problem.coefficients and serves("changeovers", problem.for_term("setup-time")):
         steps.append((_changeovers, 0.2))
     if has_makespan_bounds(problem):
-        steps.append((bound_makespan, 10 if len(problem.coefficients) == 1 else 1))
+        steps.append((bound_makespan, 10 * share / len(problem.coefficients)))
     if len(problem.costs.peak_rates) and serves("edges", problem):
         steps.append((partial(call, "edges"), 1))
     if (claim := _claim_of_bottleneck(problem)) and serves("bottleneck", problem):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from flowgap import auto
-from flowgap.bounds.permutation.line import Line
+from flowgap.bounds.permutation import both_ends
 from flowgap.bounds.permutation.neighbours import unavoidable_setups
+from flowgap.bounds.permutation.ruled_line import RuledLine
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Run
@@ -19,34 +20,52 @@ def has_makespan_bounds(problem: Problem) -> bool:
     """Whether `bound_makespan` takes the problem, and has something to add to the other bounds."""
     if "makespan" not in problem.coefficients or not serves("neighbours", problem.for_term("makespan")):
         return False
-    return bool(_methods_for(problem)) or not problem.has_basic_rules_only
+    return _has_delays(problem) or not problem.has_basic_rules_only
 
 
 def bound_makespan(run: Run) -> None:
-    """Use the run's whole budget, but only for as long as the bound can still rise.
+    """The rules' own bounds and the plain shop's each get a trial, and the better one gets the rest of the budget.
 
-    A schedule on the board helps: its order often shows at once that the plain shop has nothing to add. Under the basic
-    rules alone the plain shop is left out, as `general` solves it for a start anyway.
+    It ends early if neither can rise further. A schedule on the board helps, as its order often shows that at once.
     """
-    problem, names = run.problem.for_term("makespan"), _methods_for(run.problem)
-    for name, budget in zip(names, run.part(0.7).budget.split(*[1] * len(names)), strict=True):
-        if not run.budget.exhausted:
-            call(name, alone := run.aside(problem, budget))
-            run.adopt(alone)
-    if not problem.has_basic_rules_only and not run.budget.exhausted:
-        _bound_plain_shop(run)
+    may_branch = _has_delays(run.problem) and len(run.problem.instance.jobs) <= both_ends.MOST_JOBS
+    if run.problem.ticks.no_idle.any():
+        _by_method("offsets", run.part(0.5))
+    if _has_delays(run.problem):
+        _by_method("both-ends", run.part(0.4 if may_branch else 0.8))
+    if not run.problem.has_basic_rules_only:  # under those, `general` solves the plain shop anyway, for a start
+        by_rules = _proved(run)
+        if may_branch:
+            _bound_plain_shop(run.part(0.15))
+        if not may_branch or _proved(run) > by_rules:
+            _bound_plain_shop(run)
+    if may_branch:
+        _by_method("both-ends", run)
 
 
-def _methods_for(problem: Problem) -> list[str]:
-    ticks = problem.ticks
-    suits = {"offsets": ticks.no_idle.any(), "neighbours": any(ticks.changeovers) or not ticks.buffer.all()}
-    return [name for name, is_suited in suits.items() if is_suited]
+def _has_delays(problem: Problem) -> bool:
+    """Whether a job can hold up the next one for longer than its own time, by a changeover or by blocking."""
+    return any(problem.ticks.changeovers) or not problem.ticks.buffer.all()
+
+
+def _proved(run: Run) -> int:
+    return run.board.part("makespan") // run.problem.coefficients["makespan"]
+
+
+def _by_method(name: str, run: Run) -> None:
+    if not run.budget.exhausted:
+        alone = run.aside(run.problem.for_term("makespan"), run.budget)
+        alone.board.prove(_proved(run))
+        call(name, alone)
+        run.adopt(alone)
 
 
 def _bound_plain_shop(run: Run) -> None:
-    line = Line.of(run.problem.ticks)
-    added = line.lead + unavoidable_setups(run.problem.ticks, line, run.budget.share(0.2))
-    to_beat = run.board.part("makespan") // run.problem.coefficients["makespan"] - added
+    if run.budget.exhausted:
+        return
+    line = RuledLine.of(run.problem.ticks)
+    added = line.lead + unavoidable_setups(line, run.budget.share(0.2))
+    to_beat = _proved(run) - added
     order = run.board.best.order if run.board.best else np.arange(len(line.times))
     if grid.value(line.times, order, "makespan") <= to_beat:
         return

@@ -3,6 +3,8 @@
 from flowgap.methods import support
 from flowgap.methods.entry import Method, Parameter
 
+_WEIGHING = Parameter("steps", int, 24, "changes of the machines' weights", least=1)
+
 METHODS = (
     Method(
         "neighbours",
@@ -11,7 +13,16 @@ METHODS = (
         support.NEIGHBOURS,
         function="bounds.permutation.neighbours:neighbours",
         summary="for setups and blocking: one tour through the jobs, on a weighted mean of all machines' delays",
-        parameters=(Parameter("steps", int, 24, "changes of the machines' weights", least=1),),
+        parameters=(_WEIGHING,),
+    ),
+    Method(
+        "both-ends",
+        "permutation",
+        "bound",
+        support.NEIGHBOURS,
+        function="bounds.permutation.both_ends:both_ends",
+        summary="neighbours, and then branching on the first and last jobs under rising ceilings",
+        parameters=(_WEIGHING,),
     ),
     Method(
         "offsets",

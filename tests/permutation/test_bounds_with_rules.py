@@ -20,11 +20,11 @@ from flowgap.methods.table import call, serves
 from naive_rules import optimum
 from ruled_shops import instance_of, ruled_document, rules_of
 
-METHODS = ("neighbours", "offsets")
+METHODS = ("neighbours", "both-ends", "offsets")
 VARIANTS = ("setups", "setups-ahead", "buffers", "no-idle")
 
 
-def proved(instance, name, iterations=48):
+def proved(instance, name, iterations=200):
     """By one method, or by all that `auto` has."""
     problem, budget = Problem.of(instance), Budget(iterations=iterations)
     run = Run(problem, budget, Board(budget))
@@ -35,12 +35,12 @@ def proved(instance, name, iterations=48):
 def variant(rule, jobs, machines, seed=0, share=1.0, factor=1):
     """A shop as in the benchmark sets, with the rule at about a `share` of its stages."""
     draw = np.random.default_rng(seed)
-    times = factor * draw.integers(1, 100, (machines, jobs))
+    times = draw.integers(1, 100 * factor, (machines, jobs))
 
     def fields():
         if rule in ("buffers", "no-idle"):
             return {"buffer": 0} if rule == "buffers" else {"no_idle": True}
-        setups = factor * draw.integers(1, 50, (jobs, jobs)) * (1 - np.eye(jobs, dtype=int))
+        setups = draw.integers(1, 50 * factor, (jobs, jobs)) * (1 - np.eye(jobs, dtype=int))
         return {"setups": setups, "setup_ahead": rule == "setups-ahead"}
 
     stages = [Stage([Machine(row)], **(fields() if draw.random() < share else {})) for row in times]
@@ -93,7 +93,7 @@ def test_no_bound_passes_the_optimum_beside_any_other_rule(seeds):
 def test_the_rule_raises_the_bound_above_a_plain_schedule(rule):
     instance = variant(rule, 80, 10)
     plain = flowgap.solve(Instance.from_times(instance.times), method="ig", iterations=20, threads=1)
-    assert flowgap.bound(instance, time_limit=2, threads=1).value > plain.value
+    assert flowgap.solve(instance, iterations=100, threads=1).bound > plain.value
 
 
 @pytest.mark.parametrize("rule", VARIANTS[1:])
@@ -116,6 +116,14 @@ def test_every_family_must_be_reached():
     assert proved(instance, "neighbours") >= 30 * 2 + 2 * 7
 
 
+@pytest.mark.parametrize("rule", ["setups-ahead", "buffers"])
+@pytest.mark.parametrize("share", [1, 0.5])
+def test_both_ends_reaches_the_optimum_of_a_few_jobs(rule, share):
+    for seed in range(8):
+        instance = variant(rule, 2 + seed % 5, 2 + seed % 4, seed, share, factor=10**6 if seed == 4 else 1)
+        assert proved(instance, "both-ends", 10**6) == best_makespan(instance), seed
+
+
 def test_offsets_is_exact_for_two_machines():
     instance = variant("no-idle", 6, 2)
     assert proved(instance, "offsets") == best_makespan(instance)
@@ -134,7 +142,9 @@ def test_a_skip_is_refused(name):
     assert not serves(name, Problem.of(Instance.from_times([[1, None], [2, 3]])))
 
 
-@pytest.mark.parametrize(("name", "rule"), [("neighbours", "buffers"), ("offsets", "no-idle")])
+@pytest.mark.parametrize(
+    ("name", "rule"), [("neighbours", "buffers"), ("both-ends", "buffers"), ("offsets", "no-idle")]
+)
 def test_with_no_time_thousands_of_jobs_get_the_busiest_machine(name, rule):
     instance = variant(rule, 2500, 3)
     assert flowgap.bound(instance, method=name, time_limit=0).value > instance.times.sum(axis=0).max()
