@@ -67,7 +67,7 @@ def _raise_ceilings(run: Run, tree: "_Tree") -> None:
     while tree.expanded < allowed and not run.budget.exhausted:
         began, ceiling = tree.expanded, run.board.bound + rise
         patience = 3 * _GROWTH * before + tree.batch if rise > 1 else math.inf
-        if (proved := tree.search(ceiling, min(allowed, began + patience), run.budget)) is None:
+        if (proved := tree.search(run.board.bound, ceiling, min(allowed, began + patience), run.budget)) is None:
             rise = max(1, rise // 3)
             continue
         run.board.prove(proved)
@@ -84,7 +84,9 @@ class _Tree:
         ticks, jobs, self.expanded = line.ticks, np.arange(len(line.times)), 0
         self.blocks, self.supply = line.blocks, int(mean.weights.sum())
         self.batch = max(1, _CHILDREN // (len(jobs) + 1))
-        kind = np.int32 if 8 * horizon * self.supply < 2**31 else np.int64
+        prices = np.array([*of_machines, mean.prices])  # [each machine and then the mean, leave or enter, stop]
+        sizes = abs(prices).sum(axis=(1, 2))
+        kind = np.int32 if (4 * horizon + int(sizes[:-1].max())) * self.supply + int(sizes[-1]) < 2**31 else np.int64
 
         def table(of_jobs: Array) -> Array:
             return np.array(np.pad(of_jobs.T, [(0, 0), (0, 1)]), dtype=kind, order="C")
@@ -97,16 +99,14 @@ class _Tree:
         self.setups[:, -1] = table(ticks.available + ticks.first_setups + ticks.times - line.times)
         self.setups_into = self.setups.transpose(0, 2, 1).copy()
         self.weights = mean.weights.astype(kind)
-        # A row for each machine, and then one for the mean.
-        self.leave = np.array([each.leave for each in (*of_machines, mean.prices)], dtype=kind)
-        self.enter = np.array([each.enter for each in (*of_machines, mean.prices)], dtype=kind)
+        self.leave, self.enter = prices[:, 0].astype(kind), prices[:, 1].astype(kind)
 
-    def search(self, ceiling: int, most_nodes: float, budget: Budget) -> int | None:
-        """The least makespan, or the `ceiling` if that is lower. None if the time or the nodes run out."""
+    def search(self, floor: int, ceiling: int, most_nodes: float, budget: Budget) -> int | None:
+        """The least makespan, held between the `floor` and the `ceiling`. None if the time or the nodes run out."""
         stops = np.arange(self.times.shape[1])
         nothing = np.zeros_like(self.times[:, :1])
         stack = [_Nodes(stops[-1:], nothing, stops[-1:], nothing, stops[:, None] < stops[-1])]
-        while stack:
+        while stack and ceiling > floor:
             if budget.exhausted or self.expanded >= most_nodes:
                 return None
             if not (nodes := stack.pop()).free.any():
@@ -116,7 +116,7 @@ class _Tree:
             self.expanded += len(nodes.last)
             children = self._children(nodes, ceiling)
             stack += [children.take(slice(at, at + self.batch)) for at in range(0, len(children.last), self.batch)]
-        return ceiling
+        return max(floor, ceiling)
 
     def _children(self, nodes: _Nodes, ceiling: int) -> _Nodes:
         """Those whose bound is below the ceiling. Each node grows at the end that leaves them less room."""

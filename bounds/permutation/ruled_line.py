@@ -16,8 +16,8 @@ from flowgap.core.timing.windows import Windows
 class RuledLine:
     """Its tables are [job, machine].
 
-    An operation's time has its least setup in it, unless the setup may run ahead of the job. Its start is that long
-    before its end. The rest of a setup counts as if it could run ahead. No order ends sooner than `lead` plus its
+    An operation's time has its least setup in it, unless the setup may run ahead of the job. The operation starts
+    with that part, and the rest of a setup counts as if it could run ahead. No order ends sooner than `lead` plus its
     makespan in the plain shop with these times.
     """
 
@@ -62,9 +62,10 @@ class RuledLine:
 
 
 def _first_ends(ticks: Ticks, windows: Windows) -> Ints:
+    """As if no machine were ever down. A pause would delay an end, and not the start that is worked out from it."""
     ends = [ticks.release]
     for machine, is_ahead in enumerate(ticks.setup_ahead):
         arrival, setup = ends[-1] + windows.lags[machine], ticks.first_setups[:, machine]
         start = np.maximum(arrival + (0 if is_ahead else setup), ticks.available[machine] + setup)
-        ends.append(np.maximum(start + ticks.times[:, machine], windows.arrivals[machine + 1]))
+        ends.append(start + ticks.times[:, machine])
     return np.column_stack(ends[1:])

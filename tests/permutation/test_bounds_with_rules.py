@@ -124,6 +124,12 @@ def test_both_ends_reaches_the_optimum_of_a_few_jobs(rule, share):
         assert proved(instance, "both-ends", 10**6) == best_makespan(instance), seed
 
 
+def test_a_pause_after_a_job_is_taken_does_not_hold_the_machine_that_it_blocked():
+    stages = [Stage([Machine([1, 20])], buffer=0), Stage([Machine([5, 1], down=[[2, 12]])])]
+    instance = Instance([Job(), Job()], stages)
+    assert proved(instance, "both-ends") == flowgap.check(instance, sequence="1 2").value == 22
+
+
 def test_offsets_is_exact_for_two_machines():
     instance = variant("no-idle", 6, 2)
     assert proved(instance, "offsets") == best_makespan(instance)
