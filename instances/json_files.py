@@ -10,7 +10,6 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from flowgap.core.errors import InputError
-from flowgap.core.runtime import limits
 from flowgap.instances.text import require_unicode
 
 
@@ -36,8 +35,6 @@ _CAUSES = {
 
 def parse(path: Path, text: str) -> Any:
     require_unicode(path, text)
-    if text.count(",") > limits.NUMBERS + 10 * limits.JOBS:
-        raise InputError(f"{path}: it has more than the limit of {limits.NUMBERS:,} numbers.")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -17,7 +17,9 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, needs_format_2
 from flowgap.core.words import counted
 from flowgap.instances.json_files import List, Record, fault_at, parse, validate
-from flowgap.instances.naderi_json import read_naderi
+from flowgap.instances.research.block import Found
+from flowgap.instances.research.foreign_json import read_foreign
+from flowgap.instances.research.naderi_json import read_naderi
 from flowgap.instances.sheets.context import Context
 
 FORMAT_VERSION = 2
@@ -99,13 +101,33 @@ class _File(Record):
     stages: List[_Stage]
 
 
-def read_json(path: Path, text: str, context: Context | None = None) -> Instance:
-    """The unit and hours of `context` count from the outset, since the machines' calendars and dates need them."""
+def read_json_file(path: Path, text: str, context: Context) -> list[Found]:
+    """The instance of flowgap's own format, or those of another program's."""
     content = parse(path, text)
-    if isinstance(content, dict) and "operations" in content:
+    if isinstance(content, dict) and {"operations", "sequence"} <= content.keys():
         raise InputError(f"{path}: this is a plan, not an instance.")
-    if isinstance(content, dict) and "processing_times" in content:
-        return read_naderi(path, text, content)
+    if {"machines", "processing_times", "setup_times"} <= _lists(content):
+        return [(read_naderi(path, text, content), "")]
+    return [(_read_own(path, text, content, context), "")] if _is_own(content) else read_foreign(path, content, context)
+
+
+def _lists(content: Any) -> set[str]:
+    return {key for key, value in content.items() if isinstance(value, list)} if isinstance(content, dict) else set()
+
+
+def _is_own(content: Any) -> bool:
+    """Or meant to be, so that its faults are best told in the terms of this format."""
+    if not isinstance(content, dict):
+        return not (isinstance(content, list) and content)
+    if "format_version" in content or ("stages" in _lists(content) and "processing_times" not in content):
+        return True
+    jobs = content["jobs"][:1] if "jobs" in _lists(content) else []
+    has_own_jobs = all(isinstance(job, dict) and job.keys() <= _Job.model_fields.keys() for job in jobs)
+    return has_own_jobs and (bool(jobs) or content.keys() <= _File.model_fields.keys())
+
+
+def _read_own(path: Path, text: str, content: Any, context: Context) -> Instance:
+    """The unit and hours of `context` count from the outset, since the machines' calendars and dates need them."""
     file = validate(_File, content, str(path), FORMAT_VERSION, text)
     for steps, values in _lists_by_job(file):
         if values is not None and len(values) != len(file.jobs):
@@ -118,7 +140,6 @@ def read_json(path: Path, text: str, context: Context | None = None) -> Instance
     jobs = [Job(**_given(job)) for job in file.jobs]
     stages = [Stage(**_given(stage)) for stage in file.stages]
     try:
-        context = context or Context()
         calendar = context.calendar(file.calendar.model_dump(exclude_none=True) if file.calendar else {})
         return Instance(jobs, stages, file.name or path.stem, file.unit or context.unit, calendar, file.clock)
     except InputError as error:

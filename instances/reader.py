@@ -8,18 +8,21 @@ from typing import Any
 
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
-from flowgap.instances import benchmark_text, taillard
+from flowgap.instances import taillard
+from flowgap.instances.research import recognition, statements
+from flowgap.instances.research.text_file import read_text_file
+from flowgap.instances.sizes.files import require_within_limits
+from flowgap.instances.sizes.tables import require_small_grids
 from flowgap.instances.description import described
+from flowgap.instances.research.block import Found
 from flowgap.instances.rule_options import RuleOptions
 from flowgap.instances.sheets.context import Context
-from flowgap.instances.sheets.grids import frame_grid, read_grids
+from flowgap.instances.sheets.grids import Grid, frame_grid, read_grids
 from flowgap.instances.sheets.unpack import is_workbook
 from flowgap.instances.sheets.workbook import read_tables
-from flowgap.instances.text import decode, read_bytes
+from flowgap.instances.text import decode, is_json, read_bytes
 
 Source = Instance | str | os.PathLike[str]
-_Found = tuple[Instance, str]
-"""An instance, and how its jobs were laid out."""
 
 
 def read(
@@ -79,9 +82,9 @@ def read_all(source: Any, context: Context | None = None, rules: RuleOptions | N
     return [described(rules.applied(each, context), way, context) for each, way in _found(source, context)]
 
 
-def _found(source: Any, context: Context) -> list[_Found]:
+def _found(source: Any, context: Context) -> list[Found]:
     if hasattr(source, "columns") and hasattr(source, "index"):
-        return [read_tables([frame_grid(source)], context, "instance")]
+        return [_from_grids([frame_grid(source)], context, "instance")]
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"Expected an Instance, a path, a name or a DataFrame, not a {type(source).__name__}. "
@@ -93,27 +96,33 @@ def _found(source: Any, context: Context) -> list[_Found]:
     return from_bytes(path, read_bytes(path), context)
 
 
-def from_bytes(path: Path, content: bytes, context: Context) -> list[_Found]:
-    text = "" if is_workbook(content) else decode(path, content, context.encoding)
+def from_bytes(path: Path, content: bytes, context: Context) -> list[Found]:
+    require_within_limits(path, content, context)
+    if not is_workbook(content) and (found := _from_text(path, decode(path, content, context.encoding), context)):
+        return [_timed(*each, context) for each in found]
+    return [_from_grids(read_grids(path, content, context.encoding), context, path.stem)]
+
+
+def _from_text(path: Path, text: str, context: Context) -> list[Found]:
+    """Nothing is found in a text that is a table."""
     if is_json(text):
-        from flowgap.instances.json_instance import read_json  # pydantic is slow to import
+        from flowgap.instances.json_instance import read_json_file  # pydantic is slow to import
 
-        return [_timed(read_json(path, text, context), "", context)]
-    if text and not context.columns and benchmark_text.recognises(text):
-        return [_timed(*each, context) for each in benchmark_text.read_benchmark(path, text, context.jobs_as)]
-    return [read_tables(read_grids(path, content, context.encoding), context, path.stem)]
-
-
-def is_json(text: str) -> bool:
-    start = text[:1000].lstrip()
-    return (
-        start.startswith(("{", "```"))
-        or (start.startswith("//") and "{" in start)
-        or (start[:1] == "[" and not start[1:2].isalpha())
-    )
+        return read_json_file(path, text, context)
+    if context.columns:
+        return []
+    if language := statements.language_of(text):
+        return [statements.read_statements(path, language, text, context)]
+    words = recognition.spaced(text)
+    return read_text_file(path, words, context) if recognition.recognises(words, context) else []
 
 
-def _timed(instance: Instance, way: str, context: Context) -> _Found:
+def _from_grids(grids: list[Grid], context: Context, name: str) -> Found:
+    require_small_grids(grids, context)
+    return read_tables(grids, context, name)
+
+
+def _timed(instance: Instance, way: str, context: Context) -> Found:
     """An instance from a format that is no table, with the user's unit and working hours."""
     if context.sheet is not None or context.columns:
         raise InputError(f"{instance.name} is not a table with titles, so it has no sheet or column to name.")

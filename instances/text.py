@@ -1,5 +1,7 @@
 """The one place where a file's bytes are read, and become text."""
 
+import codecs
+import io
 import json
 import re
 from pathlib import Path
@@ -52,6 +54,25 @@ def decode(path: Path, content: bytes, encoding: str | None = None) -> str:
     if not (text := text.lstrip("\ufeff").rstrip("\x1a")).strip():
         raise InputError(f"{path}, line 1: the file is empty.")
     return text
+
+
+def as_utf8(content: bytes, encoding: str | None = None) -> bytes:
+    """For counting and searching. Only UTF-16 and UTF-32 are converted, piece by piece to spare the memory."""
+    found = json.detect_encoding(content)
+    if found.startswith("utf-8") or (encoding and not encoding.lower().startswith("u")):
+        return content
+    converted, chunks = io.BytesIO(), (content[at : at + 2**20] for at in range(0, len(content), 2**20))
+    converted.writelines(text.encode(errors="replace") for text in codecs.iterdecode(chunks, found, "replace"))
+    return converted.getvalue()
+
+
+def is_json(text: str) -> bool:
+    start = text[:1000].lstrip()
+    return (
+        start.startswith(("{", "```"))
+        or (start.startswith("//") and "{" in start)
+        or (start[:1] == "[" and not start[1:2].isalpha())
+    )
 
 
 def require_unicode(path: Path, text: str) -> None:

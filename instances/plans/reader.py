@@ -11,11 +11,11 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_of
 from flowgap.instances.plans.stated import Stated
 from flowgap.instances.plans.table_plan import read_table_plan
-from flowgap.instances.reader import is_json
+from flowgap.instances.sizes.files import require_within_limits
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import frame_grid, read_grids
 from flowgap.instances.sheets.unpack import is_workbook
-from flowgap.instances.text import decode, read_bytes
+from flowgap.instances.text import decode, is_json, read_bytes
 
 
 def read_plan(instance: Instance, plan: Any, dates: str | None = None) -> Stated:
@@ -24,6 +24,7 @@ def read_plan(instance: Instance, plan: Any, dates: str | None = None) -> Stated
 
     if isinstance(plan, str | os.PathLike):
         content = read_bytes(path := Path(plan))
+        require_within_limits(path, content, Context(), is_plan=True)
         if not is_workbook(content) and is_json(text := decode(path, content)):
             return read_json_plan(instance, parse(path, text), str(path), text)
         return read_table_plan(instance, read_grids(path, content), Context(dates=dates))

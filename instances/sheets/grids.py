@@ -13,12 +13,12 @@ from flowgap.instances.sheets import separators
 from flowgap.instances.sheets.unpack import MOST_CELLS, is_workbook, unpack
 from flowgap.instances.text import code_page, decode, read_bytes
 
-_SECTION = re.compile(
+SECTION = re.compile(
     r"^\"?\[(shop|calendar|jobs|stages|machines|times|down(?: ?time| periods)?|maintenance|setups[^\]\n]*)\]"
     r"\"?[,;\t ]*$",
     re.IGNORECASE | re.MULTILINE,
 )
-_ANY_SECTION = re.compile(r'^"?\[([^\W\d][^\]\n]{0,60})\]"?[,;\t ]*$', re.MULTILINE)
+ANY_SECTION = re.compile(r'^"?\[([^\W\d][^\]\n]{0,60})\]"?[,;\t ]*$', re.MULTILINE)
 """Once a text has one section of a usual name, others may have any."""
 
 _INVISIBLE = " \t\n\r\xa0\u200b\ufeff\u3000"
@@ -38,6 +38,7 @@ class Grid:
     encoding: str | None = None  # if it had to be guessed
     transposed: bool = False
     remarks: Sequence[str] = ()
+    is_hidden: bool = False
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.title}, {self.position(row, column)}"
@@ -89,7 +90,7 @@ def read_grids(path: Path, content: bytes | None = None, encoding: str | None = 
     content = read_bytes(path) if content is None else content
     if is_workbook(content):
         grids = [
-            replace(_grid(str(path), name, enumerate(sheet.rows, 1)), remarks=sheet.remarks)
+            replace(grid_of(str(path), name, enumerate(sheet.rows, 1)), remarks=sheet.remarks, is_hidden=sheet.is_hidden)
             for name, sheet in unpack(path, content).items()
         ]
     else:
@@ -111,7 +112,7 @@ def frame_grid(frame: Any) -> Grid:
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     cells = [[_from_pandas(cell) for cell in row] for row in [list(frame.columns)] * titled + rows]
-    return _grid("The DataFrame", "", enumerate(cells, 1))
+    return grid_of("The DataFrame", "", enumerate(cells, 1))
 
 
 def _from_pandas(cell: Any) -> Any:
@@ -125,7 +126,7 @@ def _from_pandas(cell: Any) -> Any:
 def _text_grids(path: Path, text: str) -> list[Grid]:
     if text.count("\n") > MOST_CELLS or sum(map(text.count, ",;\t| ")) > 5 * MOST_CELLS:
         raise InputError(f"{path}: it has more than the limit of {MOST_CELLS:,} cells.")
-    first, *parts = _ANY_SECTION.split(text) if _SECTION.search(text) else [text]
+    first, *parts = ANY_SECTION.split(text) if SECTION.search(text) else [text]
     sections, grids, lines = [("", first), *zip(parts[::2], parts[1::2], strict=True)], [], 0
     for name, section in sections:
         try:
@@ -133,14 +134,14 @@ def _text_grids(path: Path, text: str) -> list[Grid]:
             cells = (
                 (lines + number, [revived(cell) if cell[:1] == "'" else cell for cell in row]) for number, row in rows
             )
-            grids.append(_grid(str(path), name, cells, separator))
+            grids.append(grid_of(str(path), name, cells, separator))
         except csv.Error as error:
             raise InputError(f"{path}: a quotation mark is never closed, or a cell is too long ({error}).") from None
         lines += section.count("\n")
     return grids
 
 
-def _grid(source: str, sheet: str, rows: Iterable[tuple[int, list[Any]]], separator: str = "") -> Grid:
+def grid_of(source: str, sheet: str, rows: Iterable[tuple[int, list[Any]]], separator: str = "") -> Grid:
     kept, width = {}, 0
     for number, row in rows:
         cells = [cell.strip(_INVISIBLE) if isinstance(cell, str) else cell for cell in row]

@@ -25,6 +25,10 @@ def split(text: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
     return separator, _rows(lines, separator, labelled)
 
 
+def separator_of(lines: list[str]) -> str:
+    return split("\n".join(lines))[0]
+
+
 def _fit(separator: str, lines: list[str], labelled: bool) -> tuple[bool, bool, int]:
     """Whether it cannot be part of a name or number and gives all rows one width, whether a row of titles is as wide
     as most rows, and how many cells read as values."""

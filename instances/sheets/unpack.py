@@ -1,25 +1,27 @@
 """A workbook's cells. They are unpacked in a process with little memory, since a small file can ask for any amount."""
 
 import io
-import re
 import zipfile
 from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from flowgap.core.errors import InputError
 from flowgap.core.runtime.child import Child, Inbox, connect
+from flowgap.instances.sheets.books import ods, xls, xlsx
+from flowgap.instances.sheets.books.marks import Marks, Place
 
 MOST_UNPACKED_BYTES, MOST_CELLS = 500 * 10**6, 10**7
 _MEMORY_BYTES = 1500 * 10**6
 _TOO_FAR = f"its sheets span more than the limit of {MOST_CELLS:,} cells"
-_HIDDEN = re.compile(rb'<(?:row|col) [^>]{0,300}hidden="(?:1|true)"|table:visibility="(?:collapse|filter)"')
 
 
 class Sheet(NamedTuple):
     rows: list[list[Any]]
     remarks: list[str]  # where the cells differ from what the user sees
+    is_hidden: bool
 
 
 Sheets = dict[str, Sheet]
@@ -54,31 +56,48 @@ def serve() -> None:
 
 
 def _sheets(content: bytes) -> Sheets | str:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    hidden = False
-    if content.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MOST_UNPACKED_BYTES:
-            return f"it unpacks to {unpacked // 10**6:,} MB, and the limit is {MOST_UNPACKED_BYTES // 10**6} MB"
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name or name == "content.xml")
-        hidden = any((b'hidden="' in part or b"visibility" in part) and _HIDDEN.search(part) for part in parts)
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    if archive and xls.xlsb_loses_cells(archive):
+        return "its error cells or merged cells cannot be read from an xlsb workbook. Save it as xlsx"
     book, sheets, cells = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}, 0
-    for name in book.sheet_names:
-        sheet = book.get_sheet_by_name(name)
-        if (cells := cells + (sheet.total_height + 1) * (sheet.total_width + 1)) > MOST_CELLS:
+    marked = _marks(archive) if archive else dict(zip(book.sheet_names, xls.marks(content), strict=False))
+    for about in book.sheets_metadata:
+        sheet, marks = book.get_sheet_by_name(about.name), marked.get(about.name, Marks())
+        height, width = (max(axis) + 1 for axis in zip(sheet.end or (0, 0), *marks.cells, strict=True))
+        if (cells := cells + height * width) > MOST_CELLS:
             return _TOO_FAR
-        rows = sheet.to_python(skip_empty_area=False)
+        rows = _mended(sheet.to_python(skip_empty_area=False), marks, height, width)
         remarks = {
-            "a merged cell counts for each that it covers": _spread(rows, sheet.merged_cell_ranges or []),
-            "the workbook hides rows or columns, and any here are read too": hidden,
+            "a merged cell counts for each that it covers": _spread(rows, sheet.merged_cell_ranges or marks.merged),
+            "the workbook hides rows or columns, and any here are read too": marks.hides,
         }
-        sheets[name] = Sheet(rows, [remark for remark, holds in remarks.items() if holds])
+        is_hidden = about.visible != SheetVisibleEnum.Visible
+        sheets[about.name] = Sheet(rows, [remark for remark, holds in remarks.items() if holds], is_hidden)
     return sheets
 
 
-def _spread(rows: list[list[Any]], merged: list[tuple[tuple[int, int], tuple[int, int]]]) -> bool:
+def _marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
+    names = archive.namelist()
+    return xlsx.marks(archive) if xlsx.BOOK in names else ods.marks(archive) if ods.CONTENT in names else {}
+
+
+def _mended(rows: list[list[Any]], marks: Marks, height: int, width: int) -> list[list[Any]]:
+    """A duration of days that is shown as a time of day comes as a date in 1900, which Excel takes for a leap year."""
+    if marks.cells:
+        rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
+    for (r, c), cell in marks.cells.items():
+        rows[r][c] = cell
+    for row in (row for row in rows if not {date, datetime}.isdisjoint(map(type, row))):
+        for c, cell in enumerate(row):
+            if isinstance(cell, date) and cell.year == 1900:
+                moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+                row[c] = moment - datetime(1899, 12, 31) + timedelta(days=cell.month > 2)
+    return rows
+
+
+def _spread(rows: list[list[Any]], merged: list[tuple[Place, Place]]) -> bool:
     """Copy each merged cell down, and across unless it is text, as titles are. Empty rows and columns stay empty."""
     if not merged:
         return False

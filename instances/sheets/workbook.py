@@ -64,6 +64,9 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     for grid in (grid for found in sheets.values() for grid in found):
         for heading in grid.remarks:
             context.note(heading, f"sheet {grid.sheet!r}")
+    for grid in (grid for grid in grids if grid.is_hidden):
+        is_read = any(grid is each for found in sheets.values() for each in found)
+        context.note(f"hidden, and {'read all the same' if is_read else 'not read'}", f"sheet {grid.sheet!r}")
     if grids[0].encoding:
         context.note("not Unicode", f"read as {grids[0].encoding}. If names look wrong, give --encoding")
     return draft.instance(name, grids[0].source), way

@@ -1,0 +1,1 @@
+"""The files in which researchers publish flow shops, told apart by their content."""

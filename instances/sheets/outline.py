@@ -1,0 +1,35 @@
+"""A sheet that is gone through without being parsed, which is quick and takes little memory however large it is."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+CHUNK = 1 << 20
+_LONGEST_ROW = 16 * CHUNK
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A row is whatever the file has for it, such as a line of text."""
+
+    name: str
+    rows: Callable[[], Iterator[Any]]  # those that hold anything
+    cells: Callable[[Any], list[Any]]  # of a row
+    column: Callable[[int], Callable[[Any], Any]]  # the function that picks this column's cell from a row
+    span: Callable[[], int]  # the cells from the first to the last that holds anything
+    separator: str = ""  # of a text file
+
+
+def pieces(chunks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
+    """What stands before each `end`. A piece that is longer than any row is cut short, and is the last."""
+    rest = b""
+    for chunk in chunks:
+        *whole, rest = (rest + chunk).split(end)
+        yield from whole
+        if len(rest) > _LONGEST_ROW:
+            break
+    yield rest
+
+
+def cell_at(cells: list[Any], column: int) -> Any:
+    return cells[column] if column < len(cells) else ""

@@ -1,0 +1,157 @@
+"""How many jobs, stages and machines a file's tables hold.
+
+The first rows of each sheet show what it lists, to the very functions that will read it. The rest is only counted, and
+only as far as the limit.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from itertools import islice
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from flowgap.core.errors import InputError
+from flowgap.core.runtime import limits
+from flowgap.instances.sheets import columns
+from flowgap.instances.sheets.cells import text_of
+from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.grids import Grid, grid_of
+from flowgap.instances.sheets.outline import Outline
+from flowgap.instances.sheets.sheet_kinds import sorted_sheets
+from flowgap.instances.sheets.spellings import is_value
+from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.times.long import is_long
+from flowgap.instances.sheets.times.orientation import jobs_as_rows
+from flowgap.instances.sheets.unpack import MOST_CELLS
+from flowgap.instances.sheets.words import titles
+
+_HEAD_ROWS, _HEAD_COLUMNS, _HEAD_CELLS = 60, 60, 10**6
+_LIMITS = {"job": limits.JOBS, "stage": limits.STAGES, "machine": limits.MACHINES}
+
+
+class _Sheet(NamedTuple):
+    outline: Outline
+    first_rows: list[list[Any]]
+    head: Grid  # their first columns. Its rows are numbered as those of the outline
+
+    @property
+    def is_large(self) -> bool:
+        """A sheet with no more rows or columns than there may be stages is past no limit."""
+        is_wide = max(map(len, self.first_rows)) > limits.STAGES
+        return is_wide or any(islice(self.outline.rows(), limits.STAGES, None))
+
+
+def past_limit(place: str, most: int, what: str) -> InputError:
+    return InputError(f"{place}: it has more than the limit of {most:,} {what}.")
+
+
+def require_small_grids(grids: Sequence[Grid], context: Context) -> None:
+    """For cells that are in memory already, as those of a DataFrame or an xls workbook."""
+    outlines = [Outline(grid.sheet, grid.rows.__iter__, list, itemgetter, int, grid.separator) for grid in grids]
+    require_small_tables(grids[0].source, outlines, context)
+
+
+def require_small_tables(source: str, outlines: Sequence[Outline], context: Context, *, is_plan: bool = False) -> None:
+    sheets = [sheet for outline in outlines if (sheet := _sheet(source, outline)).head.rows]
+    if any(sheet.is_large for sheet in sheets):
+        context = deepcopy(context)  # what is noted here will be noted again
+        for kind, sheet in _by_kind(sheets, context, is_plan):
+            if table := _table(sheet, context, titled=kind != "times"):
+                _require_small_table(kind, sheet, table, is_alone=not context.several)
+    if sum(outline.span() for outline in outlines) > MOST_CELLS:
+        raise InputError(f"{source}: its sheets span more than the limit of {MOST_CELLS:,} cells.")
+
+
+def _sheet(source: str, outline: Outline) -> _Sheet:
+    rows: list[list[Any]] = []
+    for row in islice(outline.rows(), _HEAD_ROWS):
+        rows.append(outline.cells(row))
+        if sum(map(len, rows)) > _HEAD_CELLS and len(rows) > 2:
+            break
+    head = grid_of(source, outline.name, enumerate((row[:_HEAD_COLUMNS] for row in rows), 1), outline.separator)
+    return _Sheet(outline, rows, head)
+
+
+def _by_kind(sheets: Sequence[_Sheet], context: Context, is_plan: bool) -> list[tuple[str, _Sheet]]:
+    """The sheets that will be read as lists of jobs, stages or machines."""
+    if is_plan:
+        return [("plan", next((each for each in sheets if each.head.sheet.lower() == "operations"), sheets[0]))]
+    try:
+        found = sorted_sheets([sheet.head for sheet in sheets], context)
+    except InputError:
+        return []
+    context.several = sum(map(len, found.values())) > 1
+    kinds = ("jobs", "times", "machines", "stages")
+    return [(kind, sheet) for kind in kinds for sheet in sheets if any(sheet.head is head for head in found[kind])]
+
+
+def _table(sheet: _Sheet, context: Context, titled: bool) -> Table | None:
+    with suppress(InputError):
+        table = find_table(sheet.head, context, titled=titled)
+        return table if table.height else None
+    return None
+
+
+def _require_small_table(kind: str, sheet: _Sheet, table: Table, is_alone: bool) -> None:
+    place, body = table.grid.title, table.grid.row_numbers[0] - 1
+    try:
+        is_by_operation = kind == "plan" or (kind == "times" and is_long(table))
+        found = columns.roles(table, tuple(_LIMITS)) if is_by_operation else {}
+    except InputError:
+        return
+    for role, column in found.items():
+        names = _names(sheet.outline, body, table.grid.column_numbers[column] - 1)
+        if _are_more(_distinct(names), _LIMITS[role]):
+            raise past_limit(place, _LIMITS[role], f"{role}s")
+    if is_by_operation:
+        return
+    down, across = _listed(table, is_alone) if kind == "times" else (kind.removesuffix("s"), None)
+    rows = _names(sheet.outline, body, table.grid.column_numbers[0] - 1)
+    if across and _are_more(_number_columns(sheet, body), _LIMITS[across]):
+        raise past_limit(place, _LIMITS[across], f"{across}s")
+    if _are_more((name for name in rows if down == "job" or not titles.role(name)), _LIMITS[down]):
+        raise past_limit(place, _LIMITS[down], f"{down}s")
+    if down == across and _are_more(_number_columns(sheet, body), most := limits.STAGES if is_alone else limits.MACHINES):
+        if _are_more(_names(sheet.outline, body, table.grid.column_numbers[0] - 1), most):
+            raise past_limit(place, most, f"{'stages' if is_alone else 'machines'}, whichever way it is read")
+
+
+def _listed(table: Table, is_alone: bool) -> tuple[str, str | None]:
+    """What the rows of a table of times are, and what its columns are. If that is open, either may be the jobs."""
+    if "stages" in table.context.columns:
+        return "job", None
+    with suppress(InputError):
+        if is_alone:
+            return ("job", "stage") if jobs_as_rows(table)[1] == "rows" else ("stage", "job")
+    return "job", "job"
+
+
+def _names(outline: Outline, body: int, column: int) -> Iterator[str]:
+    """Those in a column below the header, without comments and totals."""
+    for cell in map(outline.column(column), islice(outline.rows(), body, None)):
+        if (name := cell if type(cell) is str else text_of(cell)).isdigit() or _is_name(name):
+            yield name
+
+
+def _is_name(text: str) -> bool:
+    return bool(text) and not text.startswith(("# ", "//")) and not titles.mentions_total(text)
+
+
+def _distinct(names: Iterator[str]) -> Iterator[str]:
+    seen = set[str]()
+    for name in names:
+        if name not in seen:
+            seen.add(name)
+            yield name
+
+
+def _number_columns(sheet: _Sheet, body: int) -> Iterator[object]:
+    """The numbers in the first row of the body, less those under titles such as Due. The first may be a name."""
+    header, row = sheet.first_rows[body - 1] if body else [], sheet.first_rows[body]
+    roles = {c for c, title in enumerate(header) if min(c, len(header) - c) < _HEAD_COLUMNS and titles.role(str(title))}
+    return (cell for c, cell in enumerate(row) if c and c not in roles and is_value(cell))
+
+
+def _are_more(items: Iterator[object], most: int) -> bool:
+    return next(islice(items, most, None), None) is not None

@@ -1,0 +1,72 @@
+"""The tables of a text file in outline."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+
+from flowgap.instances.sheets import separators
+from flowgap.instances.sheets.grids import SECTION
+from flowgap.instances.sheets.outline import CHUNK, Outline, cell_at, pieces
+from flowgap.instances.sheets.unpack import MOST_CELLS
+from flowgap.instances.sizes.tables import past_limit
+
+_SAMPLE = 50
+_BRACKETED = re.compile(rb"\[[^\]\r\n]{1,200}\][^\r\n]{0,20000}+")
+_EMPTY = b' \t\r,;|"'
+
+
+def text_outlines(source: str, content: bytes) -> list[Outline]:
+    """One for each section of a text in UTF-8."""
+    end, names, starts, stops = b"\n" if b"\n" in content[:CHUNK] else b"\r", [""], [0], []
+    for found in _BRACKETED.finditer(content) if b"[" in content else ():
+        before = content[max(found.start() - 4, 0) : found.start()].rstrip(b'"')
+        if before[-1:] in b"\r\n\xbf" and (title := SECTION.match(found[0].decode(errors="replace"))):
+            names.append(title[1])
+            stops.append(found.start())
+            starts.append(found.end())
+    parts = zip(names, starts, [*stops, len(content)], strict=True)
+    return [_outline(source, name, content, range(start, stop), end) for name, start, stop in parts]
+
+
+def _outline(source: str, name: str, content: bytes, extent: range, end: bytes) -> Outline:
+    """Its cells are counted at once, since that takes no pass through its rows. The count errs on the low side."""
+    rows = partial(_lines, content, extent, end)
+    sample = [line[:CHUNK] for line in islice(rows(), _SAMPLE)]
+    separator = separators.separator_of([line[:5000] for line in sample] or [""])
+    cells = partial(_cells, separator)
+    if len(extent) > MOST_CELLS and len(separator) == 1:
+        mark = separator.encode()
+        marks, lines = (content.count(each, extent.start, extent.stop) for each in (mark, end))
+        widest = max((len(cells(line)) for line in sample[-3:]), default=0)
+        count = marks + lines if any(len(line) == CHUNK for line in sample) else min(marks + lines, lines * widest)
+        if count > MOST_CELLS and count - 2 * content.count(2 * mark, extent.start, extent.stop) > MOST_CELLS:
+            raise past_limit(source, MOST_CELLS, "cells")
+    return Outline(name, rows, cells, partial(_column, separator), lambda: 0, separator)
+
+
+def _lines(content: bytes, extent: range, end: bytes) -> Iterator[str]:
+    """Those that hold anything. Lines within a quoted cell belong to the one on which it began."""
+    chunks = (content[at : min(at + CHUNK, extent.stop)] for at in extent[::CHUNK])
+    is_quoted = False
+    for line in pieces(chunks, end):
+        if not is_quoted and line.strip(_EMPTY):
+            yield line.decode(errors="replace").strip("\r\ufeff")
+        if b'"' in line and not line.startswith(b"# "):
+            is_quoted ^= line.count(b'"') % 2 == 1
+
+
+def _cells(separator: str, line: str, most: int = -1) -> list[str]:
+    if separator in (separators.SPACES, separators.ALIGNED):
+        return line.split(None, most) if separator == separators.SPACES else re.split(r"\s{2,}", line.strip())
+    if '"' not in line:
+        return line.split(separator, most)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _column(separator: str, column: int) -> Callable[[str], str]:
+    return lambda line: cell_at(_cells(separator, line, column + 1), column)
