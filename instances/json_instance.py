@@ -101,6 +101,11 @@ class _File(Record):
     stages: List[_Stage]
 
 
+def read_json(path: Path, text: str) -> Instance:
+    """One that flowgap wrote."""
+    return _read_own(path, text, parse(path, text), Context())
+
+
 def read_json_file(path: Path, text: str, context: Context) -> list[Found]:
     """The instance of flowgap's own format, or those of another program's."""
     content = parse(path, text)

@@ -9,17 +9,17 @@ from typing import Any
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.instances import taillard
-from flowgap.instances.research import recognition, statements
-from flowgap.instances.research.text_file import read_text_file
-from flowgap.instances.sizes.files import require_within_limits
-from flowgap.instances.sizes.tables import require_small_grids
 from flowgap.instances.description import described
+from flowgap.instances.research import recognition, statements
 from flowgap.instances.research.block import Found
+from flowgap.instances.research.text_file import read_text_file
 from flowgap.instances.rule_options import RuleOptions
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, frame_grid, read_grids
 from flowgap.instances.sheets.unpack import is_workbook
 from flowgap.instances.sheets.workbook import read_tables
+from flowgap.instances.sizes.files import require_within_limits
+from flowgap.instances.sizes.tables import require_small_grids
 from flowgap.instances.text import decode, is_json, read_bytes
 
 Source = Instance | str | os.PathLike[str]

@@ -11,10 +11,10 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_of
 from flowgap.instances.plans.stated import Stated
 from flowgap.instances.plans.table_plan import read_table_plan
-from flowgap.instances.sizes.files import require_within_limits
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import frame_grid, read_grids
 from flowgap.instances.sheets.unpack import is_workbook
+from flowgap.instances.sizes.files import require_within_limits
 from flowgap.instances.text import decode, is_json, read_bytes
 
 

@@ -48,7 +48,7 @@ class Counts(NamedTuple):
         return f"line {self.line.number} announces {self.jobs} jobs and {self.machines} machines"
 
     def layouts(self, rows: Sequence[Line], jobs_as: str | None) -> list[Layout]:
-        """The likeliest first. The machines' count is taken to come first only on the evidence of the user or the rows."""
+        """The likeliest first. The machines are taken to be counted first only if the user or the rows show it."""
         kinds = ["columns"] * (jobs_as != "rows") + ["rows", "pairs"] * (jobs_as != "columns")
         found = [Layout(kind, self.jobs, self.machines) for kind in kinds]
         if jobs_as != "columns" and self.jobs > 2 and _are_numbered(rows[: self.jobs]):

@@ -1,11 +1,11 @@
 """Which family of files a block of counts and rows belongs to. The families differ only in their shape.
 
-    plain       a row of times for each machine or each job, or a row for each job of "machine time" pairs
-    hybrid      plain, with a line of machines a stage before the times
-    due dates   the counts on two lines, a line of due dates, a row a job
-    setups      the counts on two lines, a row a job, a matrix of setups for each machine
-    factories   plain, with their number before the times. It is refused unless that is 1
-    flexible    the .fjs files of flexible job shops
+plain       a row of times for each machine or each job, or a row for each job of "machine time" pairs
+hybrid      plain, with a line of machines a stage before the times
+due dates   the counts on two lines, a line of due dates, a row a job
+setups      the counts on two lines, a row a job, a matrix of setups for each machine
+factories   plain, with their number before the times. It is refused unless that is 1
+flexible    the .fjs files of flexible job shops
 """
 
 from dataclasses import replace

@@ -19,7 +19,9 @@ from flowgap.instances.research.lines import Line, is_whole
 _Route = list[dict[int, float]]
 """A job's operations, each with its time on every machine that can do it."""
 
-_NO_FLOW_SHOP = "so this is a flexible job shop. flowgap plans flow shops, in which all jobs pass the stages in one order"
+_NO_FLOW_SHOP = (
+    "so this is a flexible job shop. flowgap plans flow shops, in which all jobs pass the stages in one order"
+)
 
 
 def recognises(counts: Counts, rows: Sequence[Line]) -> bool:

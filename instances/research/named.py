@@ -23,7 +23,8 @@ _COUNT_OF = "(?:n|nb|nr|no|num|number)?(?:of)?{0}s?(?:count|num|number)?"
 _NAMES = {
     "jobs": "n|" + _COUNT_OF.format("job"),
     "machines": "m|" + _COUNT_OF.format("(?:machine|mach|mch|stage)") + "|machinesperstage",
-    "times": "pt?|pij|(?:job|op|operation|task|jobtask|p|proc|process|processing)?(?:times?|durations?|durs?)(?:matrix)?",
+    "times": "pt?|pij|(?:job|op|operation|task|jobtask|p|proc|process|processing)?"
+    "(?:times?|durations?|durs?)(?:matrix)?",
     "due": "due(?:dates?|times?)?",
     "release": "release(?:s|dates?|times?)?",
     "weight": "weights?",
@@ -55,7 +56,9 @@ def unreadable(path: Path, language: str, cause: str) -> InputError:
     return _File(path, language, Context()).fault(f"{cause}. {_ADVICE}")
 
 
-def read_named(path: Path, language: str, name: str, values: Mapping[str, Any], context: Context, way: str | None = None) -> Found:
+def read_named(
+    path: Path, language: str, name: str, values: Mapping[str, Any], context: Context, way: str | None = None
+) -> Found:
     """`language` says in a message what the file is. `way` is how the jobs run, if the form of the file shows it."""
     file = _File(path, language, context)
     values, by_rows = _with_rows_joined(values)
@@ -79,7 +82,9 @@ def read_named(path: Path, language: str, name: str, values: Mapping[str, Any], 
 def require_size(path: Path, values: Mapping[str, Any]) -> None:
     """By the counts alone, which may be among the first values of a file."""
     counts = {_role(name, value): value for name, value in values.items() if type(value) is int}
-    limits.require_size(str(path), counts.get("jobs", 0), [1] * min(counts.get("machines", 0), limits.FILE_BYTES // 100))
+    limits.require_size(
+        str(path), counts.get("jobs", 0), [1] * min(counts.get("machines", 0), limits.FILE_BYTES // 100)
+    )
 
 
 def _with_rows_joined(values: Mapping[str, Any]) -> tuple[Mapping[str, Any], str | None]:

@@ -23,7 +23,9 @@ def spaced(text: str) -> str:
     if not (found := _COUNTS_IN_CELLS.match(text)):
         return text
     mark = found[1] or found[2]
-    has_other_marks = re.search(rf"[^0-9A-Za-z{mark}\s-]|[0-9][ \t]+[0-9]|(?:^|{mark}) *{mark} *[^{mark}\s]", text, re.M)
+    has_other_marks = re.search(
+        rf"[^0-9A-Za-z{mark}\s-]|[0-9][ \t]+[0-9]|(?:^|{mark}) *{mark} *[^{mark}\s]", text, re.M
+    )
     if has_other_marks:
         return text
     part = Part.of(_first_lines(words := text.replace(mark, " ")))

@@ -58,7 +58,7 @@ def _with_titled_setups(block: Block, instance: Instance, title: Line, rows: Seq
 
 
 def with_setups(block: Block, instance: Instance, title: Line, rows: Sequence[Line]) -> Instance:
-    """`rows` are a matrix for each stage in turn. As in the literature, they run ahead of the job, and none is first."""
+    """`rows` are a matrix for each stage in turn. As in the literature, setups run ahead, and a first job has none."""
     jobs, stages = len(instance.jobs), instance.stages
     limits.require_size(f"{block.path}, line {title.number}", jobs, [len(s.machines) for s in stages], len(stages))
     promise = f"each of {len(stages)} machines has a {jobs} × {jobs} matrix of setups"

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from flowgap.core.errors import InputError
-from flowgap.instances.research.lines import NUMBER
 from flowgap.instances.research.block import Found
+from flowgap.instances.research.lines import NUMBER
 from flowgap.instances.research.named import read_named, unreadable
 from flowgap.instances.sheets.context import Context
 

@@ -74,7 +74,9 @@ def read_text_file(path: Path, text: str, context: Context) -> list[Found]:
 
 def _titled_parts(path: Path, lines: Sequence[Line]) -> Iterator[Part]:
     """As the titles of the OR-Library or of Taillard part the file. Numbers before the first title are a part too."""
-    named, headed = ([i for i, line in enumerate(lines) if line.says(each)] for each in (OR_LIBRARY_TITLE, TAILLARD_TITLE))
+    named, headed = (
+        [i for i, line in enumerate(lines) if line.says(each)] for each in (OR_LIBRARY_TITLE, TAILLARD_TITLE)
+    )
     starts = named or headed
     preface = lines[: starts[0]] if starts else lines
     if not starts or sum(line.is_numbers for line in preface) > 1:

@@ -90,7 +90,9 @@ def read_grids(path: Path, content: bytes | None = None, encoding: str | None = 
     content = read_bytes(path) if content is None else content
     if is_workbook(content):
         grids = [
-            replace(grid_of(str(path), name, enumerate(sheet.rows, 1)), remarks=sheet.remarks, is_hidden=sheet.is_hidden)
+            replace(
+                grid_of(str(path), name, enumerate(sheet.rows, 1)), remarks=sheet.remarks, is_hidden=sheet.is_hidden
+            )
             for name, sheet in unpack(path, content).items()
         ]
     else:

@@ -1,4 +1,4 @@
-"""The first look at a file's bytes. It refuses only what is sure to be too large, and leaves all else to the readers."""
+"""The first look at a file's bytes. It refuses only what is sure to be too large, and leaves the rest to the readers."""
 
 import io
 import re
@@ -66,7 +66,9 @@ def _require_small_text(path: Path, content: bytes, context: Context, is_plan: b
     elif not is_plan and statements.language_of(beginning):
         named.require_size(path, statements.named_values(path, beginning))
         _require_few_numbers(path, content)
-    elif not is_plan and not context.columns and recognition.recognises(words := recognition.spaced(beginning), context):
+    elif (
+        not is_plan and not context.columns and recognition.recognises(words := recognition.spaced(beginning), context)
+    ):
         recognition.require_size(path, words, context)
         _require_few_numbers(path, content)
     else:

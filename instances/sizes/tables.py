@@ -7,6 +7,7 @@ only as far as the limit.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -107,14 +108,14 @@ def _require_small_table(kind: str, sheet: _Sheet, table: Table, is_alone: bool)
     if is_by_operation:
         return
     down, across = _listed(table, is_alone) if kind == "times" else (kind.removesuffix("s"), None)
-    rows = _names(sheet.outline, body, table.grid.column_numbers[0] - 1)
+    rows = partial(_names, sheet.outline, body, table.grid.column_numbers[0] - 1)
     if across and _are_more(_number_columns(sheet, body), _LIMITS[across]):
         raise past_limit(place, _LIMITS[across], f"{across}s")
-    if _are_more((name for name in rows if down == "job" or not titles.role(name)), _LIMITS[down]):
+    if _are_more((name for name in rows() if down == "job" or not titles.role(name)), _LIMITS[down]):
         raise past_limit(place, _LIMITS[down], f"{down}s")
-    if down == across and _are_more(_number_columns(sheet, body), most := limits.STAGES if is_alone else limits.MACHINES):
-        if _are_more(_names(sheet.outline, body, table.grid.column_numbers[0] - 1), most):
-            raise past_limit(place, most, f"{'stages' if is_alone else 'machines'}, whichever way it is read")
+    other = "stage" if is_alone else "machine"
+    if down == across and all(_are_more(each, _LIMITS[other]) for each in (_number_columns(sheet, body), rows())):
+        raise past_limit(place, _LIMITS[other], f"{other}s, whichever way it is read")
 
 
 def _listed(table: Table, is_alone: bool) -> tuple[str, str | None]:

@@ -1,4 +1,4 @@
-"""An ods workbook's XML: its merged cells, durations, errors and formulas without results, and its sheets in outline."""
+"""An ods workbook's XML: its merged cells, durations, errors and uncalculated formulas, and its sheets in outline."""
 
 import html
 import re
@@ -14,7 +14,9 @@ from flowgap.instances.sheets.books.marks import UNCALCULATED, Marks
 from flowgap.instances.sheets.outline import CHUNK, Outline, cell_at, pieces
 
 CONTENT = "content.xml"
-_TABLE, _OFFICE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{each}:1.0}}" for each in ("table", "office", "text"))
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{each}:1.0}}" for each in ("table", "office", "text")
+)
 _SIGNS = (b"formula=", b"-spanned=", b"time-value=", b'date-value="1', b'"error"', b"visibility=")
 """Without one of these, the library has told all."""
 _ERROR = re.compile(r"#[^\sa-z]{2,20}|Err:[0-9]{3}")
@@ -24,7 +26,9 @@ _DAY_ZERO = datetime(1899, 12, 30)
 _SHEET, _ROW_END = b"<table:table ", b"</table:table-row>"
 _CELL = re.compile(rb"<table:(?:covered-)?table-cell")
 _VALUE = re.compile(rb'office:(?:date-|string-)?value="([^"]+)"|<text:p[^>]*>(.*?)</text:p>', re.DOTALL)
-_REPEATED_ROWS, _REPEATED_COLUMNS = (re.compile(rb'%b-repeated="([0-9]{1,9})"' % each) for each in (b"rows", b"columns"))
+_REPEATED_ROWS, _REPEATED_COLUMNS = (
+    re.compile(rb'%b-repeated="([0-9]{1,9})"' % each) for each in (b"rows", b"columns")
+)
 _MOST_COLUMNS = 2**14
 
 
@@ -58,7 +62,7 @@ def _mark_row(sheet: Marks, rows: range, element: Element) -> None:
             sheet.merged += [((r, c), (r + down, c + across)) for r, c in product(rows, columns)]
         if (value := _true_value(cell)) is not None:
             sheet.cells |= dict.fromkeys(product(rows, columns), value)
-    
+
 
 def _true_value(cell: Element) -> Any:
     """None if the library's can stand. A spreadsheet that has calculated a formula also writes what the cell shows."""
@@ -75,7 +79,9 @@ def _true_value(cell: Element) -> Any:
     if span := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups()[1:])
         return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if span[1] else 1)
-    if (moment := cell.get(f"{_OFFICE}date-value", "")).startswith(("1899-12-3", "1900-")):  # a duration shown as a date
+    if (moment := cell.get(f"{_OFFICE}date-value", "")).startswith(
+        ("1899-12-3", "1900-")
+    ):  # a duration shown as a date
         return datetime.fromisoformat(moment).replace(tzinfo=None) - _DAY_ZERO
     return None
 

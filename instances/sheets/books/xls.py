@@ -63,7 +63,9 @@ def _workbook_stream(content: bytes) -> memoryview:
     following = array("I", b"".join(sectors[at * size : (at + 1) * size] for at in tables if at < _LAST_SECTOR))
     listing = _chain(sectors, size, following, directory)
     entries = [listing[at : at + 128] for at in range(0, len(listing), 128)]
-    book = next(each for name in ("Workbook\0", "Book\0") for each in entries if each.startswith(name.encode("utf-16le")))
+    book = next(
+        each for name in ("Workbook\0", "Book\0") for each in entries if each.startswith(name.encode("utf-16le"))
+    )
     start, length = unpack_from("<II", book, 116)
     if length < shortest:
         holder = _chain(sectors, size, following, unpack_from("<I", entries[0], 116)[0])
@@ -86,7 +88,7 @@ def xlsb_loses_cells(archive: ZipFile) -> bool:
 
 
 def _xlsb_kinds(sheet: bytes) -> Iterator[int]:
-    """A record opens with its kind and its length, each of which has seven bits a byte for as long as the eighth is set."""
+    """A record opens with its kind and its length, each in bytes of seven bits whose eighth says that more follow."""
 
     def number(at: int) -> tuple[int, int]:
         stop = next(end for end in range(at, len(sheet)) if sheet[end] < 0x80) + 1

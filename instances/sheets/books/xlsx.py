@@ -32,7 +32,7 @@ def marks(archive: ZipFile) -> dict[str, Marks]:
 
 
 def _faults(archive: ZipFile, member: str, awaits_calculation: bool) -> dict[Place, str]:
-    """Programs that cannot calculate give a formula no result, or give it 0 and ask for all to be calculated on opening.
+    """Programs that cannot calculate give a formula no result, or give it 0 and ask to have all calculated on opening.
 
     Such a 0 is believed only in a column in which the program did work out other formulas.
     """
