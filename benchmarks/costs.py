@@ -10,7 +10,7 @@ from benchmarks.solvers import FLOWGAP
 _LAUNCHER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True)
+assert subprocess.run(sys.argv[2:]).returncode == int(sys.argv[1])
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
 """
 """A child inherits its parent's peak memory, so the command is started from a small process."""
@@ -22,9 +22,9 @@ class Cost(NamedTuple):
     output: str
 
 
-def measure(*arguments: object, cache: str | None = None) -> Cost:
-    """`cache` is a folder for compiled kernels, in place of the usual one."""
-    command = [sys.executable, "-c", _LAUNCHER, *FLOWGAP, *map(str, arguments)]
+def measure(*arguments: object, cache: str | None = None, status: int = 0) -> Cost:
+    """`cache` is a folder for compiled kernels, in place of the usual one. `status` is the exit status to expect."""
+    command = [sys.executable, "-c", _LAUNCHER, str(status), *FLOWGAP, *map(str, arguments)]
     environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
     *output, figures = subprocess.check_output(command, env=environment, text=True).splitlines()
     seconds, megabytes = map(float, figures.split())

@@ -72,6 +72,8 @@ def _read_under_two_lines(block: Block) -> Found:
     jobs, stages, (first, *rest) = block.counts.jobs, block.counts.machines, block.rows
     parallel = _machine_counts(block, first)
     if _is_plain(block):
+        if parallel and max(parallel) <= _FEW_MACHINES < max(max(map(float, row.words)) for row in block.rows):
+            block.note("read as times", first, "if it gives the machines of each stage, a job's row is missing")
         return block.read()
     if len(rest) == jobs == first.width and not (parallel and max(parallel) <= _FEW_MACHINES):
         instance, way = block.known_as("rows", rest).read()

@@ -40,7 +40,7 @@ def test_naderis_json_has_skips_as_zeros_and_first_setups_on_the_diagonal(tmp_pa
     ("text", "fault"),
     [
         ("3 2\n2 1\n1 2 3\n4 5", "line 4: expected 3 numbers but found 2"),
-        ("3\n2\n2 1\n1 4\n2 5", "line 5: the data ends after 2 of 3 rows"),
+        ("4\n2\n2 1\n1 4\n2 5", "line 5: the data ends after 2 of 4 rows"),
         ("3\n2\n2 0\n1 4\n2 5\n3 6", "line 3: expected the machines of 2 stages"),
         ("HFSDDW\n3 4 2", "line 1: this set has due windows"),
         (
