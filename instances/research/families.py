@@ -44,10 +44,12 @@ def _is_plain(block: Block) -> bool:
 def _without_factories(block: Block) -> Block:
     """Their number is a line by itself, above rows that are wider."""
     rows, counts = block.rows, block.counts
-    if len(rows) < 2 or not is_whole(rows[0].text) or rows[1].width == 1 or counts.machines == 1:
+    if len(rows) < 2 or not is_whole(rows[0].text) or rows[1].width == 1 or 1 in (counts.jobs, counts.machines):
         return block
     below = replace(block, rows=rows[1:])
     if not any(layout.fits(below.rows[: layout.height]) for layout in below.layouts()):
+        if counts.length == 2:
+            raise block.fault(rows[0], f"this is a third count. One of them may be that of factories, and {FACTORIES}")
         return block
     if int(rows[0].text) != 1:
         raise block.fault(rows[0], f"this line gives {rows[0].text} factories, but {FACTORIES}")

@@ -27,7 +27,8 @@ _NO_FLOW_SHOP = (
 def recognises(counts: Counts, rows: Sequence[Line]) -> bool:
     """By most of its first rows, so that a damaged one can be named."""
     routes = [_route(row, counts.machines) for row in rows[:5]]
-    return counts.length == 1 and len(counts.others) <= 1 and 2 * sum(map(bool, routes)) >= len(routes) > 0
+    is_enough = len(routes) > 1 or bool(routes and counts.others)
+    return counts.length == 1 and len(counts.others) <= 1 and is_enough and 2 * sum(map(bool, routes)) >= len(routes)
 
 
 def read_flexible(block: Block) -> Found:
@@ -62,9 +63,10 @@ def _route(row: Line, machines: int) -> _Route:
         numbers, times = (words[at + first : at + 1 + 2 * count : 2] for first in (1, 2))
         if not all(is_whole(number) and int(number) <= machines for number in numbers):
             return []
-        route.append(dict(zip(map(int, numbers), map(float, times), strict=False)))
-        if not 0 < count == len(route[-1]):
+        if not 0 < count == len(times):
             return []
+        pairs = zip(map(int, numbers), map(float, times), strict=True)
+        route.append(dict(sorted(pairs, reverse=True)))  # of two times on one machine, the shorter stands
         at += 1 + 2 * count
     return route if at == len(words) and words[0] == str(len(route)) else []
 

@@ -12,7 +12,9 @@ from flowgap.instances.research.text_file import DUE_WINDOWS, OR_LIBRARY_TITLE, 
 from flowgap.instances.sheets.context import Context
 
 _MOST_CHARACTERS, _MOST_LINES = 100_000, 200
-_COUNTS_IN_CELLS = re.compile(r"\s*[0-9]+(?:([,;]) ?[0-9]+[,; ]*\n|[,; ]*\n\s*[0-9]+[,; ]*\n[0-9 ]+([,;]))")
+_COUNTS_IN_CELLS = re.compile(
+    r"(?:\s*+[A-Za-z][^\n,;]*+[,;]*+\n){0,3}"  # titles
+    r"\s*[0-9]+(?:([,;]) ?[0-9]+[,; ]*\n|[,; ]*\n\s*[0-9]+[,; ]*\n[0-9 ]+([,;]))")
 
 
 def spaced(text: str) -> str:
@@ -68,7 +70,9 @@ def _opens_a_table(part: Part, counts: Counts, jobs_as: str | None) -> bool:
         return False
     if counts.length and counts.line.is_numbers and counts.line.width == rows[0].width:
         is_whole_table = any(layout.fits(below) for layout in counts.layouts(below, None))
-        return is_whole_table and len(counts.others) == 1 and not jobs_as and not part.heading
+        if not part.heading:
+            return is_whole_table and len(counts.others) == 1 and not jobs_as
+        return is_whole_table and not counts.others and (counts.is_ordered or part.heading[-1].width != rows[0].width)
     return any(layout.width == rows[0].width for layout in counts.layouts(rows, None))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 CHUNK = 1 << 20
-_LONGEST_ROW = 16 * CHUNK
+_LONGEST_ROW = 2 * CHUNK
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,12 @@ class Outline:
 
 
 def pieces(chunks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
-    """What stands before each `end`. A piece that is longer than any row is cut short, and is the last."""
+    """What stands before each `end`. A piece that is longer than any row loses its middle."""
     rest = b""
     for chunk in chunks:
         *whole, rest = (rest + chunk).split(end)
         yield from whole
-        if len(rest) > _LONGEST_ROW:
-            break
+        rest = rest[:_LONGEST_ROW]
     yield rest
 
 

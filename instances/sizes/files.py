@@ -1,4 +1,4 @@
-"""The first look at a file's bytes. It refuses only what is sure to be too large, and leaves the rest to the readers."""
+"""A first look at the bytes of a file, which refuses only what is sure to be too large."""
 
 import io
 import re

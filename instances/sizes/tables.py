@@ -7,7 +7,6 @@ only as far as the limit.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from functools import partial
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -15,7 +14,6 @@ from typing import Any, NamedTuple
 from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets import columns
-from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, grid_of
 from flowgap.instances.sheets.outline import Outline
@@ -27,7 +25,8 @@ from flowgap.instances.sheets.times.orientation import jobs_as_rows
 from flowgap.instances.sheets.unpack import MOST_CELLS
 from flowgap.instances.sheets.words import titles
 
-_HEAD_ROWS, _HEAD_COLUMNS, _HEAD_CELLS = 60, 60, 10**6
+_HEAD_ROWS, _HEAD_COLUMNS, _HEAD_CELLS = 60, 60, 200_000
+_BATCH = 5000
 _LIMITS = {"job": limits.JOBS, "stage": limits.STAGES, "machine": limits.MACHINES}
 
 
@@ -102,13 +101,16 @@ def _require_small_table(kind: str, sheet: _Sheet, table: Table, is_alone: bool)
     except InputError:
         return
     for role, column in found.items():
-        names = _names(sheet.outline, body, table.grid.column_numbers[column] - 1)
-        if _are_more(_distinct(names), _LIMITS[role]):
+        cells = _column(sheet.outline, body, table.grid.column_numbers[column] - 1)
+        if _are_more(_names(_distinct(cells)), _LIMITS[role]):
             raise past_limit(place, _LIMITS[role], f"{role}s")
     if is_by_operation:
         return
     down, across = _listed(table, is_alone) if kind == "times" else (kind.removesuffix("s"), None)
-    rows = partial(_names, sheet.outline, body, table.grid.column_numbers[0] - 1)
+
+    def rows() -> Iterator[str]:
+        return _names(_column(sheet.outline, body, table.grid.column_numbers[0] - 1))
+
     if across and _are_more(_number_columns(sheet, body), _LIMITS[across]):
         raise past_limit(place, _LIMITS[across], f"{across}s")
     if _are_more((name for name in rows() if down == "job" or not titles.role(name)), _LIMITS[down]):
@@ -128,23 +130,23 @@ def _listed(table: Table, is_alone: bool) -> tuple[str, str | None]:
     return "job", "job"
 
 
-def _names(outline: Outline, body: int, column: int) -> Iterator[str]:
-    """Those in a column below the header, without comments and totals."""
-    for cell in map(outline.column(column), islice(outline.rows(), body, None)):
-        if (name := cell if type(cell) is str else text_of(cell)).isdigit() or _is_name(name):
+def _column(outline: Outline, body: int, column: int) -> Iterator[Any]:
+    return map(outline.column(column), islice(outline.rows(), body, None))
+
+
+def _names(cells: Iterator[Any]) -> Iterator[str]:
+    """Without comments and totals. One word that ends with a digit is neither, which is quickly seen."""
+    for name in filter(None, map(str, cells)):
+        is_code = name[-1].isdigit() and " " not in name
+        if is_code or not (name.startswith(("# ", "//")) or titles.mentions_total(name)):
             yield name
 
 
-def _is_name(text: str) -> bool:
-    return bool(text) and not text.startswith(("# ", "//")) and not titles.mentions_total(text)
-
-
-def _distinct(names: Iterator[str]) -> Iterator[str]:
-    seen = set[str]()
-    for name in names:
-        if name not in seen:
-            seen.add(name)
-            yield name
+def _distinct(cells: Iterator[Any]) -> Iterator[Any]:
+    seen = set[Any]()
+    while batch := set(islice(cells, _BATCH)):
+        yield from batch - seen
+        seen |= batch
 
 
 def _number_columns(sheet: _Sheet, body: int) -> Iterator[object]:

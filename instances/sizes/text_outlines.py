@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
+from flowgap.core.runtime import limits
 from flowgap.instances.sheets import separators
 from flowgap.instances.sheets.grids import SECTION
-from flowgap.instances.sheets.outline import CHUNK, Outline, cell_at, pieces
+from flowgap.instances.sheets.outline import CHUNK, Outline, pieces
 from flowgap.instances.sheets.unpack import MOST_CELLS
 from flowgap.instances.sizes.tables import past_limit
 
-_SAMPLE = 50
+_SAMPLE, _LONGEST_QUOTE = 50, 10_000
 _BRACKETED = re.compile(rb"\[[^\]\r\n]{1,200}\][^\r\n]{0,20000}+")
 _EMPTY = b' \t\r,;|"'
 
@@ -49,15 +50,16 @@ def _outline(source: str, name: str, content: bytes, extent: range, end: bytes) 
 def _lines(content: bytes, extent: range, end: bytes) -> Iterator[str]:
     """Those that hold anything. Lines within a quoted cell belong to the one on which it began."""
     chunks = (content[at : min(at + CHUNK, extent.stop)] for at in extent[::CHUNK])
-    is_quoted = False
-    for line in pieces(chunks, end):
-        if not is_quoted and line.strip(_EMPTY):
+    begun = b""
+    for piece in pieces(chunks, end):
+        line = begun[:_LONGEST_QUOTE] + piece if begun else piece
+        has_odd_quote = b'"' in piece and not line.startswith(b"# ") and piece.count(b'"') % 2 == 1
+        begun = line.rstrip(b"\r") + b" " if has_odd_quote != bool(begun) else b""
+        if not begun and line.strip(_EMPTY):
             yield line.decode(errors="replace").strip("\r\ufeff")
-        if b'"' in line and not line.startswith(b"# "):
-            is_quoted ^= line.count(b'"') % 2 == 1
 
 
-def _cells(separator: str, line: str, most: int = -1) -> list[str]:
+def _cells(separator: str, line: str, most: int = 2 * limits.JOBS) -> list[str]:
     if separator in (separators.SPACES, separators.ALIGNED):
         return line.split(None, most) if separator == separators.SPACES else re.split(r"\s{2,}", line.strip())
     if '"' not in line:
@@ -69,4 +71,11 @@ def _cells(separator: str, line: str, most: int = -1) -> list[str]:
 
 
 def _column(separator: str, column: int) -> Callable[[str], str]:
-    return lambda line: cell_at(_cells(separator, line, column + 1), column)
+    is_plain = not separator.startswith(separators.SPACES)
+
+    def pick(line: str) -> str:
+        most = column + 1
+        cells = line.split(separator, most) if is_plain and '"' not in line else _cells(separator, line, most)
+        return cells[column] if column < len(cells) else ""
+
+    return pick

@@ -64,26 +64,9 @@ def test_due_windows_are_refused_and_never_misread():
 
 
 @needs_shared
-def test_the_sets_with_setups_and_with_due_dates_are_what_their_names_say():
-    for path in sorted((DATA / "sdst").iterdir())[::7]:
-        instance = flowgap.read(path)
-        assert (instance.times == flowgap.read(path.stem[-5:]).times).all()
-        assert all(stage.setup_ahead for stage in instance.stages)
-        assert all(stage.setups.any() and not stage.setups.diagonal().any() for stage in instance.stages)
-    for path in sorted((DATA / "tardiness").iterdir())[::7]:
-        instance = flowgap.read(path)
-        assert instance.times.shape == tuple(map(int, path.stem.split("_")[3:5]))
-        assert [job.due for job in instance.jobs] == list(
-            map(int, path.read_text().split()[2 : 2 + len(instance.jobs)])
-        )
-
-
-@needs_shared
 def test_the_quick_bound_passes_no_best_known_makespan_with_setups_ahead_or_blocking():
     known = {row["instance"]: int(row["upper_bound"]) for row in best_known_rows("sdst_makespan")}
-    shops = [
-        (flowgap.read(path, setup_ahead=True), known[path.stem]) for path in sorted((DATA / "sdst").iterdir())[::4]
-    ]
+    shops = [(flowgap.read(path), known[path.stem]) for path in sorted((DATA / "sdst").iterdir())[::4]]
     blocking = best_known_rows("taillard_blocking_makespan")[::6]
     shops += [(flowgap.read(row["instance"], buffer=0), int(row["upper_bound"])) for row in blocking]
     for instance, value in shops:

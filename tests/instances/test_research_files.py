@@ -167,7 +167,10 @@ def test_a_flexible_job_shop_file_that_is_a_flow_shop_is_read(read, seed):
     times[1, 2], times[2, 0], times[3, 3:5] = None, None, None
     lines = []
     for row in times:
-        choices = [[(m, t) for m, t in zip(*each, strict=True) if t] for each in zip(stages, np.split(row, [2, 3]), strict=True)]
+        choices = [
+            [(m, t) for m, t in zip(*each, strict=True) if t]
+            for each in zip(stages, np.split(row, [2, 3]), strict=True)
+        ]
         words = [[len(each), *np.ravel(each)] for each in choices if each]
         lines.append(" ".join(map(str, [len(words), *np.concatenate(words)])))
     instance = read("\n".join(["5 6" + ("", " 2", " 1.7")[seed % 3], *lines]))

@@ -163,7 +163,9 @@ def test_a_duration_of_a_day_or_more_keeps_its_days(read, hours):
     books.append(ods({(1, 1): ods_cell(f'office:value-type="date" office:date-value="{as_date}"', "any")}))
     for form in ("[h]:mm", "h:mm"):
         style = xlwt.easyxf(num_format_str=form)
-        books.append(xlsx(lambda book, sheet, f=form: sheet.write(1, 1, hours / 24, book.add_format({"num_format": f}))))
+        books.append(
+            xlsx(lambda book, sheet, f=form: sheet.write(1, 1, hours / 24, book.add_format({"num_format": f})))
+        )
         books.append(xls(lambda _, sheet, style=style: sheet.write(1, 1, hours / 24, style)))
     assert [read(content, unit="minutes").times[0, 0] for content in books] == [minutes] * len(books)
 

@@ -91,7 +91,8 @@ def outlines(archive: ZipFile) -> list[Outline]:
     file, starts, carried = archive.open(CONTENT), [], b""
     for chunk in iter(partial(file.read, CHUNK), b""):
         text = carried + chunk
-        starts += [file.tell() - len(text) + found.start() for found in re.finditer(_SHEET, text) if _SHEET in text]
+        if _SHEET in text:
+            starts += [file.tell() - len(text) + found.start() for found in re.finditer(_SHEET, text)]
         carried = text[1 - len(_SHEET) :]
     return [_outline(partial(_chunks, file, start, stop)) for start, stop in pairwise([*starts, file.tell()])]
 

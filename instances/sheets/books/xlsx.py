@@ -115,7 +115,7 @@ class _SharedStrings:
     def get(self, number: int) -> bytes:
         if len(self._read) <= number < _MOST_STRINGS:
             more = islice(self._unread, number + 1000 - len(self._read))
-            self._read += (each[each.rfind(b"si>") + 3 :][:200] for each in more)
+            self._read += (_TAG.sub(b"", each)[:100].strip() for each in more)
         return self._read[number] if number < len(self._read) else b"text %d" % number
 
 
@@ -134,14 +134,20 @@ class _Sheet:
         for attributes, content in self._cell.findall(row)[:_MOST_COLUMNS]:
             if name := re.search(rb'\br="([A-Z]{1,3})', attributes):
                 found += [""] * (_column(name[1].decode()) - len(found))
-            found.append(self._text(attributes, content))
+            value = content[content.rfind(b"v>", 0, -2) + 2 :] if content.endswith(b"v>") else content
+            found.append(self._text(attributes, _TAG.sub(b"", value)))
         return found
 
     def column(self, column: int) -> Callable[[bytes], str]:
         """Where the cells bear their names, one is found without parsing the others."""
         letter = re.escape(chr(ord("A") + column).encode()) if column < 26 else b"(?!)"
-        named = re.compile(rb'r="%b[0-9]+"([^>]*+)(?<!/)>(.*?)</%bc>' % (letter, self._prefix), re.DOTALL)
-        return lambda row: self._text(*hit.groups()) if (hit := named.search(row)) else cell_at(self.cells(row), column)
+        named = re.compile(rb'r="%b[0-9]++"([^>]*+)(?<!/)>(?:<[\w:]*+>){1,2}([^<]++)</[\w:]*[vt]>' % letter)
+
+        def pick(row: bytes) -> str:
+            found = named.search(row)
+            return self._text(*found.groups()) if found else str(cell_at(self.cells(row), column))
+
+        return pick
 
     def span(self) -> int:
         height, width, (number, text), column = 0, 0, self._ends, cache(lambda letters: _column(letters.decode()))
@@ -151,7 +157,6 @@ class _Sheet:
                 height, width = max(height, int(last[2])), max(width, column(last[1]) + 1)
         return height * width
 
-    def _text(self, attributes: bytes, content: bytes) -> str:
-        value = content[content.find(b"v>") + 2 : content.rfind(b"<")] if content.endswith(b"v>") else content
-        value = self._strings.get(int(value)) if b't="s"' in attributes else value
-        return html.unescape((_TAG.sub(b"", value) if b"<" in value else value).decode(errors="replace").strip())
+    def _text(self, attributes: bytes, value: bytes) -> str:
+        text = (self._strings.get(int(value)) if b't="s"' in attributes else value).decode(errors="replace")
+        return html.unescape(text) if "&" in text else text
