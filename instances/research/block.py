@@ -15,11 +15,10 @@ from flowgap.instances.references import benchmark_name
 from flowgap.instances.research.counts import Counts, Layout, names_machines, require_size
 from flowgap.instances.research.lines import Line, fault, require_numbers, require_shape, table_of
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.job_shops import JOB_SHOP
 
 Found = tuple[Instance, str]
 """An instance, and how its jobs were laid out."""
-
-JOB_SHOP = "a job shop or an open shop, in which each job has a route of its own. flowgap plans flow shops"
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ from flowgap.core.data.parts import Stage
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.runtime import limits
-from flowgap.instances.research.block import JOB_SHOP, Found
+from flowgap.instances.research.block import Found
 from flowgap.instances.research.families import FACTORIES
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.job_shops import JOB_SHOP
 
 _COUNT_OF = "(?:n|nb|nr|no|num|number)?(?:of)?{0}s?(?:count|num|number)?"
 _NAMES = {

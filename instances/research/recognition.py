@@ -14,7 +14,8 @@ from flowgap.instances.sheets.context import Context
 _MOST_CHARACTERS, _MOST_LINES = 100_000, 200
 _COUNTS_IN_CELLS = re.compile(
     r"(?:\s*+[A-Za-z][^\n,;]*+[,;]*+\n){0,3}"  # titles
-    r"\s*[0-9]+(?:([,;]) ?[0-9]+[,; ]*\n|[,; ]*\n\s*[0-9]+[,; ]*\n[0-9 ]+([,;]))")
+    r"\s*[0-9]+(?:([,;]) ?[0-9]+[,; ]*\n|[,; ]*\n\s*[0-9]+[,; ]*\n[0-9 ]+([,;]))"
+)
 
 
 def spaced(text: str) -> str:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from flowgap.core.errors import InputError
 from flowgap.instances.references import benchmark_name
-from flowgap.instances.research.block import JOB_SHOP, Block, Found
+from flowgap.instances.research.block import Block, Found
 from flowgap.instances.research.counts import Counts, counts_in, counts_of, names_machines
 from flowgap.instances.research.families import FACTORIES, read_block
 from flowgap.instances.research.lines import Line, fault, is_whole, lines_of
 from flowgap.instances.research.sections import opens_section
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.job_shops import JOB_SHOP
 
 OR_LIBRARY_TITLE = r"instance\s+\S+"
 TAILLARD_TITLE = r"(?:number|nb) of jobs\b[^0-9]*"

@@ -7,6 +7,7 @@ from typing import Any
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import spellings
+from flowgap.instances.sheets.books.marks import UNCALCULATED
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.separators import ALIGNED, SPACES
 
@@ -66,6 +67,9 @@ class Reader:
         return found.pop()  # type: ignore[no-any-return]
 
     def require_result(self, row: int, column: int) -> None:
+        if self.grid.rows[row][column] == UNCALCULATED:
+            advice = "Open the workbook in a spreadsheet program, have it calculate all (Ctrl+Shift+F9), and save it"
+            raise InputError(f"{self.grid.place(row, column)}: this is a formula that was never calculated. {advice}.")
         if spellings.is_error(self.grid.rows[row][column]):
             raise self.fault(row, column, "is a spreadsheet's error. Mend the formula, or type the value")
 

@@ -104,6 +104,8 @@ def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
         raise InputError(f"{grid.place(0) if grid.rows else grid.title}: there is no table of numbers here.")
     for row in range(top):
         set_aside(context, grid, row, "title")
+    for column in () if header is None or context.exact else range(len(grid.column_numbers)):
+        context.reader(grid).require_result(top, column)
     names = [""] * len(grid.column_numbers) if header is None else _titles(grid, header)
     if header is not None and first + 1 < height and _is_units(grid.rows[first]):
         units, first = grid.rows[first], first + 1

@@ -11,6 +11,7 @@ from flowgap.instances.sheets.chosen_columns import require_given
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.job_shops import refuse_job_shop
 from flowgap.instances.sheets.ledger import Ledger
 from flowgap.instances.sheets.sheet_kinds import changeover_names, option, sorted_sheets, unread_matrices
 from flowgap.instances.sheets.shop.down import read_down
@@ -32,6 +33,7 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     """The instance, and how its jobs were laid out."""
     if {"summary", "operations"} <= {grid.sheet.lower() for grid in grids}:
         raise InputError(f"{grids[0].source}: this is a plan, not an instance.")
+    refuse_job_shop(grids)
     sheets = sorted_sheets(grids, context)
     context.several = sum(map(len, sheets.values())) > 1
     if context.several:

@@ -13,14 +13,13 @@ from typing import Any, NamedTuple
 
 from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
-from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, grid_of
 from flowgap.instances.sheets.outline import Outline
 from flowgap.instances.sheets.sheet_kinds import sorted_sheets
 from flowgap.instances.sheets.spellings import is_value
 from flowgap.instances.sheets.tables import Table, find_table
-from flowgap.instances.sheets.times.long import is_long
+from flowgap.instances.sheets.times.long_columns import long_columns
 from flowgap.instances.sheets.times.orientation import jobs_as_rows
 from flowgap.instances.sheets.unpack import MOST_CELLS
 from flowgap.instances.sheets.words import titles
@@ -94,18 +93,36 @@ def _table(sheet: _Sheet, context: Context, titled: bool) -> Table | None:
 
 
 def _require_small_table(kind: str, sheet: _Sheet, table: Table, is_alone: bool) -> None:
-    place, body = table.grid.title, table.grid.row_numbers[0] - 1
     try:
-        is_by_operation = kind == "plan" or (kind == "times" and is_long(table))
-        found = columns.roles(table, tuple(_LIMITS)) if is_by_operation else {}
+        naming = _naming_columns(table, is_plan=kind == "plan") if kind in ("times", "plan") else {}
     except InputError:
         return
-    for role, column in found.items():
-        cells = _column(sheet.outline, body, table.grid.column_numbers[column] - 1)
-        if _are_more(_names(_distinct(cells)), _LIMITS[role]):
-            raise past_limit(place, _LIMITS[role], f"{role}s")
-    if is_by_operation:
-        return
+    body = table.grid.row_numbers[0] - 1
+    for role, choices in naming.items():
+        cells = (_column(sheet.outline, body, table.grid.column_numbers[column] - 1) for column in choices)
+        if choices and all(_are_more(_names(_distinct(each)), _LIMITS[role]) for each in cells):
+            raise past_limit(table.grid.title, _LIMITS[role], f"{role}s")
+    if not naming:
+        _require_small_list(kind, sheet, table, is_alone)
+
+
+def _naming_columns(table: Table, is_plan: bool) -> dict[str, list[int]]:
+    """If a row may be an operation, the columns that could name its job, its stage and its machine.
+
+    The first rows cannot always tell an order's number from a row's, so every column with such a title is kept.
+    """
+    titled = {role: [c for c in range(len(table.titles)) if table.role(c) == role] for role in _LIMITS}
+    found = {} if is_plan else long_columns(table, has_rates=True) or {}
+    if not (is_plan or found or (titled["job"] and (titled["stage"] or titled["machine"]))):
+        return {}
+    if not (is_plan or found):
+        return {"job": titled["job"]}
+    return {role: sorted({*each, found[role]}) if role in found else each * is_plan for role, each in titled.items()}
+
+
+def _require_small_list(kind: str, sheet: _Sheet, table: Table, is_alone: bool) -> None:
+    """Of a table with a row for each job, stage or machine."""
+    place, body = table.grid.title, table.grid.row_numbers[0] - 1
     down, across = _listed(table, is_alone) if kind == "times" else (kind.removesuffix("s"), None)
 
     def rows() -> Iterator[str]:
@@ -135,9 +152,9 @@ def _column(outline: Outline, body: int, column: int) -> Iterator[Any]:
 
 
 def _names(cells: Iterator[Any]) -> Iterator[str]:
-    """Without comments and totals. One word that ends with a digit is neither, which is quickly seen."""
+    """Without comments and totals. A code, which ends with a digit, is neither, which is quickly seen."""
     for name in filter(None, map(str, cells)):
-        is_code = name[-1].isdigit() and " " not in name
+        is_code = name[-1].isdigit() and " " not in name.removeprefix("# ")
         if is_code or not (name.startswith(("# ", "//")) or titles.mentions_total(name)):
             yield name
 

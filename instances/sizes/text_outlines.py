@@ -8,7 +8,7 @@ from itertools import islice
 
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets import separators
-from flowgap.instances.sheets.grids import SECTION
+from flowgap.instances.sheets.grids import ANY_SECTION, SECTION
 from flowgap.instances.sheets.outline import CHUNK, Outline, pieces
 from flowgap.instances.sheets.unpack import MOST_CELLS
 from flowgap.instances.sizes.tables import past_limit
@@ -20,15 +20,15 @@ _EMPTY = b' \t\r,;|"'
 
 def text_outlines(source: str, content: bytes) -> list[Outline]:
     """One for each section of a text in UTF-8."""
-    end, names, starts, stops = b"\n" if b"\n" in content[:CHUNK] else b"\r", [""], [0], []
+    end, headings = b"\n" if b"\n" in content[:CHUNK] else b"\r", []
     for found in _BRACKETED.finditer(content) if b"[" in content else ():
         before = content[max(found.start() - 4, 0) : found.start()].rstrip(b'"')
-        if before[-1:] in b"\r\n\xbf" and (title := SECTION.match(found[0].decode(errors="replace"))):
-            names.append(title[1])
-            stops.append(found.start())
-            starts.append(found.end())
-    parts = zip(names, starts, [*stops, len(content)], strict=True)
-    return [_outline(source, name, content, range(start, stop), end) for name, start, stop in parts]
+        if before[-1:] in b"\r\n\xbf" and (title := ANY_SECTION.match(found[0].decode(errors="replace"))):
+            headings.append((title, found.start(), found.end()))
+    headings *= any(SECTION.match(title[0]) for title, _, _ in headings)
+    names, starts = ["", *(title[1] for title, _, _ in headings)], [0, *(stop for _, _, stop in headings)]
+    extents = map(range, starts, [*(start for _, start, _ in headings), len(content)])
+    return [_outline(source, name, content, extent, end) for name, extent in zip(names, extents, strict=True)]
 
 
 def _outline(source: str, name: str, content: bytes, extent: range, end: bytes) -> Outline:

@@ -27,7 +27,7 @@ SMALLER = {
     "fink_voss": ["--speed-up", "10000", "--sizes", "20", "--rows", "^SA$"],
     "permutation_papers": ["--runs", "1"],
 }
-ROWS = {"sizes": 13, "overheads": 2}
+ROWS = {"sizes": 13, "overheads": 2, "refusals": 1}
 
 
 @pytest.mark.slow

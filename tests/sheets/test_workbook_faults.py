@@ -210,6 +210,20 @@ def test_a_sheet_with_prefixed_tags_and_unnamed_cells_is_understood(read):
         read(rewritten(to_xlsx({"Plan": TABLE}), "xl/worksheets/sheet1.xml", prefixed))
 
 
+def test_a_workbook_with_a_route_for_each_job_is_refused_as_a_job_shop(read):
+    def book(routes):
+        return to_xlsx({"Machines Sequence": [["Job", "O1", "O2"], *routes], "Durations": [row[:3] for row in TABLE]})
+
+    with pytest.raises(InputError, match=r"'Machines Sequence'.* job shop"):
+        read(book([["A", 1, 2], ["B", 2, 1], ["C", 1, 2]]), sheet="Durations")
+    assert len(read(book([[job, 1, 2] for job in "ABC"]), sheet="Durations").jobs) == 3
+
+
+def test_the_counts_above_a_sheet_may_give_the_machines_first(read):
+    content = to_xlsx({"Plan": [[2, 3], [4, 5, 6], [7, 8, 9]]})
+    assert read(content, jobs_as="columns").times.tolist() == [[4, 7], [5, 8], [6, 9]]
+
+
 def test_an_xlsb_workbook_with_an_error_cell_is_to_be_saved_as_xlsx(read):
     with zipfile.ZipFile(content := io.BytesIO(), "w") as book:
         book.writestr("xl/worksheets/sheet1.bin", b"\x81\x01\x00" + struct.pack("<BB8xB", 3, 9, 0x2A))

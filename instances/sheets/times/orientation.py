@@ -17,7 +17,8 @@ def jobs_as_rows(table: Table) -> tuple[Table, str]:
     way = table.context.jobs_as or _way(table, label)
     if table.counts:
         shape = (table.height, len(table.titles) - (label is not None))
-        if table.counts != (shape if way == "rows" else shape[::-1]):
+        may_be_turned = table.context.jobs_as and sorted(table.counts) == sorted(shape)  # the machines counted first
+        if table.counts != (shape if way == "rows" else shape[::-1]) and not may_be_turned:
             announced = f"{table.counts[0]} jobs and {table.counts[1]} machines are announced"
             raise InputError(f"{table.grid.place(0)}: {announced}, but the table has {shape[0]} rows of {shape[1]}.")
     if way == "rows":
