@@ -25,7 +25,7 @@ def cases(method):
     for seed in SEEDS:
         if method.shop == "hybrid":
             instance = hybrid_shop(seed, (2, 3, 3, 4), (1, 2, 3), (1, 2))
-        elif method.support.rules and seed % 2:
+        elif "skips" in method.support.rules and seed % 2:
             instance = hybrid_shop(seed, (3, 4, 5), (2, 3), (1,))
         else:
             instance = Instance.from_times(random_times(*[(5, 3), (1, 2), (6, 4), (4, 1), (2, 5)][seed], seed) // 9)
