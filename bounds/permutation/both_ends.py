@@ -6,7 +6,7 @@ under ever higher ceilings. It expands many nodes at once, so that NumPy is fast
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,7 +86,8 @@ class _Tree:
         self.batch = max(1, _CHILDREN // (len(jobs) + 1))
         prices = np.array([*of_machines, mean.prices])  # [each machine and then the mean, leave or enter, stop]
         sizes = abs(prices).sum(axis=(1, 2))
-        kind = np.int32 if (4 * horizon + int(sizes[:-1].max())) * self.supply + int(sizes[-1]) < 2**31 else np.int64
+        reach = (4 * horizon + int(sizes[:-1].max())) * self.supply + int(sizes[-1])
+        kind: Any = np.int32 if reach < 2**31 else np.int64
 
         def table(of_jobs: Array) -> Array:
             return np.array(np.pad(of_jobs.T, [(0, 0), (0, 1)]), dtype=kind, order="C")
@@ -144,7 +145,7 @@ class _Tree:
         on_machines += (other_end + between[:-1])[:, :, None]
         on_mean = np.einsum("i,ins->ns", self.weights, grown) - saved[-1]
         on_mean += (self.weights @ other_end + between[-1])[:, None]
-        return np.maximum(on_machines.max(axis=0) * self.supply, on_mean)
+        return np.asarray(np.maximum(on_machines.max(axis=0) * self.supply, on_mean))
 
     def _free_at(self, nodes: _Nodes) -> Array:
         """[machine, node] When the prefix has left."""

@@ -87,7 +87,7 @@ def unavoidable_setups(line: RuledLine, budget: Budget) -> int:
 
 def _whole_weights(favour: Floats, supply: int) -> Ints:
     running = np.cumsum(np.exp(favour - favour.max()))
-    return np.diff(np.rint(supply * running / running[-1]).astype(np.int64), prepend=0)
+    return np.asarray(np.diff(np.rint(supply * running / running[-1]), prepend=0), dtype=np.int64)
 
 
 def _lengths(line: RuledLine, before: Ints) -> Ints:

@@ -46,7 +46,7 @@ class RuledLine:
     def setups(self, machine: int, before: Ints, after: Ints) -> Ints:
         """The part of the changeovers between these jobs that is not in `times`."""
         changeovers = self.ticks.changeovers[machine]
-        counted = self.times[after, machine] - self.ticks.times[after, machine]
+        counted: Ints = self.times[after, machine] - self.ticks.times[after, machine]
         return (changeovers[before, after] if changeovers else 0) - counted
 
     def delays(self, machine: int, before: Ints, after: Ints) -> Ints:
@@ -54,10 +54,10 @@ class RuledLine:
 
         If the machine before blocks, the next job can begin there only once this one has started here.
         """
-        delays = self.times[before, machine] + self.setups(machine, before, after)
+        delays: Ints = self.times[before, machine] + self.setups(machine, before, after)
         if machine and self.blocks[machine - 1]:
             passing = self.times[after, machine - 1] + self.waits[after, machine]
-            return np.maximum(delays, self.setups(machine - 1, before, after) + passing)
+            delays = np.maximum(delays, self.setups(machine - 1, before, after) + passing)
         return delays
 
 

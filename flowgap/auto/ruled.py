@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
+from flowgap.auto.ruled_makespan import bound_makespan_quickly, has_makespan_bounds
 from flowgap.clashes import refute_by_parts, refute_quickly
 from flowgap.core.run import Run
 from flowgap.methods.table import call, call_if_able, serves
@@ -27,6 +28,8 @@ def quick_bound(run: Run) -> None:
         refute_quickly(run)
     if not run.board.clash:
         call_if_able("stage", run)
+        if has_makespan_bounds(run.problem):
+            bound_makespan_quickly(run)
 
 
 def solve(run: Run, memory: float = _MEMORY) -> None:

@@ -23,6 +23,15 @@ def has_makespan_bounds(problem: Problem) -> bool:
     return _has_delays(problem) or not problem.has_basic_rules_only
 
 
+def bound_makespan_quickly(run: Run) -> None:
+    """The plain shop's quick bound, and a few steps of the rules' own."""
+    _bound_plain_shop(run, is_quick=True)
+    if run.problem.ticks.no_idle.any():
+        _by_method("offsets", run.part(0.5), steps=16)
+    if _has_delays(run.problem):
+        _by_method("neighbours", run.part(0.5), steps=1)
+
+
 def bound_makespan(run: Run) -> None:
     """The rules' own bounds and the plain shop's each get a trial, and the better one gets the rest of the budget.
 
@@ -52,15 +61,15 @@ def _proved(run: Run) -> int:
     return run.board.part("makespan") // run.problem.coefficients["makespan"]
 
 
-def _by_method(name: str, run: Run) -> None:
+def _by_method(name: str, run: Run, **settings: object) -> None:
     if not run.budget.exhausted:
         alone = run.aside(run.problem.for_term("makespan"), run.budget)
         alone.board.prove(_proved(run))
-        call(name, alone)
+        call(name, alone, **settings)
         run.adopt(alone)
 
 
-def _bound_plain_shop(run: Run) -> None:
+def _bound_plain_shop(run: Run, is_quick: bool = False) -> None:
     if run.budget.exhausted:
         return
     line = RuledLine.of(run.problem.ticks)
@@ -73,5 +82,6 @@ def _bound_plain_shop(run: Run) -> None:
     inner, methods = run.aside(plain, run.budget), auto.for_problem(plain)
     inner.board.prove(to_beat // plain.unit)  # no time goes into lower bounds, and a schedule as short ends the run
     methods.quick_bound(inner)
-    methods.bound(inner, _MEMORY)
+    if not is_quick:
+        methods.bound(inner, _MEMORY)
     run.signed(*inner.board.bound_methods).prove_term("makespan", added + int(inner.board.bound * plain.unit))

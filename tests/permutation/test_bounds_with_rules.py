@@ -104,6 +104,13 @@ def test_a_rule_that_hardly_binds_leaves_the_plain_optimum_as_a_bound(rule):
     assert proved(replace(plain.instance, stages=stages), "auto", 1000) >= plain.value
 
 
+@pytest.mark.parametrize("rule", VARIANTS[1:])
+def test_a_heuristic_too_gets_a_higher_bound_than_in_the_plain_shop(rule):
+    instance = variant(rule, 40, 8)
+    plain = flowgap.bound(Instance.from_times(instance.times), method="two-machine")
+    assert flowgap.solve(instance, method="weave", iterations=40, threads=1).bound > plain.value
+
+
 def test_the_shortest_setups_come_on_top_of_the_plain_optimum():
     plain = flowgap.solve(Instance.from_times(variant("buffers", 9, 6).times), method="bnb", threads=1)
     stages = [replace(stage, setups=1 - np.eye(9), setup_ahead=True) for stage in plain.instance.stages]
