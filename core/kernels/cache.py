@@ -16,16 +16,19 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.caching import CompileResultCacheImpl
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from flowgap.core.files import write_atomically
+from flowgap.core.kernels.finishing import Finished
 
 log = logging.getLogger("flowgap.compiler")
 
 
-class Cache(NullCache):  # type: ignore[misc]
+class Cache:
+    """The files of one kernel."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
 
@@ -34,20 +37,25 @@ class Cache(NullCache):  # type: ignore[misc]
         """numba's serialiser, with the first writable one of its usual folders."""
         return CompileResultCacheImpl(self._function)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load(self, signature: Any, context: Any) -> Any:
+        """The `CompileResult` that Python can call, or None."""
         # Loading needs numba's runtime, but not the third of a second in which it registers all that it can compile.
         rtsys.initialize(context)
         with suppress(Exception):  # no folder, no file or a damaged one
             content = self._path(signature, context.codegen()).read_bytes()
             checksum, payload = content[:32], content[32:]
             if hashlib.sha256(payload).digest() == checksum:
-                return self._store.rebuild(context, pickle.loads(payload))
+                parts, wrapper = pickle.loads(payload)
+                for part in parts:
+                    context.codegen().unserialize_library(part)
+                return self._store.rebuild(context, wrapper)
         log.info("Compiling %s", self._function.__qualname__)
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save(self, signature: Any, code: Finished) -> None:
         with suppress(OSError, RuntimeError):
-            path, payload = self._path(signature, compiled.codegen), dumps(self._store.reduce(compiled))
+            path = self._path(signature, code.wrapper.codegen)
+            payload = dumps(([part.serialize_using_object_code() for part in code.parts], self._store.reduce(code.wrapper)))
             write_atomically(path, hashlib.sha256(payload).digest() + payload)
             name, source, *_ = path.name.split("-")
             for other in path.parent.glob(f"{name}-*.kernel"):

@@ -27,7 +27,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Kernels work in arrays that their callers own. Without numba's runtime they cannot allocate, and so do not
 # pay for a reference count on every array at every call.
-_OPTIONS = {
+OPTIONS = {
     "nopython": True,
     "error_model": "numpy",
     "_nrt": False,
@@ -51,7 +51,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], inline: bool) -> None:
         super().__init__(function, locals={}, targetoptions={"nopython": True})
-        self._inline, self._cache = inline, Cache(function)
+        self._inline, self._files = inline, Cache(function)
 
     @property
     def _numba_type_(self) -> Any:
@@ -61,7 +61,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
         """The machine code for arguments of these types, as a function that Python can call."""
         with clock.paused(), global_compiler_lock:
             if arguments not in self.overloads:
-                self.add_overload(self._cache.load_overload(arguments, self.targetctx) or self._compiled(arguments))
+                self.add_overload(self._files.load(arguments, self.targetctx) or self._compiled(arguments))
             return self.overloads[arguments].entry_point
 
     def _compiled(self, arguments: tuple[Any, ...]) -> Any:
@@ -70,14 +70,14 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
                 function = sharing.unregistered.pop()
                 self.typingctx.insert_global(function, _type_in_kernels(function, True))
             draft = _drafter(self.py_func, self._inline).draft(tuple(map(by_reference, arguments)))
-            compiled = finished(draft, arguments)
-            self._cache.save_overload(arguments, compiled)
-            return compiled
+            code = finished(draft, arguments)
+            self._files.save(arguments, code)
+            return code.wrapper
 
 
 @cache
 def _drafter(function: Callable[..., Any], inline: bool) -> Drafter:
-    return Drafter(function, _OPTIONS | {"forceinline": inline})
+    return Drafter(function, OPTIONS | {"forceinline": inline})
 
 
 def _type_in_kernels(function: Callable[..., Any], inline: bool) -> Any:

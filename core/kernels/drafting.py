@@ -37,6 +37,7 @@ class Drafter(CPUDispatcher):  # type: ignore[misc]
 
     def add_overload(self, compiled: Any) -> None:
         """numba finds a callee by its entry point. A draft has none, so its library stands in."""
+        compiled.library.symbol = compiled.fndesc.llvm_func_name
         self.targetctx.insert_user_function(compiled.library, compiled.fndesc, [compiled.library])
         self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=compiled.library)
 
@@ -46,7 +47,7 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         state = self.state
         state.flags.no_compile = True
         state.typingctx = state.targetctx.typing_context = recall.CONTEXT
-        state.library = Draft(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library = Draft(state.targetctx.codegen(), state.func_id.func_qualname, state.flags.forceinline)
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
         pipeline.passes = [
             (Lowering if step is typed_passes.NativeLowering else step, purpose)

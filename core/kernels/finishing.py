@@ -1,80 +1,124 @@
 """From drafts to machine code, for a kernel that Python calls.
 
 numba would optimise every function and make machine code for it, and then do both again inside each of its callers.
-Here the drafts of a kernel and of all that it calls are joined, and LLVM goes over them once.
+Here a kernel's draft is joined with those of its callees, and LLVM goes over them once. A large callee is the
+exception. Its body would not be copied into a caller anyway, so it gets machine code of its own, which all callers share.
 """
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numba
 from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 
+_LARGE = 3000
+"""Instructions in a draft and in the callees that are joined to it. About a quarter are left after optimisation."""
 
-class Draft(JITCodeLibrary):  # type: ignore[misc]
-    """The LLVM code of one function, and the libraries of its callees."""
+
+class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = str(self.codegen.target_data)
+
+
+class Draft(_Unoptimised):
+    """The LLVM code of one function. Its callees are other drafts, or libraries of numba's own, such as `max`."""
+
+    def __init__(self, codegen: Any, name: str, inline: bool) -> None:
+        super().__init__(codegen, name)
+        self._inline, self._instructions, self.symbol = inline, 0, ""
+
+    def add_ir_module(self, module: Any) -> None:
+        self._instructions += sum(len(block.instructions) for each in module.functions for block in each.blocks)
+        super().add_ir_module(module)
 
     def finalize(self) -> None:
         self._finalized = True
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = str(self.codegen.target_data)
+    @cached_property
+    def size(self) -> int:
+        joined = (each for each in self._linking_libraries if isinstance(each, Draft) and not each.stands_alone)
+        return self._instructions + sum(each.size for each in joined)
+
+    @property
+    def stands_alone(self) -> bool:
+        return not self._inline and self.size >= _LARGE
+
+    @cached_property
+    def parts(self) -> list[Any]:
+        """The machine code of the callees that stand alone, each after those that it calls, and last its own."""
+        program, parts = _Program(self.codegen, self.name, {self.symbol}), []
+        for library in _libraries(self, whole=False):
+            if library is not self and isinstance(library, Draft) and library.stands_alone:
+                parts += library.parts
+            else:
+                program.add_llvm_module(_module_of(library))
+        program.finalize()
+        return [*dict.fromkeys(parts), program]
 
     def _get_module_for_linking(self) -> Any:
-        """The function with all that it calls. Each may be defined again by whatever this is linked to."""
-        joined = self._final_module.clone()
-        for library in reversed(_callees_first(self, {})):
-            if not isinstance(library, Draft):
-                joined.link_in(library._get_module_for_linking(), preserve=True)
-            elif library is not self:
-                joined.link_in(library._final_module, preserve=True)
+        """For a caller that numba compiles in its own way: all that it may need, and may already have."""
+        joined, *others = map(_module_of, _libraries(self, whole=True))
+        for module in others:
+            joined.link_in(module)
         for symbol in _definitions(joined):
             if symbol.linkage == llvm.Linkage.external:
                 symbol.linkage = llvm.Linkage.linkonce_odr
         return joined
 
 
-def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
-    if library not in found:
-        for callee in library._linking_libraries if isinstance(library, Draft) else ():
-            _callees_first(callee, found)
-        found[library] = None
-    return found
+def _libraries(root: Draft, whole: bool) -> list[Any]:
+    """A draft and its callees, each before those that it calls. Unless `whole`, not those of one that stands alone."""
+    found: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in found:
+            if isinstance(library, Draft) and (whole or library is root or not library.stands_alone):
+                for callee in library._linking_libraries:
+                    visit(callee)
+            found[library] = None
+
+    visit(root)
+    return [*reversed(found)]
 
 
-class _Program(JITCodeLibrary):  # type: ignore[misc]
-    """A kernel, its callees, and the wrapper that Python calls."""
+def _module_of(library: Any) -> Any:
+    return (library._final_module if isinstance(library, Draft) else library._get_module_for_linking()).clone()
 
-    def __init__(self, draft: Any) -> None:
-        super().__init__(draft.library.codegen, draft.library.name)
-        description = draft.fndesc
-        self._exports = {description.llvm_cpython_wrapper_name, description.llvm_func_name, description.env_name}
+
+class _Program(_Unoptimised):
+    """Modules that are optimised together when it is finalised, and of which only the `exports` are seen outside."""
+
+    def __init__(self, codegen: Any, name: str, exports: set[str]) -> None:
+        super().__init__(codegen, name)
+        self._exports = exports
         self.enable_object_caching()
-        self.add_linking_library(draft.library)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = str(self.codegen.target_data)
 
     def _optimize_final_module(self) -> None:
-        module = self._final_module
         # Private names stay out of the process's one table of symbols, where they would hide those of other programs.
-        for symbol in _definitions(module):
+        for symbol in _definitions(self._final_module):
             symbol.linkage = llvm.Linkage.external if symbol.name in self._exports else llvm.Linkage.private
         options = llvm.create_pipeline_tuning_options(speed_level=int(numba.config.OPT))
         options.loop_vectorization, options.slp_vectorization = True, False
         builder = llvm.create_pass_builder(self.codegen._tm, options)
-        builder.getModulePassManager().run(module, builder)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 def _definitions(module: Any) -> list[Any]:
     return [symbol for symbol in (*module.functions, *module.global_variables) if not symbol.is_declaration]
 
 
-def finished(draft: Any, arguments: tuple[Any, ...]) -> Any:
-    """The `CompileResult` of a draft, as machine code that Python calls with arguments of these types."""
-    context, program = draft.target_context, _Program(draft)
-    with context.push_code_library(program):
-        context.create_cpython_wrapper(program, draft.fndesc, draft.environment, draft.call_helper, release_gil=True)
-    entry_point = context.get_executable(program, draft.fndesc, draft.environment)
+class Finished(NamedTuple):
+    parts: list[Any]  # the libraries of machine code that must be loaded before the wrapper, in this order
+    wrapper: Any  # numba's `CompileResult` for the function that Python calls
+
+
+def finished(draft: Any, arguments: tuple[Any, ...]) -> Finished:
+    """From the `CompileResult` of a draft, for Python's arguments of these types."""
+    context, function, parts = draft.target_context, draft.fndesc, draft.library.parts
+    wrapper = _Program(context.codegen(), function.qualname, {function.llvm_cpython_wrapper_name, function.env_name})
+    with context.push_code_library(wrapper):
+        context.create_cpython_wrapper(wrapper, function, draft.environment, draft.call_helper, release_gil=True)
+    entry_point = context.get_executable(wrapper, function, draft.environment)
     signature = draft.signature.return_type(*arguments)
-    return draft._replace(library=program, entry_point=entry_point, signature=signature, type_annotation=None)
+    return Finished(parts, draft._replace(library=wrapper, entry_point=entry_point, signature=signature))
