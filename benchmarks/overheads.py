@@ -1,11 +1,13 @@
 """What the command costs beyond its search: start-up, compilation, overrun, and the wait after Ctrl-C."""
 
+import argparse
 import json
 import signal
 import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import flowgap
@@ -13,9 +15,29 @@ from benchmarks import tables
 from benchmarks.costs import measure
 from benchmarks.solvers import FLOWGAP
 
+_EXAMPLES = Path(__file__).parents[1] / "examples"
+
 
 def main() -> None:
-    tables.show("command", tables.collect("overheads", _rows()).set_index("command"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first-use", action="store_true", help="solve ta051 and each example from an empty cache")
+    parser.add_argument("--time-limit", type=float, default=5, help="of those solves")
+    parser.add_argument("--threads", type=int, default=2, help="of those solves")
+    options = parser.parse_args()
+    rows = _first_uses(options.time_limit, options.threads) if options.first_use else _rows()
+    tables.show("command", tables.collect("overheads", rows).set_index("command"))
+
+
+def _first_uses(limit: float, threads: int) -> Iterator[dict[str, Any]]:
+    """A solve that ends early is not credited with the rest of its limit."""
+    examples = sorted(_EXAMPLES.iterdir())
+    solves = [(Path("ta051"), "makespan"), *((file, goal) for file in examples for goal in ("makespan", "tardiness"))]
+    for source, objective in solves:
+        options = "--objective", objective, "--time-limit", limit, "--threads", threads, "--json"
+        with tempfile.TemporaryDirectory() as cache:
+            cost = measure("solve", source, *options, cache=cache)
+        added = cost.seconds - min(json.loads(cost.output)["seconds"], limit)
+        yield {"command": f"{source.name}, {objective}", "seconds added": added, "MB": cost.megabytes}
 
 
 def _rows() -> Iterator[dict[str, Any]]:

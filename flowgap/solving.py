@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -21,6 +22,7 @@ from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
+from flowgap.rehearsal import bounds_rehearsed
 from flowgap.replanning.old_plan import replan
 from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
@@ -93,7 +95,8 @@ def solve(
             function(run, **settings)
         ties.break_ties(run, budget, tie_terms)
 
-    interrupted = supervise(run.within(budget), work, lambda: progress and progress(_progress(run, plan)), cancel)
+    with bounds_rehearsed(run) if chosen.kind == "auto" else nullcontext():
+        interrupted = supervise(run.within(budget), work, lambda: progress and progress(_progress(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
     outcome, proved = despite_ctrl_c(lambda: _outcome(run, plan))

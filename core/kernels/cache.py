@@ -21,6 +21,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from flowgap.core.files import write_atomically
+from flowgap.core.kernels import misses
 from flowgap.core.kernels.finishing import Finished
 
 log = logging.getLogger("flowgap.compiler")
@@ -50,17 +51,27 @@ class Cache:
                     context.codegen().unserialize_library(part)
                 return self._store.rebuild(context, wrapper)
         log.info("Compiling %s", self._function.__qualname__)
+        if self._has_folder():
+            misses.announce()
         return None
 
     def save(self, signature: Any, code: Finished) -> None:
         with suppress(OSError, RuntimeError):
             path = self._path(signature, code.wrapper.codegen)
-            payload = dumps(([part.serialize_using_object_code() for part in code.parts], self._store.reduce(code.wrapper)))
+            payload = dumps(
+                ([part.serialize_using_object_code() for part in code.parts], self._store.reduce(code.wrapper))
+            )
             write_atomically(path, hashlib.sha256(payload).digest() + payload)
             name, source, *_ = path.name.split("-")
             for other in path.parent.glob(f"{name}-*.kernel"):
                 if other.name.split("-")[1] != source:
                     other.unlink()
+
+    def _has_folder(self) -> bool:
+        try:
+            return self._store is not None
+        except RuntimeError:
+            return False
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         module = self._function.__module__

@@ -2,7 +2,7 @@
 
 numba would optimise every function and make machine code for it, and then do both again inside each of its callers.
 Here a kernel's draft is joined with those of its callees, and LLVM goes over them once. A large callee is the
-exception. Its body would not be copied into a caller anyway, so it gets machine code of its own, which all callers share.
+exception. Its body would not be copied into a caller anyway, so it gets machine code of its own, which they all share.
 """
 
 from functools import cached_property

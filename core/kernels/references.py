@@ -13,6 +13,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import NativeValue, lower_builtin, lower_getattr_generic, models, register_model, unbox
 
 _WORD = ir.IntType(64)
@@ -24,6 +25,7 @@ class Reference(types.NamedTuple):  # type: ignore[misc]
     """The address of a named tuple, which stays where it is and does not change until the call from Python ends."""
 
     name: str
+    words: int
 
     def __init__(self, named_tuple: Any) -> None:
         super().__init__(tuple(map(by_reference, named_tuple)), named_tuple.instance_class)
@@ -47,12 +49,11 @@ def _holds_arrays(kind: Any) -> bool:
 
 
 def _words(kind: Any) -> int:
-    """The room for a field. It is enough for a tuple's items however numba packs them."""
-    if isinstance(kind, types.Array):
-        return int(_SHAPE + 2 * kind.ndim)
-    if isinstance(kind, types.BaseTuple):
-        return sum(map(_words, kind))
-    return -(-int(getattr(kind, "bitwidth", 64)) // 64)
+    """The room that a field takes."""
+    if isinstance(kind, Reference):
+        return kind.words
+    context = cpu_target.target_context
+    return -(-int(context.get_abi_sizeof(context.get_value_type(kind))) // 8)
 
 
 @register_model(Reference)
@@ -61,7 +62,7 @@ class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, reference, _WORD.as_pointer())
 
 
-@unbox(Reference)
+@unbox(Reference)  # type: ignore[untyped-decorator]
 def _from_python(reference: Reference, named_tuple: Any, unboxing: Any) -> Any:
     address = cgutils.alloca_once(unboxing.builder, _WORD, size=reference.words)
     return NativeValue(address, is_error=_lay_out(reference, named_tuple, address, unboxing))
@@ -84,12 +85,12 @@ def _lay_out(kind: Any, value: Any, address: Any, unboxing: Any) -> Any:
     return native.is_error
 
 
-@lower_getattr_generic(Reference)
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _field_by_name(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     return _field(context, builder, reference, address, reference.fields.index(name))
 
 
-@lower_builtin("static_getitem", Reference, types.IntegerLiteral)
+@lower_builtin("static_getitem", Reference, types.IntegerLiteral)  # type: ignore[untyped-decorator]
 def _field_by_index(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return _field(context, builder, signature.args[0], *arguments)
 

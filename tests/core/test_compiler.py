@@ -1,4 +1,4 @@
-"""The kernel cache, on a small package of its own that fresh processes import."""
+"""The compiler's machine code and its cache, on a small package of its own that fresh processes import."""
 
 import os
 import subprocess
@@ -51,3 +51,39 @@ def test_kernels_run_where_no_folder_is_writable(layer):
     no_folders = "import numba.core.caching as c; c.CacheImpl._locator_classes = []; "
     assert run(layer, no_folders + PROGRAM) == (1, True)
     assert not list(layer.rglob("*.kernel"))
+
+
+def calls(*expressions):
+    """A program that prints the sum of the expressions."""
+    imports = "import logging, numpy as np; logging.basicConfig(level='INFO'); from toy.layer.caller import *; "
+    return f"{imports}print({' + '.join(expressions)})"
+
+
+def test_python_can_call_a_kernel_that_is_already_inside_another(layer):
+    """The copy inside has lost the argument that never varies there, so it must not stand in for the kernel."""
+    steps = "".join(f"    x = (x * {2 * k + 3} + (k if x % {k + 2} else x // 7)) % 1009\n" for k in range(12))
+    source = f"def inner(k, x):\n{steps}    return x\n@kernel\ndef outer(x): return inner(1, inner(1, x))\n"
+    (layer / "caller.py").write_text(f"{IMPORT}@kernel\n{source}")
+    exec(source.replace("@kernel", ""), plain := {})
+    expected = plain["outer"](5) + plain["inner"](2, 6)
+    assert run(layer, calls("outer(5)", "inner(2, 6)")) == (expected, True)
+    assert run(layer, calls("outer(5)", "inner(2, 6)")) == (expected, False)
+
+
+def test_a_large_callee_is_optimised_once_and_is_cached_with_each_caller(layer):
+    callers = "".join(f"@kernel\ndef {name}(a): return large(a) + {k}\n" for k, name in enumerate(["one", "two"]))
+    (layer / "caller.py").write_text(f"{IMPORT}@kernel\ndef large(a): return a[0] + a[1]\n{callers}")
+    all_are_large = "from flowgap.core.kernels import finishing; finishing._LARGE = 0; "
+    program = all_are_large + calls("one(np.arange(2))", "two(np.arange(2))")
+    parts = "; assert len(large._numba_type_.dispatcher.overloads) == 1"
+    parts += "; one, two = (next(iter(k._numba_type_.dispatcher.overloads.values())).library.parts for k in (one, two))"
+    assert run(layer, f"{program}{parts}; assert one[0] is two[0] and len(one) == 2") == (3, True)
+    assert run(layer, calls("two(np.arange(2))")) == (2, False)
+
+
+def test_an_index_out_of_range_is_an_error_when_indices_are_checked(layer, monkeypatch):
+    (layer / "caller.py").write_text(f"{IMPORT}@kernel\ndef at(a, i): return a[0, i]\n")
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        run(layer, calls("at(np.ones((2, 3), int), 3)"))
+    assert "IndexError" in failure.value.stderr
