@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from flowgap.bounds.permutation.children import BACK, FRONT
+from flowgap.bounds.permutation.guides import Guide
 from flowgap.bounds.permutation.levels import Beam
 from flowgap.core.run import Run
 from flowgap.core.runtime import clock
@@ -24,7 +25,7 @@ def beam(run: Run, guide: str | None, width: int | None, memory: float) -> None:
     """
     jobs, machines = run.problem.ticks.times.shape
     with ThreadPoolExecutor(run.threads, thread_name_prefix="flowgap") as pool:
-        search = Beam(run, pool, guide == "gap" if guide else tight(jobs, machines))
+        search = Beam(run, pool, Guide(run.problem), guide == "gap" if guide else tight(jobs, machines))
         widest = min(most for most in (width, search.widest(memory), run.budget.iterations) if most is not None) or 1
         size, seconds = widest if width else 1, 0.0
         while not run.budget.exhausted:
@@ -55,7 +56,7 @@ def rebuild(run: Run, width: int, memory: float) -> None:
 
 def _rebuild(run: Run, width: int, memory: float, stream: int) -> None:
     board, random, jobs = run.board, np.random.default_rng([run.seed, stream]), len(run.problem.instance.jobs)
-    search, failures = Beam(run, ThreadPoolExecutor(1), by_gap=True), 0
+    search, failures = Beam(run, ThreadPoolExecutor(1), Guide(run.problem), by_gap=True), 0
     value, order = None, np.arange(jobs)
     for _ in run.budget.every(1):
         if board.best and board.best.value != value:

@@ -15,10 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.permutation.children import BACK, FRONT, REST, Brood, branch, place, without
+from flowgap.bounds.permutation.children import BACK, FRONT, REST, Brood, all_free, branch, new_brood, place, root, without
 from flowgap.core.arrays import Array, Floats, Ints
+from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.kernels.lanes import add, bits_less, divide, load, lowest_bit, maximum, splat, spread, store, subtract
+from flowgap.core.problem.problem import Problem
+from flowgap.core.timing import grid
 
 DONE = 3
 """One more row of a makespan node: the work of its prefix."""
@@ -52,13 +55,44 @@ class Task(NamedTuple):
     ceiling: int
     threshold: float  # children from this guide up are not wanted
     by_gap: bool
+    side: int  # that grows, where the guide does not choose
+
+
+class Guide:
+    """What a beam needs to know of a plain shop: its root, and how to rate and grow nodes."""
+
+    can_prove = True
+    """A child is left out only if it cannot beat the ceiling, or for want of room."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._times, self._term = times, term = problem.ticks.times, problem.plain_term
+        flow = term == "flowtime"
+        self.rate, self.grow = (rate_for_flow, grow_for_flow) if flow else (rate_for_makespan, grow_for_makespan)
+        self.worst = grid.longest_flow_time(times) if flow else grid.longest_makespan(times)
+        # A job leaves each machine idle for at most its own time before it.
+        self._most_idle = times.shape[1] * int(times.sum(axis=1).max()) + 2048 if flow else 0
+        brood = new_brood(times, self._most_idle)
+        node = np.vstack([root(times, brood), np.zeros_like(brood.times[0])])
+        self.root = Level(0 * node[None, :1] if flow else node[None], all_free(brood)[None], np.zeros((1, 2), np.int64))
+
+    def new_rater(self) -> Rater:
+        brood = new_brood(self._times, self._most_idle)
+        reals = lanes.padded(np.pad(self._times.T, ((0, 0), (0, 32))), np.dtype(np.float32))
+        loads = lanes.words(self._times.sum(axis=0), brood.columns.dtype)
+        return Rater(brood, reals, reals[0].copy(), loads, new_children(0), np.zeros(16, dtype=np.int64))
+
+    def value(self, order: Ints, _leaf: Level) -> int:
+        return grid.value(self._times, order, self._term)
+
+
+def new_children(count: int) -> Children:
+    return Children(np.empty(count), np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32))
 
 
 @inlined
-def _keep(rater: Rater, guide: float, parent: int, move: int) -> None:
-    children, size = rater.children, rater.size[0]
-    children.guides[size], children.parents[size], children.moves[size] = guide, parent, move
-    rater.size[0] += 1
+def keep(children: Children, size: Ints, guide: float, parent: int, move: int) -> None:
+    children.guides[size[0]], children.parents[size[0]], children.moves[size[0]] = guide, parent, move
+    size[0] += 1
 
 
 @kernel
@@ -87,7 +121,7 @@ def rate_for_makespan(rater: Rater, level: Level, task: Task, first: int, stop: 
                 idle, gap = max(idleness - rater.shares[job], 0.0), (ceiling - bound) / ceiling
                 guide = bound / gap + gap * idle if task.by_gap else bound * (share + (1 - share) * idle)
                 if guide < task.threshold:
-                    _keep(rater, guide, parent, 2 * job + side)
+                    keep(rater.children, rater.size, guide, parent, 2 * job + side)
     return stop
 
 
@@ -119,7 +153,8 @@ def _shares(rater: Rater, node: Array, side: int, vector: int) -> None:
 
 
 @kernel
-def grow_for_makespan(brood: Brood, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
+def grow_for_makespan(rater: Rater, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
+    brood = rater.brood
     for i in range(first, stop):
         parent, job, side = chosen.parents[i], chosen.moves[i] >> 1, chosen.moves[i] & 1
         place(brood, level.nodes[parent], side, job, new.nodes[i])
@@ -161,12 +196,13 @@ def rate_for_flow(rater: Rater, level: Level, task: Task, first: int, stop: int,
                 lane = np.uint64(lowest_bit(bits))
                 bits, guide = bits & bits - 1, base + per_sum * like[0, 0, lane] + per_idle * like[1, 0, lane]
                 if guide < task.threshold and flow + like[0, 0, lane] < task.ceiling:
-                    _keep(rater, guide, parent, 2 * (block * width + np.int64(lane)))
+                    keep(rater.children, rater.size, guide, parent, 2 * (block * width + np.int64(lane)))
     return stop
 
 
 @kernel
-def grow_for_flow(brood: Brood, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
+def grow_for_flow(rater: Rater, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
+    brood = rater.brood
     for i in range(first, stop):
         parent, job = chosen.parents[i], chosen.moves[i] >> 1
         times, before, after, finish, idle = brood.times[job], level.nodes[parent, FRONT], new.nodes[i, FRONT], 0, 0

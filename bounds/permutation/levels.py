@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.bounds.permutation import children, guides
-from flowgap.bounds.permutation.guides import Children, Level, Rater, Task
+from flowgap.bounds.permutation import children
+from flowgap.bounds.permutation.guides import Children, Guide, Level, Task, new_children
+from flowgap.bounds.permutation.idle_guide import IdleGuide
 from flowgap.core.arrays import Ints
-from flowgap.core.kernels import lanes
 from flowgap.core.run import Run
 from flowgap.core.runtime import clock
-from flowgap.core.timing import grid
 
 _SAMPLE = 8
 """Every eighth parent shows which guides will make the beam, before the others are rated."""
@@ -25,42 +24,25 @@ _FEW_NODES = 2000
 
 
 class Beam:
-    def __init__(self, run: Run, pool: Executor, by_gap: bool) -> None:
-        self.run, self.pool, self.by_gap, self.times = run, pool, by_gap, run.problem.ticks.times
-        self.flow = run.problem.plain_term == "flowtime"
-        self.rate = guides.rate_for_flow if self.flow else guides.rate_for_makespan
-        self.grow = guides.grow_for_flow if self.flow else guides.grow_for_makespan
-        self.worst = grid.longest_flow_time(self.times) if self.flow else grid.longest_makespan(self.times)
-        self.raters = [self._new_rater() for _ in range(run.threads)]
-        brood = self.raters[0].brood
-        node = np.vstack([children.root(self.times, brood), np.zeros_like(brood.times[0])])
-        self.root = Level(
-            0 * node[None, :1] if self.flow else node[None], children.all_free(brood)[None], np.zeros((1, 2), np.int64)
-        )
+    def __init__(self, run: Run, pool: Executor, guide: Guide | IdleGuide, by_gap: bool = False) -> None:
+        self.run, self.pool, self.guide, self.by_gap, self.times = run, pool, guide, by_gap, run.problem.ticks.times
+        self.raters: list[Any] = [guide.new_rater() for _ in range(run.threads)]
         self.dropped = False
-
-    def _new_rater(self) -> Rater:
-        # A job leaves each machine idle for at most its own time before it.
-        idle = self.times.shape[1] * int(self.times.sum(axis=1).max()) + 2048 if self.flow else 0
-        brood, real = children.new_brood(self.times, idle), np.dtype(np.float32)
-        reals = lanes.padded(np.pad(self.times.T, ((0, 0), (0, 32))), real)
-        loads = lanes.words(self.times.sum(axis=0), brood.columns.dtype)
-        return Rater(brood, reals, reals[0].copy(), loads, _new_children(0), np.zeros(16, dtype=np.int64))
 
     def widest(self, memory: float) -> int:
         """A node is held on two levels, is traced back through all, and has its share of each thread's buffer."""
-        each = 2 * sum(part.nbytes for part in self.root) + 8 * len(self.times) + 100 * (1 + self.run.threads)
+        each = 2 * sum(part.nbytes for part in self.guide.root) + 8 * len(self.times) + 100 * (1 + self.run.threads)
         return max(1, int(memory * 1e9 * 0.9 / each))
 
     def sweep(
-        self, width: int, *, widest: int | None = None, fixed: Sequence[int] = (), ties: bool = False
+        self, width: int, *, widest: int | None = None, fixed: Sequence[int] = (), ties: bool = False, side: int = 0
     ) -> Ints | None:
         """Post and return a sequence that beats the board's best, or with `ties` equals it, if the pass finds one.
 
         It begins with the `fixed` moves. If `widest` is given, the width follows the time that is left, up to that.
         """
-        board, budget, jobs, level, history = self.run.board, self.run.budget, len(self.times), self.root, []
-        ceiling, self.dropped = min(board.best.value + ties if board.best else math.inf, self.worst + 1), bool(fixed)
+        board, budget, jobs, level, history = self.run.board, self.run.budget, len(self.times), self.guide.root, []
+        ceiling, self.dropped = min(board.best.value + ties if board.best else math.inf, self.guide.worst + 1), bool(fixed)
         seconds = nodes = 0.0  # of the last few levels
         for move in fixed:
             chosen = Children(np.zeros(1), np.zeros(1, dtype=np.int32), np.full(1, move, dtype=np.int32))
@@ -72,7 +54,7 @@ class Beam:
                 width = int(
                     min(max(0.97 * budget.remaining / (jobs - depth) * nodes / seconds, 1), 1.5 * width + 1, widest)
                 )
-            task = Task(depth, int(ceiling), math.inf, self.by_gap and board.best is not None)
+            task = Task(depth, int(ceiling), math.inf, self.by_gap and board.best is not None, side)
             chosen = self._choose(level, task, 1 if depth == jobs - 1 else width, 1, decisive=depth < jobs - 1)
             if budget.exhausted or not len(chosen.moves):
                 break
@@ -83,8 +65,8 @@ class Beam:
             seconds += clock.now() - began
         order = _traced(history) if len(history) == jobs else None
         if order is not None:
-            board.offer(grid.value(self.times, order, self.run.problem.plain_term), order)
-        if board.best and not (self.dropped or budget.exhausted):
+            board.offer(self.guide.value(order, level), order)
+        if board.best and self.guide.can_prove and not (self.dropped or budget.exhausted):
             board.prove(board.best.value)
         return order
 
@@ -105,10 +87,10 @@ class Beam:
     ) -> tuple[Children, bool]:
         jobs, rater = len(self.times), self.raters[part]
         if len(rater.children.guides) < 2 * width + 8 * jobs:
-            rater = self.raters[part] = rater._replace(children=_new_children(2 * width + 8 * jobs))
+            rater = self.raters[part] = rater._replace(children=new_children(2 * width + 8 * jobs))
         rater.size[0], at_once = 0, stride * max(1, 10**8 // self.times.size)
         while first < stop and not self.run.budget.exhausted:
-            first = self.rate(rater, level, task, first, min(stop, first + at_once), stride)
+            first = self.guide.rate(rater, level, task, first, min(stop, first + at_once), stride)
             if rater.size[0] + jobs > len(rater.children.guides):
                 kept = _best(Children(*(column[: rater.size[0]] for column in rater.children)), width)
                 for column, values in zip(rater.children, kept, strict=True):
@@ -117,9 +99,9 @@ class Beam:
         return Children(*(column[: rater.size[0]] for column in rater.children)), task.threshold < math.inf
 
     def _grown(self, level: Level, chosen: Children) -> Level:
-        count, brood = len(chosen.moves), self.raters[0].brood
+        count, rater = len(chosen.moves), self.raters[0]
         new = Level(*(np.empty((count, *part.shape[1:]), dtype=part.dtype) for part in level))
-        self._in_parts(lambda _, first, stop: self.grow(brood, level, chosen, new, first, stop), count, count)
+        self._in_parts(lambda _, first, stop: self.guide.grow(rater, level, chosen, new, first, stop), count, count)
         return new
 
     def _in_parts(self, work: Callable[[int, int, int], Any], count: int, effort: int) -> list[Any]:
@@ -127,10 +109,6 @@ class Beam:
             return [work(0, 0, count)]
         edges = pairwise(count * part // self.run.threads for part in range(self.run.threads + 1))
         return [task.result() for task in [self.pool.submit(work, part, *span) for part, span in enumerate(edges)]]
-
-
-def _new_children(count: int) -> Children:
-    return Children(np.empty(count), np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32))
 
 
 def _best(found: Children, count: int) -> Children:

@@ -2,7 +2,7 @@
 
 These are LLVM's generic vectors, which compile to whatever the processor has. The element type of an array
 fixes the number of lanes (32, 16 or 8), so one kernel source serves every width. 32-bit floats have `add`, `divide`
-and the extremes.
+and the extremes. Integer lanes also take `+`, `-` and `max`, so that one formula can serve numbers and lanes.
 """
 
 import math
@@ -80,6 +80,19 @@ def load_at(_: Any, array: Any, first: Any) -> Any:
 def store_at(_: Any, array: Any, first: Any, vector: Any) -> Any:
     """Overwrite what `load_at` would read."""
     return types.void(array, first, Vector(array.dtype)), storing(element_address)
+
+
+@operation
+def load_widened(_: Any, like: Any, array: Any, first: Any) -> Any:
+    """As `load_at`, for the lane type of `like`, from an array of unsigned numbers that are no wider."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, wide = context.make_array(array)(context, builder, arguments[1]).data, signature.return_type.llvm
+        narrow = ir.VectorType(ir.IntType(array.dtype.bitwidth), wide.count)
+        address = builder.bitcast(builder.gep(data, [arguments[2]]), narrow.as_pointer())
+        return builder.zext(builder.load(address, typ=narrow, align=1), wide)
+
+    return Vector(like.dtype)(like, array, types.intp), emit
 
 
 @operation

@@ -1,12 +1,13 @@
 """numba's type for a vector of lanes, and the pieces of LLVM code from which `lanes` builds its operations."""
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 BYTES = 64
 
@@ -79,3 +80,16 @@ def storing(address: Callable[..., Any]) -> Callable[..., None]:
         builder.store(arguments[2], address(context, builder, signature, arguments), align=1)
 
     return emit
+
+
+def _extend_to_lanes(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+    def result_type(a: Any, b: Any = None, *_: Any) -> Any:
+        return a if isinstance(a, Vector) and a == b and not a.real else None
+
+    type_callable(function)(lambda _: result_type)
+    lower_builtin(function, Vector, Vector)(emit)
+
+
+_extend_to_lanes(operator.add, lambda context, builder, signature, arguments: builder.add(*arguments))
+_extend_to_lanes(operator.sub, lambda context, builder, signature, arguments: builder.sub(*arguments))
+_extend_to_lanes(max, extreme("max"))

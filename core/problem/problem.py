@@ -17,6 +17,7 @@ from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.shops import BLOCKING, SHOPS
 from flowgap.core.problem.support import BASIC, PLAIN, Support
+from flowgap.core.problem.variants import variant_of
 from flowgap.core.rules.registry import RULES, horizon_of
 from flowgap.core.rules.rule import Rule
 from flowgap.core.runtime import limits
@@ -143,6 +144,13 @@ class Problem:
     def suits_plain_methods(self) -> bool:
         """Whether the tuned methods of a permutation or no-wait shop apply, and not only the general ones."""
         return not self.beyond(PLAIN) and (self.shop != "no-wait" or len(self.instance.jobs) <= limits.SQUARED_JOBS)
+
+    @cached_property
+    def variant(self) -> str | None:
+        """Which of the `variants` of the permutation shop's makespan this is, if any."""
+        if self.shop != "permutation" or list(self.objective.factors) != ["makespan"]:
+            return None
+        return variant_of(self.ticks, {rule.name for rule in self.rules})
 
     @cached_property
     def plain_term(self) -> str:

@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 
 Value = int | float | str
 
+_ONLY_VARIANTS = (
+    "it takes one rule at every stage (no buffer, no idling, or setups that run ahead and fit in its tables), "
+    "and only for the makespan"
+)
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -74,10 +79,16 @@ class Method:
     general: str | None = None  # the function for a problem that does not suit the plain methods, if that is another
     ruled: str | None = None  # and the one for a problem with rules beyond the basic ones
     breaks_ties: bool = False  # it takes --then
+    on_lanes: bool = False  # it takes its rules only as they stand in the `variants` of the makespan
 
     def objection(self, problem: "Problem") -> str:
         """Why it cannot take the problem, as the end of a sentence; empty if it can."""
-        return f"does not handle {unnamed}" if (unnamed := problem.beyond(self.support)) else ""
+        if unnamed := problem.beyond(self.support):
+            return f"does not handle {unnamed}"
+        if self.on_lanes and problem.rules and not problem.variant:
+            rules = " and ".join(rule.label for rule in problem.rules)
+            return f"does not handle the {rules} of {problem.instance.name}: {_ONLY_VARIANTS}"
+        return ""
 
     def load(self, problem: "Problem") -> Callable[..., object]:
         """Its code. There is no other way to it, so no method gets a problem that it does not name."""

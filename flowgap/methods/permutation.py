@@ -9,6 +9,7 @@ from flowgap.methods.general import methods_for
 
 _method = partial(Method, shop="permutation", support=Support(rules=(), terms=("makespan",)))
 _for_both = partial(Method, shop="permutation", support=PLAIN)
+_on_lanes = partial(Method, shop="permutation", support=support.INSERTION, on_lanes=True)
 
 _CLASSICS = {
     "palmer": ("by falling slope of the times", "Palmer (1965)"),
@@ -54,7 +55,7 @@ METHODS = (
         summary="ig, beam, rebuild and bnb in the shares that suit the instance's shape",
         parameters=(MEMORY,),
     ),
-    _for_both(
+    _on_lanes(
         "neh",
         kind="heuristic",
         function="heuristics.permutation.neh:neh",
@@ -115,7 +116,7 @@ METHODS = (
         )
         for name, (summary, reference) in _CLASSICS.items()
     ),
-    _for_both(
+    _on_lanes(
         "ig",
         kind="heuristic",
         function="heuristics.permutation.iterated_greedy:ig",
@@ -128,8 +129,23 @@ METHODS = (
             Parameter("reach", int, 96, "positions that a job may move beyond its batch", least=1),
         ),
     ),
-    _for_both(
+    _method(
+        "ig-sum",
+        support=support.SUMMED_INSERTION,
+        kind="heuristic",
+        function="heuristics.permutation.flow_greedy:ig_sum",
+        summary="tuned iterated greedy with shifts and swaps on vector lanes, for weighted flow time or tardiness",
+        parameters=(
+            Parameter("d", int, 6, "the most jobs removed in an iteration", least=1, most=32),
+            Parameter("temperature", float, 3.5, "at the start, in tenths of the mean processing time for each late job"),
+            Parameter("final_temperature", float, 0.3, "at the end"),
+            Parameter("span", int, 48, "length of the stretch that an iteration works in", least=2, most=1024),
+            Parameter("reach", int, 128, "positions that a job may move", least=1),
+        ),
+    ),
+    _on_lanes(
         "beam",
+        support=support.BEAM,
         kind="heuristic",
         function="bounds.permutation.beam:beam",
         summary="iterative beam search on vector lanes and threads",

@@ -26,6 +26,9 @@ REFINE = Support(
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
     sums=True,
 )
+INSERTION = Support(rules=("setups", "setups-ahead", "buffers", "no-idle"), terms=("makespan", "flowtime"))
+BEAM = Support(rules=("setups", "setups-ahead", "buffers"), terms=("makespan", "flowtime"))
+SUMMED_INSERTION = Support(rules=("releases", "availability", "weights"), terms=("flowtime", "tardiness"))
 ENUMERATION = Support(
     rules=BASIC,
     terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),

@@ -14,12 +14,15 @@ import numpy as np
 
 from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.kernels.compiler import inlined, kernel
-from flowgap.heuristics.permutation.insertion import LEFT, Line, length, prepare
-from flowgap.heuristics.permutation.moves import lane_count, price_moves
+from flowgap.core.timing.evaluators import LEFT
+from flowgap.core.timing.makespans import Makespan
+from flowgap.heuristics.permutation.insertion import Line, empty_line, length, prepare
+from flowgap.heuristics.permutation.moves import Batch, lane_count, new_batch, price_moves
 
 
 class Blocks(NamedTuple):
     line: Line
+    batch: Batch
     times: Ints
     starred: bool
     turns: Ints  # block k runs from position turns[k] to turns[k + 1]
@@ -28,9 +31,12 @@ class Blocks(NamedTuple):
     targets: Ints  # [position] where that move goes
 
 
-def new_blocks(line: Line, times: Ints, starred: bool) -> Blocks:
+def new_blocks(times: Ints, starred: bool) -> Blocks:
+    """With a line that has no jobs yet."""
+    lane = (shop := Makespan(times)).lane()
+    line, turns = empty_line(shop, lane), np.zeros(times.shape[1] + 1, dtype=np.int64)
     places, values, targets = np.zeros((3, len(times)), dtype=np.int64)
-    return Blocks(line, times, starred, np.zeros(times.shape[1] + 1, dtype=np.int64), places, values, targets)
+    return Blocks(line, new_batch(line, lane), times, starred, turns, places, values, targets)
 
 
 @kernel
@@ -65,9 +71,8 @@ def find_representatives(blocks: Blocks, tabu: Ints, record: int, most_delta: fl
     for position in range(jobs):
         blocks.places[line.jobs[position]], blocks.values[position] = position, NEVER
     for a in range(jobs):
-        lane = a % lane_count(line)
-        if lane == 0:
-            price_moves(line, a, min(lane_count(line), jobs - a), 0, jobs)
+        if a % lane_count(blocks.batch) == 0:
+            price_moves(line, blocks.batch, a, min(a + lane_count(blocks.batch), jobs), 0, jobs)
         low, high = _free_range(blocks, tabu, a)
         for k in range(len(turns) - 1):
             first, last = inside(turns, k)
@@ -110,6 +115,6 @@ def _free_range(blocks: Blocks, tabu: Ints, a: int) -> tuple[int, int]:
 @kernel
 def _consider(blocks: Blocks, a: int, first: int, last: int, low: int, high: int, record: int) -> None:
     for b in range(first, last + 1):
-        value = np.int64(blocks.line.values[b, a % lane_count(blocks.line)])
+        value = np.int64(blocks.batch.values[b, a % lane_count(blocks.batch)])
         if value < blocks.values[a] and (low <= b <= high or value < record):
             blocks.values[a], blocks.targets[a] = value, b

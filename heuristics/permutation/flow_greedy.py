@@ -1,82 +1,119 @@
-"""flowgap's iterated greedy for the total flow time, in which a lane is a position.
+"""flowgap's iterated greedy for the flow time and the tardiness, in which a lane is a position.
 
-An iteration works in one stretch of the sequence. It takes out up to d jobs, puts each back at its best position, and
-then moves the stretch's jobs until none gains.
+An iteration takes up to d jobs out of one stretch of the sequence, and puts each back at its best position. A job near
+any change then *wakes*, and gets its best shift or swap, until no job is awake.
 """
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import NEVER, Ints
+from flowgap.core.arrays import Bools, Ints
 from flowgap.core.kernels import rng
-from flowgap.core.kernels.compiler import copy, kernel
-from flowgap.core.run import Incumbent, Run
-from flowgap.heuristics.permutation.flow_line import (
-    FlowLine,
-    assign,
-    best_position,
-    empty_line,
-    put,
-    take,
-    total,
-)
+from flowgap.core.kernels.compiler import copy, inlined, kernel
+from flowgap.core.run import Run
+from flowgap.heuristics import rules
+from flowgap.heuristics.moves import move
+from flowgap.heuristics.permutation.flow_line import FlowLine, assign, empty_line, forget, length
+from flowgap.heuristics.permutation.flow_moves import Trials, append, lane_count, make_best_move, new_trials
 from flowgap.heuristics.permutation.walk import Settings, cooling
+
+_ACCEPTED, _BEST = 0, 1
+_NEAR = 3
+"""A change wakes the jobs up to this many positions away."""
+_SWAPS, _FAR = 0.3, 0.3
+"""The chance that a job is swapped rather than shifted, and that it is tried beyond one vector of positions."""
 
 
 class _Walk(NamedTuple):
     line: FlowLine
+    trials: Trials
     accepted: Ints
     best: Ints
-    values: Ints  # of those two
-    removed: Ints
+    values: Ints  # [_ACCEPTED or _BEST]
+    awake: Bools  # [job]
     random: rng.Generator
 
 
-def search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
-    """Positions cost more to price than for the makespan, so stretch and reach are a quarter as long."""
-    jobs, span, reach = len(start.order), max(settings.span // 4, 2), max(settings.reach // 4, 1)
-    removed, values = np.zeros(min(settings.d, span, jobs), dtype=np.int64), np.full(16, start.value)
-    line, random = empty_line(run.problem.ticks.times), rng.generator(run.seed, stream)
-    walk = _Walk(line, start.order.copy(), start.order.copy(), values, removed, random)
+def ig_sum(run: Run, **parameters: Any) -> None:
+    """Search on all the run's threads, from the best of its sequence so far and some rules."""
+    ticks, line = run.problem.ticks, empty_line(run.problem)
+    hints = [] if run.hint is None else [run.hint]
+    for order in (*hints, *rules.simple_orders(ticks.times, ticks.release, ticks.due, ticks.weight)):
+        run.board.offer(assign(line, np.array(order, dtype=np.int64)), order)
+    run.in_parallel(*(partial(search, run, Settings(**parameters), stream) for stream in range(run.threads)))
+
+
+def search(run: Run, settings: Settings, stream: int) -> None:
+    """Walk from the board's sequence. The temperatures are for each job that has a cost."""
+    line, board, random = empty_line(run.problem), run.board, rng.generator(run.seed, stream)
+    accepted, best, values = np.zeros_like(line.jobs), np.zeros_like(line.jobs), np.full(16, np.iinfo(np.int64).max)
+    walk = _Walk(line, new_trials(line), accepted, best, values, np.ones(len(best), dtype=np.bool_), random)
+    span = min(settings.span, len(best))
     for temperature, budget in cooling(run, settings):
-        if run.board.best and run.board.best.value < values[1]:
-            walk.accepted[:] = walk.best[:] = run.board.best.order
-            values[:] = assign(line, walk.best)
+        if board.best and board.best.value < values[_BEST]:
+            accepted[:] = best[:] = board.best.order
+            values[:] = board.best.value
+        assign(line, accepted)
+        _, start, rate = line.terms[accepted].T
+        pressure = rate[line.heads[1:, -1] > start].sum() + rate.mean()
         for count in budget.slices(budget.iterations):
-            _iterate(walk, min(span, jobs), reach, temperature * jobs / 4, count)
-            run.board.offer(values[1], walk.best)
-            run.board.count(iterations=count)
-    run.board.count(insertions=line.counts[0]["insertions"])
+            _iterate(walk, min(settings.d, span), span, settings.reach, temperature * pressure, count)
+            board.offer(values[_BEST], best)
+            board.count(iterations=count)
+    board.count(insertions=line.counts[0]["insertions"])
 
 
 @kernel
-def _iterate(walk: _Walk, span: int, reach: int, temperature: float, count: int) -> None:
+def _iterate(walk: _Walk, most: int, span: int, reach: int, temperature: float, count: int) -> None:
     line, random, jobs = walk.line, walk.random, len(walk.best)
     for _ in range(count):
-        assign(line, walk.accepted)
         first = min(max(rng.below(random, jobs + span // 2) - span * 3 // 4, 0), jobs - span)
-        removed = walk.removed[: max(1 + rng.below(random, len(walk.removed)), min(3, len(walk.removed)))]
-        for i in range(len(removed)):
-            removed[i] = take(line, first + rng.below(random, span - i))
-        for job in removed:
-            put(line, best_position(line, job, first - reach, first + span + reach, NEVER)[0], job)
-        value = _descend(line, first, span, reach, random)
-        if rng.accepts(random, value - walk.values[0], temperature):
-            walk.values[0] = value
-            copy(line.jobs, walk.accepted)
-        if value < walk.values[1]:
-            walk.values[1] = value
+        for taken in range(1 + rng.below(random, most)):  # they wait beyond the line's end
+            position = first + rng.below(random, span - taken)
+            move(line.jobs, True, position, length(line) - 1)
+            line.counts[0]["length"] -= 1
+            forget(line, position)
+            _wake(walk, position)
+        value = 0
+        while length(line) < jobs:
+            append(line, line.jobs[length(line)])
+            low, high = max(first - reach, 0), min(first + span + reach, length(line))
+            target, value = make_best_move(line, walk.trials, length(line) - 1, low, high, True, random)
+            _wake(walk, target)
+        value = _descend(walk, value, first, span, reach)
+        if value < walk.values[_BEST]:
+            walk.values[_BEST] = value
             copy(line.jobs, walk.best)
+        if rng.accepts(random, value - walk.values[_ACCEPTED], temperature):
+            walk.values[_ACCEPTED] = value
+            copy(line.jobs, walk.accepted)
+        else:
+            assign(line, walk.accepted)
+
+
+@inlined
+def _wake(walk: _Walk, position: int) -> None:
+    for near in range(max(position - _NEAR, 0), min(position + _NEAR + 1, length(walk.line))):
+        walk.awake[walk.line.jobs[near]] = True
 
 
 @kernel
-def _descend(line: FlowLine, first: int, span: int, reach: int, random: rng.Generator) -> int:
-    value, turn, idle = total(line), rng.below(random, span), 0
-    while idle < span:
-        position = first + turn
-        job = take(line, position)
-        where, value = best_position(line, job, position - reach, position + reach - 1, value)
-        put(line, position if where < 0 else where, job)
-        turn, idle = (turn + 1) % span, idle + 1 if where < 0 else 0
+def _descend(walk: _Walk, value: int, first: int, span: int, reach: int) -> int:
+    """Move the jobs that are awake within `reach` of a stretch, and return the new value."""
+    line, random, width = walk.line, walk.random, lane_count(walk.trials)
+    begin, end = max(first - reach, 0), min(first + span + reach, length(line))
+    position, idle = begin + rng.below(random, end - begin), 0
+    while idle < end - begin:
+        position, idle = position + 1 if position + 1 < end else begin, idle + 1
+        if walk.awake[line.jobs[position]]:
+            walk.awake[line.jobs[position]] = False
+            size = min(2 * reach + 1 if rng.uniform(random) < _FAR else min(width, 2 * reach + 1), length(line))
+            low, before = max(min(position - size // 2, length(line) - size), 0), value
+            target, value = make_best_move(line, walk.trials, position, low, low + size, rng.uniform(random) > _SWAPS, random)
+            if value < before:
+                _wake(walk, position)
+                _wake(walk, target)
+                idle = 0
     return value

@@ -16,7 +16,7 @@ import numpy as np
 from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.run import Run
 from flowgap.heuristics.permutation.blocks import Blocks, find_representatives, new_blocks
-from flowgap.heuristics.permutation.insertion import assign, empty_line, put, take
+from flowgap.heuristics.permutation.insertion import assign, put, take
 from flowgap.heuristics.permutation.neh import neh
 
 _Tabu = deque[tuple[int, int]]
@@ -32,8 +32,8 @@ def gp(
     run: Run, starred: bool, length: int | None, alpha: float, beta: float, patience: int, later_patience: int
 ) -> None:
     times, start = run.problem.ticks.times, neh(run)
-    line, value, record = empty_line(times), start.value, start.value
-    blocks, tabu = new_blocks(line, times, starred), _Tabu(maxlen=length or 6 + len(times) // (10 * times.shape[1]))
+    blocks, tabu = new_blocks(times, starred), _Tabu(maxlen=length or 6 + len(times) // (10 * times.shape[1]))
+    line, value, record = blocks.line, start.value, start.value
     assign(line, start.order)
     region, untried, left = (start.order, tabu.copy()), list[_Move](), patience
     for iteration in count(1):

@@ -1,62 +1,45 @@
-"""A job sequence that prices insertions by Taillard's acceleration.
+"""A job sequence that prices insertions for the makespan by Taillard's acceleration, under any evaluator.
 
-With e the heads of the jobs before a position and q the tails of those after it, putting job x there gives
+With e the heads of the jobs before a position and q the tails of those after it, the plain shop has for a job x there
 
     f(k) = max(f(k − 1), e(k)) + p(x, k),    makespan = max over machines k of f(k) + q(k).
 
-Heads and tails mirror each other, so both are "fronts", grown from the LEFT or the RIGHT end. They are
-computed only when asked for, and an edit forgets only those that it changes.
-
-Taillard, Some efficient heuristic methods for the flow shop sequencing problem (1990).
+Heads and tails are computed only when asked for, and an edit forgets only those that it changes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.kernels import lanes, rng
 from flowgap.core.kernels.compiler import inlined, kernel
-from flowgap.core.timing.grid import longest_makespan
-
-LEFT, RIGHT = 0, 1
+from flowgap.core.timing.evaluators import EDGE, LEFT, RIGHT, Evaluator, advance, join, joined, family_of, setup, step
+from flowgap.core.timing.makespans import Makespan
 
 _COUNTS = np.dtype([("length", np.int64), ("known", np.int64, 2), ("insertions", np.int64)], align=True)
 
 
 class Line(NamedTuple):
-    """A partial or whole sequence, and the work space for pricing changes to it."""
+    """A partial or whole sequence, with its fronts."""
 
+    evaluator: Evaluator
     jobs: Ints  # [position]
     counts: Array  # one _COUNTS record; fronts[side, : known[side] + 1] are up to date
-    times: Array  # [job, machine], as words
-    fronts: Array  # [side, jobs counted from that side, machine], as words
+    fronts: Array  # [side, jobs counted from that side], as words
     scale: int  # words per tick
-    # The rest serves `moves.price_moves`, where a lane is a moved job.
-    moved: Array  # [machine, lane]
-    front: Array  # [machine, lane]
-    values: Array  # [position, lane]
-    least: Array  # [0, lane]
-    barred: int  # the value of a move that does not exist
 
 
-def empty_line(times: Ints, horizon: int | None = None) -> Line:
-    """A line with no jobs yet. `horizon`, if given, must bound every makespan that will be priced."""
-    jobs, machines = times.shape
-    longest = longest_makespan(times)
-    lane = lanes.narrowest(longest if horizon is None else min(horizon, longest))
-    words = lanes.words(times, lane)
+def empty_line(shop: Makespan, lane: np.dtype[Any] | None = None, order: Ints | None = None) -> Line:
+    """A line with no jobs yet. A `lane` type must hold every makespan that will be priced. `order` is a likely one."""
+    lane, (jobs, machines) = lane or shop.lane(), shop.times.shape
+    evaluator = shop.evaluator(lane, order)
     return Line(
+        evaluator=evaluator,
         jobs=np.zeros(jobs, dtype=np.int64),
         counts=np.zeros(8, dtype=_COUNTS),  # padded, so that two threads never write one cache line
-        times=words,
-        fronts=np.zeros((2, jobs + 1, machines), dtype=words.dtype),
+        fronts=np.zeros((2, jobs + 1, machines + 1), dtype=evaluator.times.dtype),
         scale=lanes.word_scale(lane),
-        moved=lanes.vectors(machines, lane),
-        front=lanes.vectors(machines, lane),
-        values=lanes.vectors(jobs, lane),
-        least=lanes.vectors(1, lane),
-        barred=int(np.iinfo(lane).max),
     )
 
 
@@ -66,29 +49,33 @@ def length(line: Line) -> int:
 
 
 @inlined
-def machine_at(side: int, step: int, machines: int) -> np.uint64:
-    """Machines in the order in which a front from `side` meets them. Unsigned, to spare a wrap-around test."""
-    return np.uint64(step if side == LEFT else machines - 1 - step)
+def job_at(line: Line, side: int, index: int) -> int:
+    """The job with `index` others between it and that side, or the EDGE."""
+    position = index if side == LEFT else length(line) - 1 - index
+    return int(line.jobs[np.uint64(position)]) if 0 <= index < length(line) else EDGE
 
 
 @inlined
-def grow(line: Line, side: int, count: int) -> None:
-    """Bring the fronts of up to `count` jobs from `side` up to date."""
-    known, fronts, machines = line.counts[0]["known"], line.fronts[side], line.times.shape[1]
+def family_at(line: Line, side: int, index: int) -> np.uint64:
+    return family_of(line.evaluator, job_at(line, side, index))
+
+
+@inlined
+def _grow(line: Line, side: int, count: int) -> None:
+    known, fronts = line.counts[0]["known"], line.fronts[side]
+    last = job_at(line, side, known[side] - 1)
     for done in range(known[side], count):
-        times = line.times[line.jobs[done if side == LEFT else length(line) - 1 - done]]
-        before, after, finish = fronts[done], fronts[done + 1], 0
-        for step in range(machines):
-            k = machine_at(side, step, machines)
-            after[k] = finish = max(finish, before[k]) + times[k]
+        job = job_at(line, side, done)
+        advance(line.evaluator, side, fronts[done], last, job, fronts[done + 1])
+        last = job
     known[side] = max(known[side], count)
 
 
 @kernel
 def prepare(line: Line, left: int, right: int) -> None:
     """Bring the heads of the first `left` jobs and the tails of the last `right` up to date."""
-    grow(line, LEFT, left)
-    grow(line, RIGHT, right)
+    _grow(line, LEFT, left)
+    _grow(line, RIGHT, right)
 
 
 @inlined
@@ -101,10 +88,8 @@ def _forget(line: Line, left: int, right: int) -> None:
 def makespan(line: Line) -> int:
     left = line.counts[0]["known"][LEFT]
     prepare(line, left, length(line) - left)
-    heads, tails, longest = line.fronts[LEFT, left], line.fronts[RIGHT, length(line) - left], 0
-    for k in range(len(heads)):
-        longest = max(longest, np.int64(heads[k]) + tails[k])
-    return int(longest // line.scale)
+    heads, tails = line.fronts[LEFT, left], line.fronts[RIGHT, length(line) - left]
+    return joined(line.evaluator, heads, job_at(line, LEFT, left - 1), job_at(line, LEFT, left), tails) // line.scale
 
 
 @kernel
@@ -149,13 +134,9 @@ def insert(line: Line, job: int, first: int, last: int, ties: rng.Generator | No
     """
     first, last = max(first, 0), min(last, length(line))
     prepare(line, last, length(line) - first)
-    times, best, where, equals = line.times[job], NEVER, first, 0
+    best, where, equals = NEVER, first, 0
     for position in range(first, last + 1):
-        heads, tails = line.fronts[LEFT, position], line.fronts[RIGHT, length(line) - position]
-        finish = longest = 0
-        for k in range(len(times)):
-            finish = max(finish, heads[k]) + times[k]
-            longest = max(longest, finish + tails[k])
+        longest = _price(line, job, position)
         if longest < best:
             best, where, equals = longest, position, 1
         elif ties is not None and longest == best:
@@ -164,3 +145,18 @@ def insert(line: Line, job: int, first: int, last: int, ties: rng.Generator | No
     line.counts[0]["insertions"] += last - first + 1
     put(line, where, job)
     return best // line.scale
+
+
+@inlined
+def _price(line: Line, job: int, position: int) -> int:
+    """The makespan, in words, with `job` at `position`."""
+    evaluator, heads, tails = line.evaluator, line.fronts[LEFT, position], line.fronts[RIGHT, length(line) - position]
+    before, own, after = family_at(line, LEFT, position - 1), family_of(evaluator, job), family_at(line, LEFT, position)
+    times, carry, total = evaluator.times[job], 0, np.int64(tails[0])
+    for place in range(len(times)):
+        k, facing = np.uint64(place), np.uint64(len(times) - 1 - place)
+        old = np.int64(heads[k]) + setup(evaluator, LEFT, before, own, k)
+        carry, new = step(evaluator, carry, old, 0, np.int64(times[k]))
+        new, behind = new + setup(evaluator, LEFT, own, after, k), np.int64(tails[facing + np.uint64(1)])
+        total = join(evaluator, total, old, new, np.int64(tails[facing]), behind)
+    return int(total)

@@ -10,13 +10,15 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from flowgap.core.arrays import Array
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.permutation import flow_greedy
 from flowgap.heuristics.permutation.insertion import Line, insert, length, makespan, put, take
-from flowgap.heuristics.permutation.moves import lane_count, price_moves
+from flowgap.heuristics.permutation.moves import Batch, has_groups, lane_count, price_moves
 from flowgap.heuristics.permutation.neh import neh
 from flowgap.heuristics.permutation.walk import (
     Settings,
@@ -33,8 +35,11 @@ from flowgap.heuristics.permutation.walk import (
 def ig(run: Run, **parameters: Any) -> None:
     """Search on all the run's threads, from its best sequence so far or else from NEH."""
     start, settings = run.board.best or neh(run), Settings(**parameters)
-    search = flow_greedy.search if run.problem.plain_term == "flowtime" else _search
-    run.in_parallel(*(partial(search, run, start, settings, stream) for stream in range(run.threads)))
+    search = partial(_search, run, start, settings)
+    if "flowtime" in run.problem.coefficients:  # positions cost more to price, so stretch and reach are shorter
+        shorter = settings._replace(span=max(settings.span // 4, 2), reach=max(settings.reach // 4, 1))
+        search = partial(flow_greedy.search, run, shorter)
+    run.in_parallel(*(partial(search, stream) for stream in range(run.threads)))
 
 
 def _search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
@@ -63,11 +68,11 @@ def _iterate(walk: Walk, span: int, reach: int, temperature: float, count: int, 
         for i in range(len(removed)):
             removed[i] = take(line, first + rng.below(random, stop - first))
             stop -= 1
-        descend(line, first, stop, reach, random)
+        descend(line, walk.batch, first, stop, reach, random)
         for job in removed:
             insert(line, job, first - reach, stop + reach, random)
             stop += 1
-        descend(line, first, stop, reach, random)
+        descend(line, walk.batch, first, stop, reach, random)
         judge(walk, temperature)
 
 
@@ -78,21 +83,22 @@ def _how_many(most: int, random: rng.Generator) -> int:
 
 
 @kernel
-def descend(line: Line, first: int, stop: int, reach: int, random: rng.Generator) -> None:
+def descend(line: Line, batch: Batch, first: int, stop: int, reach: int, random: rng.Generator) -> None:
     """Go round the batches of positions first, ..., stop − 1 until one whole round has gained nothing."""
-    size = min(lane_count(line), stop - first)
-    if size == 0:
+    if first == stop:
         return
-    batches = (stop - first + size - 1) // size
+    width = lane_count(batch)
+    size = stop - first if has_groups(line) else min(width, stop - first)
+    batches = ((len(line.jobs) if has_groups(line) else stop - first) + width - 1) // width
     value, turn, idle = makespan(line), rng.below(random, batches), 0
     while idle < batches:
-        batch = min(first + turn * size, stop - size)
-        low, high = max(batch - reach, 0), min(batch + size + reach, length(line))
-        price_moves(line, batch, size, low, high)
-        lane = _random_least(line.least[0, :size], random)
-        least = int(line.least[0, lane])
+        begin = min(first + turn * size, stop - size)
+        low, high = price_moves(line, batch, begin, begin + size, turn, reach)
+        lane = _random_least(batch.least[0], random)
+        least = int(batch.least[0, lane])
         if least <= value:
-            put(line, low + _random_least(line.values[low:high, lane], random), take(line, batch + lane))
+            target = low + _random_least(batch.values[low:high, lane], random)
+            put(line, target, take(line, int(np.int64(batch.sources[0, lane]))))
         idle = 0 if least < value else idle + 1
         value, turn = min(value, least), (turn + 1) % batches
 

@@ -59,7 +59,7 @@ def msa(
 
 
 def _begin(run: Run, chains: int) -> _Chains:
-    line, built, random = empty_line(run.problem.ticks.times), neh(run), np.random.default_rng(run.seed)
+    line, built, random = empty_line(run.problem), neh(run), np.random.default_rng(run.seed)
     orders = np.array([random.permutation(built.order) if chain % 2 else built.order for chain in range(chains)])
     parts = [
         (assign(line, order), *(part.copy() for part in (line.jobs, line.counts, line.heads, line.sums)))
@@ -111,4 +111,4 @@ def _try(state: _Chains, chain: int, shift: bool, source: int, target: int, allo
 @inlined
 def _line(state: _Chains, i: int) -> FlowLine:
     like = state.template
-    return FlowLine(state.jobs[i], state.counts[i], like.times, state.heads[i], state.sums[i], like.front, like.totals)
+    return FlowLine(state.jobs[i], state.counts[i], like.times, like.terms, state.heads[i], state.sums[i])

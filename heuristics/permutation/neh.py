@@ -4,18 +4,16 @@ Nawaz, Enscore & Ham, A heuristic algorithm for the m-machine, n-job flow-shop s
 """
 
 from collections.abc import Callable
-from typing import TypeVar
+from functools import partial
 
 import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Incumbent, Run
-from flowgap.core.timing import grid
-from flowgap.heuristics.permutation import flow_line
-from flowgap.heuristics.permutation.insertion import Line, empty_line, insert, length
-
-_Line = TypeVar("_Line", Line, flow_line.FlowLine)
+from flowgap.core.timing.makespans import Makespan
+from flowgap.heuristics.permutation import flow_line, flow_moves
+from flowgap.heuristics.permutation.insertion import Line, assign, empty_line, insert, length, makespan
 
 
 def neh(run: Run) -> Incumbent:
@@ -24,22 +22,27 @@ def neh(run: Run) -> Incumbent:
     For the flow time, short jobs belong in front, so the total time rises (Framinan, Leisten & Ruiz-Usano, 2002).
     If time runs out, the jobs that are left go to the end in that order.
     """
-    times, objective = run.problem.ticks.times, run.problem.plain_term
-    if objective == "flowtime":
-        return _construct(run, times.sum(axis=1), flow_line.empty_line(times), flow_line.insert_each)
-    return _construct(run, -times.sum(axis=1), empty_line(times), insert_each)
+    totals = run.problem.ticks.times.sum(axis=1)
+    if "makespan" in run.problem.coefficients:
+        line = empty_line(Makespan.of(run.problem))
+        assign(line, order := _construct(run, -totals, line, partial(insert_each, line)))
+        found = Incumbent(makespan(line), order)
+    else:
+        flow = flow_line.empty_line(run.problem)
+        order = _construct(run, totals, flow, partial(flow_moves.insert_each, flow, flow_moves.new_trials(flow)))
+        found = Incumbent(flow_line.assign(flow, order), order)
+    run.board.offer(*found)
+    return found
 
 
-def _construct(run: Run, keys: Ints, line: _Line, insert_jobs: Callable[[_Line, Ints], None]) -> Incumbent:
+def _construct(run: Run, keys: Ints, line: Line | flow_line.FlowLine, insert_jobs: Callable[[Ints], None]) -> Ints:
     order, placed = np.argsort(keys, kind="stable"), 0
     for count in run.budget.slices(len(order)):
-        insert_jobs(line, order[placed : placed + count])
+        insert_jobs(order[placed : placed + count])
         placed += count
     order[:placed] = line.jobs[:placed]
-    found = Incumbent(grid.value(run.problem.ticks.times, order, run.problem.plain_term), order)
-    run.board.offer(*found)
     run.board.count(insertions=line.counts[0]["insertions"])
-    return found
+    return order
 
 
 @kernel

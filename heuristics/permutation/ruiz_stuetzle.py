@@ -16,7 +16,7 @@ from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Run
 from flowgap.heuristics.permutation.insertion import Line, length, makespan, put, take
-from flowgap.heuristics.permutation.moves import lane_count, price_moves
+from flowgap.heuristics.permutation.moves import Batch, lane_count, price_moves
 from flowgap.heuristics.permutation.neh import insert_each, neh
 from flowgap.heuristics.permutation.walk import (
     Walk,
@@ -75,7 +75,7 @@ def _advance(walk: Walk, descent: Descent, temperature: float, local_search: boo
     """Take `steps` steps, each a move of the descent or a rebuild. True once `limit` iterations are done."""
     line, tally = walk.line, walk.tally[0]
     for _ in range(steps):
-        if local_search and descend_once(line, descent, walk.random):
+        if local_search and descend_once(line, walk.batch, descent, walk.random):
             continue
         judge(walk, temperature)
         if tally["iterations"] == limit:
@@ -96,7 +96,7 @@ def begin_descent(line: Line, descent: Descent) -> None:
 
 
 @kernel
-def descend_once(line: Line, descent: Descent, random: rng.Generator) -> bool:
+def descend_once(line: Line, batch: Batch, descent: Descent, random: rng.Generator) -> bool:
     """Move the sweep's next job to its best position, if that gains. False once a whole sweep has not."""
     cursor = descent.cursor[0]
     if cursor["next"] == len(descent.jobs):
@@ -107,7 +107,7 @@ def descend_once(line: Line, descent: Descent, random: rng.Generator) -> bool:
     job = descent.jobs[cursor["next"]]
     cursor["next"] += 1
     if descent.priced_at[job] != cursor["version"]:
-        _price_batch(line, descent, _position(line, job) // lane_count(line) * lane_count(line))
+        _price_batch(line, batch, descent, _position(line, job) // lane_count(batch) * lane_count(batch))
     if descent.least[job] < cursor["makespan"]:
         put(line, descent.target[job], take(line, _position(line, job)))
         cursor["improved"], cursor["makespan"] = 1, descent.least[job]
@@ -116,12 +116,12 @@ def descend_once(line: Line, descent: Descent, random: rng.Generator) -> bool:
 
 
 @kernel
-def _price_batch(line: Line, descent: Descent, batch: int) -> None:
-    cursor, size = descent.cursor[0], min(lane_count(line), length(line) - batch)
-    price_moves(line, batch, size, 0, length(line))
+def _price_batch(line: Line, batch: Batch, descent: Descent, first: int) -> None:
+    cursor, size = descent.cursor[0], min(lane_count(batch), length(line) - first)
+    price_moves(line, batch, first, first + size, 0, length(line))
     for lane in range(size):
-        job, least, position = line.jobs[batch + lane], line.least[0, lane], 0
-        while least < cursor["makespan"] and line.values[position, lane] != least:
+        job, least, position = line.jobs[first + lane], batch.least[0, lane], 0
+        while least < cursor["makespan"] and batch.values[position, lane] != least:
             position += 1
         descent.priced_at[job], descent.least[job], descent.target[job] = cursor["version"], least, position
 

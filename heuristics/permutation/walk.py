@@ -10,7 +10,9 @@ from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy, kernel
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
+from flowgap.core.timing.makespans import Makespan
 from flowgap.heuristics.permutation.insertion import Line, assign, empty_line, makespan
+from flowgap.heuristics.permutation.moves import Batch, new_batch
 
 _TALLY = np.dtype([(name, np.int64) for name in ("accepted", "best", "iterations")])
 
@@ -31,6 +33,7 @@ class Settings(NamedTuple):
 
 class Walk(NamedTuple):
     line: Line
+    batch: Batch
     accepted: Ints
     best: Ints
     tally: Array  # one _TALLY record: the two makespans, and the iterations begun
@@ -42,14 +45,15 @@ class Walk(NamedTuple):
 def start_walk(run: Run, start: Incumbent, removed: int, stream: int = 0, *, capped: bool = False) -> Walk:
     """A walk from `start` that takes out `removed` jobs at a time.
 
-    A capped walk never rises by more than its longest job above the start. Each insertion adds at most that
+    A capped walk never rises by more than its longest move above the start. Each job that is moved adds at most that
     much again, which proves a horizon far below the general one, and so often allows narrower lanes.
     """
-    times = run.problem.ticks.times
-    removed, longest = min(removed, len(times)), int(times.sum(axis=1).max())
-    ceiling = start.value + longest if capped else run.problem.horizon
+    shop = Makespan.of(run.problem)
+    removed, ceiling = min(removed, len(shop.times)), start.value + shop.longest_move if capped else shop.longest
+    lane = shop.lane(ceiling + (removed + 1) * shop.longest_move)
     walk = Walk(
-        line=empty_line(times, horizon=ceiling + (removed + 1) * longest),
+        line=(line := empty_line(shop, lane, start.order)),
+        batch=new_batch(line, lane),
         accepted=start.order.copy(),
         best=start.order.copy(),
         tally=np.zeros(8, dtype=_TALLY),
