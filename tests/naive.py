@@ -18,6 +18,44 @@ def makespan(times, order):
     return max(completions(times, order), default=0)
 
 
+def blocking_makespan(times, order):
+    """A job starts on a machine once it is done on the one before and the last job has left. It leaves as it starts."""
+    left = [0] * len(times[0])
+    for job in order:
+        ready = 0
+        for machine, time in enumerate(times[job]):
+            start = max(ready, left[machine])
+            if machine:
+                left[machine - 1] = start
+            ready = start + int(time)
+        left[-1] = ready
+    return left[-1]
+
+
+def no_idle_makespan(times, order):
+    """Each machine begins just late enough that no job reaches it too late."""
+    ends = [0] * len(order)
+    for machine in range(len(times[0])):
+        work = [0, *accumulate(int(times[job][machine]) for job in order)]
+        begin = max((end - before for end, before in zip(ends, work, strict=False)), default=0)
+        ends = [begin + done for done in work[1:]]
+    return max(ends, default=0)
+
+
+def makespan_with_setups_ahead(setups):
+    """A function like `makespan`. `setups[machine][a][b]` is the setup from a to b, and a = −1 has the first ones."""
+
+    def value(times, order):
+        free = [0] * len(times[0])
+        for last, job in zip([-1, *order], order, strict=False):
+            ready = 0
+            for machine, time in enumerate(times[job]):
+                ready = free[machine] = max(ready, free[machine] + int(setups[machine][last][job])) + int(time)
+        return free[-1]
+
+    return value
+
+
 def flowtime(times, order):
     return sum(completions(times, order))
 
@@ -39,10 +77,10 @@ def best_insertion(times, order, job, value=makespan):
     return min((inserted(order, p, job) for p in range(len(order) + 1)), key=lambda tried: value(times, tried))
 
 
-def neh(times):
+def neh(times, value=makespan):
     order = []
     for job in sorted(range(len(times)), key=lambda job: -sum(times[job])):
-        order = best_insertion(times, order, job)
+        order = best_insertion(times, order, job, value)
     return order
 
 

@@ -15,7 +15,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.bounds.permutation.children import BACK, FRONT, REST, Brood, all_free, branch, new_brood, place, root, without
+from flowgap.bounds.permutation.children import (
+    BACK,
+    FRONT,
+    REST,
+    Brood,
+    all_free,
+    branch,
+    new_brood,
+    place,
+    root,
+    without,
+)
 from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined, kernel
@@ -55,7 +66,6 @@ class Task(NamedTuple):
     ceiling: int
     threshold: float  # children from this guide up are not wanted
     by_gap: bool
-    side: int  # that grows, where the guide does not choose
 
 
 class Guide:

@@ -35,14 +35,17 @@ class Beam:
         return max(1, int(memory * 1e9 * 0.9 / each))
 
     def sweep(
-        self, width: int, *, widest: int | None = None, fixed: Sequence[int] = (), ties: bool = False, side: int = 0
+        self, width: int, *, widest: int | None = None, fixed: Sequence[int] = (), ties: bool = False
     ) -> Ints | None:
         """Post and return a sequence that beats the board's best, or with `ties` equals it, if the pass finds one.
 
         It begins with the `fixed` moves. If `widest` is given, the width follows the time that is left, up to that.
         """
         board, budget, jobs, level, history = self.run.board, self.run.budget, len(self.times), self.guide.root, []
-        ceiling, self.dropped = min(board.best.value + ties if board.best else math.inf, self.guide.worst + 1), bool(fixed)
+        ceiling, self.dropped = (
+            min(board.best.value + ties if board.best else math.inf, self.guide.worst + 1),
+            bool(fixed),
+        )
         seconds = nodes = 0.0  # of the last few levels
         for move in fixed:
             chosen = Children(np.zeros(1), np.zeros(1, dtype=np.int32), np.full(1, move, dtype=np.int32))
@@ -54,7 +57,7 @@ class Beam:
                 width = int(
                     min(max(0.97 * budget.remaining / (jobs - depth) * nodes / seconds, 1), 1.5 * width + 1, widest)
                 )
-            task = Task(depth, int(ceiling), math.inf, self.by_gap and board.best is not None, side)
+            task = Task(depth, int(ceiling), math.inf, self.by_gap and board.best is not None)
             chosen = self._choose(level, task, 1 if depth == jobs - 1 else width, 1, decisive=depth < jobs - 1)
             if budget.exhausted or not len(chosen.moves):
                 break

@@ -68,4 +68,6 @@ class Makespan:
         order, width = np.arange(len(times)) if order is None else order, BYTES // lane.itemsize
         in_lanes, narrow = np.resize(self.family[order], (-(-len(order) // width), width)), self.pairs.astype(lane)
         groups = np.stack([narrow[:, in_lanes], narrow.swapaxes(0, 1)[:, in_lanes]]).swapaxes(-1, -2)
-        return SetupsAhead(times, self.family, lanes.words(self.pairs, lane), np.argsort(order), lanes.padded(groups, lane))
+        return SetupsAhead(
+            times, self.family, lanes.words(self.pairs, lane), np.argsort(order), lanes.padded(groups, lane)
+        )

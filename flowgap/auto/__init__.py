@@ -10,13 +10,21 @@ from importlib import import_module
 from types import ModuleType
 
 from flowgap.core.problem.problem import Problem
+from flowgap.core.run import Run
 from flowgap.core.runtime import clock
 
 
+def solve(run: Run, memory: float) -> None:
+    for_problem(run.problem).solve(run, memory)
+
+
 def for_problem(problem: Problem) -> ModuleType:
-    has_own = problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie)
-    name = problem.shop.replace("-", "_") if has_own else "general"
-    name = name if problem.has_basic_rules_only else "ruled"
+    if not problem.has_basic_rules_only:
+        name = "variants" if problem.variant and not problem.tie else "ruled"
+    elif problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie):
+        name = problem.shop.replace("-", "_")
+    else:
+        name = "general"
     with clock.paused():
         for lazy in ("numpy.random", "numpy.ma"):  # or they would load within a run, and eat a short time limit
             import_module(lazy)

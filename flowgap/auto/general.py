@@ -23,6 +23,9 @@ from flowgap.models.size import INTERVALS, arc_count, require_room
 _ENUMERABLE, _PROVABLE = 13, 25
 """The most jobs at which enumeration and CP-SAT have a chance of a proof."""
 
+_MOST_FOR_LANES = 600
+"""`ig-sum` times every move to the end of the sequence. With more jobs `anneal` does better, as it stops early."""
+
 _TRIAL_STEPS, _STEPS_A_JOB = 80, 30
 """The positional bound gets the latter if two short trials show that it may pass the prices."""
 _BOUNDING = 0.3
@@ -48,13 +51,13 @@ def solve(run: Run, memory: float) -> None:
     )
     run = raise_bound(run, max(_BOUNDING, share_for_bounds(problem)), *_positions(run))
     if not _provable(run):
-        _anneal(run)
+        _search(run)
     elif run.threads == 1 or run.budget.iterations is not None:
-        _anneal(run.within(run.budget.share(0.4)))
+        _search(run.within(run.budget.share(0.4)))
         _orders(run)
     else:
         searching, proving = run.halves()
-        run.in_parallel(partial(_orders, proving), partial(_anneal, searching))
+        run.in_parallel(partial(_orders, proving), partial(_search, searching))
 
 
 def bound(run: Run, memory: float) -> None:
@@ -90,6 +93,13 @@ def cp_sat(run: Run, memory: float) -> None:
 
 def _warm_start(run: Run) -> None:
     call("anneal", run.within(run.budget.at_most(0.05, 200, run.problem.ticks.times.size * 1e-7), threads=1))
+
+
+def _search(run: Run) -> None:
+    if not serves("ig-sum", run.problem) or len(run.problem.instance.jobs) > _MOST_FOR_LANES:
+        _anneal(run)
+    elif not run.budget.exhausted:
+        call("ig-sum", run.reseeded(1))
 
 
 def _anneal(run: Run) -> None:

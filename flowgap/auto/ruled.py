@@ -36,7 +36,7 @@ def solve(run: Run, memory: float = _MEMORY) -> None:
     _first_plan(run, memory := min(memory, _MEMORY))
     if run.budget.exhausted:
         return
-    if not _is_within(run, _PROVABLE):
+    if not is_provable(run):
         _search(raise_bound(run, float(np.interp(len(run.problem.instance.jobs), *_BOUNDING))))
         return
     _warm_start(run)
@@ -54,14 +54,14 @@ def solve(run: Run, memory: float = _MEMORY) -> None:
 
 
 def bound(run: Run, memory: float = _MEMORY) -> None:
-    if is_provable := _is_within(run, _PROVABLE):
+    if is_provable(run):
         _warm_start(run.part(0.5))
     if len(run.problem.coefficients) > 1:
         raise_bound(run, 0.3)
-        bound_each_term(run.part(0.5 if is_provable else 1))
+        bound_each_term(run.part(0.5 if is_provable(run) else 1))
     else:
-        raise_bound(run, 0.3 if is_provable else 1)
-    if is_provable:
+        raise_bound(run, 0.3 if is_provable(run) else 1)
+    if is_provable(run):
         _model(run, min(memory, _MEMORY))
 
 
@@ -76,11 +76,15 @@ def cp_sat(run: Run, memory: float) -> None:
     _model(run, memory)
 
 
+def is_provable(run: Run) -> bool:
+    return _is_within(run, _PROVABLE)
+
+
 def _first_plan(run: Run, memory: float) -> None:
     """A valid plan comes before any bound. If none comes easily, the search and the solver take turns at it."""
     if not run.board.best:
         call("weave", run.within(replace(run.budget.share(0.3), iterations=0), threads=1))
-    if _is_within(run, _PROVABLE):
+    if is_provable(run):
         return
     for turn, share in enumerate((0.02, 0.1), 2):
         if not run.board.best and not run.budget.exhausted:

@@ -48,10 +48,8 @@ METHODS = (
         support=support.AUTO,
         breaks_ties=True,
         shop="permutation",
-        general="auto.general:solve",
-        ruled="auto.ruled:solve",
         kind="auto",
-        function="auto.permutation:solve",
+        function="auto:solve",
         summary="ig, beam, rebuild and bnb in the shares that suit the instance's shape",
         parameters=(MEMORY,),
     ),
@@ -137,7 +135,9 @@ METHODS = (
         summary="tuned iterated greedy with shifts and swaps on vector lanes, for weighted flow time or tardiness",
         parameters=(
             Parameter("d", int, 6, "the most jobs removed in an iteration", least=1, most=32),
-            Parameter("temperature", float, 3.5, "at the start, in tenths of the mean processing time for each late job"),
+            Parameter(
+                "temperature", float, 3.5, "at the start, in tenths of the mean processing time for each late job"
+            ),
             Parameter("final_temperature", float, 0.3, "at the end"),
             Parameter("span", int, 48, "length of the stretch that an iteration works in", least=2, most=1024),
             Parameter("reach", int, 128, "positions that a job may move", least=1),

@@ -111,7 +111,9 @@ def _descend(walk: _Walk, value: int, first: int, span: int, reach: int) -> int:
             walk.awake[line.jobs[position]] = False
             size = min(2 * reach + 1 if rng.uniform(random) < _FAR else min(width, 2 * reach + 1), length(line))
             low, before = max(min(position - size // 2, length(line) - size), 0), value
-            target, value = make_best_move(line, walk.trials, position, low, low + size, rng.uniform(random) > _SWAPS, random)
+            target, value = make_best_move(
+                line, walk.trials, position, low, low + size, rng.uniform(random) > _SWAPS, random
+            )
             if value < before:
                 _wake(walk, position)
                 _wake(walk, target)

@@ -36,7 +36,9 @@ def empty_line(problem: Problem) -> FlowLine:
     # Every completion is past a start below 0, so that part of the cost is the same in every order.
     heads[0], totals[0] = ticks.available, rate @ np.maximum(-start, 0)
     terms = np.column_stack([ticks.release, np.maximum(start, 0), rate])
-    return FlowLine(np.zeros(jobs, dtype=np.int64), np.zeros(8, dtype=_COUNTS), ticks.times.copy(), terms, heads, totals)
+    return FlowLine(
+        np.zeros(jobs, dtype=np.int64), np.zeros(8, dtype=_COUNTS), ticks.times.copy(), terms, heads, totals
+    )
 
 
 @inlined

@@ -14,7 +14,7 @@ import numpy as np
 from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.kernels import lanes, rng
 from flowgap.core.kernels.compiler import inlined, kernel
-from flowgap.core.timing.evaluators import EDGE, LEFT, RIGHT, Evaluator, advance, join, joined, family_of, setup, step
+from flowgap.core.timing.evaluators import EDGE, LEFT, RIGHT, Evaluator, advance, family_of, join, joined, setup, step
 from flowgap.core.timing.makespans import Makespan
 
 _COUNTS = np.dtype([("length", np.int64), ("known", np.int64, 2), ("insertions", np.int64)], align=True)

@@ -1,4 +1,4 @@
-"""flowgap's own iterated greedy for the makespan. Against Ruiz & Stützle's:
+"""flowgap's own iterated greedy for the makespan, under any of the `evaluators`. Against Ruiz & Stützle's:
 
 - The local search prices a batch of jobs at once and makes the batch's best move, even one of equal value,
   which crosses plateaus for free.
@@ -15,9 +15,10 @@ import numpy as np
 from flowgap.core.arrays import Array
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import kernel
+from flowgap.core.problem import variants
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.permutation import flow_greedy
-from flowgap.heuristics.permutation.insertion import Line, insert, length, makespan, put, take
+from flowgap.heuristics.permutation.insertion import Line, insert, makespan, put, take
 from flowgap.heuristics.permutation.moves import Batch, has_groups, lane_count, price_moves
 from flowgap.heuristics.permutation.neh import neh
 from flowgap.heuristics.permutation.walk import (
@@ -30,6 +31,9 @@ from flowgap.heuristics.permutation.walk import (
     offer_best,
     start_walk,
 )
+
+_HEAT = {variants.PLAIN: 1, variants.BLOCKING: 2.5, variants.NO_IDLE: 3, variants.SETUPS_AHEAD: 3}
+"""Factors on the temperature. Under the rules a move changes the makespan by more."""
 
 
 def ig(run: Run, **parameters: Any) -> None:
@@ -44,9 +48,10 @@ def ig(run: Run, **parameters: Any) -> None:
 
 def _search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
     walk = start_walk(run, start, min(settings.d, settings.span), stream, capped=True)
+    heat = _HEAT[run.problem.variant or variants.PLAIN]
     for temperature, budget in cooling(run, settings):
         for count in budget.slices(budget.iterations):
-            _iterate(walk, settings.span, settings.reach, temperature, count, run.board.bound)
+            _iterate(walk, settings.span, settings.reach, heat * temperature, count, run.board.bound)
             offer_best(run, walk)
         if run.board.best and run.board.best.value < walk.tally[0]["best"]:
             jump(walk, run.board.best)

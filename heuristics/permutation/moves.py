@@ -14,7 +14,7 @@ from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.kernels.lanes import load, minimum, splat, spread, store, where_less
 from flowgap.core.timing.evaluators import LEFT, RIGHT, join, machine_at, plus_setups, setup, slot_of, step
-from flowgap.heuristics.permutation.insertion import Line, family_at, job_at, length, prepare
+from flowgap.heuristics.permutation.insertion import Line, family_at, length, prepare
 
 
 class Batch(NamedTuple):

@@ -9,14 +9,14 @@ import flowgap
 from benchmarks.permutation_papers import BOUNDS_OF_1993
 from flowgap import Block, Instance
 from flowgap.heuristics.permutation import blocks, grabowski_pempera
-from flowgap.heuristics.permutation.insertion import assign, empty_line
+from flowgap.heuristics.permutation.insertion import assign
 
 import naive
 from strategies import hybrid_shops, random_times, tables
 
 
 def analysed(times, starred=False):
-    state = blocks.new_blocks(empty_line(times), times, starred)
+    state = blocks.new_blocks(times, starred)
     assign(state.line, np.arange(len(times)))
     blocks.find_turns(state)
     return state

@@ -8,7 +8,7 @@ from flowgap.heuristics import rules
 from flowgap.heuristics.permutation import flow_line
 
 import naive
-from strategies import AROUND_LANE_COUNTS, random_times, tables
+from strategies import AROUND_LANE_COUNTS, random_times, run_on, tables
 
 
 @settings(max_examples=40)
@@ -23,8 +23,8 @@ def test_neh_equals_its_naive_twin(times):
 @settings(max_examples=40)
 @given(tables(jobs=(1, 2, 9)))
 def test_an_early_end_never_hides_a_move_within_the_allowance(times):
-    line, order, front = flow_line.empty_line(times), list(range(len(times))), np.zeros(times.shape[1], dtype=np.int64)
-    value = flow_line.assign(line, np.array(order))
+    line, order = flow_line.empty_line(run_on(times, None, "flowtime").problem), list(range(len(times)))
+    value, front, times = flow_line.assign(line, np.array(order)), np.zeros(times.shape[1], dtype=np.int64), line.times
     for a, b in np.ndindex(len(times), len(times)):
         moved = np.array(naive.moved(order, a, b))
         change = naive.flowtime(times, moved) - value

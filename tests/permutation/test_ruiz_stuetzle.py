@@ -7,6 +7,7 @@ import pytest
 
 import flowgap
 from benchmarks.ruiz_stuetzle import upper_bound
+from flowgap.core.timing.makespans import Makespan
 from flowgap.heuristics.permutation.insertion import assign, empty_line, makespan, take
 from flowgap.heuristics.permutation.neh import insert_each
 
@@ -18,7 +19,7 @@ def test_the_worked_iteration_on_car8():
     car8 = flowgap.read(DATA / "orlib" / "flowshop1.txt", instance="car8")
     start = flowgap.solve(car8, method="neh")
     assert start.value == 8564
-    line = empty_line(car8.times)
+    line = empty_line(Makespan(car8.times))
     assign(line, np.array(start.schedule.order))
     insert_each(line, np.array([take(line, line.jobs.tolist().index(job - 1)) for job in (5, 1, 4)]))
     assert makespan(line) == 8366

@@ -110,6 +110,7 @@ def _own_rules(shop):
 @pytest.mark.parametrize("shop", SHOPS)
 def test_the_pyomo_models_and_the_published_methods_refuse_each_rule_by_name(shop):
     methods = [m for m in METHODS if m.shop == shop and (m.reference != "flowgap" or m.name in ("mip", "lp", "pq-lp"))]
+    methods = [method for method in methods if not method.on_lanes]  # test_variants.py has what those refuse
     assert len(methods) > 5
     for rule in _own_rules(shop):
         instance, label = _with_rule(shop, rule)
