@@ -1,4 +1,4 @@
-"""Dynamic programming over true sequences, steered and cut by a graph's completions.
+"""Dynamic programming over true sequences, steered and cut by a graph's completions and their surcharges.
 
 A label is a set of jobs and the last of them. Each layer keeps its most promising labels. No sequence is cheaper
 than both the best one found and the best label dropped, so a pass that drops nothing is a proof.
@@ -10,97 +10,98 @@ import numpy as np
 
 from flowgap.bounds.no_wait import states
 from flowgap.bounds.no_wait.graph import FAR, Graph, Layer, Prices
+from flowgap.bounds.no_wait.surcharges import Surcharges, surcharge, surcharges_of
 from flowgap.core.arrays import Array, Ints
-from flowgap.core.kernels.compiler import copy, kernel
+from flowgap.core.kernels.compiler import kernel
+
+_STEP = np.dtype([("node", np.int32), ("parent", np.int32), ("reached", np.int64), ("bound", np.int64)])
+"""A label of the layer before, its parent, extended to a node. `reached` is the priced cost so far."""
+
+_LABELS_A_SLICE = 50_000
 
 
 class _Labels(NamedTuple):
     rows: Ints  # [label] the set as bits, then the last job
-    node: Array
-    reached: Ints  # the priced cost so far
-    parent: Array
+    steps: Array  # [label] the _STEP that made it
 
 
 class _Ahead(NamedTuple):
+    """The next layer."""
+
     job: Array  # [node]
     completions: Ints  # [node]
-    lost: Ints  # [node, word] the jobs that are on no path from it
-    seen: states.States
-    labels: _Labels
+    surcharges: Surcharges
 
 
 def enumerate_paths(
     graph: Graph, prices: Prices, completions: list[Ints], limit: int, width: int
 ) -> tuple[Ints | None, int]:
     """The best sequence found up to `limit`, and the least bound of any label that had no room."""
-    jobs, dropped = len(graph.layers) - 1, FAR
-    lost, history = _lost_jobs(graph), []
-    labels = _new_labels(np.zeros((1, lost[0].shape[1] + 1), dtype=np.int64))
-    for k, layer in graph.each():
-        if k == jobs:
-            break
-        seen = states.new_states(int(np.diff(layer.first)[labels.node].sum()), labels.rows.shape[1])
-        ahead = _Ahead(graph.layers[k + 1].job, completions[k + 1], lost[k + 1], seen, _new_labels(seen.rows))
-        _extend(layer, prices, min(limit, FAR), labels, ahead)
-        count = seen.size[0]
-        bounds = ahead.labels.reached[:count] + ahead.completions[ahead.labels.node[:count]]
+    jobs, limit, dropped, history = len(graph.layers) - 1, min(limit, FAR), FAR, []
+    labels = _Labels(np.zeros((1, -(-jobs // 64) + 1), dtype=np.int64), np.zeros(1, dtype=_STEP))
+    for k, surcharges in enumerate(surcharges_of(graph, prices, completions, limit)):
+        layer, ahead = graph.layers[k], _Ahead(graph.layers[k + 1].job, completions[k + 1], surcharges)
+        steps, cutoff = np.empty(2 * width + jobs, dtype=_STEP), limit
+        done = count = 0
+        while done < len(labels.steps):
+            graph.check_time()
+            done, count = _extend(layer, prices, cutoff, labels, ahead, steps, done, count)
+            if count > width:
+                cutoff = _keep_best(steps[:count], width) - 1
+                count, dropped = width, min(dropped, cutoff + 1)
         if count == 0:
             return None, dropped
-        kept = np.arange(count)
-        if count > width:
-            ranked = np.argpartition(bounds, width)
-            kept, dropped = ranked[:width], min(dropped, int(bounds[ranked[width]]))
-        labels = _Labels(*(column[kept] for column in ahead.labels))
-        history.append((ahead.job[labels.node].astype(np.int16), labels.parent))
-    label, order = int(np.argmin(labels.reached + completions[jobs][labels.node])), []
+        seen = states.new_states(count, labels.rows.shape[1])
+        _keep_cheapest(steps[:count], labels.rows, ahead.job, seen)
+        labels = _Labels(seen.rows[: seen.size[0]], steps[: seen.size[0]])
+        history.append((labels.rows[:, -1].astype(np.int16), labels.steps["parent"].copy()))
+    label, order = int(np.argmin(labels.steps["reached"] + completions[jobs][labels.steps["node"]])), []
     for job, parent in reversed(history):
         order.append(job[label])
         label = parent[label]
     return np.array(order[::-1], dtype=np.int64), dropped
 
 
-def _new_labels(rows: Ints) -> _Labels:
-    return _Labels(rows, np.zeros(len(rows), np.int32), np.zeros(len(rows), np.int64), np.zeros(len(rows), np.int32))
-
-
-def _lost_jobs(graph: Graph) -> list[Ints]:
-    jobs = len(graph.layers) - 1
-    everything = np.packbits(np.arange(-(-(jobs + 1) // 64) * 64) < jobs, bitorder="little").view("<i8")
-    lost = [everything[None].astype(np.int64)]
-    for _, layer in graph.each(backwards=True):
-        lost.append(np.full((len(layer.job), len(everything)), -1))
-        _intersect(layer, lost[-2], lost[-1])
-    return lost[::-1]
+def _keep_best(steps: Array, width: int) -> int:
+    """Move the `width` steps with the least bounds to the front, and return the least bound of the rest."""
+    ranked = np.argpartition(steps["bound"], width)
+    least = int(steps["bound"][ranked[width]])
+    steps[:width] = steps.take(ranked[:width])
+    return least
 
 
 @kernel
-def _intersect(layer: Layer, after: Ints, lost: Ints) -> None:
-    for node in range(len(layer.job)):
-        for arc in range(layer.first[node], layer.first[node + 1]):
-            for word in range(lost.shape[1]):
-                lost[node, word] &= after[layer.head[arc], word]
-        lost[node, layer.job[node] >> 6] &= ~(1 << (layer.job[node] & 63))
+def _extend(
+    layer: Layer, prices: Prices, limit: int, labels: _Labels, ahead: _Ahead, steps: Array, first: int, count: int
+) -> tuple[int, int]:
+    """Add to `count` steps those of the labels from `first` on, while they fit. Returns both numbers anew."""
+    stop = min(first + _LABELS_A_SLICE, len(labels.steps))
+    for label in range(first, stop):
+        visited, node = labels.rows[label], labels.steps[label]["node"]
+        if count + layer.first[node + 1] - layer.first[node] > len(steps):
+            return label, count
+        here = labels.steps[label]["reached"] - prices.of[layer.job[node]]
+        for arc in range(np.uint64(layer.first[node]), np.uint64(layer.first[node + 1])):
+            head, there = np.uint32(layer.head[arc]), here + (np.int64(layer.cost[arc]) << prices.shift)
+            bound = there + ahead.completions[head]
+            if bound <= limit:
+                bound += surcharge(ahead.surcharges, head, visited, limit - bound)
+                step = steps[count]
+                step["node"], step["parent"], step["reached"], step["bound"] = head, label, there, bound
+                count += bound <= limit
+    return stop, count
 
 
 @kernel
-def _extend(layer: Layer, prices: Prices, limit: int, labels: _Labels, ahead: _Ahead) -> None:
-    new = ahead.labels
-    for label, node in enumerate(labels.node):
-        visited, here = labels.rows[label], labels.reached[label] - prices.of[layer.job[node]]
-        for arc in range(layer.first[node], layer.first[node + 1]):
-            head, there = layer.head[arc], here + (np.int64(layer.cost[arc]) << prices.shift)
-            job, missed = ahead.job[head], 0
-            if there + ahead.completions[head] > limit or visited[job >> 6] >> (job & 63) & 1:
-                continue
-            for word in range(len(visited) - 1):
-                missed |= ahead.lost[head, word] & ~visited[word]
-            if missed:
-                continue
-            count = ahead.seen.size[0]
-            state = ahead.seen.rows[count]
-            copy(visited, state)
-            state[job >> 6] |= 1 << (job & 63)
-            state[-1] = job
-            target = states.number(ahead.seen)
-            if target == count or there < new.reached[target]:
-                new.node[target], new.reached[target], new.parent[target] = head, there, label
+def _keep_cheapest(steps: Array, parents: Ints, jobs: Array, seen: states.States) -> None:
+    """Number the steps' sets and last jobs in `seen`, and move the cheapest step to each to the place of its number."""
+    for i in range(len(steps)):
+        count, job = seen.size[0], jobs[steps[i]["node"]]
+        state, visited = seen.rows[count], parents[steps[i]["parent"]]
+        for word in range(len(state)):
+            state[word] = visited[word]
+        state[job >> 6] |= 1 << (job & 63)
+        state[-1] = job
+        target = states.number(seen)
+        if target == count or steps[i]["reached"] < steps[target]["reached"]:
+            steps[target] = steps[i]

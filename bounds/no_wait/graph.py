@@ -65,10 +65,13 @@ class Graph:
         layers = list(layers)
         return cls(layers, sum(len(layer.head) for layer in layers), budget)
 
+    def check_time(self) -> None:
+        if self.budget.exhausted:
+            raise OutOfTimeError
+
     def each(self, backwards: bool = False) -> Iterator[tuple[int, Layer]]:
         for k in range(len(self.layers))[:: -1 if backwards else 1]:
-            if self.budget.exhausted:
-                raise OutOfTimeError
+            self.check_time()
             yield k, self.layers[k]
 
     def completions(self, prices: Prices) -> list[Ints]:

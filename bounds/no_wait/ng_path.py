@@ -29,7 +29,13 @@ _ARCS_A_SECOND = 500_000
 """For each second of the time limit. A graph of that size takes about an eighth of the limit for a round."""
 
 _ARCS_AN_ITERATION = 100
-_ARCS_A_LABEL = 4
+
+_FIRST_WIDTH = 250
+_LABELS_AN_ARC = 1
+"""A round earns the enumerations so many labels for each arc of its graph. They then take about half of the time."""
+
+_MOST_LABELS_AN_ARC = 4
+"""In one enumeration, for each arc of room."""
 
 
 def rounds(run: Run, prices: Floats, memory: float) -> Iterator[None]:
@@ -58,6 +64,7 @@ class _Proof:
         self.cycles: list[Cycle] = []
         self.cut = FAR  # sequences from this value up were dropped for lack of room
         self.bound = 0
+        self.width, self.credit = _FIRST_WIDTH, 0  # of the next enumeration, and the labels earned for it
         self.evaluate()
 
     @property
@@ -108,7 +115,14 @@ class _Proof:
         self.evaluate()
 
     def enumerate(self) -> None:
-        width = max(100, self.graph.arcs // (_ARCS_A_LABEL * self.tour.jobs))
+        """A pass that drops labels is work lost, so each waits until it can be twice as wide as the last."""
+        jobs = self.tour.jobs
+        self.credit += _LABELS_AN_ARC * self.graph.arcs
+        if self.credit < self.width * jobs:
+            return
+        width = max(self.width, self.credit // (4 * jobs)) if self.cycles else self.width
+        self.credit -= width * jobs
+        self.width = min(2 * width, _MOST_LABELS_AN_ARC * self.room // jobs)
         order, dropped = enumerate_paths(self.graph, self.prices, self.completions, self.limit, width)
         if order is not None:
             self.board.offer(self.tour.value(order), order)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.bounds import shor
-from flowgap.bounds.no_wait.graph import Graph, Layer, OutOfTimeError, exact_prices, pull
+from flowgap.bounds.no_wait.graph import Graph, Layer, exact_prices, pull
 from flowgap.core.arrays import Floats, Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.timing.tour import Tour
@@ -51,8 +51,7 @@ def _climb(tour: Tour, graph: Graph, core: Layer, start: Floats, floor: float, c
     walks = np.zeros((max(tour.jobs, 30), tour.jobs), dtype=np.int64)
     prices = exact_prices(tour, start)
     for step in range(20 * tour.jobs + 100):
-        if graph.budget.exhausted:
-            raise OutOfTimeError
+        graph.check_time()
         value = _shortest(core, climb.point, prices.of, prices.shift, values, walks[step % len(walks)], misses)
         gain = shor.advance(climb, value + tour.constant, misses)
         flat = flat + 1 if gain <= room / 1000 else 0
