@@ -15,7 +15,10 @@ from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels.compiler import kernel
 
 _STEP = np.dtype([("node", np.int32), ("parent", np.int32), ("reached", np.int64), ("bound", np.int64)])
-"""A label of the layer before, its parent, extended to a node. `reached` is the priced cost so far."""
+"""A label of the layer before, its parent, extended to a node.
+
+`reached` is the priced cost so far, and `bound` adds the node's completion and its surcharge.
+"""
 
 _LABELS_A_SLICE = 50_000
 
@@ -40,19 +43,13 @@ def enumerate_paths(
     jobs, limit, dropped, history = len(graph.layers) - 1, min(limit, FAR), FAR, []
     labels = _Labels(np.zeros((1, -(-jobs // 64) + 1), dtype=np.int64), np.zeros(1, dtype=_STEP))
     for k, surcharges in enumerate(surcharges_of(graph, prices, completions, limit)):
-        layer, ahead = graph.layers[k], _Ahead(graph.layers[k + 1].job, completions[k + 1], surcharges)
-        steps, cutoff = np.empty(2 * width + jobs, dtype=_STEP), limit
-        done = count = 0
-        while done < len(labels.steps):
-            graph.check_time()
-            done, count = _extend(layer, prices, cutoff, labels, ahead, steps, done, count)
-            if count > width:
-                cutoff = _keep_best(steps[:count], width) - 1
-                count, dropped = width, min(dropped, cutoff + 1)
-        if count == 0:
+        ahead = _Ahead(graph.layers[k + 1].job, completions[k + 1], surcharges)
+        steps, least = _best_steps(graph, k, prices, limit, labels, ahead, width)
+        dropped = min(dropped, least)
+        if not len(steps):
             return None, dropped
-        seen = states.new_states(count, labels.rows.shape[1])
-        _keep_cheapest(steps[:count], labels.rows, ahead.job, seen)
+        seen = states.new_states(len(steps), labels.rows.shape[1])
+        _keep_cheapest(steps, labels.rows, ahead.job, seen)
         labels = _Labels(seen.rows[: seen.size[0]], steps[: seen.size[0]])
         history.append((labels.rows[:, -1].astype(np.int16), labels.steps["parent"].copy()))
     label, order = int(np.argmin(labels.steps["reached"] + completions[jobs][labels.steps["node"]])), []
@@ -62,19 +59,26 @@ def enumerate_paths(
     return np.array(order[::-1], dtype=np.int64), dropped
 
 
-def _keep_best(steps: Array, width: int) -> int:
-    """Move the `width` steps with the least bounds to the front, and return the least bound of the rest."""
-    ranked = np.argpartition(steps["bound"], width)
-    least = int(steps["bound"][ranked[width]])
-    steps[:width] = steps.take(ranked[:width])
-    return least
+def _best_steps(
+    graph: Graph, k: int, prices: Prices, limit: int, labels: _Labels, ahead: _Ahead, width: int
+) -> tuple[Array, int]:
+    """At most `width` steps out of layer k, those with the least bounds, and the least bound of the others."""
+    steps, done, count, dropped = np.empty(2 * width + len(graph.layers), dtype=_STEP), 0, 0, FAR
+    while done < len(labels.steps):
+        graph.check_time()
+        done, count = _extend(graph.layers[k], prices, min(limit, dropped - 1), labels, ahead, steps, done, count)
+        if count > width:
+            ranked = np.argpartition(steps["bound"][:count], width)
+            count, dropped = width, min(dropped, int(steps["bound"][ranked[width]]))
+            steps[:width] = steps.take(ranked[:width])
+    return steps[:count], dropped
 
 
 @kernel
 def _extend(
     layer: Layer, prices: Prices, limit: int, labels: _Labels, ahead: _Ahead, steps: Array, first: int, count: int
 ) -> tuple[int, int]:
-    """Add to `count` steps those of the labels from `first` on, while they fit. Returns both numbers anew."""
+    """Append to `count` steps those of some labels from `first` on. Returns the next label and the new count."""
     stop = min(first + _LABELS_A_SLICE, len(labels.steps))
     for label in range(first, stop):
         visited, node = labels.rows[label], labels.steps[label]["node"]

@@ -3,11 +3,13 @@
 The graph always holds every sequence below a ceiling, which is the incumbent's value. A round
 
 1. deletes the arcs whose cheapest path reaches the ceiling, and merges nodes that have become alike;
-2. enumerates the most promising true sequences, which may give a better incumbent, a better bound, or the proof;
+2. enumerates the most promising true sequences, if enough rounds have passed since it last did. That may give a better
+   incumbent, a better bound, or the proof;
 3. lays memories along the cycles of the last shortest paths, and splits the nodes accordingly;
 4. finds the best prices for the new graph.
 
 A graph that would outgrow its room gets a lower ceiling. The method then proves that ceiling instead of the optimum.
+If the enumeration is near the proof by then, the graph first stays as it is while ever wider enumerations are tried.
 """
 
 from collections.abc import Iterator
@@ -30,12 +32,11 @@ _ARCS_A_SECOND = 500_000
 
 _ARCS_AN_ITERATION = 100
 
-_FIRST_WIDTH = 250
-_LABELS_AN_ARC = 1
-"""A round earns the enumerations so many labels for each arc of its graph. They then take about half of the time."""
+_PRICING_ARCS = 30
+"""For each jobs². New prices take about as long as the rest of a round does on a graph with that many arcs."""
 
-_MOST_LABELS_AN_ARC = 4
-"""In one enumeration, for each arc of room."""
+_LABELS_AN_ARC = 4
+"""The most labels of an enumeration, in all its layers, for each arc of room."""
 
 
 def rounds(run: Run, prices: Floats, memory: float) -> Iterator[None]:
@@ -64,13 +65,18 @@ class _Proof:
         self.cycles: list[Cycle] = []
         self.cut = FAR  # sequences from this value up were dropped for lack of room
         self.bound = 0
-        self.width, self.credit = _FIRST_WIDTH, 0  # of the next enumeration, and the labels earned for it
+        self.width, self.widest = 64, _LABELS_AN_ARC * room // self.tour.jobs  # labels in a layer of an enumeration
+        self.credit = 0  # a label for each arc of each round, which gives the enumerations about half of the time
         self.evaluate()
 
     @property
-    def ceiling(self) -> int:
+    def incumbent(self) -> int:
         assert self.board.best
-        return min(self.cut, self.board.best.value)
+        return self.board.best.value
+
+    @property
+    def ceiling(self) -> int:
+        return min(self.cut, self.incumbent)
 
     @property
     def limit(self) -> int:
@@ -81,9 +87,17 @@ class _Proof:
     def open(self) -> bool:
         return self.bound < self.ceiling
 
+    @property
+    def is_closing(self) -> bool:
+        """Whether the graph is nearly full, while enumeration has closed most of its gap and can still be widened."""
+        cheapest = int(self.completions[0][0]) >> self.prices.shift
+        is_near = self.ceiling - self.bound < self.bound - cheapest
+        return is_near and self.graph.arcs > self.room // 3 and self.width < self.widest
+
     def advance(self) -> bool:
         """One round. False once the ceiling is proved."""
-        for step in (self.prune, self.merge, self.enumerate, self.refine, self.prune, self.reprice):
+        steps = (self.prune, self.merge, self.enumerate, self.refine, self.prune, self.reprice)
+        for step in (self.enumerate,) if self.is_closing else steps:
             if self.open:
                 step()
         self.prove(self.bound << self.prices.shift)  # another thread may have lowered the ceiling
@@ -115,15 +129,16 @@ class _Proof:
         self.evaluate()
 
     def enumerate(self) -> None:
-        """A pass that drops labels is work lost, so each waits until it can be twice as wide as the last."""
-        jobs = self.tour.jobs
-        self.credit += _LABELS_AN_ARC * self.graph.arcs
-        if self.credit < self.width * jobs:
+        """A pass that drops labels must be done again, so each waits until it can be wider by a good factor."""
+        self.credit += self.graph.arcs + _PRICING_ARCS * self.tour.jobs**2
+        earned, needed = self.credit // self.tour.jobs, min(2 * self.width, self.widest)
+        if earned < needed and not self.is_closing:
             return
-        width = max(self.width, self.credit // (4 * jobs)) if self.cycles else self.width
-        self.credit -= width * jobs
-        self.width = min(2 * width, _MOST_LABELS_AN_ARC * self.room // jobs)
-        order, dropped = enumerate_paths(self.graph, self.prices, self.completions, self.limit, width)
+        self.width = min(max(earned, needed), 4 * self.width, self.widest)
+        self.credit -= self.width * self.tour.jobs
+        # Under a lowered ceiling, the graph still holds many sequences above it that would beat the incumbent.
+        limit = (self.incumbent - 1) << self.prices.shift
+        order, dropped = enumerate_paths(self.graph, self.prices, self.completions, limit, self.width)
         if order is not None:
             self.board.offer(self.tour.value(order), order)
         self.prove(dropped)

@@ -81,22 +81,27 @@ def _pull(layer: Layer, prices: Prices, completions: Ints, onward: Ints, after: 
 
 @inlined
 def surcharge(surcharges: Surcharges, node: int, visited: Ints, room: int) -> int:
-    """The greatest that applies at `node` after the jobs with a bit in `visited`, or more than `room` if it is so."""
+    """The greatest that applies at `node` after the jobs with a bit in `visited`. Any above `room` is `room` + 1."""
     row, half = surcharges.table[node], surcharges.table.shape[1] // (2 * _LANES)
-    most, beyond = splat(row, room >> surcharges.coarseness), 0
+    beyond = 0
     for v in range(half):
-        seen = visited[v >> 1] >> (v & 1) * _LANES
-        beyond |= bits_less(most, load(row, v)) & seen | bits_less(most, load(row, half + v)) & ~seen
+        beyond |= _above(row, visited, v, room >> surcharges.coarseness)
     if beyond:
         return room + 1
     greatest = 0
     for v in range(half):
-        seen = visited[v >> 1] >> (v & 1) * _LANES
-        while True:
-            most = splat(row, greatest)
-            above = bits_less(most, load(row, v)) & seen | bits_less(most, load(row, half + v)) & ~seen
-            if not above:
-                break
-            lane = lowest_bit(above)
-            greatest = np.int64(row[(v + (~seen >> lane & 1) * half) * _LANES + lane])
+        above = _above(row, visited, v, greatest)
+        while above:
+            job = v * _LANES + lowest_bit(above)
+            is_missing = ~visited[job >> 6] >> (job & 63) & 1
+            greatest = row[job + is_missing * half * _LANES]
+            above = _above(row, visited, v, greatest)
     return greatest << surcharges.coarseness
+
+
+@inlined
+def _above(row: Array, visited: Ints, v: int, level: int) -> int:
+    """A bit for each job of the v-th vector whose surcharge, the one that applies, is above `level`."""
+    seen, most = visited[v >> 1] >> ((v & 1) * _LANES), splat(row, level)
+    avoiding, visiting = load(row, v), load(row, len(row) // (2 * _LANES) + v)
+    return int((bits_less(most, avoiding) & seen) | (bits_less(most, visiting) & ~seen))

@@ -63,7 +63,7 @@ def _prove_and_search(run: Run, memory: float, in_turns: bool = True) -> None:
     for stream, _ in enumerate(_proof(run, memory), 1):
         if in_turns and run.budget.elapsed >= due:
             _search(run, spell, 2 * stream)
-            due, spell = run.budget.elapsed + 2 * spell, 2 * spell
+            due, spell = run.budget.elapsed + 4 * spell, 2 * spell
     _search(run, run.budget.remaining, 0)
 
 

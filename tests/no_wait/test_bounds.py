@@ -3,14 +3,16 @@ from itertools import permutations
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import flowgap
 from benchmarks.fink_voss import NO_WAIT, TABLE_6
 from flowgap import Instance
 from flowgap.bounds.no_wait import ng_path
 from flowgap.bounds.no_wait.enumeration import enumerate_paths
-from flowgap.bounds.no_wait.graph import FAR, Graph, exact_prices
+from flowgap.bounds.no_wait.graph import FAR, Graph, Prices, exact_prices
 from flowgap.bounds.no_wait.memories import Memories, cycles_of, merged, refined
+from flowgap.bounds.no_wait.surcharges import surcharge, surcharges_of
 from flowgap.core.timing.tour import Tour
 from flowgap.methods.table import call
 
@@ -112,3 +114,52 @@ def test_a_narrow_enumeration_still_bounds_what_it_dropped(width):
     order, dropped = enumerate_paths(graph, prices, completions, FAR, width)
     assert min(tour.value(order), dropped >> prices.shift) <= optimum
     assert (dropped == FAR) == (width == 100)
+
+
+@OBJECTIVES
+@given(times=tables(jobs=range(2, 7)), width=st.sampled_from([1, 2, 5, 1000]), seed=st.integers(0, 99))
+def test_an_enumeration_misses_no_sequence_up_to_its_limit(objective, times, width, seed):
+    run, random = run_on(times, "no-wait", objective), np.random.default_rng(seed)
+    tour = Tour.of(run.problem)
+    graph = Graph.complete(tour, run.budget)
+    prices = exact_prices(tour, random.uniform(0, tour.jobs * tour.longest, tour.jobs))
+    optimum = min(tour.value(np.array(order)) for order in permutations(range(tour.jobs)))
+    limit, completions = optimum << prices.shift, graph.completions(prices)
+    order, dropped = enumerate_paths(graph, prices, completions, limit, width)
+    assert dropped <= limit if order is None else tour.value(order) == optimum
+    assert enumerate_paths(graph, prices, completions, limit - 1, width)[0] is None
+
+
+def cheapest_by_visits(graph, prices, job):
+    """For each [layer][node], the cheapest ways on that visit `job` never and once, counting the node's own job."""
+    found = [[(prices.total, np.inf)]]
+    for _, layer in graph.each(backwards=True):
+        after, here = found[-1], []
+        for own, first, stop in zip(layer.job, layer.first, layer.first[1:], strict=False):
+            arcs = [((int(layer.cost[a]) << prices.shift) - prices.of[own], layer.head[a]) for a in range(first, stop)]
+            never, once = (min(cost + after[head][visits] for cost, head in arcs) for visits in (0, 1))
+            here.append((np.inf, never) if own == job else (never, once))
+        found.append(here)
+    return found[::-1]
+
+
+@pytest.mark.parametrize("jobs", [3, 32, 33, 64, 65])
+@pytest.mark.parametrize("slack", [2**14 - 1, 2**18])
+def test_surcharges_equal_a_shortest_path_for_each_job(jobs, slack):
+    run, random = run_on(random_times(jobs, 3), "no-wait", "flowtime"), np.random.default_rng(jobs)
+    tour, orders = Tour.of(run.problem), np.array([random.permutation(jobs) for _ in range(3)])
+    heads = [*orders.T, [0]]  # three sequences, and every walk that changes from one to another
+    complete = Graph.complete(tour, run.budget)
+    graph = complete.keeping(np.isin(layer.head, heads[k]) for k, layer in complete.each())
+    prices = Prices(np.append(random.integers(0, 500, jobs), 0), 0, 0)
+    completions = graph.completions(prices)
+    twins = [cheapest_by_visits(graph, prices, job) for job in range(jobs)]
+    for k, surcharges in enumerate(surcharges_of(graph, prices, completions, completions[0][0] + slack), 1):
+        unit = 2**surcharges.coarseness
+        for order in orders:
+            node, before = list(graph.layers[k].job).index(order[k - 1]), set(order[: k - 1].tolist())
+            visited = np.packbits([job in before for job in range(128)], bitorder="little").view(np.int64)
+            exact = max(twins[job][k][node][job not in before] for job in range(jobs)) - completions[k][node]
+            for room in (slack, slack // 100):
+                assert min(exact, room + 1) - (unit - 1) * jobs <= surcharge(surcharges, node, visited, room)
+                assert surcharge(surcharges, node, visited, room) <= min(exact, room + 1)
