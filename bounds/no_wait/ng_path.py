@@ -2,7 +2,7 @@
 
 The graph always holds every sequence below a ceiling, which is the incumbent's value. A round
 
-1. deletes the arcs whose cheapest path reaches the ceiling, and merges nodes that have become alike;
+1. deletes the arcs whose cheapest path reaches the ceiling;
 2. enumerates the most promising true sequences, if enough rounds have passed since it last did. That may give a better
    incumbent, a better bound, or the proof;
 3. lays memories along the cycles of the last shortest paths, and splits the nodes accordingly;
@@ -17,7 +17,7 @@ from contextlib import suppress
 
 from flowgap.bounds.no_wait.enumeration import enumerate_paths
 from flowgap.bounds.no_wait.graph import FAR, Graph, OutOfTimeError, exact_prices
-from flowgap.bounds.no_wait.memories import Cycle, Memories, cycles_of, merged, refined
+from flowgap.bounds.no_wait.memories import Cycle, Memories, cycles_of, refined
 from flowgap.bounds.no_wait.pricing import reprice
 from flowgap.core.arrays import Floats
 from flowgap.core.run import Run
@@ -32,8 +32,12 @@ _ARCS_A_SECOND = 500_000
 
 _ARCS_AN_ITERATION = 100
 
-_PRICING_ARCS = 30
-"""For each jobs². New prices take about as long as the rest of a round does on a graph with that many arcs."""
+_LABELS_A_NODE = 6
+_LABELS_A_PAIR = 15
+"""A round earns the enumerations labels for each node of its graph, and for each pair of jobs for its pricing.
+
+They then get about half of the time, but less while nodes have many arcs, which makes labels slow and rounds fruitful.
+"""
 
 _LABELS_AN_ARC = 4
 """The most labels of an enumeration, in all its layers, for each arc of room."""
@@ -66,7 +70,7 @@ class _Proof:
         self.cut = FAR  # sequences from this value up were dropped for lack of room
         self.bound = 0
         self.width, self.widest = 64, _LABELS_AN_ARC * room // self.tour.jobs  # labels in a layer of an enumeration
-        self.credit = 0  # a label for each arc of each round, which gives the enumerations about half of the time
+        self.credit = 0  # labels that rounds have earned and no enumeration has spent
         self.evaluate()
 
     @property
@@ -96,7 +100,7 @@ class _Proof:
 
     def advance(self) -> bool:
         """One round. False once the ceiling is proved."""
-        steps = (self.prune, self.merge, self.enumerate, self.refine, self.prune, self.reprice)
+        steps = (self.prune, self.enumerate, self.refine, self.reprice)
         for step in (self.enumerate,) if self.is_closing else steps:
             if self.open:
                 step()
@@ -124,13 +128,10 @@ class _Proof:
     def lower_ceiling(self, arcs: int) -> None:
         self.cut = min(self.cut, self.graph.limit_for(arcs, self.prices, self.completions) >> self.prices.shift)
 
-    def merge(self) -> None:
-        self.graph = merged(self.graph)
-        self.evaluate()
-
     def enumerate(self) -> None:
         """A pass that drops labels must be done again, so each waits until it can be wider by a good factor."""
-        self.credit += self.graph.arcs + _PRICING_ARCS * self.tour.jobs**2
+        nodes = sum(len(layer.job) for layer in self.graph.layers)
+        self.credit += _LABELS_A_NODE * nodes + _LABELS_A_PAIR * self.tour.jobs**2
         earned, needed = self.credit // self.tour.jobs, min(2 * self.width, self.widest)
         if earned < needed and not self.is_closing:
             return

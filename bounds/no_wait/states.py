@@ -20,7 +20,7 @@ def new_states(most: int, words: int) -> States:
 
 
 @inlined
-def mixed(code: np.uint64, word: int) -> np.uint64:
+def _mixed(code: np.uint64, word: int) -> np.uint64:
     code = (code ^ np.uint64(word)) * np.uint64(0x9E3779B97F4A7C15)
     return code ^ (code >> np.uint64(32))
 
@@ -30,8 +30,8 @@ def number(states: States) -> int:
     """The number of the state in the row after the last, which is added if it is new."""
     row, code, mask = states.rows[states.size[0]], np.uint64(0), np.uint64(len(states.slots) - 1)
     for word in row:
-        code = mixed(code, word)
-    slot = mixed(code, 0) & mask
+        code = _mixed(code, word)
+    slot = _mixed(code, 0) & mask
     while states.slots[slot]:
         other, differences = states.rows[states.slots[slot] - 1], 0
         for i in range(len(row)):

@@ -69,7 +69,8 @@ def _pull(layer: Layer, prices: Prices, completions: Ints, onward: Ints, after: 
     width = after.shape[1]
     for node in range(len(layer.job)):
         row, job = surcharges.table[node], layer.job[node]
-        row[:] = _CAP
+        for v in range(width // _LANES):
+            store(row, v, splat(row, _CAP))
         for arc in range(layer.first[node], layer.first[node + 1]):
             head = layer.head[arc]
             detour = (np.int64(layer.cost[arc]) << prices.shift) + onward[head] - prices.of[job] - completions[node]
@@ -94,7 +95,7 @@ def surcharge(surcharges: Surcharges, node: int, visited: Ints, room: int) -> in
         while above:
             job = v * _LANES + lowest_bit(above)
             is_missing = ~visited[job >> 6] >> (job & 63) & 1
-            greatest = row[job + is_missing * half * _LANES]
+            greatest = max(greatest, row[job + is_missing * half * _LANES])
             above = _above(row, visited, v, greatest)
     return greatest << surcharges.coarseness
 

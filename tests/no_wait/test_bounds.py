@@ -11,7 +11,7 @@ from flowgap import Instance
 from flowgap.bounds.no_wait import ng_path
 from flowgap.bounds.no_wait.enumeration import enumerate_paths
 from flowgap.bounds.no_wait.graph import FAR, Graph, Prices, exact_prices
-from flowgap.bounds.no_wait.memories import Memories, cycles_of, merged, refined
+from flowgap.bounds.no_wait.memories import Memories, cycles_of, refined
 from flowgap.bounds.no_wait.surcharges import surcharge, surcharges_of
 from flowgap.core.timing.tour import Tour
 from flowgap.methods.table import call
@@ -85,6 +85,20 @@ def test_with_too_little_memory_it_proves_a_lower_ceiling():
     assert flowgap.bound("ta051", method="pq-lagrangian", **NO_WAIT).value < result.bound < 172740
 
 
+def test_a_full_graph_is_enumerated_more_widely_before_its_ceiling_is_lowered(monkeypatch):
+    widened = flowgap.solve("ta057", method="ng-path", iterations=400, **NO_WAIT)
+    monkeypatch.setattr(ng_path._Proof, "is_closing", False)
+    assert flowgap.solve("ta057", method="ng-path", iterations=400, **NO_WAIT).bound < widened.bound <= 167064
+
+
+def test_the_enumeration_improves_the_incumbent_above_a_lowered_ceiling():
+    run = run_on(flowgap.read("ta051"), "no-wait", "flowtime")
+    call("nn", run)
+    start = run.board.best.value
+    list(ng_path.rounds(run, call("pq-lagrangian", run), memory=0.01))
+    assert run.board.bound < 172740 <= run.board.best.value < start
+
+
 def test_pruning_keeps_every_path_up_to_the_limit():
     tour, graph, prices, completions = five_jobs()
     priced = {
@@ -103,7 +117,7 @@ def test_memories_remove_just_the_walks_with_their_cycles():
     assert cycles == [(0, 1), (2, 4, 1)]
     split = refined(graph, Memories(5).forbid(cycles), prices, completions, FAR, most=10**6)
     barred = ("0, 1, 0", "2, 4, 2", "2, 4, 1, 2")
-    assert paths(split) == paths(merged(split)) == {w for w in paths(graph) if not any(c in str(w) for c in barred)}
+    assert paths(split) == {w for w in paths(graph) if not any(c in str(w) for c in barred)}
     assert refined(graph, Memories(5).forbid(cycles), prices, completions, FAR, most=50) is None
 
 
