@@ -81,7 +81,7 @@ def _pull(layer: Layer, prices: Prices, completions: Ints, onward: Ints, after: 
 
 
 @inlined
-def surcharge(surcharges: Surcharges, node: int, visited: Ints, room: int) -> int:
+def surcharge(surcharges: Surcharges, node: int | np.uint32, visited: Ints, room: int) -> int:
     """The greatest that applies at `node` after the jobs with a bit in `visited`. Any above `room` is `room` + 1."""
     row, half = surcharges.table[node], surcharges.table.shape[1] // (2 * _LANES)
     beyond = 0
