@@ -10,7 +10,7 @@ from flowgap.instances.sheets.context import SHEET_KINDS, Context
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.shop.shifts import lists_shifts
 from flowgap.instances.sheets.shop.speeds import is_speed
-from flowgap.instances.sheets.spellings import is_value
+from flowgap.instances.sheets.spellings import duration, is_date, is_value, numbers
 from flowgap.instances.sheets.words import titles
 from flowgap.instances.sheets.words.sheet_names import NAMES, NO_TIMES, SETUPS
 
@@ -66,15 +66,25 @@ def changeover_names(grid: Grid) -> set[str]:
         top, body = list(map(text_of, row)), grid.rows[r + 1 :]
         roles = list(map(titles.role, top))
         if "from" in roles and "to" in roles:
-            sides = [{text_of(each[roles.index(role)]) for each in body} for role in ("from", "to")]
-            if any(map(is_value, (cell for each in body[:_TOP] for cell in each))):
-                return sides[0] | sides[1]
+            sources, targets = ({text_of(each[roles.index(role)]) for each in body} for role in ("from", "to"))
+            has_numbers = any(is_value(cell) for each in body[:_TOP] for cell in each)
+            is_period = any(is_date(text) or duration(text) is not None for text in sources)
+            return sources | targets if has_numbers and sources & targets and not is_period else set()
         for corner in range(min(len(top), 3)):
-            across = {text.casefold(): text for text in top[corner + 1 :] if text}
-            down = {text_of(each[corner]).casefold() for each in body}
-            if len(shared := across.keys() & down) > max(len(across) / 2, 1):
-                return {across[name] for name in shared}
+            across = {text.casefold(): c for c, text in enumerate(top) if text and c > corner}
+            down = {text_of(each[corner]).casefold(): each for each in body[: 2 * len(top) + _TOP]}
+            shared = across.keys() & down
+            diagonal = {text_of(down[name][across[name]]) for name in shared}
+            # Numbered jobs and numbered stages are alike by chance, so there the diagonal must be empty.
+            if len(shared) > max(len(across) / 2, 1) and not (
+                all(map(is_value, shared)) and any(map(_is_time, diagonal))
+            ):
+                return {top[across[name]] for name in shared}
     return set()
+
+
+def _is_time(text: str) -> bool:
+    return any(numbers(text).values())
 
 
 def _require_clear_headings(grids: list[Grid]) -> None:

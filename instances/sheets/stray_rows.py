@@ -129,7 +129,7 @@ def _is_job(grid: Grid, row: int, names: list[str], records: list[list[Any]]) ->
     is_apart = row > 0 and grid.row_numbers[row] > grid.row_numbers[row - 1] + 1
     if is_apart or text.endswith((":", ".")) or titles.words(text).partition(" ")[0] in nouns.HEADINGS:
         return False
-    return any(len(text.split()) <= len(other.split()) and _has_digit(text) >= _has_digit(other) for other in others)
+    return any(text.count(" ") <= other.count(" ") + 1 and _has_digit(text) >= _has_digit(other) for other in others)
 
 
 def _pattern(name: str) -> str:

@@ -137,6 +137,9 @@ def routing(header, row):
         ("Product,Order no,Op,Op description,Machine time,Queue time", "chair,{job},{step},{stage},{time},60"),
         ("Auftragsnummer,Vorgang,Arbeitsplatz,Vorgabezeit", "{n},{step},{stage},{time}"),
         ("Pedido,Operación,Tiempo estándar,Precio", "{job},{stage},{time},9"),
+        ("Job,Routing,Machine,Time", "{job},R{n},{stage},{time}"),
+        ("Job,Stage,Step,Time", "{job},{stage},1,{time}"),
+        ("Job,Operation,Station,Time", "{job},Work,{stage},{time}"),
         ("Job,Task,Duration", "{job},{stage},{time}"),
         ("Job,Activity,Standard time,Tools", "{job},{stage},{time},T1;T2;T3"),
         ("Job,Step,Machine,Minutes,Temp", "{job},{step},{stage},{time},180"),
@@ -151,6 +154,8 @@ def test_a_routing_is_read_among_its_ids(header, row):
     [
         ("id,header_ref,operation,time", "{id},{n},{stage},{time}", ["job"]),
         ("Zakázka,Operation,Time", "{job},{stage},{time}", ["job"]),
+        ("id,parent_id,what,rank,minutes", "{id},{n},{stage},{step:d},{time}", ["job", "stage", "time"]),
+        ("id,zak,co,norma", "{id},{n},{stage},{time}", ["job", "stage", "time"]),
         ("id,job,operation,norm", "{id},{job},{stage},{time}", ["time"]),
         ("Job,Operation,Machine time,Labour time", "{job},{stage},{time},3", ["time", "ignore"]),
     ],
@@ -178,7 +183,7 @@ def test_a_setup_in_a_jobs_row_comes_before_it_whatever_went_before(content):
 @pytest.mark.parametrize(
     ("header", "names", "both"),
     [
-        *(("Stage,Machine", ("L1", "L2"), cell) for cell in ('"L1, L2"', "L1;L2", "L1|L2", "L1/L2", "L1 or L2", "L1 L2", "\"['L1', 'L2']\"")),
+        *(("Stage,Machine", ("L1", "L2"), cell) for cell in ('"L1, L2"', "L1;L2", "L1|L2", "L1/L2", "L1 or L2", "L1 L2", "L1-L2", "L1/2", "\"['L1', 'L2']\"")),
         ("Operation,Eligible machines", ("Old lathe", "Haas"), '"Old lathe,Haas"'),
         ("Step,Machines", ("Jet 1", "Jet 2"), "Jet 1 / Jet 2"),
         ("Operation,Work center", ("L1", "L2"), '"L1,L2"'),

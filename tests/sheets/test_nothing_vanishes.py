@@ -106,6 +106,15 @@ def test_a_matrix_of_other_things_is_only_announced():
     assert "set aside: sheet 'Miles'" in read(to_xlsx({"Run": TIMES, "Miles": distances})).reading
 
 
+def test_other_weeks_and_a_cleaning_rota_are_no_setups():
+    week, rota = (
+        [["Job", 1, 2], [1, 5, 6], [2, 7, 8]],
+        [["Who", "From", "To"], ["Ann", "6:00", "7:00"], ["Bo", "7:00", "8:00"]],
+    )
+    instance = read(to_xlsx({"Week 1": week, "Week 2": week, "Cleaning": rota}), sheet="Week 1")
+    assert "set aside: sheet 'Week 2'; sheet 'Cleaning'" in instance.reading
+
+
 def test_a_section_of_a_text_may_have_any_name():
     instance = read("[Times]\nJob,Saw\nA,1\nB,2\n[Switch times]\n,A,B\nA,0,9\nB,4,0\n[Phone list]\nAnn,123\nBo,456")
     assert instance.stages[0].setups.tolist() == [[0, 9], [4, 0]]

@@ -54,6 +54,9 @@ def hourly(count, time):
         ("数量", "{}（秒/件）", seconds_each),  # noqa: RUF001
         ("Units", "{} (s/100 pcs)", lambda count, time: 6000 * time / count),
         ("Copies", "{} (sec per 1000)", lambda count, time: 60000 * time / count),
+        ("Qty", "{} (s per thousand)", lambda count, time: 60000 * time / count),
+        ("Qty", "{}_sec_unit", seconds_each),
+        ("Qty", "{} pcs hr", hourly),
         ("Weight (kg)", "{} (s/kg)", seconds_each),
         ("Quantity (t)", "{} (s/kg)", lambda count, time: 0.06 * time / count),
         ("Batches", "{} (s/batch)", seconds_each),
@@ -105,6 +108,8 @@ def test_a_long_table_gives_times_from_quantities(title, per_cell):
         "Job,Qty,Hem (s/pc),Tag (s/pc),Price per unit,Labour (EUR/h)\nA,120,30,60,4,35\nB,30,90,20,6,35",
         "Job,Qty,Stage,Time (s/pc)\nA,120,Hem,30\n,,Tag,60\nB,30,Hem,90\n,,Tag,20",
         "Job,Qty,Stage,Time,Unit\nA,120,Hem,1,h\nA,120,Tag,1,min/pc\nB,30,Hem,40,pcs/h\nB,30,Tag,10,min",
+        "Job,Qty,Stage,Time,Base qty\nA,120,Hem,5,10\nA,120,Tag,100,100\nB,30,Hem,1.5,1\nB,30,Tag,10,",
+        "Job,Qty,Stage,Rate,UoM\nA,120,Hem,2,pcs/min\nA,120,Tag,60,pcs/h\nB,30,Hem,40,pcs/h\nB,30,Tag,3,pcs/min",
         "[Shop]\nFormat version,1\n[Times]\nJob,Qty,Hem (s/pc),Tag (s/pc)\nA,120,30,60\nB,30,90,20",
     ],
 )
@@ -141,6 +146,7 @@ def test_a_quantity_under_any_title_can_be_named():
         ("Job,Qty,Hem (s/pc)\nA,,30\nB,5,20", "line 2, column 2: job 'A' has no quantity"),
         ("Job,Qty,Hem (s/pc)\nA,#N/A,30\nB,5,20", "'#N/A' is a spreadsheet's error"),
         ("Job,Qty,Hem (s/pc)\nA,-4,30\nB,5,20", "'-4' is negative"),
+        ("Job,Qty,Hem (s/pc)\nA,1.200,0.5\nB,5,20", "'1.200' would be 1.2 pieces"),
         ("Job,Qty,Hem (pcs/h)\nA,4,0\nB,5,20", "line 2, column 3: '0' is no rate"),
         ("Job,Qty,Hem rate,Tag rate\nA,4,9,8\nB,5,20,7", "unit in the title"),
         ("Job,Qty,Hem (pcs/shift),Tag (pcs/shift)\nA,4,9,8\nB,5,20,7", "unit in the title"),

@@ -8,7 +8,9 @@ from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.chosen_columns import are_rows, named, with_any_role
 from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.times.stage_columns import share_of_times
+from flowgap.instances.sheets.times.stage_columns import RATE_ADVICE, share_of_times
+from flowgap.instances.sheets.times.time_column import unit_column
+from flowgap.instances.sheets.times.untitled_routings import refuse_untitled
 from flowgap.instances.sheets.words import titles
 from flowgap.instances.sheets.words.measures import measure
 from flowgap.instances.sheets.words.role_words import BARE_IDS, SETUP_WORD
@@ -30,7 +32,7 @@ def long_columns(table: Table, has_rates: bool) -> dict[str, int] | None:
     taken = with_any_role(table)
     free = {c: _role(table, c) for c in range(len(table.titles)) if c not in taken}
     if table.context.given("stages") or not _add_places(table, found, free):
-        _refuse_untitled(table)
+        refuse_untitled(table)
         return None
     times = [found["time"]] if "time" in found else _time_columns(table, free)
     keys = list(zip(*(table.texts(found[role]) for role in _PLACES if role in found), strict=True))
@@ -42,10 +44,11 @@ def long_columns(table: Table, has_rates: bool) -> dict[str, int] | None:
         raise columns.rivals(table, "time", times)
     if not times and not has_rates:
         numbers = [c for c in free if c not in (job, *found.values()) and share_of_times(table, c)]
-        likely = [c for c in numbers if subject(table.titles[c]) is not Subject.ATTRIBUTE] or numbers
+        likely = [c for c in numbers if subject(table.titles[c]) is not Subject.ATTRIBUTE]
         options = " or ".join(table.option("time", c) for c in likely) or "--column time=TITLE"
         raise InputError(
-            f"{table.grid.title}: a row is an operation, but no title says where its time is. Say {options}."
+            f"{table.grid.title}: a row is an operation, but no title says where its time is. Say {options}. "
+            + RATE_ADVICE
         )
     return found | {"job": job} | ({"time": times[0]} if times else {})
 
@@ -90,6 +93,14 @@ def _names_steps(table: Table, column: int) -> bool:
 
 def _add_step(table: Table, found: dict[str, int], free: dict[int, str | None], job: int) -> None:
     """Where one column names the operations and another numbers them, the numbers give their order."""
+    if (
+        "step" in found
+        and found.keys() & {"stage", "machine"}
+        and titles.words(table.titles[found["step"]]) == "routing"
+    ):
+        jobs = filled_down(table.texts(job))
+        if len(set(zip(jobs, table.texts(found["step"]), strict=True))) == len(set(jobs)):  # it names the whole route
+            free[found.pop("step")] = None
     numbers = [c for c in free if free[c] == "step" and c != job and any(table.texts(c)) and is_numbered(table, c)]
     numbers.sort(key=lambda c: not re.search("seq|order|step", titles.words(table.titles[c])))
     if "step" not in found or not numbers or named(table, "step"):
@@ -109,7 +120,7 @@ def _time_columns(table: Table, free: dict[int, str | None]) -> list[int]:
         c
         for c, role in free.items()
         if (role in (None, "speed") or (role == "other" and measure(table.titles[c]).needs_quantity))
-        and is_time(table.titles[c])
+        and (is_time(table.titles[c]) or (role == "speed" and unit_column(table) is not None))
         and not SETUP_WORD.search(titles.words(table.titles[c]))
         and share_of_times(table, c) != 0
     ]
@@ -165,22 +176,12 @@ def _is_long(table: Table, found: dict[str, int], free: dict[int, str | None], t
     names_places = "stage" in found or "machine" in found or not is_numbered(table, found["step"])
     if is_titled:
         return (names_places or table.height < 2) and len(unexplained) < 2
-    return len(times) == 1 and not unexplained and any(not is_numbered(table, found[r]) for r in _PLACES if r in found)
+    if len(times) != 1 or unexplained or titles.names_stage(measure(table.titles[times[0]]).label, 1):
+        return False
+    return any(not is_numbered(table, found[r]) for r in _PLACES if r in found)
 
 
 def _is_place(table: Table, found: dict[str, int]) -> bool:
     """Whether the rows of one job differ in their stages or machines."""
     keys = list(zip(*(table.texts(found[role]) for role in _PLACES if role in found), strict=True))
     return _gathers(table, found["job"], keys)
-
-
-def _refuse_untitled(table: Table) -> None:
-    """A table with no telling titles, but the shape of a long one, is refused unless the user says that it is wide."""
-    if len(table.titles) == 3 and table.height >= 4 and not table.context.jobs_as and not table.context.columns:
-        first, second = table.texts(0), table.texts(1)
-        every_pair = len(set(first)) * len(set(second)) == len(set(zip(first, second, strict=True))) == table.height
-        if every_pair and 1 < len(set(first)) < table.height:
-            raise InputError(
-                f"{table.grid.place(0)}: the table can be read two ways. If a row is one operation, say --column job=1 "
-                "--column stage=2 --column time=3. If it is a job, say --jobs-as rows."
-            )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
+from flowgap.core.runtime import limits
 from flowgap.instances.sheets.chosen_columns import named, with_any_role
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
@@ -11,7 +12,12 @@ from flowgap.instances.sheets.words import titles
 
 _SURE = re.compile(r"\s*[;|\n]\s*|,?\s+(?:or|oder|ou|lub|или)\s+|[、或]")
 _COMMA = re.compile(r"\s*[,，]\s*")  # noqa: RUF001
-_MAYBE = (_COMMA, re.compile(r"\s*/\s*"), re.compile(r"\s+"))
+_SLASH = re.compile(r"\s*/\s*")
+_CODE = re.compile(r"[^\W\d]+-?[0-9]+")
+_RANGE = re.compile(r"(\D+)([0-9]{1,3})(?: ?(?:[-–]|\.\.) ?| to )\1([0-9]{1,3})")
+_SHORT_LIST = re.compile(r"(\D+)([0-9]{1,2}(?: ?[,/] ?[0-9]{1,2})+)")
+"""Such as "Press 1/2"."""
+
 _TOGETHER = re.compile(r"\s*[+&]\s*|\s+(?:and|und|et)\s+")
 _ENDING = re.compile(r"[\s._#-]*(?:[0-9]+[A-Za-z]?|(?<=[\s._-])[A-Z])$")
 
@@ -55,12 +61,17 @@ def _parts(table: Table, row: int, column: int, alone: Collection[str]) -> list[
     if len(together := _split(_TOGETHER, text)) > 1 and _are_machines(together, alone):
         advice = "An operation takes one machine. Give the pair one name, or put commas between machines to choose from"
         raise table.reader.fault(row, column, f"seems to need several machines at once. {advice}")
-    is_list = column in named(table, "machines")
-    for mark in _MAYBE:
+    if (span := _RANGE.fullmatch(text)) and 0 < int(span[3]) - int(span[2]) < limits.MACHINES:
+        return [f"{span[1]}{number:0{len(span[2])}}" for number in range(int(span[2]), int(span[3]) + 1)]
+    if short := _SHORT_LIST.fullmatch(text):
+        return [short[1] + number for number in re.findall("[0-9]+", short[2])]
+    for mark in (_COMMA, _SLASH):
         parts = _split(mark, text)
-        is_plain = mark is not _MAYBE[-1] or all(_ENDING.search(part) and not part.isdigit() for part in parts)
-        if len(parts) > 1 and ((is_list and mark is not _MAYBE[-1]) or (is_plain and _are_machines(parts, alone))):
+        are_known = any(part in alone for part in parts) or all(map(_CODE.fullmatch, parts))
+        if len(parts) > 1 and (column in named(table, "machines") or are_known or _are_machines(parts, alone)):
             return parts
+    if len(parts := text.split()) > 1 and all(map(_CODE.fullmatch, parts)) and _are_machines(parts, alone):
+        return parts
     if len(_split(_COMMA, text)) > 1 and column not in named(table, "machine"):
         if titles.synonym(table.titles[column]) == "machines":
             return _split(_COMMA, text)

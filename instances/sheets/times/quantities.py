@@ -6,7 +6,7 @@ from flowgap.instances.sheets.chosen_columns import ONE_PIECE, named, with_any_r
 from flowgap.instances.sheets.draft import Draft, JobTable
 from flowgap.instances.sheets.spellings import is_blank, is_value, numbers
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.words import role_words, titles
+from flowgap.instances.sheets.words import role_words, titles, unit_words
 from flowgap.instances.sheets.words.measures import Basis, Goods, Measure, goods_in, goods_named, measure
 from flowgap.instances.sheets.words.subjects import is_time
 
@@ -54,8 +54,10 @@ class Quantities:
         ):
             advice = "Write thousands with no separator. For a fraction, say --decimal point or --decimal comma"
             raise table.reader.fault(row, column, f"would be {count:g} pieces. {advice}")
-        unit = goods_named(self._asked.noun) or Goods()
-        return count * (own.size if own.dimension == unit.dimension else unit.size)
+        if own.dimension == self._asked.goods.dimension:
+            return count * own.size
+        is_bulk = self._asked.goods.dimension != "pieces"  # and so counted in the unit of the times
+        return count * ((goods_named(self._asked.noun) or Goods()).size if is_bulk else 1)
 
 
 def quantity_columns(table: Table, asked: Measure) -> list[int]:
@@ -118,4 +120,4 @@ def _all_count(table: Table, asked: Measure) -> bool:
     times = [
         title for title in table.titles if is_time(title) and not role_words.SETUP_WORD.search(titles.words(title))
     ]
-    return asked.goods.dimension != "batches" and {measure(title).noun for title in times} <= {asked.noun}
+    return asked.goods.dimension in unit_words.BULK and {measure(title).noun for title in times} <= {asked.noun}

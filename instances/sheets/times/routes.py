@@ -12,6 +12,8 @@ from flowgap.instances.sheets.draft import Draft, Place
 from flowgap.instances.sheets.spellings import is_value
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.long_columns import filled_down
+from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words.role_words import WORK_CENTER
 
 
 def repeated_down(table: Table, column: int) -> list[str]:
@@ -30,13 +32,13 @@ def with_stage_settled(table: Table, found: dict[str, int]) -> dict[str, int]:
     Where one operation of a job has a choice of work centers, those are its machines.
     """
     found, step = dict(found), found.get("operation", found.get("step"))
-    if step is not None and "stage" in found and "machine" not in found and not named(table, "stage"):
-        jobs, order = filled_down(table.texts(found["job"])), table.texts(found["step"])
-        operations = [each for each in zip(jobs, table.texts(step), order, strict=True) if each[1]]
-        centers = set(table.texts(found["stage"]))
+    may_be_machines = "stage" in found and WORK_CENTER.search(titles.words(table.titles[found["stage"]]))
+    if step is not None and may_be_machines and "machine" not in found and not named(table, "stage"):
+        steps, centers = table.texts(step), set(table.texts(found["stage"]))
+        operations = list(zip(filled_down(table.texts(found["job"])), steps, table.texts(found["step"]), strict=True))
+        has_choices = len(set(steps)) > 1 and any(one == other and one[1] for one, other in pairwise(operations))
         lists = (parts for text in centers if len(parts := re.split(r" ?[,;|/] ?", text)) > 1)
-        has_lists = any(all(part in centers or part[-1:].isdigit() for part in parts) for parts in lists)
-        if len(set(operations)) < len(operations) or has_lists:
+        if has_choices or any(all(part in centers or part[-1:].isdigit() for part in parts) for parts in lists):
             found["machine"] = found.pop("stage")
     if "operation" in found and "stage" not in found:
         found["stage"] = found["operation"]

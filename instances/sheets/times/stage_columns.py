@@ -1,6 +1,8 @@
 """Which columns of a wide table are stages. A column that may be one, or may not, is refused."""
 
 import re
+from collections import Counter
+from functools import lru_cache
 from itertools import pairwise
 
 from flowgap.core.errors import InputError
@@ -34,7 +36,7 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
     if doubtful := [c for c in stages if c not in machines and not is_alone and _is_in_doubt(table, c, stages)]:
         raise _doubt(table, doubtful, stages)
     unknown = [c for c in stages if c not in machines and subject(table.titles[c]) is Subject.UNKNOWN]
-    for column in unknown if 2 * len(unknown) < len(stages) else ():
+    for column in unknown if 2 * len(unknown) <= len(stages) else ():
         table.context.note("taken for a stage by its numbers alone", table.name(column))
     return stages
 
@@ -65,6 +67,7 @@ def _may_be_stage(table: Table, column: int) -> bool:
     return share >= 0.3 or is_named or (share > 0 and (_is_one_of_a_series(table, column) or not title))
 
 
+@lru_cache(1 << 14)
 def _kind(title: str) -> str:
     return re.sub("[0-9]+", "#", titles.words(title))
 
@@ -85,7 +88,12 @@ def _require_titles(table: Table, stages: list[int]) -> None:
 def _is_one_of_a_series(table: Table, column: int) -> bool:
     """Such as "Line 1" beside "Line 2", or "Time (saw)" beside "Time (drill)"."""
     kind = _kind(table.titles[column])
-    return bool(kind) and sum(_kind(other) == kind for other in table.titles) > 1
+    return bool(kind) and _kinds(tuple(table.titles))[kind] > 1
+
+
+@lru_cache(4)
+def _kinds(header: tuple[str, ...]) -> Counter[str]:
+    return Counter(map(_kind, header))
 
 
 def _is_only_a_speed(table: Table, column: int) -> bool:
@@ -98,7 +106,7 @@ def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
     title, others = table.titles[column], [c for c in stages if c != column]
     about, role = subject(title), titles.role(title)
     if _is_one_of_a_series(table, column):
-        return _numbers_machines(table, column, others)
+        return _numbers_machines(table, column)
     if about is Subject.EITHER or (others and role in _OTHER_ROLES and titles.words(title) not in ANY_WORK):
         return True
     if role == "end" and "start" in map(titles.role, table.titles):
@@ -111,10 +119,12 @@ def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
     )
 
 
-def _numbers_machines(table: Table, column: int, others: list[int]) -> bool:
+def _numbers_machines(table: Table, column: int) -> bool:
     """As "Machine 1" does beside "Time 1"."""
-    roles = [titles.role(_kind(table.titles[c]).replace("#", "")) for c in (column, *others)]
-    return roles[0] in ("machine", "stage", "step") and "time" in roles
+    own, *roles = (
+        titles.role(kind.replace("#", "")) for kind in (_kind(table.titles[column]), *_kinds(tuple(table.titles)))
+    )
+    return own in ("machine", "stage", "step") and "time" in roles
 
 
 def _lacks_the_unit(table: Table, column: int, others: list[int]) -> bool:

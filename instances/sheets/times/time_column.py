@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets.chosen_columns import named, with_any_role
 from flowgap.instances.sheets.draft import Draft
+from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.quantities import Quantities, quantity_columns
 from flowgap.instances.sheets.words import role_words, titles
@@ -33,10 +34,24 @@ def _measures(draft: Draft, table: Table, column: int) -> list[Measure]:
         own = Measure(title, own.unit)
     elif own.basis is Basis.JOB and not _says_per(draft, table):
         own = _by_caption(table, own) or _by_choice(draft, table, column, own)
-    if (units := unit_column(table)) is None or own.unit:
-        return [own] * table.height
-    stated = (_in_cell(text) for text in table.texts(units))
-    return [each if each.needs_quantity else own._replace(unit=each.unit) for each in stated]
+    measures = [own] * table.height
+    if (units := unit_column(table)) is not None and not own.unit:
+        stated = map(_in_cell, table.texts(units))
+        measures = [each if each.needs_quantity else own._replace(unit=each.unit) for each in stated]
+    return _by_base_quantity(draft, table, measures)
+
+
+def _by_base_quantity(draft: Draft, table: Table, measures: list[Measure]) -> list[Measure]:
+    """A column such as "Base quantity" says for how many pieces each row's time is."""
+    taken = with_any_role(table)
+    for column, title in enumerate(table.titles):
+        if role_words.BASE_QUANTITY.fullmatch(titles.words(title)) and column not in taken and not table.context.exact:
+            draft.used.add(title)
+            for row in (row for row, cell in enumerate(table.cells(column)) if not is_blank(cell)):
+                if (size := table.reader.number(row, column)) <= 0:
+                    raise table.reader.fault(row, column, "is no number of pieces")
+                measures[row] = measures[row]._replace(basis=Basis.PIECE, goods=Goods(size=size))
+    return measures
 
 
 def unit_column(table: Table) -> int | None:

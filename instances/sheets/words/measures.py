@@ -17,6 +17,7 @@ _COUNT = r"(?P<count>[1-9][0-9]*(?:[,. ]000)*)? ?"
 _NOUN = r"(?P<noun>[^\W\d]+[23²³]?)"
 _RATE = re.compile(rf"{_START}{_COUNT}{_NOUN}?(?P<per>{_PER})(?P<unit>{_ANY_TIME}|{unit_words.PERIODS}){_END}\.?")
 _PER_PIECE = re.compile(rf"(?:{_START}(?P<unit>{_ANY_TIME}))?(?P<per>{_PER}){_COUNT}{_NOUN}?{_END}\.?")
+_WITHOUT_PER = re.compile(r"(?i)(?<=[ _])(?:(sec|min)[ _](unit|pc|piece)|(pcs|units)[ _](hr?|hour|min))$")
 _SPEED = re.compile(r"\b(?:rate|speed|throughput|output)\b")
 _FILLER = re.compile(r"(?i)(?:[\s_-]+(?:rate|speed|throughput|output|(?:cycle|run)(?:[\s_]time)?|time|in))+$")
 
@@ -53,6 +54,7 @@ def measure(title: str) -> Measure:
     if len(title) > 100:
         return Measure(title, unit(title))
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", title) if re.search("Per[A-Z]", title) else title
+    spaced = _WITHOUT_PER.sub(r"\1\3/\2\4", spaced)  # as in saw_sec_unit and saw_pcs_hr
     text = letter_by_letter(spaced)
     return _rate(spaced, text) or _per_piece(spaced, text) or Measure(without_unit(title), unit(title))
 
@@ -76,11 +78,10 @@ def _rate(title: str, text: str) -> Measure | None:
 def _per_piece(title: str, text: str) -> Measure | None:
     for found in _PER_PIECE.finditer(text):
         noun, before, own = found["noun"] or "", text[: found.start()], found["unit"] or ""
-        has_time = bool(own) and (len(own) > 1 or _in_brackets(before) or bool(re.fullmatch(_ANY_GOODS, noun)))
+        is_known = bool(re.fullmatch(_ANY_GOODS, noun)) and (len(noun) > 1 or not noun.isascii())
+        has_time = bool(own) and (len(own) > 1 or _in_brackets(before) or is_known)
         says_per = "per" in found["per"] or "每" in found["per"]
-        is_plain = (
-            re.fullmatch(_ANY_GOODS, noun) and len(noun) > 1 and (says_per or re.search("time|zeit|temp", before))
-        )
+        is_plain = is_known and (says_per or re.search("time|zeit|temp", before))
         if (noun or found["count"]) and ((has_time and not re.fullmatch(" an? ", found["per"])) or is_plain):
             rest = _label(title, *found.span())
             label, time = _label(without_unit(rest)), _time_unit(own) or unit(rest) or unit(title)

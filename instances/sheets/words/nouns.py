@@ -37,13 +37,13 @@ ATTRIBUTES = word_set("""
     width length height depth thickness diameter dia radius area volume mass weight size dimension dimensions girth
     perimeter circumference angle distance pitch tolerance grammage gsm denier calibre caliber tonnage mileage altitude
     price cost costs value revenue profit margin discount tax vat fee budget income wage salary turnover markup
-    qty quantity amount count pieces pcs units copies pages layers plies cavities colours colors
+    qty quantity amount pieces pcs units copies pages layers plies cavities colours colors
     sheets batches lots demand backlog volumes scrap rejects defects yield efficiency oee
     speed rate velocity rpm throughput ratio factor percent percentage share probability risk calories emissions
     priority prio urgency rank ranking complexity difficulty severity category type variant flag status
     customer client headcount
     region country latitude longitude lat lon lng year month week quarter age date
-    timestamp
+    timestamp protein sugar fat salt alcohol thk wt wgt len ht hgt dim amt vol cust pri tmp ral qte cant
     temperatur breite länge höhe tiefe dicke stärke durchmesser fläche volumen masse gewicht größe dichte feuchte härte
     preis kosten wert umsatz rabatt menge anzahl stückzahl geschwindigkeit drehzahl priorität kunde werk jahr woche
     température largeur longueur hauteur profondeur épaisseur diamètre poids taille densité pression humidité
@@ -69,7 +69,8 @@ ENDINGS = word_set("""
 MONEY = word_set("price cost costs value revenue profit margin fee wage preis kosten prix coût precio costo cena цена")
 
 EITHER = word_set("""
-    colour color grade gauge score rating level class group zone line cell bay bin location tool die material recipe
+    count colour color grade gauge score rating level class group zone line cell bay bin location tool die material
+    recipe
     shade style format feed flow charge start end begin from to
     drawing revision position code record invoice barcode account hardness inventory warehouse stock surface model plant
     site power holes operator operators worker workers crew staff employee planner sales supplier vendor buyer tier

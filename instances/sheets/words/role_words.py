@@ -89,7 +89,7 @@ SYNONYMS = {
     "quantity": "(?:(?:order|ordered|job|lot|batch|planned|plan|production|total|open|remaining|required|op) )?"
     "(?:qty|quantity|quantities|pieces|pcs|units|parts)(?: ordered| required| to make)?|(?:batch|lot|order|run) size"
     "|(?:no|number) of (?:pieces|units|parts|items)|amount|count|demand|volume|copies|sheets|(?:auftrags|los)?menge"
-    "|stuck(?:zahl)?|anzahl|losgrosse|quantite|qte|cantidad|piezas|unidades|quantita|pezzi|quantidade|qtde?|ilosc"
+    "|stuck(?:zahl)?|anzahl|losgrosse|quantite|qte|cantidad|cant|piezas|unidades|quantita|pezzi|quantidade|qtde?|ilosc"
     "|количество|кол во|数量|批量",
     "machines": f"(?:(?:eligible|allowed|possible|capable|qualified|available|alternative|alternate|alt) (?:{MACHINE}"
     f"|work cent(?:er|re))s?|(?:{MACHINE})(?:s|n| list| options))(?: ids?)?|alternatives",
@@ -112,6 +112,12 @@ AMOUNTS = re.compile(
 """With a unit such as kg or m, these title a quantity. A width in mm is none."""
 
 PER_CYCLE = re.compile(r"\b(?:cycle|takt|taktzeit|zykluszeit|ciclo)\b")
+WORK_CENTER = re.compile(r"station|cent(?:er|re|ro)|ctr|\bwc\b|arbeitsplatz|poste|stanowisko|estacion")
+"""A title of stages with one of these may as well be of machines."""
+
+BASE_QUANTITY = re.compile("per(?: qty| quantity)?|base (?:qty|quantity)|basismenge")
+"""A row's time is for so many pieces."""
+
 ANY_WORK = ("process", "工序")
 """These title a column of stages, but may as well be the name of one."""
 

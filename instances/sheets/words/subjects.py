@@ -8,7 +8,7 @@ from flowgap.instances.sheets.words import nouns, titles, unit_words
 from flowgap.instances.sheets.words.measures import Basis, has_other_unit, measure
 
 _QUALIFIERS = ("min", "max", "avg", "net", "gross", "target", "actual", "total", "in", "c", "f", "g", "l", "m", "t")
-_FROM_PANDAS = re.compile(r"Unnamed: 0[.0-9]*|level_[0-9]")
+_OTHER_IDS = re.compile(r"Unnamed: 0[.0-9]*|level_[0-9]|[SP]/N")
 _CURRENCY = re.compile(f"(?i)(?<![a-z])(?:{unit_words.MONEY})(?![a-z])")
 
 
@@ -36,7 +36,7 @@ def subject(title: str) -> Subject:
     if has_other_unit(title) and not re.fullmatch("(?!KG|[CM]M)[A-Z]{2}", title):  # "Pack units" may be a name
         may_be_name = any(_is_work(part) or titles.role(part) in ("stage", "machine") for part in parts)
         return Subject.EITHER if may_be_name and title[-1].isalpha() else Subject.ATTRIBUTE
-    if _FROM_PANDAS.fullmatch(title):
+    if _OTHER_IDS.fullmatch(title):
         return Subject.ATTRIBUTE
     if last in nouns.IDS and not found.unit and not titles.names_stage(title, 99):
         return Subject.EITHER if _is_numbered_thing(title) else Subject.ATTRIBUTE

@@ -49,10 +49,15 @@ GOODS = {
     "pallets?|paletten?": ("pallets", 1),
     "box(?:es)?|cases?": ("boxes", 1),
     "rolls?|reels?": ("rolls", 1),
-    "dozens?|doz": ("dozens", 1),
+    "dozens?|doz": ("pieces", 12),
+    "hundred|hundert": ("pieces", 100),
+    "k|thousands?|tausend|tsd|mille|mil|千件?": ("pieces", 1000),
     "revs?|strokes?|cycles?": ("cycles", 1),
 }
 """What a quantity may count other than pieces: its dimension, and its size in that dimension."""
+
+BULK = ("mass", "length", "area", "volume")
+"""Where all times go by one such unit, a quantity with no unit is in that one."""
 
 MONEY = "[$€£¥₽₹]|usd|eur|euros?|gbp|chf|pln|cny|rmb|brl|inr|dollars?"
 NO_TIME = (
