@@ -1,7 +1,7 @@
 """From a name, a path or a DataFrame to an instance, with a record of how it was read."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,7 @@ def read(
     *,
     instance: str | int | None = None,
     jobs_as: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
     columns: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -52,10 +52,12 @@ def read(
     The instance's `reading` says what was read and what was set aside. What can be read two ways is refused, and
     these settle it:
 
-    - `instance` or `sheet`: which of several, by name or by number from 1.
+    - `instance` or `sheet`: which of several, by name or by number from 1. `sheet` may be a list that also says what
+      other sheets hold, as in ["Week 2", "setups=Cleaning", "ignore=Old"].
     - `jobs_as`: "rows" or "columns".
-    - `columns`: titles or numbers for "job", "release", "due", "deadline", "after", "weight" and "family"; lists of
-      them for "stages" and "ignore"; and in a table with a row an operation, "stage", "machine" and "time".
+    - `columns`: titles or numbers for "job", "release", "due", "deadline", "after", "weight", "family" and "quantity";
+      lists of them for "stages" and "ignore"; and in a table with a row an operation, "stage", "step", "machine",
+      "machines", "time" and "setup".
     - `encoding`; `decimal`, "point" or "comma"; `dates`, "dmy", "mdy" or "ymd".
 
     `unit` is that of bare numbers: seconds, minutes, hours or days. With a `start` the plan comes out in dates; it and

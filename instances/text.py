@@ -67,9 +67,9 @@ def as_utf8(content: bytes, encoding: str | None = None) -> bytes:
 
 
 def is_json(text: str) -> bool:
-    start = text[:1000].lstrip()
+    start = re.sub(r"^```.*\s*", "", text[:1000].lstrip())  # a fence around what was pasted
     return (
-        start.startswith(("{", "```"))
+        start.startswith("{")
         or (start.startswith("//") and "{" in start)
         or (start[:1] == "[" and not start[1:2].isalpha())
     )

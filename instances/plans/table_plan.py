@@ -15,8 +15,9 @@ from flowgap.instances.plans.table_times import with_times
 from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.finding import find_table
 from flowgap.instances.sheets.grids import Grid
-from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import titles
 
 _ROLES = ("job", "stage", "machine", "setup", "start", "end")

@@ -38,7 +38,9 @@ def spaced(text: str) -> str:
 def recognises(text: str, context: Context) -> bool:
     """Whether it opens with counts or with a set's own words. Rows of one width that fit no counts are a bare table."""
     lines = _first_lines(text)
-    if not lines or lines[0].says(f"{TAILLARD_TITLE}|{DUE_WINDOWS}|{OR_LIBRARY_TITLE}"):
+    if not lines:  # all its rows open with #, as order numbers may
+        return not re.search(r"(?m)^# ?\S+[ \t]*[,;\t ][^\n]*[0-9]", text[:_MOST_CHARACTERS])
+    if lines[0].says(f"{TAILLARD_TITLE}|{DUE_WINDOWS}|{OR_LIBRARY_TITLE}"):
         return True
     if re.search(rf"(?im)^\s*{OR_LIBRARY_TITLE}\s*\n\s*\+\+", text[:_MOST_CHARACTERS]):
         return True

@@ -89,6 +89,9 @@ def _mended(rows: list[list[Any]], marks: Marks, height: int, width: int) -> lis
         rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
     for (r, c), cell in marks.cells.items():
         rows[r][c] = cell
+    for r, c in marks.days:  # as text, a whole day cannot be taken for a midnight
+        if c in marks.timed_columns and r < len(rows) and c < len(rows[r]) and type(rows[r][c]) is date:
+            rows[r][c] = rows[r][c].isoformat()
     for row in (row for row in rows if not {date, datetime}.isdisjoint(map(type, row))):
         for c, cell in enumerate(row):
             if isinstance(cell, date) and cell.year == 1900:

@@ -10,6 +10,7 @@ from flowgap.instances.sheets import columns, rule_titles
 from flowgap.instances.sheets.chosen_columns import require_given
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.draft import Draft
+from flowgap.instances.sheets.finding import find_table
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.job_shops import refuse_job_shop
 from flowgap.instances.sheets.ledger import Ledger
@@ -21,7 +22,7 @@ from flowgap.instances.sheets.shop.setups import read_setups
 from flowgap.instances.sheets.shop.shifts import Shifts
 from flowgap.instances.sheets.shop.speeds import apply_speeds
 from flowgap.instances.sheets.shop.stage_rules import read_stages
-from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.long import read_long
 from flowgap.instances.sheets.times.long_columns import long_columns
 from flowgap.instances.sheets.times.orientation import jobs_as_rows

@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.finding import find_table
 from flowgap.instances.sheets.grids import Grid, grid_of
 from flowgap.instances.sheets.outline import Outline
 from flowgap.instances.sheets.sheet_kinds import sorted_sheets
 from flowgap.instances.sheets.spellings import is_value
-from flowgap.instances.sheets.tables import Table, find_table
+from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.long_columns import long_columns
 from flowgap.instances.sheets.times.orientation import jobs_as_rows
 from flowgap.instances.sheets.unpack import MOST_CELLS

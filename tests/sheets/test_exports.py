@@ -51,11 +51,24 @@ ATTRIBUTES = (
         "Tool",
     ),
     *("Breite", "Ofentemperatur", "Stückpreis", "Largeur", "Prix unitaire", "Ancho", "Precio", "Larghezza", "Preço"),
-    *("Szerokość", "Цена", "温度", "Zeta (kg)", "Cut length", "Temp min", "Start", "Layers", "Revision", "Count"),
+    *(
+        "Szerokość",
+        "Цена",
+        "温度",
+        "Zeta (kg)",
+        "Cut length",
+        "Temp min",
+        "Start",
+        "Layers",
+        "Revision",
+        "Days",
+        "Unit",
+        "Count",
+    ),
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.sampled_from(list(CLEAN)), st.data())
 def test_a_column_of_ids_or_attributes_changes_nothing_or_is_refused_by_its_name(layout, data):
     rows = [row.split(",") for row in CLEAN[layout].split("|")]

@@ -1,6 +1,7 @@
 """A job, a cell or a sheet that cannot be read is refused or announced. It is never dropped, nor taken for 0."""
 
 import io
+import zipfile
 from datetime import date, datetime
 
 import numpy as np
@@ -141,11 +142,26 @@ def book_of_dues(*formats):
     return content.getvalue()
 
 
+def ods_of_dues(shown):
+    """As LibreOffice writes it, which leaves out a time of 00:00 from the value, but not from what the cell shows."""
+    source = zipfile.ZipFile(io.BytesIO(to_ods({"Plan": [["Job", "Saw", "Due"], ["A", 1, "first"], ["B", 1, "last"]]})))
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as book:
+        for name in source.namelist():
+            text = source.read(name).decode()
+            for word, value, seen in (
+                ("first", "2027-01-05", shown),
+                ("last", "2027-01-05T06:00:00", "05/01/27 06:00"),
+            ):
+                text = text.replace(f'"string"><text:p>{word}', f'"date" office:date-value="{value}"><text:p>{seen}')
+            book.writestr(name, text)
+    return content.getvalue()
+
+
 def test_midnight_among_dates_with_times_is_no_whole_day():
     rows = [["Job", "Saw", "Due"], ["A", 1, datetime(2027, 1, 5)], ["B", 1, datetime(2027, 1, 5, 6)]]
     options = {"start": "2027-01-04", "unit": "hours"}
     assert dues(read(book_of_dues("d/m/yy h:mm", "d/m/yy h:mm"), **options)) == [24, 30]
-    assert dues(read(to_ods({"Plan": rows}), **options)) == [24, 30]
+    assert dues(read(ods_of_dues("05/01/27 00:00"), **options)) == [24, 30]
     assert dues(flowgap.read(pd.DataFrame(rows[1:], columns=rows[0]), **options)) == [24, 30]
 
 
@@ -153,6 +169,8 @@ def test_a_date_with_no_time_still_lasts_all_its_day():
     rows = [["Job", "Saw", "Due"], ["A", 1, date(2027, 1, 5)], ["B", 1, datetime(2027, 1, 5, 6)]]
     options = {"start": "2027-01-04", "unit": "hours"}
     assert dues(read("Job,Saw,Due\nA,1,2027-01-05\nB,1,2027-01-05 06:00", **options)) == [48, 30]
+    assert dues(read(book_of_dues("d/m/yy", "d/m/yy h:mm"), **options)) == [48, 30]
+    assert dues(read(ods_of_dues("05/01/27"), **options)) == [48, 30]
     assert dues(read(to_xlsx({"Plan": rows[:2]}), **options)) == [48]
     assert dues(read(to_xlsx({"Shop": [["Format version", 1]], "Times": rows}), **options)) == [48, 30]
 

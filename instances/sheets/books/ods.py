@@ -17,7 +17,7 @@ CONTENT = "content.xml"
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{each}:1.0}}" for each in ("table", "office", "text")
 )
-_SIGNS = (b"formula=", b"-spanned=", b"time-value=", b'date-value="1', b'"error"', b"visibility=")
+_SIGNS = (b"formula=", b"-spanned=", b"time-value=", b"date-value=", b'"error"', b"visibility=")
 """Without one of these, the library has told all."""
 _ERROR = re.compile(r"#[^\sa-z]{2,20}|Err:[0-9]{3}")
 _DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:([0-9]+)D)?(?:T(?:([0-9.]+)H)?(?:([0-9.]+)M)?(?:([0-9.]+)S)?)?")
@@ -60,6 +60,11 @@ def _mark_row(sheet: Marks, rows: range, element: Element) -> None:
         down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
         if (down or across) and cell.get(f"{_OFFICE}value-type"):
             sheet.merged += [((r, c), (r + down, c + across)) for r, c in product(rows, columns)]
+        if cell.get(f"{_OFFICE}date-value") and (shown := "".join(cell.itertext()).strip()):
+            if ":" in shown:
+                sheet.timed_columns.update(columns)
+            else:
+                sheet.days.update(product(rows, columns))
         if (value := _true_value(cell)) is not None:
             sheet.cells |= dict.fromkeys(product(rows, columns), value)
 

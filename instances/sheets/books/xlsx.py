@@ -9,6 +9,7 @@ from itertools import islice
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from flowgap.instances.sheets.books.date_styles import date_styles
 from flowgap.instances.sheets.books.marks import UNCALCULATED, Marks, Place
 from flowgap.instances.sheets.outline import CHUNK, Outline, cell_at, pieces
 
@@ -23,12 +24,23 @@ _TAG = re.compile(rb"<[^>]*>")
 
 def marks(archive: ZipFile) -> dict[str, Marks]:
     awaits_calculation = bool(re.search(rb"fullCalcOnLoad=.(?:1|true)", archive.read(BOOK)))
-    found = {}
+    found, styles = {}, date_styles(archive)
     for name, member in _members(archive).items():
         content = archive.read(member)
         cells = _faults(archive, member, awaits_calculation) if _FORMULA_OR_ERROR.search(content) else {}
         found[name] = Marks(cells, hides=b'hidden="' in content and bool(_HIDDEN.search(content)))
+        if len({is_timed for style, is_timed in styles.items() if b's="%b"' % style.encode() in content}) > 1:
+            _mark_days(found[name], archive, member, styles)
     return found
+
+
+def _mark_days(sheet: Marks, archive: ZipFile, member: str, styles: dict[str, bool]) -> None:
+    for place, cell in _cells(archive, member):
+        if (is_timed := styles.get(cell.get("s", "0"))) is not None and cell.findtext("{*}v"):
+            if is_timed:
+                sheet.timed_columns.add(place[1])
+            else:
+                sheet.days.add(place)
 
 
 def _faults(archive: ZipFile, member: str, awaits_calculation: bool) -> dict[Place, str]:

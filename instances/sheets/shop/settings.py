@@ -99,7 +99,8 @@ def _values(reader: Reader, row: int, cells: list[int], key: str) -> list[Any]:
             elif key == "start":
                 value = moment(value, "The start")
             elif key in _LISTS:
-                Calendar("2000-01-01", **{key: [value]})
+                hours: dict[str, Any] = {key: [value]}
+                Calendar("2000-01-01", **hours)
         except InputError as error:
             raise InputError(f"{reader.grid.place(row, column)}: {error}") from None
         values.append(value)

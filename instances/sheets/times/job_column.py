@@ -4,7 +4,6 @@ from flowgap.core.errors import InputError
 from flowgap.instances.sheets.chosen_columns import named
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.orientation import label_column
-from flowgap.instances.sheets.times.stage_columns import share_of_times
 from flowgap.instances.sheets.words import titles
 
 
@@ -18,7 +17,7 @@ def job_column(table: Table, taken: set[int]) -> int | None:
     worded = [
         c
         for c, title in enumerate(table.titles)
-        if not titles.role(title) and share_of_times(table, c) == 0 and not titles.names_stage(title, len(table.titles))
+        if not titles.role(title) and table.share_of_times(c) == 0 and not titles.names_stage(title, len(table.titles))
     ]
     choices = [c for c in (*titled, label_column(table), *worded) if c is not None and c not in taken]
     distinct = [

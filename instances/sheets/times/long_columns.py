@@ -8,7 +8,7 @@ from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.chosen_columns import are_rows, named, with_any_role
 from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.times.stage_columns import RATE_ADVICE, share_of_times
+from flowgap.instances.sheets.times.stage_columns import RATE_ADVICE
 from flowgap.instances.sheets.times.time_column import unit_column
 from flowgap.instances.sheets.times.untitled_routings import refuse_untitled
 from flowgap.instances.sheets.words import titles
@@ -43,7 +43,7 @@ def long_columns(table: Table, has_rates: bool) -> dict[str, int] | None:
     if len(times) > 1:
         raise columns.rivals(table, "time", times)
     if not times and not has_rates:
-        numbers = [c for c in free if c not in (job, *found.values()) and share_of_times(table, c)]
+        numbers = [c for c in free if c not in (job, *found.values()) and table.share_of_times(c)]
         likely = [c for c in numbers if subject(table.titles[c]) is not Subject.ATTRIBUTE]
         options = " or ".join(table.option("time", c) for c in likely) or "--column time=TITLE"
         raise InputError(
@@ -122,7 +122,7 @@ def _time_columns(table: Table, free: dict[int, str | None]) -> list[int]:
         if (role in (None, "speed") or (role == "other" and measure(table.titles[c]).needs_quantity))
         and (is_time(table.titles[c]) or (role == "speed" and unit_column(table) is not None))
         and not SETUP_WORD.search(titles.words(table.titles[c]))
-        and share_of_times(table, c) != 0
+        and table.share_of_times(c) != 0
     ]
 
 
@@ -168,10 +168,7 @@ def _is_long(table: Table, found: dict[str, int], free: dict[int, str | None], t
     unexplained = [
         c
         for c, role in free.items()
-        if not role
-        and c not in times
-        and share_of_times(table, c)
-        and subject(table.titles[c]) is not Subject.ATTRIBUTE
+        if not role and c not in times and table.share_of_times(c) and subject(table.titles[c]) is not Subject.ATTRIBUTE
     ]
     names_places = "stage" in found or "machine" in found or not is_numbered(table, found["step"])
     if is_titled:

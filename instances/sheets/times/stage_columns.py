@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets.chosen_columns import named
-from flowgap.instances.sheets.spellings import duration, is_blank, is_date, is_formula, is_value
+from flowgap.instances.sheets.spellings import duration, is_blank, is_value
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.sums import amount, is_sum
-from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words import nouns, titles
 from flowgap.instances.sheets.words.measures import measure
 from flowgap.instances.sheets.words.role_words import ANY_WORK, SETUP_WORD
 from flowgap.instances.sheets.words.subjects import Subject, subject
@@ -32,7 +32,7 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
         table.context.note("set aside", f"{table.name(stages.pop())} (the sum of the others)")
     _require_titles(table, stages)
     stages = [c for c in stages if not _is_only_a_speed(table, c)] or stages
-    is_alone = sum(bool(share_of_times(table, c)) for c in candidates[:20] if c not in ignored) == 1
+    is_alone = sum(bool(table.share_of_times(c)) for c in candidates[:20] if c not in ignored) == 1
     if doubtful := [c for c in stages if c not in machines and not is_alone and _is_in_doubt(table, c, stages)]:
         raise _doubt(table, doubtful, stages)
     unknown = [c for c in stages if c not in machines and subject(table.titles[c]) is Subject.UNKNOWN]
@@ -41,16 +41,9 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
     return stages
 
 
-def share_of_times(table: Table, column: int) -> float | None:
-    """Among the cells that are not blank; None if all are."""
-    cells = [cell for cell in table.cells(column) if not is_blank(cell)]
-    times = sum(not is_date(cell) if is_value(cell) else is_formula(cell) for cell in cells)
-    return times / len(cells) if cells else None
-
-
 def _may_be_stage(table: Table, column: int) -> bool:
     """A stray word among times is an error later on, and no reason to pass the column over."""
-    title, share = table.titles[column], share_of_times(table, column)
+    title, share = table.titles[column], table.share_of_times(column)
     role, text = titles.role(title), titles.words(title)
     if role == "total" or share is None:
         table.context.note("set aside", f"{table.name(column)} ({'empty' if share is None else 'total'})")
@@ -108,6 +101,8 @@ def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
     if _is_one_of_a_series(table, column):
         return _numbers_machines(table, column)
     if about is Subject.EITHER or (others and role in _OTHER_ROLES and titles.words(title) not in ANY_WORK):
+        return True
+    if others and titles.words(title) in nouns.EITHER and "(" not in title:  # "Days" is a unit, and no stage's name
         return True
     if role == "end" and "start" in map(titles.role, table.titles):
         return True

@@ -1,6 +1,8 @@
 """What the numbers in a column of times are: each job's time, a time per piece or a rate, and in which unit."""
 
+import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets.chosen_columns import named, with_any_role
@@ -43,10 +45,10 @@ def _measures(draft: Draft, table: Table, column: int) -> list[Measure]:
 
 def _by_base_quantity(draft: Draft, table: Table, measures: list[Measure]) -> list[Measure]:
     """A column such as "Base quantity" says for how many pieces each row's time is."""
-    taken = with_any_role(table)
-    for column, title in enumerate(table.titles):
-        if role_words.BASE_QUANTITY.fullmatch(titles.words(title)) and column not in taken and not table.context.exact:
-            draft.used.add(title)
+    for column in _titled(tuple(table.titles), role_words.BASE_QUANTITY):
+        is_counted = any(quantity_columns(source, measures[0]) for source, _, _ in draft.job_tables)
+        if is_counted and column not in with_any_role(table) and not table.context.exact:
+            draft.used.add(table.titles[column])
             for row in (row for row, cell in enumerate(table.cells(column)) if not is_blank(cell)):
                 if (size := table.reader.number(row, column)) <= 0:
                     raise table.reader.fault(row, column, "is no number of pieces")
@@ -56,12 +58,17 @@ def _by_base_quantity(draft: Draft, table: Table, measures: list[Measure]) -> li
 
 def unit_column(table: Table) -> int | None:
     """The one that gives each row's unit, such as min or sec/pc."""
-    for column, title in enumerate(table.titles):
-        if titles.key_of(title, {"unit": role_words.SYNONYMS["unit"]}) and column not in with_any_role(table):
+    for column in _titled(tuple(table.titles), role_words.UNIT):
+        if column not in with_any_role(table):
             texts = {text for text in table.texts(column) if text}
             if texts and all(_in_cell(text).unit for text in texts) and not table.context.exact:
                 return column
     return None
+
+
+@lru_cache(8)
+def _titled(header: tuple[str, ...], pattern: re.Pattern[str]) -> list[int]:
+    return [column for column, title in enumerate(header) if pattern.fullmatch(titles.words(title))]
 
 
 def _in_cell(text: str) -> Measure:

@@ -4,7 +4,6 @@ from collections import Counter
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets.tables import Table
-from flowgap.instances.sheets.times.stage_columns import share_of_times
 from flowgap.instances.sheets.words import nouns, titles
 from flowgap.instances.sheets.words.role_words import BARE_IDS
 from flowgap.instances.sheets.words.subjects import Subject, is_time, subject
@@ -34,7 +33,7 @@ def _in_an_export(table: Table) -> tuple[int, int, int] | None:
     if not any(table.titles) or len(table.titles) > _MOST_COLUMNS:
         return None
     free = [c for c, title in enumerate(table.titles) if not table.context.ignores(title)]
-    numbers = [c for c in free if share_of_times(table, c)]
+    numbers = [c for c in free if table.share_of_times(c)]
     jobs = [c for c in free if titles.role(table.titles[c]) == "job" or c not in numbers]
     is_named = any(
         len(set(table.texts(c))) == table.height and not BARE_IDS.fullmatch(titles.words(table.titles[c])) for c in jobs

@@ -13,7 +13,7 @@ from flowgap.instances.sheets.times.job_column import job_column, job_names
 from flowgap.instances.sheets.times.orientation import label_column
 from flowgap.instances.sheets.times.quantities import quantity_columns
 from flowgap.instances.sheets.times.row_setups import add_setups, enter_setups, setup_columns
-from flowgap.instances.sheets.times.stage_columns import RATE_ADVICE, share_of_times, stage_columns
+from flowgap.instances.sheets.times.stage_columns import RATE_ADVICE, stage_columns
 from flowgap.instances.sheets.times.sums import ends_with_sum, without_subtotals
 from flowgap.instances.sheets.times.time_column import enter_times, unit_column
 from flowgap.instances.sheets.words import titles
@@ -41,8 +41,8 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     table = _without_sums(table, job, stages)
     require_whole_rows(table, stages)
     names = job_names(table, job)
-    rest = [c for c in others if c not in (*stages, *setups, unit_column(table) if times else None)]
-    carried = [c for c in rest if titles.role(table.titles[c]) != "total" and any(table.texts(c))]
+    used = {*stages, *setups, unit_column(table) if times else None}
+    carried = [c for c in others if c not in used and titles.role(table.titles[c]) != "total" and any(table.texts(c))]
     columns.add_jobs(draft, table, names, found, carried)
     draft.pending += [partial(job_rules.add_by_stage, draft, table, names, column) for column in staged]
     for number, column in enumerate(stages, 1):
@@ -62,7 +62,7 @@ def _times(draft: Draft, table: Table, candidates: list[int], fixed: list[int]) 
     setups = setup_columns(table, [c for c in candidates if c not in ignored])
     setups = {c: stage for c, stage in setups.items() if c not in (*fixed, *given) and stage in (given or candidates)}
     candidates = [
-        c for c in candidates if c not in setups and (not draft.has_rates or c in fixed or share_of_times(table, c))
+        c for c in candidates if c not in setups and (not draft.has_rates or c in fixed or table.share_of_times(c))
     ]
     stages = given or stage_columns(table, candidates, fixed)
     if not stages and not draft.has_rates:
@@ -89,7 +89,7 @@ def _add_times(draft: Draft, table: Table, column: int, names: list[str], place:
         try:
             numbers = enter_times(draft, table, column, names)
         except InputError as error:
-            is_sure = not title or (subject(title) is Subject.WORK and share_of_times(table, column))
+            is_sure = not title or (subject(title) is Subject.WORK and table.share_of_times(column))
             raise (error if is_sure or "--" in str(error) else table.doubting(column, error)) from None
     times = dict(zip(names, numbers, strict=True))
     for unit in draft.units(place):

@@ -75,11 +75,12 @@ EITHER = word_set("""
     drawing revision position code record invoice barcode account hardness inventory warehouse stock surface model plant
     site power holes operator operators worker workers crew staff employee planner sales supplier vendor buyer tier
     shift day boxes cartons pallets
+    unit per days weeks months years
     farbe couleur superficie colore cor kolor цвет
 """)
 """A stage may be called so, and so may an attribute."""
 
-PLACES = word_set("area zone line cell bay")
+PLACES = word_set("area zone line cell bay unit")
 """After a kind of work, these name where it is done."""
 
 TIMES = word_set("""

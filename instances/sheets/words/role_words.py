@@ -100,7 +100,6 @@ SYNONYMS = {
     f"|fertigungsauftrag|auftrags)(?: ?(?:{_ID}))?",
     "step": f"(?:(?:{STEP}|oper|opr|process|route|activity|task|operazione|avo) ?){{1,2}}(?:order|{_LABEL})?"
     f"|(?:{STAGE}) (?:order|sequence|seq)|sort order|position|reihenfolge|secuencia|kolejnosc",
-    "unit": "(?:(?:time|duration) )?(?:units?|uom|unit of measure)|(?:zeit)?einheit|unite|unidad|unita|jednostka",
     "speed": "(?:(?:machine|relative|run|production|line) )?(?:speed|rate|throughput|output|efficiency|performance)"
     "(?: factor)?|geschwindigkeit|leistung|vitesse|cadence|velocidad|velocita|velocidade|wydajnosc|скорость|速度",
 }
@@ -115,6 +114,9 @@ PER_CYCLE = re.compile(r"\b(?:cycle|takt|taktzeit|zykluszeit|ciclo)\b")
 WORK_CENTER = re.compile(r"station|cent(?:er|re|ro)|ctr|\bwc\b|arbeitsplatz|poste|stanowisko|estacion")
 """A title of stages with one of these may as well be of machines."""
 
+UNIT = re.compile(
+    "(?:(?:time|duration) )?(?:units?|uo ?m|unit of measure)|(?:zeit)?einheit|unite|unidad|unita|jednostka"
+)
 BASE_QUANTITY = re.compile("per(?: qty| quantity)?|base (?:qty|quantity)|basismenge")
 """A row's time is for so many pieces."""
 
