@@ -47,7 +47,7 @@ def read_long(draft: Draft, table: Table, found: dict[str, int]) -> None:
 def _add_operations(draft: Draft, table: Table, found: dict[str, int], jobs: list[str], places: list[Place]) -> None:
     empty = [0] * table.height
     times = enter_times(draft, table, found["time"], jobs) if "time" in found else empty
-    times = at_own_speeds(draft, table, found["time"], times, places) if "time" in found else times
+    times = at_own_speeds(draft, table, found["time"], times) if "time" in found else times
     available = draft.ledger.enter(table, found["available"], "release") if "available" in found else empty
     firsts = enter_setups(draft, table, found["first setup"]) if "first setup" in found else empty
     for row, (job, place) in enumerate(zip(jobs, places, strict=True)):

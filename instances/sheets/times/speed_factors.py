@@ -3,14 +3,14 @@
 import re
 
 from flowgap.instances.sheets.chosen_columns import with_any_role
-from flowgap.instances.sheets.draft import Draft, Place, Speed
+from flowgap.instances.sheets.draft import Draft, Speed
 from flowgap.instances.sheets.spellings import is_blank, numbers
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import titles
 
 _NO_FACTOR = re.compile(r"\b(?:rate|throughput|output|leistung|cadence)\b")
 _LARGEST_FACTOR = 10
-_SAYS_SO = re.compile(r"\b(?:factor|relative|standard|std|base|nominal)\b")
+_SAYS_SO = re.compile(r"\b(?:factor|relative|standard|base|nominal)\b")
 
 
 def factor_of(speed: Speed) -> float | None:
@@ -27,7 +27,7 @@ def factor_of(speed: Speed) -> float | None:
     return factor if factor <= _LARGEST_FACTOR else None
 
 
-def at_own_speeds(draft: Draft, table: Table, column: int, times: list[int], places: list[Place]) -> list[int]:
+def at_own_speeds(draft: Draft, table: Table, column: int, times: list[int]) -> list[int]:
     """A routing's `times`, from this column. A row's speed divides its time if either title says that it should."""
     taken = {column, *with_any_role(table)}
     speed = next(
@@ -36,7 +36,7 @@ def at_own_speeds(draft: Draft, table: Table, column: int, times: list[int], pla
     if speed is None or not any(_SAYS_SO.search(titles.words(table.titles[c])) for c in (column, speed)):
         return times
     factors = [1 if is_blank(cell) else factor_of(Speed(table, r, speed)) for r, cell in enumerate(table.cells(speed))]
-    if None in factors or len(set(zip(places, factors, strict=True))) > len(set(places)):  # a machine has one speed
+    if None in factors:
         return times
     draft.used.add(table.titles[speed])
     table.context.note("times worked out", f"{table.name(column)} ÷ {table.name(speed)}")
