@@ -153,6 +153,7 @@ def routing(header, row):
         ("Job,Routing,Machine,Time", "{job},R{n},{stage},{time}"),
         ("Job,Stage,Step,Time", "{job},{stage},1,{time}"),
         ("Job,Operation,Station,Time", "{job},Work,{stage},{time}"),
+        ("Job,Op,Op text,Machine,Time", "{job},{step},{stage} {time},{stage},{time}"),
         ("Job,Task,Duration", "{job},{stage},{time}"),
         ("Job,Activity,Standard time,Tools", "{job},{stage},{time},T1;T2;T3"),
         ("Job,Step,Machine,Minutes,Temp", "{job},{step},{stage},{time},180"),
@@ -208,6 +209,11 @@ def test_a_setup_in_a_jobs_row_comes_before_it_whatever_went_before(content):
 def test_a_cell_may_list_the_machines_to_choose_from(header, names, both):
     content = f"Job,{header},Time\nA,Turn,{both},10\nB,Turn,{names[0]},20\nC,Turn,{names[1]},30"
     assert list(shop(read(content)).values()) == [[[10, 20, None], [10, None, 30]]]
+
+
+def test_a_machine_that_does_differently_named_operations_is_one_machine():
+    rows = "A,10,Rough,Mill,1\nA,20,Pack,Bench,2\nB,10,Finish,Mill,3\nB,20,Pack,Bench,4"
+    assert read(f"Job,Op,Operation name,Machine,Time\n{rows}").times.tolist() == [[1, 2], [3, 4]]
 
 
 def test_a_comma_that_may_be_part_of_a_name_is_refused_with_both_cures():

@@ -40,10 +40,17 @@ def with_stage_settled(table: Table, found: dict[str, int]) -> dict[str, int]:
         lists = (parts for text in centers if len(parts := re.split(r" ?[,;|/] ?", text)) > 1)
         if has_choices or any(all(part in centers or part[-1:].isdigit() for part in parts) for parts in lists):
             found["machine"] = found.pop("stage")
-    if "operation" in found and "stage" not in found:
-        found["stage"] = found["operation"]
-    found.pop("operation", None)
+    if (operation := found.pop("operation", None)) is not None and "stage" not in found:
+        machines = table.texts(found["machine"]) if "machine" in found else []
+        if not _share_machines(table.texts(operation), machines):
+            found["stage"] = operation
     return found
+
+
+def _share_machines(operations: list[str], machines: list[str]) -> bool:
+    """Whether a machine does several of these operations, which are then no stages."""
+    pairs = {pair for pair in zip(operations, machines, strict=False) if pair[1]}
+    return len(pairs) > len({machine for _, machine in pairs})
 
 
 def places(draft: Draft, table: Table, found: dict[str, int]) -> list[Place]:
@@ -53,8 +60,7 @@ def places(draft: Draft, table: Table, found: dict[str, int]) -> list[Place]:
     if column is not None:
         stages = columns.one_spelling(table, repeated_down(table, column), draft.stages)
         # Operations that are numbered along each job's own route are no stages: there the machines are.
-        shared = len(set(zip(stages, machines, strict=True))) > len(set(machines))
-        if "machine" not in found or "stage" in found or not shared:
+        if "machine" not in found or "stage" in found or not _share_machines(stages, machines):
             return list(zip(stages, machines, strict=True))
     if "" in machines:
         raise InputError(f"{table.grid.place(machines.index(''), found.get('machine'))}: this cell is empty.")
