@@ -39,12 +39,24 @@ def parse(path: Path, text: str) -> Any:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."
+            f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON ({_cause(error)})."
         ) from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply.") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    """Python's own words do not name the slips that people make most."""
+    before, rest = error.doc[max(error.pos - 100, 0) : error.pos].rstrip(), error.doc[error.pos : error.pos + 3]
+    if rest.startswith("```"):
+        return "delete the lines of ``` around it"
+    if rest.startswith(("//", "/*", "#")):
+        return "it allows no comments"
+    return (
+        "it allows no comma before a closing bracket" if before.endswith(",") and rest[:1] in ("]", "}") else error.msg
+    )
 
 
 def validate(record: type[_Record], content: Any, place: str, newest_version: int, text: str = "") -> _Record:

@@ -102,7 +102,11 @@ def from_bytes(path: Path, content: bytes, context: Context) -> list[Found]:
     require_within_limits(path, content, context)
     if not is_workbook(content) and (found := _from_text(path, decode(path, content, context.encoding), context)):
         return [_timed(*each, context) for each in found]
-    return [_from_grids(read_grids(path, content, context.encoding), context, path.stem)]
+    grids = read_grids(path, content, context.encoding)
+    is_bare = len(grids) == 1 and not context.columns and context.sheet is None
+    if is_bare and (text := recognition.as_text(grids[0], context.jobs_as)):
+        return [_timed(*each, context) for each in read_text_file(path, text, context)]
+    return [_from_grids(grids, context, path.stem)]
 
 
 def _from_text(path: Path, text: str, context: Context) -> list[Found]:
@@ -115,8 +119,7 @@ def _from_text(path: Path, text: str, context: Context) -> list[Found]:
         return []
     if language := statements.language_of(text):
         return [statements.read_statements(path, language, text, context)]
-    words = recognition.spaced(text)
-    return read_text_file(path, words, context) if recognition.recognises(words, context) else []
+    return read_text_file(path, text, context) if recognition.recognises(text, context) else []
 
 
 def _from_grids(grids: list[Grid], context: Context, name: str) -> Found:

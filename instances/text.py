@@ -67,10 +67,11 @@ def as_utf8(content: bytes, encoding: str | None = None) -> bytes:
 
 
 def is_json(text: str) -> bool:
-    start = re.sub(r"^```.*\s*", "", text[:1000].lstrip())  # a fence around what was pasted
+    """Or meant to be: it may have a comment above it, or the fence of a Markdown block."""
+    start = re.sub(r"\A\s*(?:```\w*\s*)?", "", text[:1000])
     return (
         start.startswith("{")
-        or (start.startswith("//") and "{" in start)
+        or (start.startswith("//") and bool(re.search(r"(?m)^\s*[\[{]\s*[{\"]", start)))
         or (start[:1] == "[" and not start[1:2].isalpha())
     )
 

@@ -10,10 +10,11 @@ import numpy as np
 from flowgap.core.arrays import Floats
 from flowgap.core.data.quantities import parse
 from flowgap.core.errors import InputError
+from flowgap.instances.sheets.spellings import is_error
 
 NUMBER = re.compile(r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+")
 _NUMBERS = re.compile(rf"(?:{NUMBER.pattern}(?:\s++|$))++")
-_RULE = re.compile(r"\+\+.*|[-=*_]{3,}")
+_RULE = re.compile(r"\+\+.*|[-=*_]{3,}|```\w*")
 
 
 class Line(NamedTuple):
@@ -47,10 +48,12 @@ def is_whole(word: str) -> bool:
 
 
 def lines_of(text: str) -> list[Line]:
-    """Without blank lines, comments, and rules such as +++ or ---."""
+    """Without blank lines, comments, and rules such as +++ or ---. An error such as #N/A opens no comment."""
     lines, above = [], ""
     for number, whole in enumerate(text.split("\n"), 1):
         content, _, comment = whole.partition("#")
+        if comment[:1].isupper() and is_error(f"#{comment.split()[0]}"):
+            content, comment = whole, ""
         if (content := content.strip()) and not _RULE.fullmatch(content):
             lines.append(Line(number, content, comment or above))
         above = "" if content else comment or above

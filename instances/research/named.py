@@ -103,6 +103,7 @@ def _by_role(file: _File, values: Mapping[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     strange = []
     for name, value in values.items():
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
         role = _role(name, value)
         if role == "routes" and _has_several_routes(value):
             raise file.fault(f"{name!r} makes it {JOB_SHOP}")
@@ -111,9 +112,9 @@ def _by_role(file: _File, values: Mapping[str, Any]) -> dict[str, Any]:
         if role in ("remark", "labels", "factories"):
             file.context.note("set aside", repr(name))
         elif role in (None, "routes") or found.setdefault(role, value) != value:
-            strange.append(name)
+            strange.append(f"{name!r:.40} means" if isinstance(value, list) else f"{name!r:.40} means as {value!r:.20}")
     if strange or "times" not in found:
-        cause = f"flowgap cannot tell what {strange[0]!r:.40} means" if strange else "nothing in it is named as times"
+        cause = f"flowgap cannot tell what {strange[0]}" if strange else "nothing in it is named as times"
         raise file.fault(f"{cause}. {_ADVICE}")
     return found
 

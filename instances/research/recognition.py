@@ -9,30 +9,36 @@ from flowgap.instances.research import flexible
 from flowgap.instances.research.counts import Counts
 from flowgap.instances.research.lines import NUMBER, Line, is_whole, lines_of
 from flowgap.instances.research.text_file import DUE_WINDOWS, OR_LIBRARY_TITLE, TAILLARD_TITLE, Part
+from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.words import titles
 
 _MOST_CHARACTERS, _MOST_LINES = 100_000, 200
-_COUNTS_IN_CELLS = re.compile(
-    r"(?:\s*+[A-Za-z][^\n,;]*+[,;]*+\n){0,3}"  # titles
-    r"\s*[0-9]+(?:([,;]) ?[0-9]+[,; ]*\n|[,; ]*\n\s*[0-9]+[,; ]*\n[0-9 ]+([,;]))"
-)
+_MOST_TITLES = 4
+_SIGNED = re.compile("-?[0-9]+")
 
 
-def spaced(text: str) -> str:
-    """Counts and rows that a spreadsheet has saved with commas or semicolons, with spaces in their place.
+def as_text(grid: Grid, jobs_as: str | None) -> str | None:
+    """Counts and rows that a spreadsheet has saved, as the text that they were. Each row keeps its number.
 
-    Any other text is left as it is, and so is one with an empty cell or with cells that may hold decimal commas.
+    None for any other grid, such as one with a header, an empty cell, or a mark that could be a decimal's.
     """
-    if not (found := _COUNTS_IN_CELLS.match(text)):
-        return text
-    mark = found[1] or found[2]
-    has_other_marks = re.search(
-        rf"[^0-9A-Za-z{mark}\s-]|[0-9][ \t]+[0-9]|(?:^|{mark}) *{mark} *[^{mark}\s]", text, re.M
-    )
-    if has_other_marks:
-        return text
-    part = Part.of(_first_lines(words := text.replace(mark, " ")))
-    return words if part.counts and _opens_a_table(part, part.counts, None) else text
+    top = [[cell for cell in row if cell != ""] for row in grid.rows[:_MOST_TITLES]]
+    first = next((row for row in top if len(row) > 1 or _SIGNED.fullmatch(text_of(row[0]))), [])
+    if not 0 < len(first) <= 2 or grid.remarks:
+        return None
+    lines = [""] * grid.row_numbers[-1]
+    for number, row in zip(grid.row_numbers, grid.rows, strict=True):
+        cells = list(map(text_of, row[: len(row) - row.count("")]))
+        if "" in cells or (len(cells) > 1 and not all(map(_SIGNED.fullmatch, cells))):
+            return None
+        lines[number - 1] = " ".join(cells)
+    part = Part.of(lines_of(text := "\n".join(lines)))
+    if not (counts := part.counts) or not _opens_a_table(part, counts, jobs_as):
+        return None
+    rows = len(list(takewhile(lambda row: not row.is_prose, part.body))) - counts.length
+    return text if counts.length == 2 or {rows, rows - 1} & {counts.jobs, counts.machines} else None
 
 
 def recognises(text: str, context: Context) -> bool:
@@ -72,11 +78,25 @@ def _opens_a_table(part: Part, counts: Counts, jobs_as: str | None) -> bool:
     if not rows or not all(row.is_numbers for row in rows):
         return False
     if counts.length and counts.line.is_numbers and counts.line.width == rows[0].width:
-        is_whole_table = any(layout.fits(below) for layout in counts.layouts(below, None))
-        if not part.heading:
-            return is_whole_table and len(counts.others) == 1 and not jobs_as
-        return is_whole_table and not counts.others and (counts.is_ordered or part.heading[-1].width != rows[0].width)
+        return _is_unlike_a_row(part, counts, jobs_as)
     return any(layout.width == rows[0].width for layout in counts.layouts(rows, None))
+
+
+def _is_unlike_a_row(part: Part, counts: Counts, jobs_as: str | None) -> bool:
+    """Counts that are as wide as the rows must fit them exactly, and have no header of stages above them.
+
+    With no heading, a user who gives the orientation is taken to mean a bare table.
+    """
+    below = part.body[1:]
+    if not any(each.fits(below) for each in counts.layouts(below, None) if each.kind in ("rows", "columns")):
+        return False
+    if not part.heading:
+        return len(counts.others) <= 1 and not jobs_as
+    above = part.heading[-1].words
+    is_header = len(above) == below[0].width and any(
+        len(word) == 1 or titles.role(word) or titles.names_stage(word, len(above)) for word in above
+    )
+    return not counts.others and (counts.is_ordered or not is_header)
 
 
 def _opens_with_counts(lines: Sequence[Line], text: str) -> bool:

@@ -66,10 +66,8 @@ def _require_small_text(path: Path, content: bytes, context: Context, is_plan: b
     elif not is_plan and statements.language_of(beginning):
         named.require_size(path, statements.named_values(path, beginning))
         _require_few_numbers(path, content)
-    elif (
-        not is_plan and not context.columns and recognition.recognises(words := recognition.spaced(beginning), context)
-    ):
-        recognition.require_size(path, words, context)
+    elif not is_plan and not context.columns and recognition.recognises(beginning, context):
+        recognition.require_size(path, beginning, context)
         _require_few_numbers(path, content)
     else:
         require_small_tables(str(path), text_outlines(str(path), content), context, is_plan=is_plan)

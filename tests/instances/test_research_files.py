@@ -39,6 +39,8 @@ STYLES = {
     "plain": lambda text: text,
     "windows": lambda text: "\ufeff" + text.replace(" ", "\t").replace("\n", "\t\r\n\r\n"),
     "titled": lambda text: f"Trial of the new line\n-----\n{text}EOF\n",
+    "quoted": lambda text: re.sub(r"(\S+)", r'"\1"', text).replace(" ", ","),
+    "fenced": lambda text: f"```text\n{text}```\n",
     "spreadsheet": lambda text: re.sub(r"(?m)^(\w+)$", r"\1;;", text.replace(" ", ";")),
 }
 
@@ -104,6 +106,12 @@ def test_fewer_jobs_than_machines_are_noted_unless_the_times_are_known(read):
     assert (doubtful.times.tolist(), "--jobs-as columns" in notes(doubtful)) == (COLUMNS, True)
     known = flowgap.read("ta001").times
     assert (read("5 20\n" + rows(known.T)).times == known).all()
+
+
+def test_with_two_machines_the_counts_are_told_from_a_job_by_what_stands_above_them(read):
+    table = "3 2\n5 9\n8 4\n6 7\n"
+    jobs = [len(read(text).jobs) for text in ("Small trial\n" + table, table.replace(" ", ","), "Saw Paint\n" + table)]
+    assert jobs == [3, 3, 4]
 
 
 def test_a_count_past_the_limit_may_be_that_of_the_jobs(read):
@@ -210,6 +218,9 @@ ROUTES = [[1, 2, 3], [2, 1, 3], [3, 2, 1], [1, 3, 2]]
         (json.dumps({"jobs": [{"times": [1, 2]}, {"times": [3]}]}), "row 2 of its times has 1 numbers"),
         ("4 3\n" + pairs(TIMES) + "Lags\n" + rows(TIMES), "line 6: 'Lags' is not a section"),
         ("4 3\n" + pairs(TIMES) + "buffer 2\n", "line 6"),
+        ("4 3\n" + rows(TIMES).replace("6 27", "#N/A 27"), "line 3: entry 1 .'#N/A'. is not a number"),
+        ('```json\n{"jobs": []}\n```', "delete the lines of ```"),
+        ('// mine\n{"jobs": []}', "no comments"),
         ("4 3\n" + pairs(TIMES) + RELDUE[:-11], "line 9: the data ends after 3 of 4 rows; Reldue"),
         ("4 3\n" + pairs(TIMES) + RELDUE + RELDUE, "line 11: the section 'Reldue' stands twice"),
         ("4 3\n" + pairs(TIMES) + SSD[: SSD.index("M2")], "line 6: expected a matrix of setups under each of M0 to M2"),

@@ -219,9 +219,14 @@ def test_a_workbook_with_a_route_for_each_job_is_refused_as_a_job_shop(read):
     assert len(read(book([[job, 1, 2] for job in "ABC"]), sheet="Durations").jobs) == 3
 
 
+def test_a_sheet_of_counts_pairs_and_due_dates_is_read_like_its_text(read):
+    instance = read(to_xlsx({"Plan": [[2, 2], [0, 5, 1, 3], [0, 2, 1, 6], ["Reldue"], [-1, 9, -1, 2], [-1, 8, -1, 1]]}))
+    assert (instance.times.tolist(), [job.due for job in instance.jobs]) == ([[5, 3], [2, 6]], [9, 8])
+
+
 def test_the_counts_above_a_sheet_may_give_the_machines_first(read):
-    content = to_xlsx({"Plan": [[2, 3], [4, 5, 6], [7, 8, 9]]})
-    assert read(content, jobs_as="columns").times.tolist() == [[4, 7], [5, 8], [6, 9]]
+    content = to_xlsx({"Plan": [[2, 3], [4, 5, 6], [7, 8, 9.5]]})
+    assert read(content, jobs_as="columns").times.tolist() == [[4, 7], [5, 8], [6, 9.5]]
 
 
 def test_an_xlsb_workbook_with_an_error_cell_is_to_be_saved_as_xlsx(read):
