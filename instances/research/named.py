@@ -102,8 +102,8 @@ def _with_rows_joined(values: Mapping[str, Any]) -> tuple[Mapping[str, Any], str
 def _by_role(file: _File, values: Mapping[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     strange = []
-    for name, value in values.items():
-        value = int(value) if isinstance(value, float) and value.is_integer() else value
+    for name, given in values.items():
+        value: Any = int(given) if isinstance(given, float) and given.is_integer() else given
         role = _role(name, value)
         if role == "routes" and _has_several_routes(value):
             raise file.fault(f"{name!r} makes it {JOB_SHOP}")

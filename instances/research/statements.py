@@ -28,10 +28,12 @@ def language_of(text: str) -> str | None:
         return _AMPL
     if "[|" in beginning or "array2d" in beginning or re.match(r"\s*%", text):
         return "MiniZinc data"
-    if re.search(r"=\s*(?:#?\[|[0-9]+\s*;)", beginning) and re.search(r"(?m);\s*$", beginning):
+    *ended, _ = beginning.split(";")
+    if ended and all("=" in statement for statement in ended[:3]):
         return "OPL or MiniZinc data"
     is_assigned = [bool(_NAME.match(line)) or not re.search(r"[^\W\d]", line) for line in beginning.split("\n")[:-1]]
-    return "a list of 'name = value' lines" if len(_NAME.findall(beginning)) > 1 and all(is_assigned) else None
+    has_several = len(_NAME.findall(beginning)) > 1 or "[" in beginning
+    return "a list of 'name = value' lines" if has_several and all(is_assigned) else None
 
 
 def read_statements(path: Path, language: str, text: str, context: Context) -> Found:

@@ -82,6 +82,7 @@ def test_every_layout_of_times_gives_the_same_shop(read, style, seed):
         "n=4\nm=3\n" + "".join(f"row{k}={row}" for k, row in enumerate(rows(COLUMNS).splitlines(keepends=True), 1)),
         json.dumps({"name": "x", "num_jobs": 4, "num_machines": 3, "processing_times": COLUMNS}),
         json.dumps([{"jobs": 4, "machines": 3, "times": TIMES}]),
+        f"jobs = 4\ntimes = {TIMES}\n",
         json.dumps({"jobs": TIMES}),
         json.dumps({"machines": 3, "jobs": [{"id": j, "durations": row} for j, row in enumerate(TIMES)]}),
         json.dumps([{"id": j, "times": row} for j, row in enumerate(TIMES)]),
@@ -112,6 +113,10 @@ def test_with_two_machines_the_counts_are_told_from_a_job_by_what_stands_above_t
     table = "3 2\n5 9\n8 4\n6 7\n"
     jobs = [len(read(text).jobs) for text in ("Small trial\n" + table, table.replace(" ", ","), "Saw Paint\n" + table)]
     assert jobs == [3, 3, 4]
+
+
+def test_a_table_under_a_line_with_an_equals_sign_is_still_a_table(read):
+    assert read("Week = 12;;\nJob;Saw;Paint\nA;5;9\nB;8;4\n").times.tolist() == [[5, 9], [8, 4]]
 
 
 def test_a_count_past_the_limit_may_be_that_of_the_jobs(read):

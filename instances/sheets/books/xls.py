@@ -64,7 +64,10 @@ def _workbook_stream(content: bytes) -> memoryview:
     listing = _chain(sectors, size, following, directory)
     entries = [listing[at : at + 128] for at in range(0, len(listing), 128)]
     book = next(
-        each for name in ("Workbook\0", "Book\0") for each in entries if each.startswith(name.encode("utf-16le"))
+        each
+        for name in ("workbook\0", "book\0")
+        for each in entries
+        if each.lower().startswith(name.encode("utf-16le"))
     )
     start, length = unpack_from("<II", book, 116)
     if length < shortest:
