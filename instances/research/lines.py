@@ -14,7 +14,8 @@ from flowgap.instances.sheets.spellings import is_error
 
 NUMBER = re.compile(r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+")
 _NUMBERS = re.compile(rf"(?:{NUMBER.pattern}(?:\s++|$))++")
-_RULE = re.compile(r"\+\+.*|[-=*_]{3,}|```\w*")
+_RULE = re.compile(r"\+\+.*|[-=*_]{3,}|\*{3}.*\*{3}|```\w*")
+_ENDED_NUMBERS = re.compile(r"(?:[0-9]++;\s++)++[0-9]++;")
 
 
 class Line(NamedTuple):
@@ -55,6 +56,7 @@ def lines_of(text: str) -> list[Line]:
         if comment[:1].isupper() and is_error(f"#{comment.split()[0]}"):
             content, comment = whole, ""
         if (content := content.strip()) and not _RULE.fullmatch(content):
+            content = content.replace(";", "") if content[-1] == ";" and _ENDED_NUMBERS.fullmatch(content) else content
             lines.append(Line(number, content, comment or above))
         above = "" if content else comment or above
     return lines

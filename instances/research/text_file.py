@@ -47,6 +47,8 @@ class Part(NamedTuple):
             return own
         if (told := counts_in(self.heading)) and _table_end(told, rows):
             return told
+        if not own and len(rows) > 2 and rows[0].text == str(len(rows) - 1):  # only the rows are counted
+            return Counts(rows[0], len(rows) - 1, rows[1].width, 1, is_ordered=False) if rows[1].is_numbers else None
         machines = rows[0].width // 2
         if len(rows) * (machines - 1) > 3 and all(names_machines(row, machines) for row in rows):
             return Counts(rows[0], len(rows), machines, 0, is_ordered=True)

@@ -119,6 +119,11 @@ def test_a_table_under_a_line_with_an_equals_sign_is_still_a_table(read):
     assert read("Week = 12;;\nJob;Saw;Paint\nA;5;9\nB;8;4\n").times.tolist() == [[5, 9], [8, 4]]
 
 
+def test_banners_and_a_lone_count_are_not_taken_for_rows(read):
+    text = "**** 7 ****\n4\n" + rows(TIMES, "; ").replace("\n", ";\n") + "*** EOF ***\n"
+    assert read(text, jobs_as="rows").times.tolist() == TIMES
+
+
 def test_a_count_past_the_limit_may_be_that_of_the_jobs(read):
     text = "2 1500\n" + rows(np.ones((2, 1500), dtype=int))
     with pytest.raises(InputError, match=r"1,500 stages .* --jobs-as columns"):
