@@ -1,6 +1,6 @@
 """Moves on a sequence: a shift, an interchange, and a random one of those or of several jobs in a row."""
 
-from flowgap.core.arrays import Ints
+from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy, inlined, kernel
 
@@ -44,3 +44,19 @@ def random_change(jobs: Ints, spare: Ints, random: rng.Generator, source: int) -
         copy(spare[cut:stop], jobs[first:])
         copy(spare[first:cut], jobs[first + stop - cut :])
     return first, stop
+
+
+@kernel
+def random_least(values: Array, random: rng.Generator) -> int:
+    """The index of a least value, each with the same chance."""
+    least, equals = values[0], 0
+    for value in values:
+        least = min(least, value)
+    for value in values:
+        equals += value == least
+    skip = rng.below(random, equals)
+    for index, value in enumerate(values):
+        skip -= value == least
+        if skip < 0:
+            return index
+    return 0

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.combinatorics.johnson import johnson_order
+from flowgap.core.timing.plant import Plant
 
 
 def palmer(times: Array) -> Iterator[Ints]:
@@ -31,6 +32,13 @@ def dannenbring(times: Array) -> Iterator[Ints]:
     """Johnson's rule on Σ (m − k + 1) · p(k) and Σ k · p(k). Dannenbring (1977)."""
     rising = np.arange(1, times.shape[1] + 1)
     yield johnson_order(times @ rising[::-1], times @ rising)
+
+
+def stage_loads(plant: Plant) -> Floats:
+    """[job, stage] A table for these rules in any shop: a job's mean time at a stage over its number of machines there."""
+    usable, stages = plant.times >= 0, plant.machines[:-1]
+    counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
+    return np.asarray(np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2).T
 
 
 def simple_orders(times: Array, release: Ints, due: Ints, weight: Ints) -> Iterator[Ints]:

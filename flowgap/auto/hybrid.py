@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
+from flowgap.auto import one_order
+from flowgap.auto.proving import Model, bound_in_full, raise_bound, share_for_bounds, with_hint_for_ties
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
 from flowgap.core.objectives.costs import RATE
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.timing.windows import Windows
+from flowgap.heuristics.overtaking import search as overtaking
 from flowgap.methods.table import call, call_if_able, serves
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
@@ -24,11 +26,15 @@ def quick_bound(run: Run) -> None:
 
 def solve(run: Run) -> None:
     _enumerate_if_tiny(run)
+    if one_order.applies(run.problem):
+        run = one_order.begin(run, _provable(run))
     if not run.board.best:  # a first plan may meet the quick bound, and then no other is needed
         call("refine", run.within(replace(run.budget, iterations=0), threads=1))
     if run.budget.exhausted:
         return
-    if not _provable(run):
+    if one_order.applies(run.problem) and not _provable(run):
+        _gain_from_overtaking(run)
+    elif not _provable(run):
         call("refine", raise_bound(run, share_for_bounds(run.problem)))
     elif run.budget.iterations is not None:
         call("refine", raise_bound(run, share_for_bounds(run.problem)))
@@ -48,15 +54,7 @@ def solve(run: Run) -> None:
 
 def bound(run: Run) -> None:
     _enumerate_if_tiny(run)
-    if is_provable := _provable(run):
-        _warm_start(run.part(0.5))
-    if len(run.problem.coefficients) > 1:
-        raise_bound(run, 0.3)
-        bound_each_term(run.part(0.7 if is_provable else 1))
-    else:
-        raise_bound(run, 0.4 if is_provable else 1)
-    if is_provable:
-        _intervals(run)
+    bound_in_full(run, Model(_warm_start, _intervals, share=0.6, share_of_a_sum=0.3) if _provable(run) else None)
 
 
 def improve(run: Run) -> None:
@@ -89,6 +87,14 @@ def cp_sat(run: Run, memory: float) -> None:
     require_room(run, arc_count(ticks, sequenced), INTERVALS, memory, instead="refine")
     _warm_start(run)
     _intervals(run)
+
+
+def _gain_from_overtaking(run: Run) -> None:
+    """Rework the best plan with one order."""
+    if overtaking.applies(run.problem):
+        overtaking.overtake(raise_bound(run, share_for_bounds(run.problem)))
+    else:
+        call("refine", raise_bound(run, one_order.BOUNDING), sequence_share=0)
 
 
 def _enumerate_if_tiny(run: Run) -> None:

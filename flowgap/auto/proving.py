@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,15 @@ _FEWEST_HINTED_JOBS = 200
 
 Step = tuple[Callable[[Run], object], float]
 """A bound, and its claim on the time beside the others."""
+
+
+class Model(NamedTuple):
+    """A solver that has a chance of a proof, the search that gives it a start, and its shares of the time for bounds."""
+
+    warm_start: Callable[[Run], object]
+    solve: Callable[[Run], object]
+    share: float
+    share_of_a_sum: float
 
 
 def share_for_bounds(problem: Problem) -> float:
@@ -69,6 +78,19 @@ def raise_bound(run: Run, share: float, *others: Step) -> Run:
             except MemoryError:
                 log.warning("The memory ran out in a bound. The run goes on without it.")
     return replace(run, **advice)
+
+
+def bound_in_full(run: Run, model: Model | None) -> None:
+    """Spend the whole run on bounds: on the general ones, on each term of a sum alone, and last on any `model`."""
+    if model:
+        model.warm_start(run.part(0.5))
+    if len(run.problem.coefficients) > 1:
+        raise_bound(run, 0.3)
+        bound_each_term(run.part(1 - model.share_of_a_sum if model else 1))
+    else:
+        raise_bound(run, 1 - model.share if model else 1)
+    if model:
+        model.solve(run)
 
 
 def bound_each_term(run: Run, **settings: object) -> None:

@@ -5,10 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from flowgap.auto.proving import bound_each_term, raise_bound, share_for_bounds, with_hint_for_ties
+from flowgap.auto import one_order
+from flowgap.auto.proving import Model, bound_in_full, raise_bound, share_for_bounds, with_hint_for_ties
 from flowgap.auto.ruled_makespan import bound_makespan_quickly, has_makespan_bounds
 from flowgap.clashes import refute_by_parts, refute_quickly
 from flowgap.core.run import Run
+from flowgap.heuristics.weave.search import rework
 from flowgap.methods.table import call, call_if_able, serves
 from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, require_room, rule_model_size
@@ -33,8 +35,13 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run, memory: float = _MEMORY) -> None:
+    if one_order.applies(run.problem):
+        run = one_order.begin(run, is_provable(run))
     _first_plan(run, memory := min(memory, _MEMORY))
     if run.budget.exhausted:
+        return
+    if one_order.applies(run.problem) and run.start and not is_provable(run):
+        rework(raise_bound(run, one_order.BOUNDING))
         return
     if not is_provable(run):
         _search(raise_bound(run, float(np.interp(len(run.problem.instance.jobs), *_BOUNDING))))
@@ -54,15 +61,8 @@ def solve(run: Run, memory: float = _MEMORY) -> None:
 
 
 def bound(run: Run, memory: float = _MEMORY) -> None:
-    if is_provable(run):
-        _warm_start(run.part(0.5))
-    if len(run.problem.coefficients) > 1:
-        raise_bound(run, 0.3)
-        bound_each_term(run.part(0.5 if is_provable(run) else 1))
-    else:
-        raise_bound(run, 0.3 if is_provable(run) else 1)
-    if is_provable(run):
-        _model(run, min(memory, _MEMORY))
+    model = Model(_warm_start, partial(_model, memory=min(memory, _MEMORY)), share=0.7, share_of_a_sum=0.5)
+    bound_in_full(run, model if is_provable(run) else None)
 
 
 def improve(run: Run) -> None:

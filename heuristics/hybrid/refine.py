@@ -1,7 +1,8 @@
 """flowgap's own search for the hybrid shop: first whole jobs, then single operations.
 
 A round anneals the first-stage sequence, with a decoder that also shuns long operations. It tries each of the
-decoder's rules briefly and goes on with the best. Then it anneals the machines' own queues, which reaches the
+decoder's rules briefly and goes on with the best. Where the busiest stage has setups between families, most rounds
+anneal that stage's batches instead. Then it anneals the machines' own queues, which reaches the
 schedules that no sequence can express. Small shops get many rounds, and each thread has its own.
 
 An iteration is about three moves for each operation, or as many sequences as take the same time.
@@ -21,11 +22,16 @@ from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.heuristics import rules
+from flowgap.heuristics.batches.search import anneal_batches, busiest_stage, has_batches
 from flowgap.heuristics.hybrid import direct, mirror, queues, sequences, smooth
 from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of
 
 _STEPS = 12
 _SEQUENCES_AN_ITERATION = 30
+_FEWEST_BATCHED_JOBS = 20
+"""With fewer, single operations find the best batches too, and the batch search need not be compiled."""
+_BATCH_SHARE, _HEAT_AFTER_BATCHES = 0.75, 0.7
+"""Of a round that begins with batches, and of the operations' temperature in it."""
 
 
 class _Settings(NamedTuple):
@@ -54,22 +60,29 @@ def refine(run: Run, **parameters: float | None) -> None:
     plant = plant_of(run.problem.ticks)
     given = {name: value for name, value in parameters.items() if value is not None}
     settings = (_WITH_SETUPS if plant.setups else _WITHOUT)._replace(**given)
-    start = _first_sequence(run, plant)
-    run.in_parallel(*(partial(_Search(run, plant, settings, stream).rounds, start) for stream in range(run.threads)))
+    start, plan = _first_sequence(run, plant)
+    neck = _batched_stage(run, plant, plan) if settings.sequence_share else None
+    searches = [_Search(run, plant, settings, stream) for stream in range(run.threads)]
+    run.in_parallel(*(partial(each.rounds, start, plan, neck) for each in searches))
 
 
-def _first_sequence(run: Run, plant: Plant) -> Ints:
-    """The best of some simple rules, on each job's mean time at a stage over its number of machines there."""
-    usable, stages = plant.times >= 0, plant.machines[:-1]
-    counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
-    loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
+def _first_sequence(run: Run, plant: Plant) -> tuple[Ints, Incumbent]:
+    """The best of some simple rules, and its plan."""
     ticks, decoder = run.problem.ticks, new_decoder(plant, run.problem.costs)
-    orders = list(rules.simple_orders(loads.T, ticks.release, ticks.due, ticks.weight))
+    orders = list(rules.simple_orders(rules.stage_loads(plant), ticks.release, ticks.due, ticks.weight))
     orders += [np.array(run.start.order[0])] if run.start else []
     orders += [] if run.hint is None else [run.hint]
     best = min(orders, key=partial(decode, decoder))
-    run.board.offer(*schedule_of(decoder, best))
-    return best
+    run.board.offer(*(plan := schedule_of(decoder, best)))
+    return best, plan
+
+
+def _batched_stage(run: Run, plant: Plant, plan: Incumbent) -> int | None:
+    """The busiest stage, if it pays to move its batches."""
+    if not plant.setups or plant.shape[1] < _FEWEST_BATCHED_JOBS or run.budget.iterations == 0:
+        return None
+    stage = busiest_stage(run.problem, plant, plan)
+    return stage if has_batches(run.problem, stage) else None
 
 
 class _Search:
@@ -80,12 +93,16 @@ class _Search:
         self.length = max(float(plant.times.clip(0).sum() / max((plant.times >= 0).sum(), 1)), 1.0)
         self.cost = cost_of_a_delay(run.problem.gauge, self.length)
 
-    def rounds(self, start: Ints) -> None:
+    def rounds(self, start: Ints, plan: Incumbent, neck: int | None) -> None:
+        """`plan` is that of the sequence `start`, and `neck` the stage whose batches are to move."""
         budget, operations, share = self.run.budget, self.operations, self.settings.sequence_share
         count = max(1, int(budget.nominal_seconds(operations) / max((operations / 200) ** 3, 0.005)))
         for turn, (_, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted:
                 return
+            if neck is not None and (count < 12 or turn % 5 < 3):
+                self._round_of_batches(plan, neck, part)
+                continue
             phases = part.split(share, 1 - share)
             found = self._order_jobs(start, (2 + turn) % 5, next(phases))
             if self.run.start and self.run.start.value < found.value:
@@ -95,6 +112,12 @@ class _Search:
             # With rounds to spare, some are hotter, and some see the true objective in place of the blurred one.
             heat = 2 ** (turn % (1 if count < 3 else 3 if count < 12 else 7))
             self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))
+
+    def _round_of_batches(self, plan: Incumbent, neck: int, budget: Budget) -> None:
+        run, phases = self.run, budget.split(_BATCH_SHARE, 1 - _BATCH_SHARE)
+        plan = run.start if run.start and run.start.value < plan.value else plan
+        found = anneal_batches(run.within(next(phases)), self.plant, plan, neck, self.cost, self.random)
+        self._move_operations(found, _HEAT_AFTER_BATCHES, False, next(phases))
 
     def _order_jobs(self, start: Ints, thrift: int, budget: Budget) -> Incumbent:
         def way(plant: Plant, rule: str, sequence: Ints, reading: Callable[[Incumbent], Incumbent]) -> _Way:

@@ -6,7 +6,7 @@ import numpy as np
 
 from flowgap.core.arrays import NEVER, Array, Ints
 from flowgap.core.kernels import rng
-from flowgap.core.kernels.compiler import copy, kernel
+from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.timing.floor import MACHINE, NONE
 from flowgap.heuristics.moves import random_change
@@ -28,12 +28,16 @@ class Best(NamedTuple):
         return cls(loom.order.copy(), loom.routes[:, :, : MACHINE + 1].copy(), np.array([(NEVER, NEVER, 0)], _RECORD))
 
 
+@inlined
 def remember(loom: Loom, best: Best) -> None:
     """Keep the loom's plan if it is the best."""
     tally, record = loom.tally[0], best.record[0]
     if (tally["broken"], tally["value"]) < (record["broken"], record["value"]):
         record["broken"], record["value"] = tally["broken"], tally["value"]
-        best.order[:], best.routes[:] = loom.order, loom.routes[:, :, : MACHINE + 1]
+        copy(loom.order, best.order)
+        for job in range(len(loom.order)):
+            for stage in range(loom.routes.shape[1]):
+                copy(loom.routes[job, stage, : MACHINE + 1], best.routes[job, stage])
 
 
 @kernel
@@ -50,12 +54,7 @@ def try_moves(loom: Loom, best: Best, spare: Ints, random: rng.Generator, temper
                 loom.routes[loom.order[change.first], stage, MACHINE] = machine
             continue
         time_change(loom, change, len(spare), np.inf, True)
-        if (tally["broken"], tally["value"]) < (record["broken"], record["value"]):
-            record["broken"], record["value"] = tally["broken"], tally["value"]
-            copy(loom.order, best.order)
-            for job in range(len(loom.order)):
-                for each in range(loom.routes.shape[1]):
-                    copy(loom.routes[job, each, : MACHINE + 1], best.routes[job, each])
+        remember(loom, best)
 
 
 @shared

@@ -1,7 +1,7 @@
 """flowgap's own search under every rule: first whole jobs, then in a hybrid shop single operations.
 
 A round anneals the order in which whole jobs are placed (`loom`), or where the rules allow, the batches at the
-bottleneck (`neck`). In a hybrid shop it goes on to anneal the list of all operations (`agenda`), where jobs may
+bottleneck (`batches`). In a hybrid shop it goes on to anneal the list of all operations (`agenda`), where jobs may
 overtake. A plan may break deadlines and other rules on the way, for a fine that rises until it no longer
 does. Small shops get many rounds, and each thread has its own.
 
@@ -22,14 +22,15 @@ from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing import earliest
 from flowgap.core.timing.floor import MACHINE, NONE, Floor, floor_of, operations_of
-from flowgap.heuristics.weave import neck, ordering
-from flowgap.heuristics.weave.batching import Batching
+from flowgap.heuristics.batches import search as batches
+from flowgap.heuristics.weave import ordering
 from flowgap.heuristics.weave.braiding import Braid
 from flowgap.heuristics.weave.fines import PROHIBITIVE
 from flowgap.heuristics.weave.loom import load, new_loom
 from flowgap.heuristics.weave.starts import first_plans
 
 _STEPS = 20
+_K = [0.75, 0.2, 1, 3, 0.05, 1.6, 1.5]
 _MOST_PLACES = 64
 """Of a buffer. Each move looks at them all, and a queue that long is rarely of use."""
 _SECONDS_A_MOVE = 4e-6
@@ -44,10 +45,10 @@ _LEAST_MOVES = 10_000
 """In a round. One with fewer would spend its time on getting ready."""
 _POLISH = 0.3
 """Of the first temperature. The last of several rounds only reworks the best plan, from there."""
+_REWORKING = 0.02, 0.002
+"""The temperatures of `rework`, in costs of a delay."""
 _HOPELESS = 10
 """In costs of a delay. A plan that stays broken under such a fine for each tick will not be mended."""
-_COLD = 0.2
-"""In costs of a delay. A search that begins cooler than this stays near its start."""
 
 
 class _Range(NamedTuple):
@@ -68,6 +69,12 @@ def weave(run: Run, temperature: float, final_temperature: float) -> None:
     for other in others:
         other.best = ordering.Best(*map(np.copy, first.best))
     run.in_parallel(*(partial(each.rounds, temperature, final_temperature) for each in (first, *others)))
+
+
+def rework(run: Run) -> None:
+    """Only move single operations, from the run's best plan so far and close to it. It is for a hybrid shop."""
+    floor, front = floor_of(run.problem, _MOST_PLACES)
+    run.in_parallel(*(_Search(run, floor, front, stream).rework for stream in range(run.threads)))
 
 
 class _Search:
@@ -104,24 +111,32 @@ class _Search:
             if progress == 1 and count > 2 and self.floor.overtaking and self.run.board.best:
                 self._move_operations(self.run.board.best, part, temperatures.times(_POLISH, 0.4))
             else:
-                self._round(part, temperatures, turn)
+                self._round(part, temperatures, _Range(hottest, coldest), turn)
 
-    def _round(self, budget: Budget, heat: _Range, turn: int) -> None:
+    def rework(self) -> None:
+        assert self.run.board.best
+        self._take_up(self.run.board.best)
+        self._move_operations(self.run.board.best, self.run.budget, _Range(*_REWORKING).times(self.cost, self.cost))
+
+    def _round(self, budget: Budget, heat: _Range, given: _Range, turn: int) -> None:
         """Single operations begin cool where they are only to polish the batches that a phase before has formed."""
         problem, best = self.run.problem, self.run.board.best
         has_changeovers = any(problem.ticks.changeovers)
         if not self.floor.overtaking:
             self._order_jobs(budget, heat.times(3, 5) if has_changeovers else heat.times(0.4, 1))
-        elif best and turn % 3 != 2 and not problem.beyond(neck.SUPPORT):
-            phases = budget.split(0.6, 0.4)
-            found = self._order_batches(best, next(phases), heat.times(2.5, 5))
-            self._move_operations(found, next(phases), heat.times(0.2, 0.4))
+        elif best and turn % 3 != 2 and not problem.beyond(batches.SUPPORT):
+            phases, plant = budget.split(_K[0], 1 - _K[0]), self.floor.plant
+            neck = batches.busiest_stage(problem, plant, best)
+            found = batches.anneal_batches(
+                self.run.within(next(phases)), plant, best, neck, self.cost, self.random, given.times(4.8, 2)
+            )
+            self._move_operations(found, next(phases), heat.times(_K[1], 0.4))
         else:
             is_rugged = has_changeovers or not best
-            phases = budget.split(*((0.5, 0.5) if is_rugged else (0.05, 0.95)))
-            self._order_jobs(next(phases), heat.times(1, 3))
+            phases = budget.split(*((0.5, 0.5) if is_rugged else (_K[4], 1 - _K[4])))
+            self._order_jobs(next(phases), heat.times(_K[2], _K[3]))
             is_outdone = best and self.run.start and best.value < self.best.record[0]["value"]
-            heat = heat.times(0.25, 0.5) if is_rugged else heat.times(1.6, 1.5)
+            heat = heat.times(0.25, 0.5) if is_rugged else heat.times(_K[5], _K[6])
             self._move_operations(best if is_outdone else None, next(phases), heat)
 
     def _order_jobs(self, budget: Budget, heat: _Range) -> None:
@@ -133,16 +148,6 @@ class _Search:
             if is_lost and not self.best.record[0]["broken"]:
                 loom.tally["fine"] = PROHIBITIVE
                 load(loom, self.best.order, self.best.routes[:, :, MACHINE].T)
-
-    def _order_batches(self, start: Incumbent, budget: Budget, heat: _Range) -> Incumbent:
-        """Returns its own best plan, unless that is no better than `start` and no real departure from it."""
-        batching = Batching(self.run.problem, self.floor.plant, start, self.random)
-        for _ in self._cool(budget, heat, batching.try_moves):
-            found, best = batching.best(), self.run.board.best
-            if best and found.value < best.value:
-                rows = earliest.of_incumbent(self.run.problem, found).operations
-                self.run.board.offer(*found._replace(operations=rows))
-        return found if found.value < start.value or heat.first > _COLD * self.cost else start
 
     def _move_operations(self, start: Incumbent | None, budget: Budget, heat: _Range) -> None:
         """From `start`, or else from the best order of whole jobs, even if that is not valid."""

@@ -28,10 +28,8 @@ _PROMOTIONS = 12
 
 def first_plans(run: Run, loom: Loom) -> Iterator[None]:
     """Yields each time that the loom holds another plan. The best simple orders get ever more freedom to be mended."""
-    ticks, plant, tried = run.problem.ticks, loom.floor.plant, list[tuple[tuple[int, int], Ints]]()
-    usable, stages = plant.times >= 0, plant.machines[:-1]
-    counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
-    loads = np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2
+    ticks, tried = run.problem.ticks, list[tuple[tuple[int, int], Ints]]()
+    loads, freedom = rules.stage_loads(loom.floor.plant), _freedom(ticks)
 
     def plans(order: Ints, choices: int) -> Iterator[None]:
         urgency = np.argsort(order).astype(np.float64)
@@ -46,11 +44,11 @@ def first_plans(run: Run, loom: Loom) -> Iterator[None]:
         return min(tried, key=lambda each: each[0])[1]
 
     orders = [] if run.hint is None else [run.hint]
-    orders += [_densest_first(ticks, loads[loads.sum(axis=1).argmax()] * pace) for pace in _PACES]
-    orders += rules.simple_orders(loads.T, ticks.release, np.minimum(ticks.due, ticks.deadline), ticks.weight)
+    orders += [_densest_first(ticks, loads[:, loads.sum(axis=0).argmax()] * pace) for pace in _PACES]
+    orders += rules.simple_orders(loads, ticks.release, np.minimum(ticks.due, ticks.deadline), ticks.weight)
     for order in orders[:_PROMISING]:
         yield from plans(order, 1)
-        if tried[-1][0][0] and (freedom := _freedom(ticks)).any():
+        if tried[-1][0][0] and freedom.any():
             yield from plans(order[np.argsort(-freedom[order], kind="stable")], 1)
     for choices in _CHOICES:
         yield from plans(best_order(), choices)

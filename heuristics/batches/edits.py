@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.data.ticks import Ticks
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy
 from flowgap.core.kernels.sharing import shared
@@ -15,6 +16,13 @@ class Editor(NamedTuple):
     family: Ints  # [job]
     edited: Ints  # [2, turn] the new queues
     random: rng.Generator
+
+
+def families_at(ticks: Ticks, stage: int) -> Ints:
+    """[job] Numbers from 0 up. Jobs after which the stage needs the same setups share one, named as a family or not."""
+    if not (changeovers := ticks.setups[stage]):
+        return np.zeros_like(ticks.due)
+    return np.unique(changeovers.times, axis=0, return_inverse=True)[1].ravel()[changeovers.family]
 
 
 @shared

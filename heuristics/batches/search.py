@@ -1,0 +1,85 @@
+"""The batch search as a phase of another: which stage it works on, and how it cools.
+
+An iteration is as many edits as there are jobs.
+"""
+
+import numpy as np
+
+from flowgap.core.kernels import rng
+from flowgap.core.problem.problem import Problem
+from flowgap.core.problem.support import BASIC, STEPWISE, Support
+from flowgap.core.run import Incumbent, Run
+from flowgap.core.timing import earliest
+from flowgap.core.timing.downs import worked
+from flowgap.core.timing.plant import Plant
+from flowgap.heuristics.batches.batching import Batching
+from flowgap.heuristics.batches.edits import families_at
+
+SUPPORT = Support(
+    rules=(*BASIC, *STEPWISE),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
+    sums=True,
+)
+
+_STEPS = 20
+_SECONDS_AN_OPERATION = 3e-9
+"""Nominal, for each operation of the shop in one edit."""
+_HOTTEST, _COLDEST = 1.2, 0.02
+"""In what a delay of a mean processing time costs."""
+_AMPLE_EFFORT = 30
+"""Edits over the square of the number of jobs. With fewer, a run cannot mend what heat would break, and is cooler."""
+_COLD = 0.2
+"""A search that begins cooler than this stays near its start."""
+
+
+def busiest_stage(problem: Problem, plant: Plant, plan: Incumbent) -> int:
+    """The one that a plan leaves idle for the least share of its working time."""
+    timetable = earliest.of_incumbent(problem, plan)
+    rows, end, stages = timetable.operations, int(timetable.completions.max()), plant.machines[:-1]
+    work = np.bincount(rows.machine, rows.setup + plant.times[rows.machine, rows.job], len(plant.times))
+    room = [
+        (worked(plant.delays.downs, machine, since, end) if plant.delays else max(end - since, 0)) + 1.0
+        for machine, since in enumerate(plant.available)
+    ]
+    return int(np.argmax(np.add.reduceat(work, stages) / np.add.reduceat(room, stages)))
+
+
+def has_batches(problem: Problem, stage: int) -> bool:
+    """Whether the stage has setups between families, with two jobs or more to a family on average."""
+    families = families_at(problem.ticks, stage)
+    return 1 < families.max() + 1 <= len(families) / 2
+
+
+def anneal_batches(
+    run: Run,
+    plant: Plant,
+    start: Incumbent,
+    stage: int,
+    cost: float,
+    random: rng.Generator,
+    heat: tuple[float, float] = (_HOTTEST, _COLDEST),
+) -> Incumbent:
+    """On one thread. `cost` is the unit of temperature.
+
+    Returns its own best plan, unless that is no better than `start` and no real departure from it.
+    """
+    (stages, jobs), budget, edits = plant.shape, run.budget, 0
+    seconds_an_edit = _SECONDS_AN_OPERATION * stages * jobs
+    planned = budget.remaining / seconds_an_edit if budget.iterations is None else budget.iterations * jobs
+    warmth = min(1.0, planned / (_AMPLE_EFFORT * jobs**2))
+    first, last = heat[0] * warmth, heat[1] * warmth**0.5
+    batching = Batching(run.problem, plant, start, stage, random)
+    for progress, step in budget.epochs(_STEPS):
+        for count in step.slices(step.iterations and step.iterations * jobs):
+            batching.try_moves(cost * first ** (1 - progress) * min(first, last) ** progress, count)
+            edits += count
+        _offer(run, found := batching.best())
+    run.board.count(iterations=edits // jobs)
+    return found if found.value < start.value or first > _COLD else start
+
+
+def _offer(run: Run, found: Incumbent) -> None:
+    """Under further rules, the code that takes a plan up reads its operations."""
+    if run.board.best and found.value < run.board.best.value:
+        rows = None if run.problem.has_basic_rules_only else earliest.of_incumbent(run.problem, found).operations
+        run.board.offer(*found._replace(operations=rows))
