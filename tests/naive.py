@@ -98,3 +98,13 @@ def no_wait_completions(times, order):
 def no_wait(objective):
     """The value of an order in a no-wait shop, as a function like `makespan`."""
     return lambda times, order: {"makespan": max, "flowtime": sum}[objective](no_wait_completions(times, order))
+
+
+def free_makespan(times, orders):
+    """Of a line in which each machine has its own order."""
+    ready = dict.fromkeys(orders[0], 0)
+    for machine, order in enumerate(orders):
+        free = 0
+        for job in order:
+            ready[job] = free = max(free, ready[job]) + int(times[job][machine])
+    return max(ready.values(), default=0)

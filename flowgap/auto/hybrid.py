@@ -18,6 +18,8 @@ from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
 _PROVABLE, _PROVABLE_IF_SIMPLE = 60, 150
 """The most operations at which CP-SAT has a chance of a proof. Simple is with no setups, and no sum of times."""
+_REWORKING, _REWORKING_SETUPS = 0.003, 0.015
+"""Temperatures at which `refine` stays close to a good plan."""
 
 
 def quick_bound(run: Run) -> None:
@@ -94,7 +96,8 @@ def _gain_from_overtaking(run: Run) -> None:
     if overtaking.applies(run.problem):
         overtaking.overtake(raise_bound(run, share_for_bounds(run.problem)))
     else:
-        call("refine", raise_bound(run, one_order.BOUNDING), sequence_share=0)
+        temperature = _REWORKING_SETUPS if one_order.saves_setups(run.problem) else _REWORKING
+        call("refine", raise_bound(run, one_order.BOUNDING), sequence_share=0, temperature=temperature)
 
 
 def _enumerate_if_tiny(run: Run) -> None:

@@ -19,11 +19,11 @@ from flowgap.core.timing import earliest
 from flowgap.heuristics.overtaking import search as overtaking
 from flowgap.methods.table import call
 
-_PLAIN_SHARES = ((1, 2.5, 5, 10, 25), (0.1, 0.25, 0.6, 0.8, 0.9))
+_PLAIN_SHARES = ((1, 2.5, 5, 10, 25), (0.1, 0.3, 0.7, 0.85, 0.92))
 """Jobs for each machine, and the share of one order in a plain makespan's time. Few jobs gain most from overtaking."""
-_SHARE, _SHARE_IF_PROVABLE, _SHARE_IF_STUCK = 0.7, 0.15, 0.85
-"""The same for other problems: in general, beside CP-SAT, and where no buffer lets a job be passed."""
-BOUNDING = 0.35
+_SHARE, _SHARE_WITH_SETUPS, _SHARE_IF_PROVABLE = 0.82, 0.55, 0.15
+"""The same for other problems: in general, where overtaking can save setups, and where CP-SAT may find a proof."""
+BOUNDING = 0.4
 """Of the time that is then left, for the bounds of the hybrid shop."""
 _SECONDS_BETWEEN_COPIES = 0.25
 
@@ -60,11 +60,16 @@ def begin(run: Run, is_provable: bool) -> Run:
     return replace(run, start=run.board.best)
 
 
+def saves_setups(problem: Problem) -> bool:
+    """Whether a machine with an order of its own has much to gain. Setups that run ahead mostly hide in idle time."""
+    return problem.has_basic_rules_only and any(problem.ticks.setups)
+
+
 def _share(problem: Problem) -> float:
     ticks = problem.ticks
     if overtaking.applies(problem):
         return float(np.interp(len(ticks.due) / len(ticks.setups), *_PLAIN_SHARES))
-    return _SHARE_IF_STUCK if ticks.visits.all() and not ticks.buffer[:-1].any() else _SHARE
+    return _SHARE_WITH_SETUPS if saves_setups(problem) else _SHARE
 
 
 def _is_enough(problem: Problem) -> bool:

@@ -45,7 +45,7 @@ METHODS = (
         kind="auto",
         function="auto.hybrid:solve",
         ruled="auto.ruled:solve",
-        summary="refine against the stage bound, with cp-sat where it can prove or improve",
+        summary="refine against the bounds, with cp-sat where it can prove; on a line, the permutation shop's auto first",
     ),
     *(
         _published(
@@ -113,7 +113,7 @@ METHODS = (
         breaks_ties=True,
         kind="heuristic",
         function="heuristics.hybrid.refine:refine",
-        summary="tuned annealing of sequences and then of single operations, on threads",
+        summary="tuned annealing of sequences or of the bottleneck's batches, then of single operations, on threads",
         parameters=(
             Parameter("sequence_share", float, None, "of a round, for sequences; 0.3, or 0.55 with no setups", most=1),
             Parameter("sequence_temperature", float, None, "their first, in mean times; 0.2, or 0.035"),

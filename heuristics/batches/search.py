@@ -24,7 +24,7 @@ SUPPORT = Support(
 _STEPS = 20
 _SECONDS_AN_OPERATION = 3e-9
 """Nominal, for each operation of the shop in one edit."""
-_HOTTEST, _COLDEST = 1.2, 0.02
+_HEAT = 1.2, 0.02
 """In what a delay of a mean processing time costs."""
 _AMPLE_EFFORT = 30
 """Edits over the square of the number of jobs. With fewer, a run cannot mend what heat would break, and is cooler."""
@@ -55,11 +55,12 @@ def anneal_batches(
     plant: Plant,
     start: Incumbent,
     stage: int,
-    cost: float,
     random: rng.Generator,
-    heat: tuple[float, float] = (_HOTTEST, _COLDEST),
+    *,
+    cost: float,
+    heat: tuple[float, float] = _HEAT,
 ) -> Incumbent:
-    """On one thread. `cost` is the unit of temperature.
+    """On one thread. `heat` is the first and the last temperature of a long run, in units of `cost`.
 
     Returns its own best plan, unless that is no better than `start` and no real departure from it.
     """
@@ -75,7 +76,7 @@ def anneal_batches(
             edits += count
         _offer(run, found := batching.best())
     run.board.count(iterations=edits // jobs)
-    return found if found.value < start.value or first > _COLD else start
+    return found if found.value < start.value or (first > _COLD and not run.problem.tie) else start
 
 
 def _offer(run: Run, found: Incumbent) -> None:

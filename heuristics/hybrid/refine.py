@@ -1,9 +1,9 @@
 """flowgap's own search for the hybrid shop: first whole jobs, then single operations.
 
 A round anneals the first-stage sequence, with a decoder that also shuns long operations. It tries each of the
-decoder's rules briefly and goes on with the best. Where the busiest stage has setups between families, most rounds
-anneal that stage's batches instead. Then it anneals the machines' own queues, which reaches the
-schedules that no sequence can express. Small shops get many rounds, and each thread has its own.
+decoder's rules briefly and goes on with the best. Or it anneals the queues of the busiest stage (`batches`), where that
+does better. Then it anneals all the machines' own queues, which reaches the schedules that neither can express. Small
+shops get many rounds, and each thread has its own.
 
 An iteration is about three moves for each operation, or as many sequences as take the same time.
 """
@@ -17,7 +17,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.core.kernels import rng
-from flowgap.core.objectives.costs import cost_of_a_delay
+from flowgap.core.objectives.costs import RATE, cost_of_a_delay
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.plant import Plant, plant_of
@@ -30,8 +30,10 @@ _STEPS = 12
 _SEQUENCES_AN_ITERATION = 30
 _FEWEST_BATCHED_JOBS = 20
 """With fewer, single operations find the best batches too, and the batch search need not be compiled."""
-_BATCH_SHARE, _HEAT_AFTER_BATCHES = 0.75, 0.7
-"""Of a round that begins with batches, and of the operations' temperature in it."""
+_FEW_JOBS = 50
+"""Up to here, sequences and single operations are about as good as the bottleneck's queues."""
+_NECK_SHARE, _TRIAL_SHARE = 0.65, 0.04
+"""Of a round, for the bottleneck's queues. Of the run, for each of two trial rounds."""
 
 
 class _Settings(NamedTuple):
@@ -43,6 +45,11 @@ class _Settings(NamedTuple):
 
 # Setups make the landscape rugged, and give single operations more to gain.
 _WITH_SETUPS, _WITHOUT = _Settings(0.3, 0.2, 0.03, 0.6), _Settings(0.55, 0.035, 0.008, 0.25)
+
+
+class _Start(NamedTuple):
+    sequence: Ints
+    plan: Incumbent
 
 
 class _Way(NamedTuple):
@@ -60,29 +67,35 @@ def refine(run: Run, **parameters: float | None) -> None:
     plant = plant_of(run.problem.ticks)
     given = {name: value for name, value in parameters.items() if value is not None}
     settings = (_WITH_SETUPS if plant.setups else _WITHOUT)._replace(**given)
-    start, plan = _first_sequence(run, plant)
-    neck = _batched_stage(run, plant, plan) if settings.sequence_share else None
+    start = _first_sequence(run, plant)
+    neck = _neck(run, plant, start.plan) if settings.sequence_share else None
     searches = [_Search(run, plant, settings, stream) for stream in range(run.threads)]
-    run.in_parallel(*(partial(each.rounds, start, plan, neck) for each in searches))
+    run.in_parallel(*(partial(each.rounds, start, neck) for each in searches))
 
 
-def _first_sequence(run: Run, plant: Plant) -> tuple[Ints, Incumbent]:
-    """The best of some simple rules, and its plan."""
+def _first_sequence(run: Run, plant: Plant) -> _Start:
+    """The best of some simple rules."""
     ticks, decoder = run.problem.ticks, new_decoder(plant, run.problem.costs)
     orders = list(rules.simple_orders(rules.stage_loads(plant), ticks.release, ticks.due, ticks.weight))
     orders += [np.array(run.start.order[0])] if run.start else []
     orders += [] if run.hint is None else [run.hint]
     best = min(orders, key=partial(decode, decoder))
     run.board.offer(*(plan := schedule_of(decoder, best)))
-    return best, plan
+    return _Start(best, plan)
 
 
-def _batched_stage(run: Run, plant: Plant, plan: Incumbent) -> int | None:
-    """The busiest stage, if it pays to move its batches."""
-    if not plant.setups or plant.shape[1] < _FEWEST_BATCHED_JOBS or run.budget.iterations == 0:
+def _neck(run: Run, plant: Plant, plan: Incumbent) -> int | None:
+    """The busiest stage, if it may pay to anneal its queues: for their batches, or for a sum of many jobs' times."""
+    problem, jobs = run.problem, plant.shape[1]
+    is_long_sum = jobs > _FEW_JOBS and problem.costs.sums[:, RATE].any()
+    if (
+        problem.tie
+        or run.budget.iterations == 0
+        or not (is_long_sum or (plant.setups and jobs >= _FEWEST_BATCHED_JOBS))
+    ):
         return None
-    stage = busiest_stage(run.problem, plant, plan)
-    return stage if has_batches(run.problem, stage) else None
+    stage = busiest_stage(problem, plant, plan)
+    return stage if is_long_sum or has_batches(problem, stage) else None
 
 
 class _Search:
@@ -93,31 +106,44 @@ class _Search:
         self.length = max(float(plant.times.clip(0).sum() / max((plant.times >= 0).sum(), 1)), 1.0)
         self.cost = cost_of_a_delay(run.problem.gauge, self.length)
 
-    def rounds(self, start: Ints, plan: Incumbent, neck: int | None) -> None:
-        """`plan` is that of the sequence `start`, and `neck` the stage whose batches are to move."""
-        budget, operations, share = self.run.budget, self.operations, self.settings.sequence_share
-        count = max(1, int(budget.nominal_seconds(operations) / max((operations / 200) ** 3, 0.005)))
+    def rounds(self, start: _Start, neck: int | None) -> None:
+        """`neck` is the stage whose queues may be annealed. Without batches there, two short rounds decide."""
+        budget = self.run.budget
+        if neck is not None and not has_batches(self.run.problem, neck):
+            parts = budget.split(_TRIAL_SHARE, _TRIAL_SHARE, 1 - 2 * _TRIAL_SHARE)
+            if self._from_sequences(start, 0, 1, next(parts)) <= self._from_neck(start, neck, next(parts)):
+                neck = None
+            budget = next(parts)
+        count = max(1, int(budget.nominal_seconds(self.operations) / max((self.operations / 200) ** 3, 0.005)))
         for turn, (_, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted:
                 return
-            if neck is not None and (count < 12 or turn % 5 < 3):
-                self._round_of_batches(plan, neck, part)
-                continue
-            phases = part.split(share, 1 - share)
-            found = self._order_jobs(start, (2 + turn) % 5, next(phases))
-            if self.run.start and self.run.start.value < found.value:
-                found = self.run.start
-            if self.run.sketch and turn % 5 == 4:
-                found = self.run.sketch
-            # With rounds to spare, some are hotter, and some see the true objective in place of the blurred one.
-            heat = 2 ** (turn % (1 if count < 3 else 3 if count < 12 else 7))
-            self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))
+            if neck is None:
+                self._from_sequences(start, turn, count, part)
+            elif turn % 2 and len(start.sequence) <= _FEW_JOBS:
+                self._from_sequences(start, turn // 2, count, part)
+            else:
+                self._from_neck(start, neck, part)
 
-    def _round_of_batches(self, plan: Incumbent, neck: int, budget: Budget) -> None:
-        run, phases = self.run, budget.split(_BATCH_SHARE, 1 - _BATCH_SHARE)
-        plan = run.start if run.start and run.start.value < plan.value else plan
-        found = anneal_batches(run.within(next(phases)), self.plant, plan, neck, self.cost, self.random)
-        self._move_operations(found, _HEAT_AFTER_BATCHES, False, next(phases))
+    def _from_sequences(self, start: _Start, turn: int, count: int, budget: Budget) -> int:
+        """One of `count` rounds. Returns its best value."""
+        phases = budget.split(self.settings.sequence_share, 1 - self.settings.sequence_share)
+        found = self._or_given(self._order_jobs(start.sequence, (2 + turn) % 5, next(phases)))
+        if self.run.sketch and turn % 5 == 4:
+            found = self.run.sketch
+        # With rounds to spare, some are hotter, and some see the true objective in place of the blurred one.
+        heat = 2 ** (turn % (1 if count < 3 else 3 if count < 12 else 7))
+        return self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))
+
+    def _from_neck(self, start: _Start, neck: int, budget: Budget) -> int:
+        """One round. Returns its best value."""
+        phases, plan = budget.split(_NECK_SHARE, 1 - _NECK_SHARE), self._or_given(start.plan)
+        found = anneal_batches(self.run.within(next(phases)), self.plant, plan, neck, self.random, cost=self.cost)
+        return self._move_operations(self._or_given(found), 1, False, next(phases))
+
+    def _or_given(self, found: Incumbent) -> Incumbent:
+        """The run's own start instead, if that is better."""
+        return self.run.start if self.run.start and self.run.start.value < found.value else found
 
     def _order_jobs(self, start: Ints, thrift: int, budget: Budget) -> Incumbent:
         def way(plant: Plant, rule: str, sequence: Ints, reading: Callable[[Incumbent], Incumbent]) -> _Way:
@@ -144,9 +170,9 @@ class _Search:
                 tried += count
             self._report(way.walk.tally[0]["best"], way.best, tried // _SEQUENCES_AN_ITERATION)
 
-    def _move_operations(self, start: Incumbent, heat: float, unblurred: bool, budget: Budget) -> None:
+    def _move_operations(self, start: Incumbent, heat: float, unblurred: bool, budget: Budget) -> int:
         if budget.exhausted:
-            return
+            return start.value
         ticks, moves = self.run.problem.ticks, 3 * self.operations
         state = queues.new_queues(self.run.problem, self.plant, start, self.random)
         blurred = smooth.applies(state.costs) and not unblurred and not self.run.problem.tie
@@ -164,6 +190,7 @@ class _Search:
                     smooth.sweep(state, work, blur, self.length * temperature, count)
                     done += count
             self._report(state.tally[0]["best"], lambda: queues.best_of(state, ticks), done)
+        return int(state.tally[0]["best"])
 
     def _report(self, value: int, schedule: Callable[[], Incumbent], iterations: int) -> None:
         if self.run.board.best and value < self.run.board.best.value:

@@ -72,15 +72,15 @@ def find_heads(orders: Orders, first: int, stop: int, absent: int) -> int:
         ready[np.uint64(job)] = 0
     for machine in range(len(orders.jobs)):
         times, heads, neighbours = orders.times[machine], orders.heads[machine], orders.neighbours[machine]
-        gap, end = np.uint64(first), np.int64(heads[first])
-        for signed in orders.jobs[machine, first:stop]:
-            if signed == absent:
+        jobs, gap, end = orders.jobs[machine], np.uint64(first), np.int64(heads[first])
+        for position in range(np.uint64(first), np.uint64(stop)):
+            if jobs[position] == absent:
                 orders.positions[machine] = gap
                 continue
-            job = np.uint64(signed)
+            job = np.uint64(jobs[position])
             neighbours[gap] = time = times[job]
             gap += np.uint64(1)
-            heads[gap] = ready[job] = end = max(end, ready[job]) + time
+            heads[gap] = ready[job] = end = max(end + time, ready[job] + time)
         longest = max(longest, int(end + orders.tails[machine, stop - 1]))
     return longest
 

@@ -83,7 +83,9 @@ def _reinsert(walk: Walk, first: int, stop: int, allowance: float) -> None:
     if way != _STRAIGHT:
         last = 1 + random_least(walk.passes.values[way, 1 : machines - 2, gap], walk.random)
     for machine in range(machines):
-        move(orders.jobs[machine], True, orders.positions[machine], first + gap + _is_behind(way, last, machine))
+        source, target = orders.positions[machine], first + gap + _is_behind(way, last, machine)
+        if source != target:
+            move(orders.jobs[machine], True, source, target)
     value = find_heads(orders, first, stop, NOBODY)
     if value - tally["value"] <= allowance:
         tally["value"] = value

@@ -15,22 +15,22 @@ from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.overtaking.reinsertion import start_walk, try_moves
 
 _SUPPORT = Support(rules=(), terms=("makespan",))
-FEWEST_MACHINES = 4
-"""With fewer, one order for all machines is as good as any. Conway, Maxwell & Miller, Theory of scheduling (1967)."""
+_FEWEST_MACHINES = 4
+"""With fewer, one order for all machines is as good as any."""
 
-_SPAN, _STEPS = 64, 12
-_SECONDS_AN_OPERATION = 4e-9
+_SPAN, _STEPS = 48, 12
+_SECONDS_AN_OPERATION = 7e-9
 """Nominal, for each operation of the stretch in one move."""
-_EFFORTS, _TEMPERATURES = (3, 30, 250, 1000), (0.03, 0.07, 0.16, 0.3)
+_EFFORTS, _TEMPERATURES = (8, 30, 120, 700), (0.03, 0.05, 0.11, 0.28)
 """A round's moves over the square of the number of jobs, and its first temperature in mean processing times."""
-_COOLING = 0.28
+_COOLING = 0.35
 """The last temperature over the first."""
-_EFFORT_A_ROUND = 1000
+_EFFORT_A_ROUND = 500
 
 
 def applies(problem: Problem) -> bool:
     machines, stages = len(problem.ticks.stage_of), len(problem.ticks.setups)
-    return machines == stages >= FEWEST_MACHINES and not problem.beyond(_SUPPORT)
+    return machines == stages >= _FEWEST_MACHINES and not problem.beyond(_SUPPORT)
 
 
 def overtake(run: Run) -> None:

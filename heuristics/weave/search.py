@@ -30,14 +30,13 @@ from flowgap.heuristics.weave.loom import load, new_loom
 from flowgap.heuristics.weave.starts import first_plans
 
 _STEPS = 20
-_K = [0.75, 0.2, 1, 3, 0.05, 1.6, 1.5]
 _MOST_PLACES = 64
 """Of a buffer. Each move looks at them all, and a queue that long is rarely of use."""
 _SECONDS_A_MOVE = 4e-6
 """Nominal. It only decides how many rounds a run has, and how hot they can afford to be."""
 _SECONDS_TO_LIST = 2e-5
 """Nominal, for each operation. With less time left than that, single operations are not begun on."""
-_SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 600
+_SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 120
 """With fewer iterations than this for each job, a run is the cooler."""
 _SWEEPS_A_ROUND = 7
 """Times the square of the number of jobs. Rounds end far apart, so several short ones beat one that is long."""
@@ -45,7 +44,7 @@ _LEAST_MOVES = 10_000
 """In a round. One with fewer would spend its time on getting ready."""
 _POLISH = 0.3
 """Of the first temperature. The last of several rounds only reworks the best plan, from there."""
-_REWORKING = 0.02, 0.002
+_REWORKING = 0.015, 0.0015
 """The temperatures of `rework`, in costs of a delay."""
 _HOPELESS = 10
 """In costs of a delay. A plan that stays broken under such a fine for each tick will not be mended."""
@@ -119,24 +118,24 @@ class _Search:
         self._move_operations(self.run.board.best, self.run.budget, _Range(*_REWORKING).times(self.cost, self.cost))
 
     def _round(self, budget: Budget, heat: _Range, given: _Range, turn: int) -> None:
-        """Single operations begin cool where they are only to polish the batches that a phase before has formed."""
+        """Single operations begin cool where they are only to polish the batches that a phase before has formed.
+
+        `given` are the method's own temperatures, and `heat` is what they come to in this shop and this much time.
+        """
         problem, best = self.run.problem, self.run.board.best
         has_changeovers = any(problem.ticks.changeovers)
         if not self.floor.overtaking:
             self._order_jobs(budget, heat.times(3, 5) if has_changeovers else heat.times(0.4, 1))
         elif best and turn % 3 != 2 and not problem.beyond(batches.SUPPORT):
-            phases, plant = budget.split(_K[0], 1 - _K[0]), self.floor.plant
-            neck = batches.busiest_stage(problem, plant, best)
-            found = batches.anneal_batches(
-                self.run.within(next(phases)), plant, best, neck, self.cost, self.random, given.times(4.8, 2)
-            )
-            self._move_operations(found, next(phases), heat.times(_K[1], 0.4))
+            phases = budget.split(0.75, 0.25)
+            found = self._order_batches(best, next(phases), given.times(4.8, 2))
+            self._move_operations(found, next(phases), heat.times(0.2, 0.4))
         else:
             is_rugged = has_changeovers or not best
-            phases = budget.split(*((0.5, 0.5) if is_rugged else (_K[4], 1 - _K[4])))
-            self._order_jobs(next(phases), heat.times(_K[2], _K[3]))
+            phases = budget.split(*((0.5, 0.5) if is_rugged else (0.05, 0.95)))
+            self._order_jobs(next(phases), heat.times(1, 3))
             is_outdone = best and self.run.start and best.value < self.best.record[0]["value"]
-            heat = heat.times(0.25, 0.5) if is_rugged else heat.times(_K[5], _K[6])
+            heat = heat.times(0.25, 0.5) if is_rugged else heat.times(1.6, 1.5)
             self._move_operations(best if is_outdone else None, next(phases), heat)
 
     def _order_jobs(self, budget: Budget, heat: _Range) -> None:
@@ -148,6 +147,11 @@ class _Search:
             if is_lost and not self.best.record[0]["broken"]:
                 loom.tally["fine"] = PROHIBITIVE
                 load(loom, self.best.order, self.best.routes[:, :, MACHINE].T)
+
+    def _order_batches(self, start: Incumbent, budget: Budget, heat: _Range) -> Incumbent:
+        run, plant = self.run.within(budget), self.floor.plant
+        neck = batches.busiest_stage(run.problem, plant, start)
+        return batches.anneal_batches(run, plant, start, neck, self.random, cost=self.cost, heat=heat)
 
     def _move_operations(self, start: Incumbent | None, budget: Budget, heat: _Range) -> None:
         """From `start`, or else from the best order of whole jobs, even if that is not valid."""
