@@ -1,4 +1,7 @@
-"""Moves on a sequence: a shift, an interchange, and a random one of those or of several jobs in a row."""
+"""Moves on a sequence: a shift, an interchange, and a random one of those or of several jobs in a row.
+
+Also the choice of one among the best moves.
+"""
 
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels import rng

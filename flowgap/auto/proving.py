@@ -31,7 +31,7 @@ Step = tuple[Callable[[Run], object], float]
 
 
 class Model(NamedTuple):
-    """A solver that has a chance of a proof, the search that gives it a start, and its shares of the time for bounds."""
+    """A solver with a chance of a proof, the search that gives it a start, and its shares of the time for bounds."""
 
     warm_start: Callable[[Run], object]
     solve: Callable[[Run], object]

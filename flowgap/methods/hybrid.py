@@ -45,7 +45,7 @@ METHODS = (
         kind="auto",
         function="auto.hybrid:solve",
         ruled="auto.ruled:solve",
-        summary="refine against the bounds, with cp-sat where it can prove; on a line, the permutation shop's auto first",
+        summary="refine against the bounds, and cp-sat where it can prove; on a line, first one order for all machines",
     ),
     *(
         _published(

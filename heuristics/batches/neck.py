@@ -7,18 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import NEVER, Ints
-from flowgap.core.kernels.compiler import copy
+from flowgap.core.arrays import Ints
 from flowgap.core.kernels.sharing import shared
-from flowgap.core.objectives.costs import Costs, job_cost, job_slope_and_fees, value_of
+from flowgap.core.objectives.costs import Costs, job_cost, job_slope_and_fees
 from flowgap.core.problem.problem import Problem
-from flowgap.core.problem.support import BASIC, STEPWISE, Support
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import machine_queues
-from flowgap.core.timing.downs import worked
-from flowgap.core.timing.earliest import of_incumbent
 from flowgap.core.timing.plant import Plant
-from flowgap.core.timing.step import place, row_after, run_queue
+from flowgap.core.timing.step import place, row_after
 from flowgap.core.timing.windows import Windows
 
 KEPT, TRIED = 0, 1
@@ -78,7 +74,7 @@ def time_alone(neck: Neck, index: int, first: int, stop: int) -> float:
     """Time turns first, ..., stop − 1 of a tried queue. The later turns must follow as they do in a kept queue.
 
     Return what the queue would add to the cost if each job's completion moved as its end does.
-    The later turns are not timed, and count with the least that they can add.
+    If there are later turns, they and the last one timed count only with the least that they can add.
     """
     plant, costs, old, new = neck.plant, neck.costs, neck.alone[KEPT], neck.alone[TRIED]
     machine, queue, added, setups = plant.machines[neck.stage] + index, neck.queues[TRIED, index], 0, 0

@@ -1,1 +1,1 @@
-"""A search for the makespan of a plain shop with one machine at each stage, in which each machine has its own order."""
+"""A search for the makespan of a plain line of machines, each of which has its own order of the jobs."""

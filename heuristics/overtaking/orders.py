@@ -1,4 +1,4 @@
-"""An order of the jobs for each machine, with the heads and tails that say how long a machine's neighbours take.
+"""An order of the jobs for each machine, with the heads and tails from which moves are priced.
 
 A search works in one stretch of positions at a time. No job crosses either end of a stretch from one machine to the
 next. So the jobs before it and those after it act on it only through one head and one tail for each machine.
@@ -66,7 +66,7 @@ def open_stretch(orders: Orders, first: int, stop: int) -> tuple[int, int]:
 
 @kernel
 def find_heads(orders: Orders, first: int, stop: int, absent: int) -> int:
-    """Time a stretch forwards without the job `absent`. If that is NOBODY and the stretch is open, give the makespan."""
+    """Time a stretch forwards without the job `absent`. An open stretch with NOBODY absent gives the makespan."""
     ready, longest = orders.ready, 0
     for job in orders.jobs[0, first:stop]:
         ready[np.uint64(job)] = 0

@@ -22,7 +22,7 @@ from flowgap.heuristics.overtaking.orders import Orders
 
 YIELDS, OVERTAKES = 0, 1
 _TAIL_AHEAD, _NEIGHBOURS_TAIL, _LONGEST_AHEAD, _LONGEST_BEHIND = range(4)
-"""From a machine on: the job's tail if it is ahead, its neighbour's if it is behind, and the longest paths via the job."""
+"""From a machine on: the job's tail when ahead, its neighbour's when it is behind, and the longest paths via it."""
 
 
 class Passes(NamedTuple):

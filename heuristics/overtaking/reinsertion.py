@@ -1,4 +1,4 @@
-"""Annealing of the machines' orders. A move takes a job out, and puts it back in the best way but the one that it had."""
+"""Annealing of the machines' orders. A move takes a job out, and puts it back in the best way but its old one."""
 
 from typing import NamedTuple
 
@@ -68,7 +68,7 @@ def try_moves(walk: Walk, temperature: float, count: int) -> None:
 
 @inlined
 def _reinsert(walk: Walk, first: int, stop: int, allowance: float) -> None:
-    """Move a random job of the stretch, if that adds at most `allowance`. Its price may be an estimate, so it is timed."""
+    """Move a random job of the stretch, if that adds at most `allowance`. A price may be off, so the move is timed."""
     orders, tally, gaps, machines = walk.orders, walk.tally[0], stop - first, len(walk.best)
     job = orders.jobs[0, first + rng.below(walk.random, gaps)]
     find_heads(orders, first, stop, job)

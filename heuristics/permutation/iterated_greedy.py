@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from flowgap.core.arrays import Array
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.problem import variants
 from flowgap.core.run import Incumbent, Run
+from flowgap.heuristics.moves import random_least
 from flowgap.heuristics.permutation import flow_greedy
 from flowgap.heuristics.permutation.insertion import Line, insert, makespan, put, take
 from flowgap.heuristics.permutation.moves import Batch, has_groups, lane_count, price_moves
@@ -99,26 +99,10 @@ def descend(line: Line, batch: Batch, first: int, stop: int, reach: int, random:
     while idle < batches:
         begin = min(first + turn * size, stop - size)
         low, high = price_moves(line, batch, begin, begin + size, turn, reach)
-        lane = _random_least(batch.least[0], random)
+        lane = random_least(batch.least[0], random)
         least = int(batch.least[0, lane])
         if least <= value:
-            target = low + _random_least(batch.values[low:high, lane], random)
+            target = low + random_least(batch.values[low:high, lane], random)
             put(line, target, take(line, int(np.int64(batch.sources[0, lane]))))
         idle = 0 if least < value else idle + 1
         value, turn = min(value, least), (turn + 1) % batches
-
-
-@kernel
-def _random_least(values: Array, random: rng.Generator) -> int:
-    """The index of a least value, each with the same chance."""
-    least, equals = values[0], 0
-    for value in values:
-        least = min(least, value)
-    for value in values:
-        equals += value == least
-    skip = rng.below(random, equals)
-    for index, value in enumerate(values):
-        skip -= value == least
-        if skip < 0:
-            return index
-    return 0

@@ -54,13 +54,12 @@ def test_queues_that_are_timed_in_parts_have_the_times_and_pressures_that_they_w
         kept, ticks = state._neck, problem.ticks
         stage, slopes = problem.instance.stages[kept.stage], kept.costs.sums[0, 1]
         assert (kept.alone[neck.KEPT] == kept.alone[neck.TRIED]).all()
-        for index, machine in enumerate(ticks.machines_of(kept.stage)):
+        for index in range(len(stage.machines)):
             queue, ends = kept.queues[neck.KEPT, index, : kept.sizes[neck.KEPT, index]].tolist(), []
             for turn, job in enumerate(queue):
-                free = ends[-1] if turn else ticks.available[machine]
-                before = (free * ticks.tick, queue[turn - 1] if turn else None)
-                ends.append(naive_hybrid.end_on(stage, index, job, kept.heads[kept.stage, job] * ticks.tick, before))
-                ends[-1] = int(ends[-1] / ticks.tick)
+                before = (ends[-1] * ticks.tick, queue[turn - 1]) if turn else None
+                arrival = int(kept.heads[kept.stage, job]) * ticks.tick
+                ends.append(int(naive_hybrid.end_on(stage, index, job, arrival, before) / ticks.tick))
             assert kept.alone[neck.KEPT, neck.END, queue].tolist() == ends
             for turn, job in enumerate(queue):
                 stop = turn + 1
