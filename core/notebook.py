@@ -20,6 +20,12 @@ def figures(values: Mapping[str, object]) -> str:
     return f"<table>{_row('th', values)}{_row('td', values.values())}</table>"
 
 
+def bullets(heading: str, entries: Sequence[str]) -> str:
+    """A list under its heading, or nothing if it is empty."""
+    items = "".join(f"<li>{escape(entry)}</li>" for entry in entries)
+    return f"<b>{escape(heading)}</b><ul>{items}</ul>" if entries else ""
+
+
 def corner(jobs: Sequence[str], machines: Sequence[str], times: Array, fields: Mapping[str, Sequence[object]]) -> str:
     """The top left corner of a table of times, and then those jobs' other `fields`."""
     more = ["…"] * (len(machines) > _MOST_MACHINES)

@@ -17,7 +17,7 @@ _MOST_SKIPS = 40
 
 
 def described(instance: Instance, way: str, context: Context) -> Instance:
-    """The same instance, with its `reading`."""
+    """The same instance, with its `reading` and all that was set aside."""
     ticks, stages = ticks_of(instance), [str(stage.name) for stage in instance.stages]
     named = f" ({listed(stages, most=8)})" if any(not re.fullmatch("M[0-9]+", name) for name in stages) else ""
     facts = [f"{counted(len(instance.jobs), 'job')} {way}".strip(), counted(len(stages), "stage") + named]
@@ -40,6 +40,7 @@ def described(instance: Instance, way: str, context: Context) -> Instance:
     object.__setattr__(
         instance, "reading", (", ".join(facts), *context.notes(), *_skips(instance), *_idle_rules(instance))
     )
+    object.__setattr__(instance, "set_aside", tuple(dict.fromkeys([*instance.set_aside, *context.aside])))
     return instance
 
 

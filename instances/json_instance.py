@@ -97,6 +97,7 @@ class _File(Record):
     unit: str | None = None
     calendar: Hours | None = None
     clock: str | None = None
+    set_aside: List[str] | None = None
     jobs: List[_Job]
     stages: List[_Stage]
 
@@ -146,7 +147,8 @@ def _read_own(path: Path, text: str, content: Any, context: Context) -> Instance
     stages = [Stage(**_given(stage)) for stage in file.stages]
     try:
         calendar = context.calendar(file.calendar.model_dump(exclude_none=True) if file.calendar else {})
-        return Instance(jobs, stages, file.name or path.stem, file.unit or context.unit, calendar, file.clock)
+        name, unit = file.name or path.stem, file.unit or context.unit
+        return Instance(jobs, stages, name, unit, calendar, file.clock, file.set_aside or ())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -199,6 +201,8 @@ def to_json(instance: Instance) -> str:
     timing = {"unit": instance.unit, "calendar": calendar, "clock": instance.clock}
     head = {"format_version": FORMAT_VERSION if needs_format_2(instance) else 1, "name": instance.name}
     head |= {key: each for key, each in timing.items() if each}
+    if instance.set_aside and needs_format_2(instance):  # a reader of version 1 refuses any key that is new to it
+        head["set_aside"] = instance.set_aside
     return f'{_dumps(head)[:-1]},\n "jobs": {_block(jobs, 2)},\n "stages": {_block(map(stage, instance.stages), 2)}}}\n'
 
 

@@ -42,6 +42,15 @@ class _Answer:
         """What its times count: "working" or "elapsed" time."""
         return clock_of(self.instance)
 
+    @property
+    def set_aside(self) -> tuple[str, ...]:
+        """What the instance's source holds and this answer takes no account of."""
+        return tuple(self.instance.set_aside)
+
+    def _repr(self, figures: str) -> str:
+        aside = f", set_aside={list(self.set_aside)}" if self.set_aside else ""
+        return f"{type(self).__name__}({self.instance.name!r}, {figures}{aside})"
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {
@@ -52,7 +61,9 @@ class _Answer:
             "shop": self.shop,
             "clock": self.clock,
             "objective": self.objective,
-        } | ({} if self.lambda_ is None else {"lambda": self.lambda_})
+            **({} if self.lambda_ is None else {"lambda": self.lambda_}),
+            **({"set_aside": list(self.set_aside)} if self.set_aside else {}),
+        }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -101,21 +112,21 @@ class Result(_Answer):
 
     def __repr__(self) -> str:
         if self.schedule is None:
-            return f"Result({self.instance.name!r}, status={self.status!r}, message={self.message!r})"
-        return (
-            f"Result({self.instance.name!r}, {self.objective}={self.value}, bound={self.bound}, "
-            f"gap={self.gap:.2%}, status={self.status!r})"
+            return self._repr(f"status={self.status!r}, message={self.message!r}")
+        return self._repr(
+            f"{self.objective}={self.value}, bound={self.bound}, gap={self.gap:.2%}, status={self.status!r}"
         )
 
     def _repr_html_(self) -> str:
+        aside = notebook.bullets("Set aside", self.set_aside)
         if self.schedule is None:
             table = notebook.figures({"status": self.status, "method": self.method, "seconds": f"{self.seconds:.2f}"})
-            return notebook.box(self.instance.name, [f"{self.shop} shop", str(self.message)], table)
+            return notebook.box(self.instance.name, [f"{self.shop} shop", str(self.message)], table + aside)
         timetable, names = timetable_of(self.schedule), self.schedule.sequence
         shown = {self.objective: self.value, "bound": self.bound, "gap": f"{self.gap:.2%}", "status": self.status}
         table = notebook.figures(shown | {"method": self.method, "seconds": f"{self.seconds:.2f}"})
         sequence = " ".join(names[:50]) + " …" * (len(names) > 50)
-        return notebook.box(self.instance.name, [f"{self.shop} shop"], table + thumbnail(timetable), sequence)
+        return notebook.box(self.instance.name, [f"{self.shop} shop"], table + aside + thumbnail(timetable), sequence)
 
 
 def schedule_in(result: Result) -> Schedule:
@@ -172,7 +183,7 @@ class Bound(_Answer):
         }
 
     def __repr__(self) -> str:
-        return f"Bound({self.instance.name!r}, {self.objective}>={self.value}, method={self.method!r})"
+        return self._repr(f"{self.objective}>={self.value}, method={self.method!r}")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -199,7 +210,7 @@ class Verdict(_Answer):
 
     def __repr__(self) -> str:
         found = f"{self.objective}={self.value}" if self.feasible else f"conflicts={len(self.conflicts)}"
-        return f"Verdict({self.instance.name!r}, feasible={self.feasible}, {found})"
+        return self._repr(f"feasible={self.feasible}, {found}")
 
 
 def _gap(value: Number, bound: Number) -> float:

@@ -39,7 +39,8 @@ class Instance:
     from its start, and plans come out in dates. They are elapsed time instead if `clock` is "elapsed", or if the shop
     has waits, unbroken stages, down periods or machine calendars; the calendar's breaks are then down periods.
 
-    `reading` is what `read` has to say: a line, and then any notes.
+    `reading` is what `read` has to say: a line, and then any notes. `set_aside` lists what the source holds and the
+    instance does not, such as a sheet or a remark. Every answer repeats that list beside its status.
     """
 
     jobs: Sequence[Job]
@@ -48,6 +49,7 @@ class Instance:
     unit: str | None = None
     calendar: Calendar | None = None
     clock: str | None = None
+    set_aside: Sequence[str] = ()
     reading: tuple[str, ...] = field(init=False, default=())
     _ticks: Ticks = field(init=False)
 
@@ -57,6 +59,7 @@ class Instance:
                 object.__setattr__(self, attribute, value)
 
         settle(unit=self.unit and unit_named(self.unit))
+        settle(set_aside=tuple(map(str, self.set_aside if is_list(self.set_aside) else [self.set_aside])))
         if not isinstance(self.calendar, Calendar | None):
             raise InputError(f"The calendar must be a Calendar, not a {type(self.calendar).__name__}.")
         settle(**validated(self.jobs, self.stages, self.calendar, self.unit)._asdict())

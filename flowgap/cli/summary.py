@@ -12,7 +12,7 @@ from flowgap.core.problem.instance import dates_of
 from flowgap.core.words import counted, printable
 from flowgap.instances.best_known import best_known
 
-_MOST_CONFLICTS = 20
+_MOST_CONFLICTS = _MOST_SET_ASIDE = 20
 _INFEASIBLE = "infeasible: no schedule can keep all the rules"
 _Rows = list[tuple[str, object]]
 
@@ -20,12 +20,13 @@ _Rows = list[tuple[str, object]]
 def of_result(result: Result) -> str:
     method = ("method", f"{result.method}, seed {result.seed}, {_time(result)}")
     if result.schedule is None or result.value is None or result.gap is None:
-        return _page(result, [*_no_schedule(result), *_clock(result), method])
+        return _page(result, [*_no_schedule(result), *_set_aside(result), *_clock(result), method])
     names = result.schedule.sequence
     rows: _Rows = [
         *_value(result, result.value),
         ("lower bound", f"{result.bound}{_credit(result)}"),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
+        *_set_aside(result),
         *_gain(result),
         *_ending(result, result.schedule),
         *_clock(result),
@@ -41,18 +42,25 @@ def of_bound(proved: Bound) -> str:
         rows: _Rows = [("status", _INFEASIBLE), ("", proved.message)]
     else:
         rows = _objective(proved, f"at least {proved.value}{_credit(proved)}") + _best_known(proved, proved.value)
-    return _page(proved, [*rows, *_clock(proved), ("method", f"{proved.method}, {_time(proved)}")])
+    return _page(proved, [*rows, *_set_aside(proved), *_clock(proved), ("method", f"{proved.method}, {_time(proved)}")])
 
 
 def of_verdict(verdict: Verdict) -> str:
     if verdict.value is not None:
-        rows: _Rows = [("feasible", "yes"), *_value(verdict, verdict.value)]
+        rows: _Rows = [("feasible", "yes"), *_set_aside(verdict), *_value(verdict, verdict.value)]
         return _page(verdict, rows + _clock(verdict) + _best_known(verdict, verdict.value))
     rows = [("feasible", f"no: {counted(len(verdict.conflicts), 'conflict')}")]
     rows += [("", conflict) for conflict in verdict.conflicts[:_MOST_CONFLICTS]]
     if len(verdict.conflicts) > _MOST_CONFLICTS:
         rows.append(("", "... --json lists them all."))
-    return _page(verdict, rows)
+    return _page(verdict, rows + _set_aside(verdict))
+
+
+def _set_aside(answer: Result | Bound | Verdict) -> _Rows:
+    entries = list(answer.set_aside[:_MOST_SET_ASIDE])
+    if more := len(answer.set_aside) - len(entries):
+        entries.append(f"... and {more:,} more. --json lists them all.")
+    return [("" if number else "set aside", entry) for number, entry in enumerate(entries)]
 
 
 def _no_schedule(result: Result) -> _Rows:

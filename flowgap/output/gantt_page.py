@@ -44,6 +44,7 @@ def page(result: Result) -> str:
     summary += "".join(f" {term.capitalize()} {result.terms[term]}." for term in named_terms(result))
     summary += f" {counted(len(latest), 'late job')}." * any("due" in job for job in jobs)
     looks = {"keys": _keys(picture, bool(latest)), "clock": result.clock, "omits_down": picture.omits_down}
+    looks["set_aside"] = result.set_aside
     return render("gantt.html", title=instance.name, summary=summary, data=data, late=latest, **looks)
 
 

@@ -61,7 +61,8 @@ def _shop(instance: Instance) -> _Rows:
     if calendar := instance.calendar:
         rows += [["Start", calendar.start], ["Shifts", calendar.shifts], ["Workdays", calendar.workdays]]
         rows += [["Holiday", day] for day in calendar.holidays]
-    return rows + [["Clock", instance.clock]] * bool(instance.clock)
+    rows += [["Clock", instance.clock]] * bool(instance.clock)
+    return rows + [["Set aside", entry] for entry in instance.set_aside if needs_format_2(instance)]
 
 
 def _jobs(instance: Instance) -> _Rows:

@@ -82,4 +82,6 @@ def _summary(result: Result, timetable: Timetable, late: int) -> Rows:
         figures |= {"Holidays": ", ".join(map(str, calendar.holidays)) or None}
     figures |= {"Method": result.method, "Seed": str(result.seed), "Seconds": round(result.seconds, 2)}
     rows: Rows = [[key, value] for key, value in figures.items() if value is not None]
+    below_status = [key for key, _ in rows].index("Status") + 1
+    rows[below_status:below_status] = [["Set aside", entry] for entry in result.set_aside]
     return rows + [["Read", line] for line in instance.reading]

@@ -51,6 +51,7 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
     title = printable(schedule.instance.name, 60)
     if result:
         title += f": {result.objective} {result.value}, bound {result.bound}, gap {result.gap:.2%}"
+        title += f", {len(result.set_aside)} set aside" * bool(result.set_aside)
         if result.objective == "makespan":
             ax.axvline(result.bound, color="0.15", linestyle="--", linewidth=1, label="lower bound")
     entries = len(ax.get_legend_handles_labels()[0])

@@ -37,7 +37,7 @@ def _with_dates(block: Block, instance: Instance, title: Line, rows: Sequence[Li
     require_shape(block.path, title, rows, len(instance.jobs), 4, promise)
     table = table_of(block.path, rows, signed=True)
     if (table[:, 2] > 0).any():
-        block.note("set aside", title, "the earliness weights, as no objective counts earliness")
+        block.context.set_aside("the earliness weights, as no objective counts earliness")
     given = ({"release": release, "due": due, "weight": weight} for release, due, _, weight in table.tolist())
     jobs = [Job(**{key: value for key, value in each.items() if value != _NONE}) for each in given]
     return block.instance(jobs, instance.stages)

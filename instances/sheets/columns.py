@@ -109,7 +109,7 @@ def note_title(key: str) -> str:
 
 def set_aside_others(table: Table, used: Collection[int]) -> None:
     for column in (c for c in range(len(table.titles)) if c not in used):
-        table.context.note("set aside", f"{table.name(column)} of {table.grid.sheet}")
+        table.context.set_aside(f"{table.name(column)} of {table.grid.sheet}")
 
 
 def require(table: Table, found: dict[str, int], *wanted: str) -> None:
@@ -161,6 +161,8 @@ def note_carried(draft: Draft) -> None:
     for table, _, carried in draft.job_tables:
         for column in (c for c in sorted(carried) if table.titles[c] not in draft.used):
             table.context.note("carried along, not scheduled", table.name(column))
+            if not table.context.exact:
+                table.context.aside[f"column {table.name(column)} (only carried along)"] = None
 
 
 def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:

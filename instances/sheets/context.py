@@ -38,6 +38,7 @@ class Context:
     bare_unit: str | None = None  # that of the file's bare numbers, which a finer one may have replaced
     several: bool = False  # more than one sheet is read
     facts: list[str] = field(default_factory=list)  # for the one line
+    aside: dict[str, None] = field(default_factory=dict)  # the entries of the instance's `set_aside`, in order
     _notes: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
 
     def __post_init__(self) -> None:
@@ -72,6 +73,11 @@ class Context:
 
     def note(self, heading: str, entry: str) -> None:
         self._notes[heading][entry] = None
+
+    def set_aside(self, entry: str, heading: str = "set aside") -> None:
+        """Note something that the instance does not hold, and keep it for the list beside every status."""
+        self.note(heading, entry)
+        self.aside[entry] = None
 
     def note_new_clock(self, clock: str) -> None:
         self.note(f"moved to the {clock} clock", "releases, due dates and other moments keep their dates")

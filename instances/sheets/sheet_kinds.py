@@ -46,7 +46,7 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
     if len(grids) > 1 and len(aside) == len(grids) - 1:
         context.facts.append(f"sheet {times.sheet!r}")
     for grid in aside:
-        context.note("set aside", f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
+        context.set_aside(f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
     return sheets | {"times": [times]}
 
 

@@ -19,7 +19,7 @@ _SAMPLE = 200
 def set_aside(context: Context, grid: Grid, row: int, why: str) -> None:
     first = next((text_of(cell) for cell in grid.rows[row] if cell != ""), "")
     sheet = f" of {grid.sheet}" if grid.sheet and not grid.separator else ""
-    context.note("set aside", f"{grid.position(row)}{sheet} ({why}, {first[:30]!r})")
+    context.set_aside(f"{grid.position(row)}{sheet} ({why}, {first[:30]!r})")
 
 
 def filled(row: list[Any]) -> int:

@@ -87,7 +87,7 @@ def _shifts(
             shifts.read(find_table(grid, context, titled=True))
         else:
             why = "the shop's hours are given" if has_own else "shifts need a start: say --start"
-            context.note("set aside", f"sheet {grid.sheet!r} ({why})")
+            context.set_aside(f"sheet {grid.sheet!r} ({why})")
     if grids and shifts.rows and not is_named:
         context.note("the shop's hours", f"from sheet {grids[0].sheet!r}")
     return shifts, settings if is_named else shifts.of_the_shop() | settings

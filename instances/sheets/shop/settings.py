@@ -25,6 +25,7 @@ _SETTINGS = {
     "workdays": rule_titles.HOURS["workdays"],
     "holidays": rule_titles.HOURS["holidays"],
     "clock": "clock",
+    "set aside": "set aside",
 }
 _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day|s|rs?)?"
 _LISTS = {
@@ -60,7 +61,9 @@ def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
         cells = [c for c in used[row][1:] if c not in remarks and _is_value(reader, row, c, key, start)]
         found.setdefault(key, []).extend(_values(reader, row, cells, key))
         for column in (c for c in used[row][1:] if c not in cells):
-            context.note("set aside", f"{grid.position(row, column)} (remark, {reader.text(row, column)[:30]!r})")
+            context.set_aside(f"{grid.position(row, column)} (remark, {reader.text(row, column)[:30]!r})")
+    for entry in found.pop("set aside", []):
+        context.set_aside(entry)
     if found.get("format version", ["1"])[:1] not in ([str(version + 1)] for version in range(FORMAT_VERSION)):
         raise InputError(f"{grid.title}: this release reads format versions up to {FORMAT_VERSION}. Upgrade flowgap.")
     return {key: values if key in _LISTS else values[0] for key, values in found.items() if values}
@@ -88,7 +91,7 @@ def _values(reader: Reader, row: int, cells: list[int], key: str) -> list[Any]:
         if key == "start" and values and (span := duration(cell)) is not None:
             values[0] = datetime.combine(values[0], time()) + timedelta(microseconds=span)
             continue
-        value: Any = text if key == "name" else _TRAILING_REMARK.sub("", text)
+        value: Any = text if key in ("name", "set aside") else _TRAILING_REMARK.sub("", text)
         if key in ("start", "holidays") and is_date(cell) and not re.search(r"\.\.|[,;].*-", text):
             value = reader.date(row, column)
         elif key == "start" and re.fullmatch("[0-9]{5}(?:[.,][0-9]+)?", text):

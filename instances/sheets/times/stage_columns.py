@@ -29,7 +29,7 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
     ignored = named(table, "ignore")
     stages = [c for c in candidates if c not in ignored and (c in machines or _may_be_stage(table, c))]
     if stages and stages[-1] not in machines and _is_row_total(table, stages):
-        table.context.note("set aside", f"{table.name(stages.pop())} (the sum of the others)")
+        table.context.set_aside(f"{table.name(stages.pop())} (the sum of the others)")
     _require_titles(table, stages)
     stages = [c for c in stages if not _is_only_a_speed(table, c)] or stages
     is_alone = sum(bool(table.share_of_times(c)) for c in candidates[:20] if c not in ignored) == 1
@@ -46,7 +46,7 @@ def _may_be_stage(table: Table, column: int) -> bool:
     title, share = table.titles[column], table.share_of_times(column)
     role, text = titles.role(title), titles.words(title)
     if role == "total" or share is None:
-        table.context.note("set aside", f"{table.name(column)} ({'empty' if share is None else 'total'})")
+        table.context.set_aside(f"{table.name(column)} ({'empty' if share is None else 'total'})")
         return False
     if (_SUSPECT.search(text) or SETUP_WORD.search(text)) and any(map(is_value, table.cells(column))):
         raise InputError(
