@@ -13,6 +13,8 @@ from flowgap.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from flowgap.checking import check as check
+    from flowgap.core.answers.comparison import Change as Change
+    from flowgap.core.answers.comparison import Comparison as Comparison
     from flowgap.core.answers.critical import Block as Block
     from flowgap.core.answers.critical import critical_blocks as critical_blocks
     from flowgap.core.answers.prices import Prices as Prices
@@ -62,6 +64,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "checking": ["check"],
     "core.data.calendar": ["Calendar"],
+    "core.answers.comparison": ["Change", "Comparison"],
     "core.answers.critical": ["Block", "critical_blocks"],
     "core.errors": ["InputError", "InternalError"],
     "core.problem.instance": ["Instance"],

@@ -23,6 +23,7 @@ from flowgap.core.timing import earliest
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.rehearsal import bounds_rehearsed
+from flowgap.replanning.comparing import with_comparison
 from flowgap.replanning.old_plan import replan
 from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
@@ -100,7 +101,7 @@ def solve(
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
     outcome, proved = despite_ctrl_c(lambda: _outcome(run, plan))
-    return Result(
+    result = Result(
         **whole.description(),
         **outcome,
         method=chosen.name,
@@ -114,6 +115,7 @@ def solve(
         **_grounds(run, plan, proved),
         from_value=None if plan.from_value is None else to_number(plan.from_value),
     )
+    return with_comparison(result, plan)
 
 
 def bound(

@@ -108,7 +108,7 @@ def _lower_last(run: Run, levels: Sequence[Problem], start: Incumbent) -> None:
 
 def _values(levels: Sequence[Problem], found: Incumbent) -> list[int]:
     timetable = earliest.of_incumbent(levels[0], found)
-    return [level.value(timetable.completions, timetable.setup_time) for level in levels]
+    return [level.value(timetable.completions, timetable.setup_time, timetable.operations) for level in levels]
 
 
 def _as_one_sum(levels: Sequence[Problem], values: Sequence[int]) -> Problem | None:

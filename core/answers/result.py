@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from flowgap.core import notebook
+from flowgap.core.answers.comparison import Comparison
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.thumbnail import thumbnail
@@ -71,7 +72,7 @@ class Result(_Answer):
     """A checked schedule, its value, and a proved lower bound on the value of every schedule.
 
     `trace` holds each improvement of value or bound. `interrupted` says that Ctrl-C or `cancel` ended the run.
-    `from_value` is the value of the plan that the run started from, if it had one.
+    `from_value` is the value of the plan that the run started from, if it had one. `comparison` says what changed.
     `terms` has the value of every term, in the objective or not. `then` names the terms by which ties were broken.
     `bound_method` names what proved the bound, unless that is 0. `prices` are there if the method of that name ran.
 
@@ -95,6 +96,7 @@ class Result(_Answer):
     bound_method: str | None = None
     prices: Prices | None = field(default=None, compare=False)
     message: str | None = None
+    comparison: Comparison | None = field(default=None, compare=False)
 
     @property
     def gain(self) -> Number | None:
@@ -152,6 +154,7 @@ def figures_of(result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 4),
         "seed": result.seed,
         **({} if result.from_value is None else {"from_value": result.from_value, "gain": result.gain}),
+        **({"comparison": result.comparison.to_dict()} if result.comparison else {}),
     }
 
 

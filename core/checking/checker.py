@@ -14,7 +14,7 @@ from flowgap.core.problem.instance import Instance, needs_format_2
 from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.support import Support
 
-SUPPORT = Support(rules=rules.CHECKED, terms=tuple(terms.VALUES), sums=True)
+SUPPORT = Support(rules=rules.CHECKED, terms=(*terms.VALUES, "changes"), sums=True)
 
 
 class Values(NamedTuple):
@@ -55,8 +55,11 @@ def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:
 def values(problem: Problem, timetable: Timetable) -> Values:
     """Those of a feasible timetable."""
     problem.require(SUPPORT, "The checker")
-    ledger = Ledger(timetable, problem.shop)
+    problem.require_old_plan()
+    ledger = Ledger(timetable, problem.shop, as_listed=True)
     each = {name: value(ledger) for name, value in terms.VALUES.items()}
+    if problem.baseline:
+        each["changes"] = terms.changes(ledger, problem.baseline)
     return Values(sum((factor * each[name] for name, factor in problem.objective.factors.items()), Fraction(0)), each)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from flowgap.core.arrays import Array
 from flowgap.core.checking.ledger import Ledger
+from flowgap.core.data.baseline import ABSENT, Baseline
 
 
 def makespan(ledger: Ledger) -> Fraction:
@@ -33,6 +34,24 @@ def setup_time(ledger: Ledger) -> Fraction:
     return ledger.amount(sum(ledger.setup.tolist()))
 
 
+def changes(ledger: Ledger, old: Baseline) -> Fraction:
+    """The ledger must take operations of no length as they are listed. Of `old` it reads only machines and turns."""
+    stages, jobs = np.nonzero(old.machine != ABSENT)
+    were = np.column_stack([old.machine[stages, jobs], stages, jobs])[np.argsort(old.turn[stages, jobs])].tolist()
+    are = np.column_stack([ledger.machine, ledger.stage, ledger.job]).tolist()
+    both = {(stage, job) for _, stage, job in were} & {(stage, job) for _, stage, job in are}
+
+    def places(rows: list[list[int]]) -> set[tuple[int, int, int, int | None]]:
+        found, last = set(), dict[int, int]()
+        for machine, stage, job in rows:
+            if (stage, job) in both:
+                found.add((stage, job, machine, last.get(machine)))
+                last[machine] = job
+        return found
+
+    return Fraction(len(places(were) - places(are)))
+
+
 VALUES: dict[str, Callable[[Ledger], Fraction]] = {
     "makespan": makespan,
     "flowtime": flowtime,
@@ -41,6 +60,7 @@ VALUES: dict[str, Callable[[Ledger], Fraction]] = {
     "tardy-jobs": tardy_jobs,
     "setup-time": setup_time,
 }
+"""The terms that a schedule has by itself. `changes` also needs the old plan."""
 
 
 def _delays(ledger: Ledger) -> Array:

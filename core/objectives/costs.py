@@ -11,7 +11,7 @@ from flowgap.core.data.ticks import UNDATED, Ticks
 from flowgap.core.errors import InputError
 from flowgap.core.kernels.sharing import shared
 from flowgap.core.objectives.registry import TERMS
-from flowgap.core.objectives.term import MaxOverJobs, Shape, SumOverJobs, SumOverNeighbours
+from flowgap.core.objectives.term import AgainstOldPlan, MaxOverJobs, Shape, SumOverJobs, SumOverNeighbours
 
 START, RATE, FEE = 0, 1, 2
 """The rows of a sum over jobs, as in `SumOverJobs`."""
@@ -46,7 +46,7 @@ def costs_of(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> Cos
         shape = TERMS[name].shape(ticks)
         if isinstance(shape, SumOverNeighbours):
             setup_rate += coefficient
-        elif np.min(shape.start) == UNDATED:
+        elif isinstance(shape, AgainstOldPlan) or np.min(shape.start) == UNDATED:
             continue
         elif isinstance(shape, SumOverJobs):
             rows = shape.start, coefficient * shape.rate, coefficient * shape.fee
@@ -68,7 +68,8 @@ def fits(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> bool:
     """Whether 64 bits hold any value with room to spare, also for a sum with a part from each machine."""
     latest = np.full(len(ticks.due), horizon - min(int(ticks.due.min()), 0))
     most = sum(
-        each * max(term_value(TERMS[name].shape(ticks), latest, horizon), 1) for name, each in coefficients.items()
+        each * max(term_value(TERMS[name].shape(ticks), latest, horizon, ticks.visits.size), 1)
+        for name, each in coefficients.items()
     )
     rates = sum(coefficients.values()) * int(ticks.weight.max())
     return max(most, rates, 8 * int(latest[0])) * (len(ticks.stage_of) + 1) < 2**61
@@ -80,10 +81,12 @@ def cost_of_a_delay(costs: Costs, length: float) -> float:
     return float(length * (costs.peak_rates.sum() + rates * math.sqrt(costs.sums.shape[2]) + costs.setup_rate) + fees)
 
 
-def term_value(shape: Shape, completions: Ints, setups: int) -> int:
+def term_value(shape: Shape, completions: Ints, setups: int, changes: int = 0) -> int:
     """A term's value in its own steps, in Python's integers, which cannot overflow. `setups` is their total time."""
     if isinstance(shape, SumOverNeighbours):
         return setups
+    if isinstance(shape, AgainstOldPlan):
+        return changes
     excess = np.maximum(completions - shape.start, 0)
     if isinstance(shape, MaxOverJobs):
         return int(excess.max())

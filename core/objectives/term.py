@@ -1,6 +1,6 @@
 """What the rest of flowgap needs to know about a term of an objective.
 
-A term describes itself as one of three shapes. Searches and solvers know the shapes, and no term by name.
+A term describes itself as one of four shapes. Searches and solvers know the shapes, and no term by name.
 The command line's help reads the terms, so neither they nor this file import anything that is slow to load.
 """
 
@@ -35,7 +35,11 @@ class SumOverNeighbours(NamedTuple):
     """The ticks of setup between each operation and whatever its machine did before."""
 
 
-Shape = SumOverJobs | MaxOverJobs | SumOverNeighbours
+class AgainstOldPlan(NamedTuple):
+    """The operations that are not where the problem's `Baseline` has them. `Costs` leaves this shape out."""
+
+
+Shape = SumOverJobs | MaxOverJobs | SumOverNeighbours | AgainstOldPlan
 
 
 @dataclass(frozen=True, kw_only=True)

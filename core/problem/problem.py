@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.arrays import Ints
+from flowgap.core.data.baseline import Baseline
+from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.objectives.costs import Costs, costs_of, term_value
 from flowgap.core.objectives.objective import Objective
-from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
+from flowgap.core.objectives.registry import CHANGES, MAKESPAN_TARDY, TERMS
 from flowgap.core.objectives.term import MaxOverJobs
 from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.shops import BLOCKING, SHOPS
@@ -36,6 +38,7 @@ class Problem:
     objective: Objective
     tie: str | None = None
     replanned: Ticks | None = None  # in place of the instance's own ticks: with what is frozen, and maybe finer
+    baseline: Baseline | None = None  # the plan that the run started from
 
     @classmethod
     def of(
@@ -65,6 +68,11 @@ class Problem:
         """The same shop, with only the `summed_terms` in its objective."""
         factors = {term: self.objective.factors[term] for term in self.summed_terms}
         return replace(self, objective=replace(self.objective, factors=factors))
+
+    def without_changes(self) -> "Problem | None":
+        """The same shop with the objective's other terms. None if it has no others."""
+        factors = {term: factor for term, factor in self.objective.factors.items() if term != CHANGES}
+        return replace(self, objective=replace(self.objective, factors=factors), tie=None) if factors else None
 
     def description(self) -> dict[str, Any]:
         """The fields with which every answer says what it answers."""
@@ -102,10 +110,14 @@ class Problem:
         """The objective's terms that are sums, over jobs or over neighbours. The others are maxima."""
         return [term.name for term in self.objective.terms if not isinstance(term.shape(self.ticks), MaxOverJobs)]
 
-    def value(self, completions: Ints, setups: int) -> int:
-        """The value of a schedule with these completions, whose setups take so many ticks in all."""
+    def value(self, completions: Ints, setups: int, rows: Operations | None = None) -> int:
+        """The value of a schedule with these completions, whose setups take so many ticks in all.
+
+        Its changes count only if its `rows` are given.
+        """
+        changes = self.baseline.count(rows) if rows and self.baseline and CHANGES in self.coefficients else 0
         return sum(
-            coefficient * term_value(TERMS[name].shape(self.ticks), completions, setups)
+            coefficient * term_value(TERMS[name].shape(self.ticks), completions, setups, changes)
             for name, coefficient in self.coefficients.items()
         )
 
@@ -135,6 +147,14 @@ class Problem:
         if ignored := [rule.label for rule in self.rules if rule.name not in support.rules]:
             return f"the {' and '.join(ignored)} of {self.instance.name}"
         return ""
+
+    def require_old_plan(self) -> None:
+        """If the objective has the term that needs one."""
+        if CHANGES in self.objective.factors and not self.baseline:
+            raise InputError(
+                f"The term {CHANGES} counts what differs from an old plan, and there is none. "
+                "Give one to solve or check with --from, or in Python with from_plan."
+            )
 
     def require(self, support: Support, who: str) -> None:
         if unnamed := self.beyond(support):

@@ -74,7 +74,7 @@ def of_incumbent(problem: Problem, found: Incumbent | None) -> Timetable:
 def valued(problem: Problem, order: Ints, machines: Ints | None = None) -> Incumbent:
     """A sequence, or with `machines` the queues of a hybrid shop, with the value of its earliest timetable."""
     timetable = of_sequence(problem, order) if machines is None else of_queues(problem, order, machines)
-    return Incumbent(problem.value(timetable.completions, timetable.setup_time), order, machines)
+    return Incumbent(problem.value(timetable.completions, timetable.setup_time, timetable.operations), order, machines)
 
 
 def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumbent:
@@ -84,7 +84,7 @@ def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumben
     """
     ticks, rows = problem.ticks, rows.take(np.argsort(rows.machine, kind="stable"))
     timetable = Timetable(problem.instance, np.array(sequence), rows, ticks)
-    value = problem.value(timetable.completions, timetable.setup_time)
+    value = problem.value(timetable.completions, timetable.setup_time, rows)
     if problem.shop != "hybrid":
         return Incumbent(value, timetable.order, None, rows)
     queues = np.split(rows.job, np.searchsorted(rows.machine, np.arange(1, len(ticks.stage_of))))

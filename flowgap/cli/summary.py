@@ -2,6 +2,7 @@
 
 import textwrap
 
+from flowgap.cli import changed
 from flowgap.core.answers.result import Bound, Result, Verdict, named_terms
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.data.clocks import ELAPSED
@@ -27,8 +28,9 @@ def of_result(result: Result) -> str:
         ("lower bound", f"{result.bound}{_credit(result)}"),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
         *_set_aside(result),
-        *_gain(result),
+        *changed.gain(result),
         *_ending(result, result.schedule),
+        *changed.rows(result),
         *_clock(result),
         *_best_known(result, result.value),
         method,
@@ -100,13 +102,6 @@ def _objective(answer: Result | Bound | Verdict, value: str) -> _Rows:
 
 def _credit(answer: Result | Bound) -> str:
     return f", by {answer.bound_method}" if answer.bound_method not in (None, answer.method) else ""
-
-
-def _gain(result: Result) -> _Rows:
-    if result.from_value is None or result.gain is None:
-        return []
-    share = f" ({result.gain / result.from_value:.2%})" if result.gain else ""
-    return [("gain", f"{result.gain}{share} on the plan that it started from, which has {result.from_value}")]
 
 
 def _ending(result: Result, schedule: Schedule) -> _Rows:

@@ -26,6 +26,7 @@ def list_methods() -> list[dict[str, Any]]:
 
 def choose(problem: "Problem", name: str, kinds: tuple[str, ...]) -> Method:
     """The method of that name, if it is of one of `kinds` and ignores nothing. Errors name those that would do."""
+    problem.require_old_plan()
     of_shop = {method.name: method for method in METHODS if method.shop == problem.shop}
     if not of_shop:
         raise InputError(f"There is no method for the {problem.shop} shop.")

@@ -7,7 +7,7 @@ from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.problem.instance import machine_names, needs_format_2, unit_length
 from flowgap.instances.plans.table_plan import digest
-from flowgap.output import plan_figures
+from flowgap.output import change_tables, plan_figures
 from flowgap.output.plan_figures import Rows
 from flowgap.output.workbooks import Sheets, sheet_names
 
@@ -47,6 +47,7 @@ def workbook(result: Result) -> Sheets:
     }
     of_rules = {"Deadlines": plan_figures.deadlines(timetable), "Down periods": plan_figures.down_periods(timetable)}
     sheets |= {name: table for name, table in of_rules.items() if len(table) > 1}
+    sheets |= change_tables.sheets(result)
     lists: dict[tuple[str, str], Rows] = {machine: [head] for machine in machines}
     for row in rows:
         lists[row[1], row[2]].append(row)
@@ -66,8 +67,7 @@ def _summary(result: Result, timetable: Timetable, late: int) -> Rows:
         "Gap, %": round(100 * (result.gap or 0.0), 2),
         "Status": result.status,
         "Bound by": result.bound_method,
-        "Started from": result.from_value,
-        "Gain": result.gain,
+        **change_tables.figures(result),
         "Then": ", ".join(result.then) or None,
     }
     figures |= {f"Term {name}": value for name, value in result.terms.items()}

@@ -126,4 +126,5 @@ def _rest(problem: Problem, ticks: Ticks, stays: Operations, jobs: Ints, now: in
         term.name: problem.objective.factors[term.name] * (ticks.tick if term.is_time else 1)
         for term in problem.objective.terms
     }
-    return replace(problem, instance=instance, objective=replace(problem.objective, factors=factors))
+    objective, baseline = replace(problem.objective, factors=factors), problem.baseline
+    return replace(problem, instance=instance, objective=objective, baseline=baseline and baseline.after(stays, jobs))

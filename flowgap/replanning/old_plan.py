@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -19,6 +20,7 @@ from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.stated import Stated
 from flowgap.replanning import cutting, pinning
+from flowgap.replanning.former import Former
 from flowgap.replanning.queues import queued
 from flowgap.replanning.replan import Replan
 
@@ -32,15 +34,18 @@ def replan(problem: Problem, plan: Any, freeze_until: Any, dates: str | None = N
             raise InputError("To freeze what has started there must be a plan: give --from.")
         return Replan(problem, problem)
     stated = _stated(problem.instance, plan, dates)
-    old = queued(problem, _timetable(problem, stated))
+    timed = _timetable(problem, stated.only(problem.instance.job_names))
+    former = Former.of(problem, stated, timed)
+    problem = replace(problem, baseline=former.baseline())
+    old = queued(problem, timed)
     if not problem.has_basic_rules_only and _as_number(freeze_until):
         _require_one_unit(problem.instance, stated)
     now = None if freeze_until is None else _in_ticks(problem.instance, old.ticks, freeze_until)
-    return (cutting.cut if problem.has_basic_rules_only else pinning.pin)(problem, old, now)
+    return replace((cutting.cut if problem.has_basic_rules_only else pinning.pin)(problem, old, now), former=former)
 
 
 def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
-    """The plan, less the jobs that are gone."""
+    """The plan, which may have jobs that are gone."""
     if plan is instance or (isinstance(plan, str) and plan == GIVEN and not os.path.exists(plan)):  # noqa: PTH110
         stated = Stated(instance.job_names)
     elif isinstance(plan, Iterable) and not isinstance(plan, str | Mapping) and not hasattr(plan, "columns"):
@@ -49,7 +54,7 @@ def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
         stated = Stated(listed if named else [instance.job_names[job] for job in job_order(instance, listed)])
     else:
         stated = read_plan(instance, plan, dates)
-    if not (stated := stated.only(instance.job_names)).rows and not stated.sequence:
+    if not (left := stated.only(instance.job_names)).rows and not left.sequence:
         raise InputError(f"The plan to start from has none of the jobs of {instance.name}.")
     return stated
 

@@ -13,6 +13,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
+from flowgap.replanning.former import Former
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Replan:
     jobs: Ints | None = None  # of the whole problem, for each of the rest's; or −1 for a stand-in
     offset: Fraction = Fraction(0)
     hint: Ints | None = None  # the old order of the jobs, even if it is no longer valid
+    former: Former | None = None
 
     def worth(self, steps: int) -> Fraction:
         """A value or bound of the rest, as one of the whole."""

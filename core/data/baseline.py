@@ -1,0 +1,73 @@
+"""Where an old plan had each operation. The term `changes` counts the departures from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowgap.core.arrays import Bools, Ints
+from flowgap.core.data.operations import Operations
+
+ABSENT = -1
+"""In place of a machine: the operation is not in both plans. In place of a predecessor: there is none."""
+GONE = -2
+"""A machine or a predecessor that no new plan can give the operation again."""
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """An operation is *common* if both plans have it. Its *predecessor* is the common one before it on its machine."""
+
+    machine: Ints  # [stage, job]
+    turn: Ints  # [stage, job] its place among all the old plan's operations, in the order of time
+    before: Ints  # [stage, job] the job of its predecessor
+    stage_of: Ints  # [machine]
+
+    @classmethod
+    def of(cls, jobs: Ints, stages: Ints, machines: Ints, visits: Bools, stage_of: Ints) -> "Baseline":
+        """From the old plan's operations in the order of time. `visits[stage, job]` are those of any new plan."""
+        machine, turn, before = np.full((3, *visits.shape), ABSENT)
+        is_common = visits[stages, jobs]
+        jobs, stages, machines = jobs[is_common], stages[is_common], machines[is_common]
+        machine[stages, jobs], turn[stages, jobs] = machines, np.arange(len(jobs))
+        before[stages, jobs] = np.where(machines == GONE, GONE, _predecessors(jobs, machines))
+        return cls(machine, turn, before, stage_of)
+
+    def common(self, rows: Operations) -> Operations:
+        """The common operations among `rows`, machine by machine in the order of time."""
+        rows = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
+        return rows.take(self.machine[self.stage_of[rows.machine], rows.job] != ABSENT)
+
+    def moved(self, rows: Operations) -> tuple[Operations, Ints]:
+        """Those of `rows` that have another machine or predecessor, and the job of each one's new predecessor."""
+        rows = self.common(rows)
+        at, before = (self.stage_of[rows.machine], rows.job), _predecessors(rows.job, rows.machine)
+        is_moved = (self.machine[at] != rows.machine) | (self.before[at] != before)
+        return rows.take(is_moved), before[is_moved]
+
+    def count(self, rows: Operations) -> int:
+        return len(self.moved(rows)[1])
+
+    def after(self, frozen: Operations, jobs: Ints) -> "Baseline":
+        """For the shop that is left once the `frozen` operations are cut off. Its job i is `jobs[i]`, or −1 for none.
+
+        There, to come first on a machine is to follow its last frozen operation. Each plan has as many changes as in
+        the whole shop, less those of the frozen operations.
+        """
+        frozen, last = self.common(frozen), np.full(len(self.stage_of), ABSENT)
+        last[frozen.machine] = frozen.job
+        machine, places = self.machine.copy(), np.full(self.machine.shape[1], GONE)
+        machine[self.stage_of[frozen.machine], frozen.job] = ABSENT
+        places[jobs[jobs >= 0]] = np.flatnonzero(jobs >= 0)
+        before = np.where(self.before >= 0, places[self.before.clip(0)], GONE)
+        before[(machine >= 0) & (self.before == last[machine.clip(0)])] = ABSENT
+        return Baseline(
+            np.where(jobs >= 0, machine[:, jobs], ABSENT), self.turn[:, jobs], before[:, jobs], self.stage_of
+        )
+
+
+def _predecessors(jobs: Ints, machines: Ints) -> Ints:
+    """[row] The job of the last earlier row with the same machine."""
+    order, before = np.argsort(machines, kind="stable"), np.full(len(jobs), ABSENT)
+    follows = np.diff(machines[order]) == 0
+    before[order[1:][follows]] = jobs[order[:-1][follows]]
+    return before
