@@ -6,6 +6,7 @@ import numpy as np
 
 from flowgap.core.arrays import Bools, Ints
 from flowgap.core.data.operations import Operations
+from flowgap.core.data.ticks import Ticks
 
 ABSENT = -1
 """In place of a machine: the operation is not in both plans. In place of a predecessor: there is none."""
@@ -20,17 +21,23 @@ class Baseline:
     machine: Ints  # [stage, job]
     turn: Ints  # [stage, job] its place among all the old plan's operations, in the order of time
     before: Ints  # [stage, job] the job of its predecessor
+    taken: Ints  # [stage, job] when its machine took the job
+    leave: Ints  # [stage, job]
+    sequence: Ints  # the jobs of the old plan, in its order
     stage_of: Ints  # [machine]
 
     @classmethod
-    def of(cls, jobs: Ints, stages: Ints, machines: Ints, visits: Bools, stage_of: Ints) -> "Baseline":
-        """From the old plan's operations in the order of time. `visits[stage, job]` are those of any new plan."""
-        machine, turn, before = np.full((3, *visits.shape), ABSENT)
-        is_common = visits[stages, jobs]
-        jobs, stages, machines = jobs[is_common], stages[is_common], machines[is_common]
-        machine[stages, jobs], turn[stages, jobs] = machines, np.arange(len(jobs))
-        before[stages, jobs] = np.where(machines == GONE, GONE, _predecessors(jobs, machines))
-        return cls(machine, turn, before, stage_of)
+    def of(cls, rows: Operations, is_gone: Bools, sequence: Ints, ticks: Ticks) -> "Baseline":
+        """From the old plan's operations as it lists them. Where one's machine `is_gone`, another stands in for it."""
+        machine, turn, before, taken, leave = np.full((5, *ticks.visits.shape), ABSENT)
+        order = np.lexsort((rows.end, rows.start))
+        order = order[ticks.visits[ticks.stage_of[rows.machine], rows.job][order]]
+        rows, machines = rows.take(order), np.where(is_gone, GONE, rows.machine)[order]
+        at = ticks.stage_of[rows.machine], rows.job
+        machine[at], turn[at] = machines, np.arange(len(order))
+        before[at] = np.where(machines == GONE, GONE, _predecessors(rows.job, machines))
+        taken[at], leave[at] = rows.taken(ticks.setup_ahead[at[0]]), rows.leave
+        return cls(machine, turn, before, taken, leave, sequence, ticks.stage_of)
 
     def common(self, rows: Operations) -> Operations:
         """The common operations among `rows`, machine by machine in the order of time."""
@@ -58,11 +65,13 @@ class Baseline:
         machine, places = self.machine.copy(), np.full(self.machine.shape[1], GONE)
         machine[self.stage_of[frozen.machine], frozen.job] = ABSENT
         places[jobs[jobs >= 0]] = np.flatnonzero(jobs >= 0)
-        before = np.where(self.before >= 0, places[self.before.clip(0)], GONE)
+        is_open = (self.before >= 0) & (np.take_along_axis(machine, self.before.clip(0), axis=1) != ABSENT)
+        before = np.where(is_open, places[self.before.clip(0)], GONE)
         before[(machine >= 0) & (self.before == last[machine.clip(0)])] = ABSENT
-        return Baseline(
-            np.where(jobs >= 0, machine[:, jobs], ABSENT), self.turn[:, jobs], before[:, jobs], self.stage_of
-        )
+        tables = np.array([machine, self.turn, before, self.taken, self.leave])
+        machine, turn, before, taken, leave = np.where(jobs >= 0, tables[:, :, jobs], ABSENT)
+        sequence = places[self.sequence]
+        return Baseline(machine, turn, before, taken, leave, sequence[sequence >= 0], self.stage_of)
 
 
 def _predecessors(jobs: Ints, machines: Ints) -> Ints:

@@ -15,7 +15,7 @@ from flowgap.core.errors import InputError, unknown
 from flowgap.core.objectives.costs import Costs, costs_of, term_value
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.objectives.registry import CHANGES, MAKESPAN_TARDY, TERMS
-from flowgap.core.objectives.term import MaxOverJobs
+from flowgap.core.objectives.term import SumOverJobs, SumOverNeighbours
 from flowgap.core.problem.instance import Instance, ticks_of
 from flowgap.core.problem.shops import BLOCKING, SHOPS
 from flowgap.core.problem.support import BASIC, PLAIN, Support
@@ -107,8 +107,9 @@ class Problem:
 
     @property
     def summed_terms(self) -> list[str]:
-        """The objective's terms that are sums, over jobs or over neighbours. The others are maxima."""
-        return [term.name for term in self.objective.terms if not isinstance(term.shape(self.ticks), MaxOverJobs)]
+        """The objective's terms that are sums, over jobs or over neighbours."""
+        shapes = {term.name: term.shape(self.ticks) for term in self.objective.terms}
+        return [name for name, shape in shapes.items() if isinstance(shape, SumOverJobs | SumOverNeighbours)]
 
     def value(self, completions: Ints, setups: int, rows: Operations | None = None) -> int:
         """The value of a schedule with these completions, whose setups take so many ticks in all.

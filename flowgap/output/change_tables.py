@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from flowgap.core.answers.comparison import Change
 from flowgap.core.answers.result import Result
 from flowgap.output.workbooks import Sheets
+
+_TITLES = ("stage", "machine", "job", "change", "now after", "now at", "was on", "was after", "was at")
+"""For the fields of a `Change`. None says "start", or the sheet would be read back as a machine's dispatch list."""
 
 
 def figures(result: Result) -> dict[str, Any]:
@@ -19,7 +21,7 @@ def sheets(result: Result) -> Sheets:
     if not (comparison := result.comparison):
         return {}
     return {
-        "Changes": [[key.replace("_", " ") for key in Change._fields], *map(list, comparison.operations)],
+        "Changes": [list(_TITLES), *map(list, comparison.operations)],
         "Before and after": [
             ["figure", "job", "before", "after"],
             *([name, None, before, after] for name, (before, after) in comparison.terms.items()),

@@ -6,7 +6,7 @@ import numpy as np
 
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Bools
-from flowgap.core.data.baseline import GONE, Baseline
+from flowgap.core.data.baseline import Baseline
 from flowgap.core.problem.instance import machine_names
 from flowgap.core.problem.problem import Problem
 from flowgap.instances.plans.stated import Row, Stated
@@ -46,8 +46,5 @@ class Former:
         return cls(timed, machines, is_gone, [row for row, now in pairs if now not in kept])
 
     def baseline(self) -> Baseline:
-        rows, ticks = self.timetable.operations, self.timetable.ticks
-        order = np.lexsort((rows.end, rows.start))
-        columns = rows.job, ticks.stage_of[rows.machine], np.where(self.is_gone, GONE, rows.machine)
-        jobs, stages, machines = (column[order] for column in columns)
-        return Baseline.of(jobs, stages, machines, ticks.visits, ticks.stage_of)
+        old = self.timetable
+        return Baseline.of(old.operations, self.is_gone, old.order, old.ticks)

@@ -18,8 +18,14 @@ way for it. With either bit of the last they choose their machines afresh."""
 @shared
 def propose(agenda: Agenda, draft: Draft) -> tuple[int, int]:
     """Write a change into `entries[TRIED]`, and return its stretch, which is empty if it came to nothing."""
+    position = rng.below(draft.random, agenda.entries.shape[1])
+    return propose_around(agenda, draft, agenda.entries[KEPT, position]["operation"])
+
+
+@shared
+def propose_around(agenda: Agenda, draft: Draft, one: int) -> tuple[int, int]:
+    """The same for a change that begins at this operation."""
     random = draft.random
-    one = agenda.entries[KEPT, rng.below(random, agenda.entries.shape[1])]["operation"]
     other, kind = _partner(agenda, random, one), rng.below(random, 25)
     if other == NONE:
         return 0, 0
@@ -73,9 +79,9 @@ def _move_whole_jobs(agenda: Agenda, draft: Draft, one: int, other: int) -> None
     operations, times, random = agenda.operations, agenda.times[KEPT], draft.random
     trades, side = rng.below(random, 2), 0.5 * rng.below(random, 2) - 0.25
     chooses = rng.below(random, 4) < 2 - trades
-    while _before(agenda, one) != NONE and _before(agenda, other) != NONE:
-        one, other = _before(agenda, one), _before(agenda, other)
-    if _before(agenda, one) != _before(agenda, other):
+    while open_before(agenda, one) != NONE and open_before(agenda, other) != NONE:
+        one, other = open_before(agenda, one), open_before(agenda, other)
+    if open_before(agenda, one) != open_before(agenda, other):
         return
     while one != NONE and other != NONE and operations[one]["stage"] == operations[other]["stage"]:
         add(draft, operations[other]["position"] + side, one, NONE if chooses else times[other]["machine"])
@@ -135,7 +141,7 @@ def _drag(agenda: Agenda, draft: Draft, anchor: int, key: float, delay: int, way
     """An operation moves to `key`, by about `delay`. Its job's later ones follow if `way` is 1, else the earlier."""
     times, operations = agenda.times[KEPT], agenda.operations
     while True:
-        operation = operations[anchor]["following"] if way > 0 else _before(agenda, anchor)
+        operation = operations[anchor]["following"] if way > 0 else open_before(agenda, anchor)
         if operation == NONE:
             return
         early, late = (anchor, operation) if way > 0 else (operation, anchor)
@@ -150,7 +156,7 @@ def _drag(agenda: Agenda, draft: Draft, anchor: int, key: float, delay: int, way
 
 
 @shared
-def _before(agenda: Agenda, operation: int) -> int:
+def open_before(agenda: Agenda, operation: int) -> int:
     """The job's operation before this one, unless there is none or it is frozen."""
     before = agenda.operations[operation]["before"]
     return int(before) if before != NONE and agenda.operations[before]["position"] != NONE else NONE

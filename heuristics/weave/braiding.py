@@ -67,7 +67,7 @@ def _try_moves(agenda: Agenda, draft: Draft, best: _Best, temperature: float, co
         record["moves"] += 1
         tally["fine"] = adjusted(tally["fine"], tally["broken"], record["moves"], temperature / agenda.floor.offence)
         if record["changes"] * STRIDE > agenda.entries.shape[1]:
-            (first, stop), allowance, record["changes"] = _sorted(agenda), 0.0, 0
+            (first, stop), allowance, record["changes"] = in_order_of_time(agenda), 0.0, 0
         else:
             (first, stop), allowance = propose(agenda, draft), -temperature * np.log(rng.uniform(draft.random))
         if first == stop or price(agenda, first, stop, allowance) > allowance:
@@ -83,7 +83,7 @@ def _try_moves(agenda: Agenda, draft: Draft, best: _Best, temperature: float, co
 
 
 @shared
-def _sorted(agenda: Agenda) -> tuple[int, int]:
+def in_order_of_time(agenda: Agenda) -> tuple[int, int]:
     """Propose the list in the order of time, from which changes let it drift. That also renews all the pressures."""
     kept, tried, times = agenda.entries[KEPT], agenda.entries[TRIED], agenda.times[KEPT]
     for position in range(len(kept)):
