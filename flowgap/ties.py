@@ -13,7 +13,7 @@ from flowgap import auto
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.objectives.costs import fits
 from flowgap.core.objectives.objective import Objective
-from flowgap.core.objectives.registry import TERMS
+from flowgap.core.objectives.registry import CHANGES, TERMS
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
@@ -25,6 +25,8 @@ Then = str | Iterable[str] | None
 
 _NONE = "none"
 _SHARE_WHILE_OPEN, _SECONDS_ONCE_PROVED = 0.05, 2.0
+_SHARE_WITH_CHANGES = 0.2
+"""That search begins again from the old plan, and has further to go."""
 _MARGIN = 0.9
 """Of that time, so that the last slice of a search does not run over it."""
 _SECONDS_AN_ITERATION = {"hybrid": 4e-8, "permutation": 4e-9, "no-wait": 8e-9}
@@ -34,14 +36,15 @@ _SECONDS_AN_ITERATION = {"hybrid": 4e-8, "permutation": 4e-9, "no-wait": 8e-9}
 def terms_for(problem: Problem, method: Method | None, then: Then) -> tuple[str, ...]:
     """The terms that break ties, in order: those asked for, or else the default. `method` is None for a user's own."""
     if then is None:
-        is_default = method and method.kind == "auto" and problem.objective.is_about_due_dates
-        return ("flowtime",) if is_default else ()
+        wanted = {CHANGES: problem.baseline is not None, "flowtime": problem.objective.is_about_due_dates}
+        return tuple(term for term in wanted if wanted[term] and method and method.kind == "auto")
     terms = named(then)
     if terms and not (method and method.breaks_ties):
         able = [each.name for each in METHODS if each.shop == problem.shop and each.breaks_ties]
         who = f"Method {method.name!r}" if method else "A method of your own"
         raise InputError(f"{who} does not break ties. For --then, choose from: {', '.join(able)}.")
     for term in terms:
+        problem.for_term(term).require_old_plan()
         if method and (unnamed := problem.for_term(term).beyond(method.support)):
             raise InputError(f"Method {method.name!r} cannot break ties by {term}: it does not handle {unnamed}.")
     return terms
@@ -60,7 +63,7 @@ def named(then: Then) -> tuple[str, ...]:
 
 def before_ties(whole: Budget, terms: Sequence[str]) -> Budget:
     """The part of a solve's budget that is for its objective."""
-    return replace(whole.apart(), seconds=whole.seconds * (1 - _SHARE_WHILE_OPEN)) if terms else whole
+    return replace(whole.apart(), seconds=whole.seconds * (1 - _share(terms))) if terms else whole
 
 
 def break_ties(run: Run, whole: Budget, terms: Sequence[str]) -> None:
@@ -69,7 +72,7 @@ def break_ties(run: Run, whole: Budget, terms: Sequence[str]) -> None:
     for term in terms:
         if all(list(level.coefficients) != [term] for level in levels):
             levels.append(run.problem.for_term(term))
-    budget = _allowance(run, whole)
+    budget = _allowance(run, whole, _share(terms))
     for count in range(2, len(levels) + 1):
         if run.board.best and not budget.exhausted:
             left = len(levels) + 1 - count
@@ -77,15 +80,19 @@ def break_ties(run: Run, whole: Budget, terms: Sequence[str]) -> None:
             _lower_last(run.within(part).reseeded(count), levels[:count], run.board.best)
 
 
-def _allowance(run: Run, whole: Budget) -> Budget:
+def _share(terms: Sequence[str]) -> float:
+    return _SHARE_WITH_CHANGES if CHANGES in terms else _SHARE_WHILE_OPEN
+
+
+def _allowance(run: Run, whole: Budget, share: float) -> Budget:
     is_proved = bool(run.board.best and run.board.best.value == run.board.bound)
-    seconds = _SECONDS_ONCE_PROVED if is_proved else _SHARE_WHILE_OPEN * whole.seconds
+    seconds = _SECONDS_ONCE_PROVED if is_proved else share * whole.seconds
     timed = whole if math.isinf(whole.seconds) else whole.share(_MARGIN, at_most=_MARGIN * seconds)
     if whole.iterations is None:
         return timed
     size = max(len(run.problem.instance.jobs), 50) ** 2 * len(run.problem.instance.stages)
     as_many_seconds = math.ceil(_SECONDS_ONCE_PROVED / (_SECONDS_AN_ITERATION[run.problem.shop] * size))
-    count = min(whole.iterations, as_many_seconds) if is_proved else math.ceil(_SHARE_WHILE_OPEN * whole.iterations)
+    count = min(whole.iterations, as_many_seconds) if is_proved else math.ceil(share * whole.iterations)
     return replace(timed, iterations=count)
 
 

@@ -28,6 +28,16 @@ def optimum(document, shop, objective, frozen=None):
     return None if best == math.inf else best
 
 
+def outcomes(document, shop, objective):
+    """For each way to queue the jobs that has a valid timing: its least value, and its plan without the times."""
+    for queues in _arrangements(document, shop, None):
+        if (operations := _operations(document, queues)) is not None:
+            value = _Timing(document, shop, objective, operations, None).best_below(math.inf)
+            names = [(document["jobs"][each.job], each.stage, each.machine) for each in operations]
+            if value < math.inf:
+                yield value, [tuple(part["name"] for part in parts) for parts in names]
+
+
 def _arrangements(document, shop, frozen):
     """For each stage, for each of its machines, the jobs in order."""
     jobs, stages = range(len(document["jobs"])), document["stages"]

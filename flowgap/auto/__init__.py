@@ -3,12 +3,14 @@
 Each module has three functions of a run. `solve` and `bound` make the best of its budget. `quick_bound` is the
 cheap bound that is on the board before any method but a bound begins.
 
-The modules that take sums of terms also have `improve`, by which ties are broken.
+The modules that take sums of terms also have `improve`, by which ties are broken. `mending` serves every
+shop whose objective has the term `changes`. That needs an old plan, so it has no `bound`.
 """
 
 from importlib import import_module
 from types import ModuleType
 
+from flowgap.core.objectives.registry import CHANGES
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Run
 from flowgap.core.runtime import clock
@@ -19,7 +21,9 @@ def solve(run: Run, memory: float) -> None:
 
 
 def for_problem(problem: Problem) -> ModuleType:
-    if not problem.has_basic_rules_only:
+    if CHANGES in problem.objective.factors:
+        name = "mending"
+    elif not problem.has_basic_rules_only:
         name = "variants" if problem.variant and not problem.tie else "ruled"
     elif problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie):
         name = problem.shop.replace("-", "_")

@@ -9,6 +9,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 from flowgap.core.errors import InputError, unknown
+from flowgap.core.objectives.registry import CHANGES
 from flowgap.core.problem.support import Support
 from flowgap.core.runtime import clock
 from flowgap.models.solvers import require_solver
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 Value = int | float | str
 
+_MENDING = "auto.mending:solve"
+"""The one function that takes the term `changes`. Only `auto` names that term."""
 _ONLY_VARIANTS = (
     "it takes one rule at every stage (no buffer, no idling, or setups that run ahead and fit in its tables), "
     "and only for the makespan"
@@ -96,6 +99,7 @@ class Method:
             raise InputError(f"Method {self.name!r} {fault}.")
         name = self.general if self.general and not problem.suits_plain_methods else self.function
         name = self.ruled if self.ruled and not problem.has_basic_rules_only else name
+        name = _MENDING if CHANGES in problem.objective.factors else name
         with clock.paused():  # importing numba takes longer than many a time limit
             function: Callable[..., object] = resolve_name(f"flowgap.{name}")
         return lambda run, **settings: function(run.signed(self.name), *self.arguments, **settings)

@@ -8,7 +8,7 @@ from flowgap.core.problem.support import BASIC, ENTANGLING, STEPWISE, Support
 
 AUTO = Support(
     rules=(*BASIC, *STEPWISE, *ENTANGLING),
-    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time"),
+    terms=("makespan", "flowtime", "tardiness", "tardy-jobs", "max-tardiness", "setup-time", "changes"),
     sums=True,
 )
 WEAVE = Support(
