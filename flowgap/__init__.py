@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from flowgap.core.answers.result import Result as Result
     from flowgap.core.answers.result import Verdict as Verdict
     from flowgap.core.answers.schedule import Schedule as Schedule
+    from flowgap.core.answers.why.explanation import Explanation as Explanation
     from flowgap.core.data.calendar import Calendar as Calendar
     from flowgap.core.data.family_setups import FamilySetups as FamilySetups
     from flowgap.core.data.parts import Job as Job
@@ -71,6 +72,7 @@ _EXPORTS = {
     "core.answers.prices": ["Prices"],
     "core.answers.result": ["Bound", "Progress", "Result", "Verdict"],
     "core.answers.schedule": ["Schedule"],
+    "core.answers.why.explanation": ["Explanation"],
     "core.data.family_setups": ["FamilySetups"],
     "core.data.parts": ["Job", "Machine", "Stage"],
     "instances.generator": ["generate"],

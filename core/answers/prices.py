@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Ints
+from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.problem.instance import Instance, machine_names
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class Prices:
 
         found, periods = self._multipliers, 32
         length = float(found.cell * self._tick)
-        highest = np.maximum.reduceat(found.prices, found.rows[:-1])
+        highest = _highest(found)
         means = highest.reshape(len(highest), periods, -1).mean(axis=2) * float(found.unit / found.scale) / length
         edges = float(found.origin * self._tick) + np.linspace(0, found.prices.shape[1] * length, periods + 1)
         rows = [
@@ -61,3 +61,16 @@ class Prices:
 
     def __repr__(self) -> str:
         return f"Prices({self.instance.name!r})"
+
+
+def worth_between(prices: Prices, edges: Floats) -> Floats:
+    """[machine, period] The sum of its prices between each two `edges`, which are in the instance's unit."""
+    found, tick = prices._multipliers, float(prices._tick)  # noqa: SLF001
+    sums = np.pad(np.cumsum(_highest(found), axis=1, dtype=np.float64), ((0, 0), (1, 0)))
+    times = (found.origin + found.cell * np.arange(sums.shape[1], dtype=np.float64)) * tick
+    return np.diff([np.interp(edges, times, row) for row in sums]) * float(found.unit / found.scale)
+
+
+def _highest(found: Multipliers) -> Array:
+    """[machine, cell] The highest of its families' prices."""
+    return np.maximum.reduceat(found.prices, found.rows[:-1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from flowgap.core import notebook
@@ -9,6 +10,7 @@ from flowgap.core.answers.comparison import Comparison
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.thumbnail import thumbnail
+from flowgap.core.answers.why.explanation import Explanation, explain, has_findings
 from flowgap.core.data.quantities import Number
 from flowgap.core.errors import InputError
 from flowgap.core.objectives.objective import Objective
@@ -108,9 +110,19 @@ class Result(_Answer):
         """(value − bound) / value; 0 when optimal."""
         return None if self.value is None else _gap(self.value, self.bound)
 
+    @cached_property
+    def why(self) -> Explanation | None:
+        """Why jobs are late, and an estimate of the bottleneck. None if there is no schedule."""
+        if self.schedule is None:
+            return None
+        timetable = timetable_of(self.schedule)
+        now = timetable.ticks.frozen.now if timetable.ticks.frozen else 0
+        return explain(timetable, self.prices, self.shop, self.objective, self.method, self.status, now)
+
     def to_dict(self) -> dict[str, Any]:
         plan = timetable_of(self.schedule).to_dict() if self.schedule else {"sequence": [], "operations": []}
-        return figures_of(self) | plan | {"stats": dict(self.stats)}
+        why = {"why": self.why.to_dict()} if self.why and has_findings(self.why) else {}
+        return figures_of(self) | plan | {"stats": dict(self.stats)} | why
 
     def __repr__(self) -> str:
         if self.schedule is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.arrays import Bools, Ints
-from flowgap.core.data.ticks import Ticks
+from flowgap.core.data.ticks import INELIGIBLE, Ticks
 
 MOST_DOWN_PERIODS = 200_000
 """With more breaks than about this, as in centuries of shifts, a chart shows neither down periods nor pauses."""
@@ -59,6 +59,21 @@ class Picture:
             _sets_up_ahead(timetable),
             omits_down,
         )
+
+
+def why_unused(timetable: Timetable) -> dict[int, str]:
+    """By machine, for each that has no operation: the words that a chart puts in its empty row."""
+    ticks, rows, reasons = timetable.ticks, timetable.operations, {}
+    for machine in np.setdiff1d(np.arange(len(ticks.stage_of)), rows.machine).tolist():
+        if not ticks.visits[ticks.stage_of[machine]].any():
+            reasons[machine] = "unused: every job skips this stage"
+        elif (ticks.times[:, machine] == INELIGIBLE).all():
+            reasons[machine] = "unused: no job can run on it"
+        elif ticks.available[machine] >= rows.end.max():
+            reasons[machine] = "unused: it is not available until the plan has ended"
+        else:
+            reasons[machine] = "unused: the stage's other machines do all the work"
+    return reasons
 
 
 def _down_periods(ticks: Ticks, until: int) -> Spans:

@@ -12,6 +12,7 @@ from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
 from flowgap.core.problem.instance import dates_of
 from flowgap.core.words import counted, printable
 from flowgap.instances.best_known import best_known
+from flowgap.output import why_tables
 
 _MOST_CONFLICTS = _MOST_SET_ASIDE = 20
 _INFEASIBLE = "infeasible: no schedule can keep all the rules"
@@ -31,6 +32,7 @@ def of_result(result: Result) -> str:
         *changed.gain(result),
         *_ending(result, result.schedule),
         *changed.rows(result),
+        *why_tables.summary_rows(result),
         *_clock(result),
         *_best_known(result, result.value),
         method,

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from flowgap.core.answers.comparison import MOVED, Comparison
 from flowgap.core.answers.result import Result, named_terms, schedule_in
 from flowgap.core.answers.schedule import timetable_of
-from flowgap.core.answers.spans import Picture, Spans
+from flowgap.core.answers.spans import Picture, Spans, why_unused
 from flowgap.core.answers.timetable import Timetable
+from flowgap.core.answers.why.late_jobs import late_order
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import UNDATED
-from flowgap.core.problem.instance import dates_of, machine_labels
+from flowgap.core.problem.instance import dates_of, machine_labels, machine_names
 from flowgap.core.words import counted
+from flowgap.output import gantt_sections
 from flowgap.pages import render
 from flowgap.plots.time_axis import date_marks
 
@@ -21,15 +24,22 @@ from flowgap.plots.time_axis import date_marks
 def page(result: Result) -> str:
     instance, timetable = result.instance, timetable_of(schedule_in(result))
     rows, picture, jobs = timetable.operations, Picture.of(timetable), _jobs(timetable)
-    horizon = float(_numbers(timetable, rows.end.max(initial=0, keepdims=True))[0]) or 1
+    why, old = result.why, result.comparison and timetable_of(result.comparison.old)
+    assert why
+    horizon = max(float(int(each.operations.end.max(initial=0)) * each.ticks.tick) for each in (timetable, old) if each)
+    horizon = horizon or 1
     times = (_numbers(timetable, column) for column in (rows.setup, rows.start, rows.end))
     operations = list(map(list, zip(rows.job.tolist(), rows.machine.tolist(), *times, strict=True)))
     for row, details in _details(timetable, picture).items():
         operations[row].append(details)
+    reasons = gantt_sections.reasons(instance, why)
     data = {
-        "jobs": jobs,
+        "jobs": [job | reasons.get(job["name"], {}) for job in jobs],
+        "columns": list(dict.fromkeys(title for job in jobs for title, _ in job["notes"])),
         "machines": machine_labels(instance),
+        "unused": why_unused(timetable),
         "operations": operations,
+        "old": result.comparison and _old_plan(result.comparison),
         "down": _down_periods(timetable, picture.down),
         "dates": instance.calendar and _ranges(timetable, rows.start, rows.end),
         "marks": instance.calendar
@@ -38,14 +48,38 @@ def page(result: Result) -> str:
         "bound": result.bound if result.objective == "makespan" else None,
         "unit": instance.unit or "",
     }
-    latest = sorted((job for job in jobs if job["late"]), key=lambda job: job["late"], reverse=True)
+    return render(
+        "gantt.html",
+        title=instance.name,
+        summary=_summary(result, len(why.late_jobs)),
+        set_aside=result.set_aside,
+        data=data,
+        late=late_order(timetable).tolist(),
+        keys=_keys(picture, bool(why.late_jobs)),
+        clock=result.clock,
+        omits_down=picture.omits_down,
+        changes=gantt_sections.of_changes(result),
+        **gantt_sections.of_explanation(instance, why),
+    )
+
+
+def _summary(result: Result, late: int) -> str:
+    jobs = result.instance.jobs
     gap = "proved optimal" if result.status == "optimal" else f"lower bound {result.bound}, gap {result.gap:.2%}"
     summary = f"{counted(len(jobs), 'job')}, {result.shop} shop. {result.objective.capitalize()} {result.value}, {gap}."
     summary += "".join(f" {term.capitalize()} {result.terms[term]}." for term in named_terms(result))
-    summary += f" {counted(len(latest), 'late job')}." * any("due" in job for job in jobs)
-    looks = {"keys": _keys(picture, bool(latest)), "clock": result.clock, "omits_down": picture.omits_down}
-    looks["set_aside"] = result.set_aside
-    return render("gantt.html", title=instance.name, summary=summary, data=data, late=latest, **looks)
+    return summary + f" {counted(late, 'late job')}." * any(job.due is not None for job in jobs)
+
+
+def _old_plan(comparison: Comparison) -> dict[str, Any]:
+    """Each operation as its job, its machine, its start, its end and whether it has moved; and its times in words."""
+    old = timetable_of(comparison.old)
+    rows, jobs, machines = old.operations, old.instance.job_names, machine_names(old.instance)
+    moved = {(each.job, each.stage) for each in comparison.operations if each.change == MOVED}
+    places = rows.job.tolist(), rows.machine.tolist()
+    has_moved = [int((jobs[job], machines[machine][0]) in moved) for job, machine in zip(*places, strict=True)]
+    operations = zip(*places, _numbers(old, rows.start), _numbers(old, rows.end), has_moved, strict=True)
+    return {"operations": list(operations), "times": _ranges(old, rows.start, rows.end)}
 
 
 def _keys(picture: Picture, has_late_jobs: bool) -> list[str]:
@@ -65,10 +99,11 @@ def _keys(picture: Picture, has_late_jobs: bool) -> list[str]:
 def _jobs(timetable: Timetable) -> list[dict[str, Any]]:
     ticks, ends = timetable.ticks, timetable.completions
     jobs = [
-        {"name": job.name, "notes": list(job.notes.items()), "turn": turn, "late": lateness, "complete": complete}
+        {"name": job.name, "notes": notes, "turn": turn, "late": lateness, "complete": complete}
         | ({"after": job.after} if job.after else {})
-        for job, turn, lateness, complete in zip(
+        for job, notes, turn, lateness, complete in zip(
             timetable.instance.jobs,
+            _notes(timetable),
             np.argsort(timetable.order).tolist(),
             _numbers(timetable, (ends - ticks.due).clip(0)),
             _texts(timetable, ends, ending=True),
@@ -81,6 +116,17 @@ def _jobs(timetable: Timetable) -> list[dict[str, Any]]:
         for job, time, text in zip(dated.tolist(), *shown, strict=True):
             jobs[job] |= {key: time, f"{key}Text": text}
     return jobs
+
+
+def _notes(timetable: Timetable) -> list[list[tuple[str, str]]]:
+    """[job] Its notes. In a shop with none, jobs that have the same changeovers are noted as a family."""
+    jobs, setups = timetable.instance.jobs, next(filter(None, timetable.ticks.setups), None)
+    if setups and not any(job.notes for job in jobs):
+        alike: dict[bytes, int] = {}
+        numbers = [alike.setdefault(row.tobytes(), len(alike) + 1) for row in setups.times]
+        if 2 * len(alike) <= len(jobs):
+            return [[("setup family", str(numbers[family]))] for family in setups.family]
+    return [list(job.notes.items()) for job in jobs]
 
 
 def _details(timetable: Timetable, picture: Picture) -> dict[int, dict[str, Any]]:
@@ -133,4 +179,4 @@ def _texts(timetable: Timetable, times: Any, *, ending: bool) -> list[Any]:
     if not timetable.instance.calendar:
         return _numbers(timetable, times)
     dates = dates_of(timetable.instance, times, timetable.ticks.tick, ending=ending)
-    return [f"{moment:%a %Y-%m-%d %H:%M}" for moment in dates.tolist()]
+    return [f"{moment:{gantt_sections.MOMENT}}" for moment in dates.tolist()]

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.answers.timetable import Timetable
+from flowgap.core.answers.why.late_jobs import late_order
 from flowgap.core.arrays import Ints
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import UNDATED, UNLIMITED
 from flowgap.core.data.working_clock import WorkingClock, on_machines
-from flowgap.core.problem.instance import dates_of, machine_names
+from flowgap.core.problem.instance import Instance, dates_of, machine_names
 
 Rows = list[list[Any]]
 
@@ -24,17 +25,17 @@ def of_operations(timetable: Timetable) -> dict[str, list[Any]]:
     if ticks.setup_ahead.any():
         ready = _ready_times(timetable).clip(rows.setup_start, rows.start)
         spans["set up ahead"] = _worked(timetable, rows.machine, rows.setup_start, ready)
-    return {_in_unit(timetable, title): _amounts(timetable, span) for title, span in spans.items()}
+    return {in_unit(timetable.instance, title): _amounts(timetable, span) for title, span in spans.items()}
 
 
 def late_jobs(timetable: Timetable) -> Rows:
     """The latest first."""
     ticks, ends, jobs = timetable.ticks, timetable.completions, timetable.instance.jobs
-    late = np.argsort(ticks.due - ends, kind="stable")[: np.count_nonzero(ends > ticks.due)]
+    late = late_order(timetable)
     by = _amounts(timetable, (ends - ticks.due)[late])
     rows = zip(late.tolist(), moments(timetable, ticks.due[late]), moments(timetable, ends[late]), by, strict=True)
     return [
-        ["job", "due", "complete", _in_unit(timetable, "late by"), "weight"],
+        ["job", "due", "complete", in_unit(timetable.instance, "late by"), "weight"],
         *([jobs[j].name, *row, jobs[j].weight] for j, *row in rows),
     ]
 
@@ -45,12 +46,12 @@ def deadlines(timetable: Timetable) -> Rows:
     jobs = np.argsort(latest - ends, kind="stable")[: np.count_nonzero(latest != UNDATED)]
     names, slack = [timetable.instance.job_names[job] for job in jobs], _amounts(timetable, (latest - ends)[jobs])
     rows = zip(names, moments(timetable, latest[jobs]), moments(timetable, ends[jobs]), slack, strict=True)
-    return [["job", "deadline", "complete", _in_unit(timetable, "slack")], *map(list, rows)]
+    return [["job", "deadline", "complete", in_unit(timetable.instance, "slack")], *map(list, rows)]
 
 
 def down_periods(timetable: Timetable) -> Rows:
     """Those that begin before the plan ends, the breaks of calendars among them."""
-    table: Rows = [["stage", "machine", "from", "to", _in_unit(timetable, "length")]]
+    table: Rows = [["stage", "machine", "from", "to", in_unit(timetable.instance, "length")]]
     last = int(timetable.operations.end.max(initial=0))
     for names, downtime in zip(machine_names(timetable.instance), timetable.ticks.downtime, strict=True):
         if downtime:
@@ -76,7 +77,7 @@ def utilisation(timetable: Timetable) -> Rows:
     times |= {"down": last - ticks.available - span} if any(ticks.downtime) else {}
     amounts = [_amounts(timetable, each) for each in times.values()]
     shares = [np.round(100 * each / np.maximum(span, 1), 1).tolist() for each in (work, work + setups)]
-    head = ["stage", "machine", "operations", *(_in_unit(timetable, title) for title in times)]
+    head = ["stage", "machine", "operations", *(in_unit(timetable.instance, title) for title in times)]
     body = zip(machine_names(timetable.instance), counts.tolist(), *amounts, *shares, strict=True)
     return [[*head, "processing, %", "with setups, %"], *([*names, *row] for names, *row in body)]
 
@@ -107,5 +108,6 @@ def _amounts(timetable: Timetable, spans: Ints) -> list[Any]:
     return list(from_units(spans, timetable.ticks.tick).tolist())
 
 
-def _in_unit(timetable: Timetable, title: str) -> str:
-    return f"{title}, {timetable.instance.unit}" if timetable.instance.unit else title
+def in_unit(instance: Instance, title: str) -> str:
+    """The title of a column of times."""
+    return f"{title}, {instance.unit}" if instance.unit else title

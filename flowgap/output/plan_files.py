@@ -9,6 +9,7 @@ from pathlib import Path
 from flowgap.core.answers.result import Result, figures_of
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.timetable import Timetable
+from flowgap.core.answers.why.explanation import has_findings
 from flowgap.core.data.quantities import MAX_DECIMALS
 from flowgap.core.errors import InputError
 from flowgap.output import plan_tables
@@ -21,7 +22,10 @@ def _json(result: Result, _: Path) -> bytes:
     schedule = '{"sequence": [], "operations": []}'
     if result.schedule:
         schedule = timetable_of(result.schedule).to_json(between="\n  ", ascii_only=False)
-    return f"{figures[:-2]},\n {schedule[1:]}\n".encode(errors="backslashreplace")
+    why = ""
+    if result.why and has_findings(result.why):
+        why = f',\n "why": {json.dumps(result.why.to_dict(), ensure_ascii=False)}'
+    return f"{figures[:-2]},\n {schedule[1:-1]}{why}}}\n".encode(errors="backslashreplace")
 
 
 def _csv(_: Result, timetable: Timetable) -> bytes:

@@ -7,7 +7,7 @@ from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.problem.instance import machine_names, needs_format_2, unit_length
 from flowgap.instances.plans.table_plan import digest
-from flowgap.output import change_tables, plan_figures
+from flowgap.output import change_tables, plan_figures, why_tables
 from flowgap.output.plan_figures import Rows
 from flowgap.output.workbooks import Sheets, sheet_names
 
@@ -51,7 +51,9 @@ def workbook(result: Result) -> Sheets:
     lists: dict[tuple[str, str], Rows] = {machine: [head] for machine in machines}
     for row in rows:
         lists[row[1], row[2]].append(row)
-    return sheets | dict(zip(sheet_names([name for _, name in machines], list(sheets)), lists.values(), strict=True))
+    why = why_tables.sheets(result)
+    names = sheet_names([name for _, name in machines], [*sheets, *why])
+    return sheets | dict(zip(names, lists.values(), strict=True)) | why
 
 
 def _summary(result: Result, timetable: Timetable, late: int) -> Rows:

@@ -7,6 +7,7 @@ import numpy as np
 from flowgap.core.answers.critical import critical_rows
 from flowgap.core.answers.result import Result, schedule_in
 from flowgap.core.answers.schedule import Schedule, timetable_of
+from flowgap.core.answers.spans import why_unused
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.data.clocks import ELAPSED
 from flowgap.core.data.quantities import from_units
@@ -15,11 +16,13 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_of, machine_labels, machine_names
 from flowgap.core.words import printable
 from flowgap.plots import style
-from flowgap.plots.bars import LABEL_POINTS, LATE, draw_bars, labels_of, points_in_a_unit
+from flowgap.plots.bars import LABEL_POINTS, draw_bars, labels_of, points_in_a_unit
 from flowgap.plots.time_axis import date_marks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MISSED = "#c0182b"
 
 
 def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critical: bool = True) -> "Axes":
@@ -35,6 +38,8 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
         raise InputError(f"plot_gantt draws a Schedule or a Result, not a {type(schedule).__name__}.")
     timetable, ax, text = timetable_of(schedule), style.axes(ax, figure_size(schedule.instance)), style.plain_text()
     draw_bars(ax, timetable, text)
+    for machine, reason in why_unused(timetable).items():
+        ax.text(0.01, machine, reason, transform=ax.get_yaxis_transform(), va="center", size="small", style="italic")
     if critical:
         _draw_critical_path(ax, timetable)
     names = machine_labels(schedule.instance)
@@ -80,14 +85,15 @@ def _draw_due_dates(ax: "Axes", timetable: Timetable, row: int) -> bool:
     ticks = timetable.ticks
     late, dated = timetable.completions > ticks.due, ticks.due < UNDATED
     beyond = dated & (ticks.due > ax.get_xlim()[1] / float(ticks.tick))
-    for jobs, mark, fill, label in (
-        (dated & ~late & ~beyond, "^", "white", "due date"),
-        (beyond, ">", "white", "due later"),
-        (late, "^", LATE[0], "missed"),
+    met: dict[str, Any] = {"color": "0.2", "mfc": "white", "markersize": 5}
+    for jobs, mark, look, label in (
+        (dated & ~late & ~beyond, "^", met, "due date"),
+        (beyond, ">", met, "due later"),
+        (late, "^", {"color": "white", "mfc": _MISSED, "markersize": 10}, "missed"),
     ):
         if jobs.any():
             times = from_units(ticks.due[jobs], ticks.tick).clip(*ax.get_xlim())
-            ax.plot(times, np.full(len(times), row), mark, color="0.2", mfc=fill, mew=0.6, clip_on=False, label=label)
+            ax.plot(times, np.full(len(times), row), mark, mew=0.6, clip_on=False, label=label, **look)
     return bool(dated.any())
 
 

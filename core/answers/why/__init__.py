@@ -1,0 +1,1 @@
+"""Why jobs are late, and which machines are the bottleneck."""

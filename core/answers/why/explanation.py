@@ -1,0 +1,73 @@
+"""What `Result.why` holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flowgap.core.answers.prices import Prices
+from flowgap.core.answers.timetable import Timetable
+from flowgap.core.answers.why.bottleneck import Bottleneck, bottleneck_of
+from flowgap.core.answers.why.late_jobs import LateJob, late_jobs
+from flowgap.core.objectives.objective import Objective
+from flowgap.core.objectives.term import SumOverJobs
+
+ESTIMATE = "an estimate, not a bound"
+_NO_WORTH = "The bound 'prices' found no machine whose time is scarce for this objective."
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Why a plan's jobs are late, and where more capacity would help most.
+
+    `late_jobs` are named tuples, the latest first: `job`, `late_by`, `late_alone` (its least lateness with the shop to
+    itself) and `waits`. A wait has a `stage`, a `machine`, a `cause`, a `length`, and the `job_count` other jobs that
+    it was for, of which `jobs` names the last three.
+
+    `bottleneck` is an estimate, not a bound. It has the `stage` and the `machine` whose time is worth most, and
+    `periods`, which are days where there is a calendar. Each has a `label`, a `start`, an `end`, its own `stage` and
+    `machine`, and the `worth` of every machine's time. Where `bottleneck` is None, `no_estimate` says why.
+    """
+
+    late_jobs: tuple[LateJob, ...]
+    bottleneck: Bottleneck | None
+    no_estimate: str | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object under "why" in a result's JSON."""
+        late = [
+            job._asdict() | {"waits": [wait._asdict() | {"jobs": list(wait.jobs)} for wait in job.waits]}
+            for job in self.late_jobs
+        ]
+        if not self.bottleneck:
+            return {"late_jobs": late, "bottleneck": None, "no_estimate": self.no_estimate}
+        periods = [period._asdict() | {"worth": list(period.worth)} for period in self.bottleneck.periods]
+        return {"late_jobs": late, "bottleneck": {"note": ESTIMATE} | self.bottleneck._asdict() | {"periods": periods}}
+
+    def __repr__(self) -> str:
+        return f"Explanation(late_jobs={len(self.late_jobs)}, bottleneck={self.bottleneck and self.bottleneck.stage!r})"
+
+
+def explain(
+    timetable: Timetable, prices: Prices | None, shop: str, objective: str, method: str, status: str, now: int
+) -> Explanation:
+    """`now` is the tick before which a replan could begin nothing. The other arguments are those of the result."""
+    bottleneck = prices and bottleneck_of(timetable, prices)
+    reason = None
+    if not bottleneck:
+        reason = _NO_WORTH if prices else _why_no_prices(timetable, objective, method, status)
+    return Explanation(late_jobs(timetable, shop != "no-wait", now), bottleneck, reason)
+
+
+def has_findings(why: Explanation) -> bool:
+    """Whether it is worth a place in the JSON, the workbook and the terminal."""
+    return bool(why.late_jobs or why.bottleneck)
+
+
+def _why_no_prices(timetable: Timetable, objective: str, method: str, status: str) -> str:
+    lead = "It comes from the bound 'prices',"
+    if not any(isinstance(term.shape(timetable.ticks), SumOverJobs) for term in Objective.named(objective).terms):
+        return f"{lead} which needs tardiness, tardy-jobs or flowtime in the objective."
+    if method != "auto":
+        return f"{lead} which the method {method!r} did not run. The method 'auto' does."
+    if status == "optimal":
+        return f"{lead} and the plan was proved optimal without that."
+    return f"{lead} which did not finish in this run. A longer time limit may give one."
