@@ -18,7 +18,10 @@ INFEASIBLE, BAD_INPUT, FAULT, INTERRUPTED = 1, 2, 70, 130
 
 
 def complain(message: object) -> None:
-    tell(f"Error: {message}")
+    """A message that lists several things has an indented line for each."""
+    first, *items = str(message).split("\n  ")
+    for line in (f"Error: {first}", *(f"  {item}" for item in items)):
+        tell(line)
 
 
 def tell(message: str) -> None:

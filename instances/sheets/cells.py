@@ -9,6 +9,7 @@ from flowgap.core.errors import InputError
 from flowgap.instances.sheets import spellings
 from flowgap.instances.sheets.books.marks import UNCALCULATED
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.questions import QuestionError
 from flowgap.instances.sheets.separators import ALIGNED, SPACES
 
 
@@ -40,9 +41,8 @@ class Reader:
                 row, column, f"is not a number{f' with the decimal mark {self._decimal!r}' if readings else dated}"
             )
         if len(values := set(readings.values())) > 1 and len(values := {readings[mark] for mark in self._marks}) > 1:
-            raise self.fault(
-                row, column, f"can be {min(values):g} or {max(values):g}. Say --decimal point or --decimal comma"
-            )
+            cause = f"can be {min(values):g} or {max(values):g}. Say --decimal point or --decimal comma"
+            raise QuestionError(self.fault(row, column, cause), "Decimal", "point", "comma")
         return values.pop()
 
     def date(self, row: int, column: int) -> date:
@@ -63,7 +63,9 @@ class Reader:
             cause = (
                 f"can be {both}" if self._orders else "is among dates with the day first and dates with the month first"
             )
-            raise self.fault(row, column, f"{cause}. Say --dates dmy or --dates mdy")
+            raise QuestionError(
+                self.fault(row, column, f"{cause}. Say --dates dmy or --dates mdy"), "Dates", "dmy", "mdy"
+            )
         return found.pop()  # type: ignore[no-any-return]
 
     def require_result(self, row: int, column: int) -> None:

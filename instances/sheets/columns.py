@@ -7,7 +7,8 @@ from flowgap.core.errors import InputError
 from flowgap.instances.sheets import job_rules
 from flowgap.instances.sheets.chosen_columns import named, with_any_role
 from flowgap.instances.sheets.context import COLUMN_ROLES
-from flowgap.instances.sheets.draft import Draft, JobTable, Order
+from flowgap.instances.sheets.draft import Draft, JobColumn, JobTable, Order
+from flowgap.instances.sheets.shop.priorities import add_priorities, has_priorities
 from flowgap.instances.sheets.spellings import is_blank, is_date, is_value
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import measures, titles
@@ -45,7 +46,7 @@ def rivals(table: Table, role: str, columns: Sequence[int]) -> InputError:
     both = " and ".join(map(table.name, columns))
     choice = f"{table.option(role, columns[0])} " if role in COLUMN_ROLES else ""
     advice = f"For the first, say {choice}{table.option('ignore', *columns[1:])}"
-    return InputError(f"{table.grid.title}: {both} could each be the {role}. {advice}.")
+    return table.question(f"{table.grid.title}: {both} could each be the {role}. {advice}.", "ignore", *columns[1:])
 
 
 def _role(table: Table, column: int, wanted: Collection[str]) -> str | None:
@@ -53,6 +54,8 @@ def _role(table: Table, column: int, wanted: Collection[str]) -> str | None:
     title, role = table.titles[column], table.role(column)
     if role not in wanted or table.context.exact:
         return role
+    if role in titles.FIELDS and table.yes_or_no(column):
+        return None
     if role in ("setup", "deadline") and not titles.role(title) and not any(map(is_value, table.cells(column))):
         return None
     if titles.words(title) == "material" and not measures.unit(title) and not any(map(is_date, table.cells(column))):
@@ -66,7 +69,8 @@ def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int
     plain = [c for c in dues if "deadline" in titles.words(table.titles[c])]
     is_firm = "deadline" not in present and (table.context.version == 2 or "due" in found or len(plain) < len(dues))
     firm = [*plain * is_firm, *(c for c in titled if titled[c] == "deadline")]
-    for name in map(table.name, plain[:1] * (not is_firm and "deadline" not in present and "due" not in found)):
+    is_settled = is_firm or "deadline" in present or "due" in found or any(map(table.says_firm, titled))
+    for name in map(table.name, plain[:1] * (not is_settled)):
         advice = f"For a firm one, title it 'Firm deadline' or say --column deadline={name}"
         table.context.note("read as a due date, which may be missed", f"{name}. {advice}")
     return {c: "deadline" if _may_hold_times(table, c) else None for c in firm}
@@ -145,6 +149,9 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
         draft.jobs.setdefault(name, Order())
     draft.job_tables.append(JobTable(table, names, carried))
     for role in (role for role in _PLURALS if role in found):
+        if role == "weight" and has_priorities(source := JobColumn(table, names, found[role])):
+            add_priorities(draft, source)
+            continue
         try:
             _add_field(draft, table, names, role, found[role])
         except InputError as error:
@@ -162,7 +169,8 @@ def note_carried(draft: Draft) -> None:
         for column in (c for c in sorted(carried) if table.titles[c] not in draft.used):
             table.context.note("carried along, not scheduled", table.name(column))
             if not table.context.exact:
-                table.context.aside[f"column {table.name(column)} (only carried along)"] = None
+                entry = f"column {table.name(column)} (only carried along)"
+                table.context.list_beside_status(entry, draft.advice.get(table.titles[column], ""))
 
 
 def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:

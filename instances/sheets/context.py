@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from flowgap.core.data.calendar import Calendar, unit_named
-from flowgap.core.errors import InputError, unknown
+from flowgap.core.errors import unknown
 from flowgap.instances.sheets.cells import Reader
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.questions import START, QuestionError
 from flowgap.instances.sheets.spellings import ORDERS
+from flowgap.instances.sheets.words.folding import words
 
 COLUMN_ROLES = (
     *("job", "release", "due", "deadline", "after", "weight", "family"),
@@ -19,6 +21,18 @@ COLUMN_ROLES = (
 SHEET_KINDS = ("times", "jobs", "machines", "stages", "setups", "down", "shifts", "shop", "ignore")
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 _MOST_LISTED = 12
+
+
+class Answer(NamedTuple):
+    """A row of the sheet Shop that answers a question, or a guess at one."""
+
+    label: str
+    values: Sequence[str]
+    cell: Grid | None = None  # of its first value
+
+    @property
+    def place(self) -> str:
+        return self.cell.place(0, 0) if self.cell else self.label
 
 
 @dataclass
@@ -37,8 +51,10 @@ class Context:
     moved_to_elapsed: bool = False  # and the file's own do not, so its instance is only held there for them
     bare_unit: str | None = None  # that of the file's bare numbers, which a finer one may have replaced
     several: bool = False  # more than one sheet is read
+    answers: tuple[Answer, ...] = ()  # those for which there is no option
     facts: list[str] = field(default_factory=list)  # for the one line
     aside: dict[str, None] = field(default_factory=dict)  # the entries of the instance's `set_aside`, in order
+    open_to_answers: list[str] = field(default_factory=list)  # sentences on what a further answer would change
     _notes: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
 
     def __post_init__(self) -> None:
@@ -57,6 +73,17 @@ class Context:
         given = self.columns.get(role, [])
         return [given] if isinstance(given, str | int) else list(given)
 
+    def given_sheets(self) -> list[str | int]:
+        return [] if self.sheet is None else [self.sheet] if isinstance(self.sheet, str | int) else list(self.sheet)
+
+    def answers_to(self, opening: str) -> list[Answer]:
+        """Those whose labels begin with these words."""
+        return [answer for answer in self.answers if words(answer.label).startswith(opening)]
+
+    def afresh(self) -> "Context":
+        """With the same wishes and nothing noted, for another reading."""
+        return replace(self, facts=[], aside={}, open_to_answers=[], _notes=defaultdict(dict))
+
     def ignores(self, title: str) -> bool:
         given = [str(each).casefold() for each in self.given("ignore")]
         return any(title.casefold() in (each, *each.split(",")) for each in given)
@@ -68,16 +95,22 @@ class Context:
         """The file's `own`, with whatever the user gave in its place."""
         hours = {**own, **self.hours}
         if hours and "start" not in hours:
-            raise InputError("Shifts, workdays and holidays need a start: say --start, such as '2027-01-04 06:00'.")
+            cause = "Shifts, workdays and holidays need a start: say --start"
+            raise QuestionError(f"{cause}, such as '2027-01-04 06:00'.", START, "2027-01-04 06:00")
         return Calendar(**hours) if hours else None
 
     def note(self, heading: str, entry: str) -> None:
         self._notes[heading][entry] = None
 
-    def set_aside(self, entry: str, heading: str = "set aside") -> None:
+    def set_aside(self, entry: str, advice: str = "") -> None:
         """Note something that the instance does not hold, and keep it for the list beside every status."""
-        self.note(heading, entry)
-        self.aside[entry] = None
+        self.note("set aside", entry)
+        self.list_beside_status(entry, advice)
+
+    def list_beside_status(self, entry: str, advice: str = "") -> None:
+        """`advice` says how the user could have it planned."""
+        self.aside[f"{entry}. {advice}" if advice else entry] = None
+        self.open_to_answers += [f"It will set aside {entry}. {advice}"] * bool(advice)
 
     def note_new_clock(self, clock: str) -> None:
         self.note(f"moved to the {clock} clock", "releases, due dates and other moments keep their dates")

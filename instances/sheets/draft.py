@@ -13,11 +13,12 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.runtime import limits
 from flowgap.instances.sheets.changeovers import Changeover, Changeovers
+from flowgap.instances.sheets.chosen_columns import named
 from flowgap.instances.sheets.context import listed
 from flowgap.instances.sheets.ledger import Ledger
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words.measures import Measure, measure
-from flowgap.instances.sheets.words.titles import WAITS
+from flowgap.instances.sheets.words.titles import WAITS, stems
 
 Place = tuple[str, str]
 """A stage, and one of its machines or "" for them all."""
@@ -29,6 +30,18 @@ class JobTable(NamedTuple):
     table: Table
     names: Sequence[str]  # each row's job
     carried: Sequence[int]  # the columns that became notes
+
+
+class JobColumn(NamedTuple):
+    """One column of such a table."""
+
+    table: Table
+    names: Sequence[str]  # each row's job
+    column: int
+
+    @property
+    def title(self) -> str:
+        return self.table.titles[self.column]
 
 
 class Speed(NamedTuple):
@@ -48,6 +61,7 @@ class Order:
     """A job."""
 
     release: int = 0
+    materials: list[int] = field(default_factory=list)  # further releases, of which the last counts
     due: int = 0
     deadline: int = 0
     weight: float = 1
@@ -67,7 +81,12 @@ class Unit:
     calendar: Mapping[str, Any] | None = None
     speed: Speed | None = None
     by_speed: list[str] = field(default_factory=list)  # the jobs whose times follow from their quantities
+    kind: str = ""  # its row's name, where a row counts several machines
     shares_times: bool = False  # they were given for its stage, not for itself
+
+    def names(self, stage: str, own: str) -> list[str]:
+        """One of a row of machines, such as "Oven.2", also goes by "Oven 2", and with the others by "Oven"."""
+        return [own, f"{stage}: {own}", *([self.kind, " ".join(own.rsplit(".", 1))] if self.kind else [])]
 
     @property
     def has_rate(self) -> bool:
@@ -85,12 +104,37 @@ class Draft:
     families: dict[Place, dict[str, str]] = field(default_factory=dict)  # where they are not the jobs' usual ones
     changeovers: dict[Place, list[Changeover]] = field(default_factory=dict)
     job_tables: list[JobTable] = field(default_factory=list)
-    used: set[str] = field(default_factory=set)  # the titles of notes from which times were worked out
+    used: set[str] = field(default_factory=set)  # the titles of notes from which times or rules were worked out
+    advice: dict[str, str] = field(default_factory=dict)  # by the title of another note: how it could be used
     pending: list[Callable[[], None]] = field(default_factory=list)  # what can be read once the stages are known
 
     @property
     def has_rates(self) -> bool:
         return any(unit.has_rate for units in self.stages.values() for unit in units.values())
+
+    def carried_columns(self) -> list[JobColumn]:
+        """The notes that may state a rule: not those that the user left out, or that flowgap wrote as notes."""
+        return [
+            JobColumn(table, names, column)
+            for table, names, carried in self.job_tables
+            if not table.context.exact
+            for column in sorted({*carried} - {*named(table, "ignore")})
+        ]
+
+    def unused_columns(self) -> list[JobColumn]:
+        return [each for each in self.carried_columns() if each.title not in self.used]
+
+    def stage_like(self, text: str) -> str | None:
+        """The one stage that has these words, in any form, in its name or else in a machine's."""
+        wanted = stems(text)
+        for found in (
+            [stage for stage in self.stages if wanted == stems(stage)],
+            [stage for stage in self.stages if wanted <= stems(stage)],
+            [stage for stage, units in self.stages.items() if any(wanted <= stems(name) for name in units)],
+        ):
+            if wanted and found:
+                return found[0] if len(found) == 1 else None
+        return None
 
     def places(self, name: str) -> list[Place]:
         """The stage with this name, or else the machines. "Stage: machine" names one of several that are alike."""
@@ -98,8 +142,8 @@ class Draft:
             found = [(stage, "") for stage in self.stages if spelled(stage) == spelled(name)] or [
                 (stage, machine)
                 for stage, units in self.stages.items()
-                for machine in units
-                if spelled(name) in (spelled(machine), spelled(f"{stage}: {machine}"))
+                for machine, unit in units.items()
+                if spelled(name) in map(spelled, unit.names(stage, machine))
             ]
             if found:
                 return found
@@ -141,9 +185,10 @@ class Draft:
             for key, stage in zip(self.stages, self._stages(values), strict=True)
         ]
         known = np.nan_to_num(values)
+        releases = [max(known[number] for number in (job.release, *job.materials)) for job in self.jobs.values()]
         jobs = [
-            Job(label, known[job.release], values[job.due], job.weight, job.notes, values[job.deadline], job.after)
-            for label, job in self.jobs.items()
+            Job(label, release, values[job.due], job.weight, job.notes, values[job.deadline], job.after)
+            for (label, job), release in zip(self.jobs.items(), releases, strict=True)
         ]
         must_force = (is_elapsed or context.needs_elapsed) and not reason_for_elapsed(stages)
         try:

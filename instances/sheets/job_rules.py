@@ -68,10 +68,14 @@ def add_by_stage(draft: Draft, table: Table, names: Sequence[str], column: int, 
 
 
 def _places(draft: Draft, table: Table, column: int, label: str) -> list[tuple[str, str]]:
-    if not (places := draft.places(label) or draft.places(measures.without_unit(label))):
-        fault = unknown("stage", measures.without_unit(label), draft.stages)
-        raise InputError(f"{table.grid.title}, column {table.name(column)}: {fault}")
-    return places
+    bare = measures.without_unit(label)
+    if places := draft.places(label) or draft.places(bare):
+        return places
+    if not (stage := draft.stage_like(bare)):
+        fault = InputError(f"{table.grid.title}, column {table.name(column)}: {unknown('stage', bare, draft.stages)}")
+        raise table.question(table.doubting(column, fault), "ignore", column)
+    table.context.note("taken to be the same", f"{bare!r} and {stage!r}")
+    return [(stage, "")]
 
 
 def _visited_before(draft: Draft, job: str, stage: str) -> list[str]:

@@ -14,6 +14,7 @@ from flowgap.core.errors import InputError
 from flowgap.instances.clock_change import carried, exact_unit, is_exact
 from flowgap.instances.sheets import spellings
 from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.questions import start_question, unit_question
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import measures
 
@@ -42,6 +43,7 @@ class Ledger:
         self._spent: list[int] = []  # from which times were derived
         self._bare: InputError | None = None
         self._titled: set[str] = set()
+        self._has_whole_times = False  # some title has a unit, and is of no rate or time per piece
         self._bare_kinds: set[str] = set()
 
     def enter(self, table: Table, column: int, kind: str = "time", units: Sequence[str | None] = ()) -> list[int]:
@@ -51,6 +53,7 @@ class Ledger:
         """
         units, numbers = units or [measures.unit(table.titles[column])] * table.height, []
         self._titled.update(filter(None, units))
+        self._has_whole_times |= any(units) and not measures.measure(table.titles[column]).needs_quantity
         table = _with_midnights(table, column) if kind in ("due", "deadline") else table
         for row, cell in enumerate(table.cells(column)):
             if kind == "setup" and spellings.forbids(cell):
@@ -93,7 +96,8 @@ class Ledger:
             if not unit and amount and kind not in self._bare_kinds:
                 self._bare_kinds.add(kind)
                 cause = "has no unit, but other times have one. Say --unit minutes or --unit hours"
-                self._bare = self._bare or table.doubting(column, reader.fault(row, column, cause))
+                fault = reader.fault(row, column, cause)
+                self._bare = self._bare or unit_question(fault if kind == "setup" else table.doubting(column, fault))
             return amount, _FORMS[unit] if unit else _BARE
         if (span := spellings.duration(cell)) is not None:
             if moment and calendar and not (isinstance(cell, str) and cell[-1].isalpha()):
@@ -108,9 +112,7 @@ class Ledger:
             raise reader.fault(row, column, "is not a number, nor a date such as 2027-01-04")
         day = reader.date(row, column)
         if not calendar:
-            raise reader.fault(
-                row, column, "is a date, so the plan needs a start. Say --start, such as '2027-01-04 06:00'"
-            )
+            raise start_question(f"{table.grid.place(row, column)}: {reader.text(row, column)!r} is a date")
         whole_day = kind in _ENDS and not isinstance(day, datetime)  # it lasts until that day ends
         elapsed = int(working_time(Calendar(calendar.start)).until(day + timedelta(days=whole_day)))
         return elapsed if kind in _SIGNED else max(elapsed, 0), _DATE
@@ -126,7 +128,9 @@ class Ledger:
         """
         amounts, forms = np.array(self.amounts, dtype=float), np.array(self._forms)
         amounts[self._spent] = 0
-        unit = self.context.bare_unit = self._unit_of_bare_numbers(bool(forms.any()))
+        unit = self.context.bare_unit = self._unit_of_bare_numbers(
+            bool(np.isin(forms, (_BARE, _DATE), invert=True).any())
+        )
         self._note_elapsed_numbers(own)
         if forms.any() or (self.calendar and not unit) or own != final:
             lengths = np.array([length_of(unit or "minutes", own), 1, 1, *(length_of(each, own) for each in UNITS)])
@@ -152,14 +156,16 @@ class Ledger:
 
     def _unit_of_bare_numbers(self, others_have_one: bool) -> str | None:
         unit = self.unit
-        if not unit and len(self._titled) == 1 and "time" not in self._bare_kinds:
+        # Sheets per hour do not make a changeover of 45 one of 45 hours.
+        unsure = {"time"} if self._has_whole_times else {"time", "setup", "wait"}
+        if not unit and len(self._titled) == 1 and not unsure & self._bare_kinds:
             (unit,) = self._titled
             for kind in sorted(self._bare_kinds):
                 self.context.note(f"taken to be in {unit}", f"{kind} times with no unit")
         if not unit and self._bare and others_have_one:
             raise self._bare
         if not unit and self._bare and self.calendar:
-            raise InputError("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
+            raise unit_question("A plan in dates needs the unit of the times: say --unit minutes or --unit hours.")
         return unit
 
 

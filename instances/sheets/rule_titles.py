@@ -28,22 +28,30 @@ STAGE = {
     "no_wait": "no wait(?:ing)?",
 }
 HOURS = {
-    "shifts": "shifts?|(?:working|work|shift) hours|shift (?:pattern|model)|schicht(?:en)?",
+    "shifts": "shifts?|(?:working|work|shift) hours|shift (?:pattern|model)|calendar|rota|schicht(?:en)?",
     "workdays": "work(?:ing)? ?days?|weekdays|days|arbeitstage",
     "holidays": "holidays?|days off|feiertage",
 }
-COUNT = {"count": "how many|qty|quantity|number|parallel machines|anzahl(?: maschinen)?|nombre|cantidad"}
+COUNT = {
+    "count": "how many|qty|quantity|number|units"
+    "|(?:number|no|nr) (?:of (?:units|lines|stations)|off|available|installed)"
+    "|parallel machines|anzahl(?: maschinen)?|nombre|cantidad"
+}
+GROUP = {"stage": "area|section|dept|shop|cell|group|type|used (?:for|in|at)|abteilung|bereich|atelier|seccion|reparto"}
+"""On a sheet of machines with no usual title for their stages."""
+
 SHIFT = {
-    "name": "shift(?: name)?|name|schicht",
+    "name": "shift(?: name| pattern| code)?|name|pattern|calendar|rota|schicht",
     "days": "(?:work(?:ing)? ?|week)?days?|tage?",
     "hours": "(?:working |shift )?hours|times?",
-    "from": "(?:from|starts?|begins?|von|beginn)(?: time)?",
-    "to": "(?:to|until|till|ends?|finish|bis|ende)(?: time)?",
+    "from": "(?:from|starts?|begins?|opens?|von|beginn)(?: time)?",
+    "to": "(?:to|until|till|ends?|finish|closes?|bis|ende)(?: time)?",
 }
 PERIOD = {
     "down start": "(?:down |unavailable )?(?:from|starts?|begins?|von|beginn|debut|desde|inicio)(?: date)?(?: time)?",
     "down end": "(?:down |unavailable )?(?:to|until|till|ends?|finish|bis|ende|fin|hasta)(?: date)?(?: time)?",
 }
+DAY_AND_LENGTH = {"day": "date|day|datum|fecha", "length": "duration|length|hours|minutes|days|dauer|duree|duracion"}
 _TOP = 10
 """A sheet is recognised by the titles in so many rows."""
 

@@ -2,17 +2,20 @@
 
 import re
 import shlex
+from itertools import pairwise
 
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import rule_titles
 from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import SHEET_KINDS, Context
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.questions import QuestionError
 from flowgap.instances.sheets.shop.shifts import lists_shifts
 from flowgap.instances.sheets.shop.speeds import is_speed
 from flowgap.instances.sheets.spellings import duration, is_date, is_value, numbers
 from flowgap.instances.sheets.words import titles
-from flowgap.instances.sheets.words.sheet_names import NAMES, NO_TIMES, SETUPS
+from flowgap.instances.sheets.words.planner_words import OUTDATED
+from flowgap.instances.sheets.words.sheet_names import MENTIONS, NAMES, NO_TIMES, SETUPS
 
 _TOP = 10
 """A sheet is recognised by so many of its first rows."""
@@ -27,6 +30,7 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
         kinds = [
             None if kind == "times" and id(grid) not in given else kind for grid, kind in zip(grids, kinds, strict=True)
         ]
+    kinds = _with_kinds_by_titles(grids, kinds, context)
     sheets = {kind: [grid for grid, its in zip(grids, kinds, strict=True) if its == kind] for kind in SHEET_KINDS}
     if not sheets["machines"] and any(map(_lists_machines, sheets["stages"])):
         sheets["machines"], sheets["stages"] = sheets["stages"], []
@@ -37,23 +41,44 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
         tables = [grid for grid in tables if not any(grid is each for each in matrices)] or tables * (
             not sheets["jobs"]
         )
+        tables = [grid for grid in tables if not (sheets["jobs"] and _kind_by_titles(grid) in MENTIONS)]
         if len(tables + sheets["jobs"]) != 1:
-            names = ", ".join(repr(grid.sheet) for grid in tables + sheets["jobs"] or grids)
-            raise InputError(f"{grids[0].source}: say with --sheet which sheet has the times: {names}.")
+            choices = [grid.sheet for grid in tables + sheets["jobs"] or grids]
+            message = f"say with --sheet which sheet has the times: {', '.join(map(repr, choices))}."
+            unrelated = {grid.sheet for grid in tables for jobs in sheets["jobs"] if not _mentions_job(grid, jobs)}
+            raise QuestionError(
+                f"{grids[0].source}: {message}", "Times sheet", *sorted(choices, key=unrelated.__contains__)
+            )
         sheets["times"] = tables or [sheets["jobs"].pop()]
     times, *others = sheets["times"]
     aside = [grid for grid in (*rest, *others, *sheets.pop("ignore")) if grid is not times]
     if len(grids) > 1 and len(aside) == len(grids) - 1:
         context.facts.append(f"sheet {times.sheet!r}")
     for grid in aside:
-        context.set_aside(f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section")
+        entry = f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section"
+        context.set_aside(entry, "" if id(grid) in given else _advice(grid))
     return sheets | {"times": [times]}
+
+
+def shop_sheets(grids: list[Grid], context: Context) -> list[Grid]:
+    """Those with settings, which may say what the other sheets hold."""
+    given = _given(grids, context)
+    return [grid for grid in grids if len(grids) > 1 and (given.get(id(grid)) or _kind(grid)) == "shop"]
+
+
+def sheets_of_remarks(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
+    """Those that have only text, and are set aside without the user's word."""
+    return [grid for grid in _unread(grids, sheets, context) if not (grid.is_hidden or _has_table(grid))]
 
 
 def unread_matrices(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
     """The sheets that look like changeovers, and are set aside without the user's word."""
+    return list(filter(changeover_names, _unread(grids, sheets, context)))
+
+
+def _unread(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
     settled = {*_given(grids, context), *(id(grid) for found in sheets.values() for grid in found)}
-    return [grid for grid in grids if id(grid) not in settled and changeover_names(grid)]
+    return [grid for grid in grids if id(grid) not in settled]
 
 
 def option(kind: str, grid: Grid) -> str:
@@ -98,9 +123,8 @@ def _require_clear_headings(grids: list[Grid]) -> None:
 
 def _given(grids: list[Grid], context: Context) -> dict[int, str]:
     """The kind that the user gave to a sheet, by the id of its grid."""
-    wishes = [] if context.sheet is None else [context.sheet] if isinstance(context.sheet, str | int) else context.sheet
     given = dict[int, str]()
-    for wish in map(str, wishes):
+    for wish in map(str, context.given_sheets()):
         kind, _, name = wish.partition("=")
         if not name or kind not in SHEET_KINDS or any(grid.sheet == wish for grid in grids):
             kind, name = "times", wish
@@ -113,6 +137,8 @@ def _kind(grid: Grid) -> str | None:
     """Under some names, a sheet that lacks the titles of its kind may as well hold the times."""
     name = titles.words(grid.sheet)
     kind = next((kind for kind, pattern in NAMES.items() if re.fullmatch(pattern, name)), None)
+    if kind == "shop" and _kind_by_titles(grid) == "shifts":
+        return "shifts"
     if kind == "stages":
         header = rule_titles.header(grid, rule_titles.STAGE)
         if header and (titles.role(header[0]) != "job" or header[0].lower() == "name"):
@@ -121,18 +147,74 @@ def _kind(grid: Grid) -> str | None:
     if kind == "equipment":
         return "machines" if _lists_machines(grid, by_name=True) else None
     if kind == "down":
-        return kind if rule_titles.header(grid, rule_titles.PERIOD) else None
+        return kind if rule_titles.header(grid, rule_titles.PERIOD) or _kind_by_titles(grid) == kind else None
     if kind == "shifts":
         return kind if any(lists_shifts(list(map(text_of, row))) for row in grid.rows[:_TOP]) else "ignore"
     is_setups = SETUPS.search(name) and not NO_TIMES.search(grid.sheet.lower()) and changeover_names(grid)
     return kind or ("setups" if is_setups else None)
 
 
+def _with_kinds_by_titles(grids: list[Grid], kinds: list[str | None], context: Context) -> list[str | None]:
+    """A kind that no sheet is named for goes to the one sheet with its titles, if another is left for the times."""
+    found = [
+        None if kind or grid.is_hidden or OUTDATED.search(titles.words(grid.sheet)) else _kind_by_titles(grid)
+        for grid, kind in zip(grids, kinds, strict=True)
+    ]
+    found = [
+        kind if kind and kind not in kinds and found.count(kind) == 1 and _mentions(grid, kind) else None
+        for grid, kind in zip(grids, found, strict=True)
+    ]
+    both = [named or titled for named, titled in zip(kinds, found, strict=True)]
+    if not any(kind in ("times", "jobs") or (not kind and _has_table(g)) for g, kind in zip(grids, both, strict=True)):
+        return kinds
+    for grid, kind in zip(grids, found, strict=True):
+        if kind:
+            context.note("known by its titles", f"sheet {grid.sheet!r} as {kind}")
+    return both
+
+
+def _mentions(grid: Grid, kind: str) -> bool:
+    texts = (titles.words(text_of(cell)) for row in ([grid.sheet], *grid.rows[:_TOP]) for cell in row)
+    return kind not in MENTIONS or any(map(MENTIONS[kind].search, texts))
+
+
+def _mentions_job(grid: Grid, jobs: Grid) -> bool:
+    """Whether it has the name that stands first in a middle row of the sheet of jobs."""
+    return any(jobs.rows[len(jobs.rows) // 2][0] in row for row in grid.rows)
+
+
+def _advice(grid: Grid) -> str:
+    """For a sheet that is set aside, though it has the titles of some kind."""
+    if grid.sheet and (kind := _kind_by_titles(grid)):
+        return f"To read it as the sheet {kind.title()!r}, say {option(kind, grid)}."
+    return ""
+
+
+def _kind_by_titles(grid: Grid) -> str | None:
+    for row, below in pairwise(grid.rows[:_TOP]):
+        header = list(map(text_of, row))
+        roles = set(map(titles.role, header))
+        when = {titles.key_of(title, rule_titles.PERIOD | rule_titles.DAY_AND_LENGTH) for title in header}
+        if "job" in roles and not any(titles.words(title) == "name" for title in header):
+            return None
+        if "machine" in roles and when & {"down start", "day"} and any(map(is_date, below)):
+            return "down"
+        if (
+            lists_shifts(header)
+            and not roles & {"machine", "stage"}
+            and sum(duration(c) is not None for c in below) > 1
+        ):
+            return "shifts"
+    return "machines" if _lists_machines(grid, by_name=True) else None
+
+
 def _lists_machines(grid: Grid, by_name: bool = False) -> bool:
     """Whether a row is a stage with a number of machines or a speed, or with `by_name` also with a machine."""
     for row in grid.rows[:_TOP]:
         header = list(map(text_of, row))
-        roles = {titles.role(title) or titles.key_of(title, rule_titles.COUNT) for title in header}
+        roles = {titles.key_of(title, rule_titles.COUNT | rule_titles.GROUP) or titles.role(title) for title in header}
+        if by_name and {"machine", "count"} <= roles and not roles & {"job", "time"}:
+            return True
         if roles & {"stage", "step"} and not roles & {"job", "time"}:
             return "count" in roles or any(map(is_speed, header)) or (by_name and "machine" in roles)
     return False

@@ -19,7 +19,9 @@ _SAMPLE = 200
 def set_aside(context: Context, grid: Grid, row: int, why: str) -> None:
     first = next((text_of(cell) for cell in grid.rows[row] if cell != ""), "")
     sheet = f" of {grid.sheet}" if grid.sheet and not grid.separator else ""
-    context.set_aside(f"{grid.position(row)}{sheet} ({why}, {first[:30]!r})")
+    context.note("set aside", f"{grid.position(row)}{sheet} ({why}, {first[:30]!r})")
+    if why not in ("dashes", "the header again"):  # any other row may state a rule, so more of it is shown
+        context.list_beside_status(f"{grid.position(row)}{sheet} ({why}, {first[:200]!r})")
 
 
 def filled(row: list[Any]) -> int:

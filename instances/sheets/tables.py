@@ -10,10 +10,12 @@ from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets.cells import Reader, text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.grids import Grid, letters
+from flowgap.instances.sheets.questions import QuestionError
 from flowgap.instances.sheets.separators import ALIGNED, SPACES
-from flowgap.instances.sheets.spellings import is_blank, is_date, is_error, is_formula, is_value
+from flowgap.instances.sheets.spellings import is_blank, is_date, is_error, is_formula, is_value, truth
 from flowgap.instances.sheets.stray_rows import set_aside
 from flowgap.instances.sheets.words import titles
+from flowgap.instances.sheets.words.planner_words import ASKING, FIRM, YES_OR_NO
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,24 @@ class Table:
             self.reader.require_result(texts.index(error), column)
         return texts
 
+    def holds_dates(self, column: int) -> bool:
+        filled = [cell for cell in self.cells(column) if not is_blank(cell)]
+        return bool(filled) and 2 * sum(map(is_date, filled[:50])) > len(filled[:50])
+
+    def yes_or_no(self, column: int) -> list[bool | None]:
+        """Each row's answer, or nothing for another kind of column. 1, 0 and x need a title that asks."""
+        texts = self.texts(column)
+        if any(text and truth(text) is None and not is_blank(text) for text in texts):
+            return []
+        title = self.titles[column]
+        is_asking = title.endswith("?") or ASKING.fullmatch(titles.words(title))
+        has_answers = any(truth(text) is not None and (is_asking or text.lower() not in "01x") for text in set(texts))
+        return list(map(truth, texts)) if has_answers else []
+
+    def says_firm(self, column: int) -> bool:
+        """Whether it says, by yes or no, which due dates may not be missed."""
+        return bool(FIRM.fullmatch(titles.words(YES_OR_NO.sub("", self.titles[column]))) and self.yes_or_no(column))
+
     def role(self, column: int) -> str | None:
         """In a table of jobs or operations, by its title."""
         title = self.titles[column]
@@ -72,6 +92,11 @@ class Table:
         ]
         values = labels if any("," in label for label in labels) else [",".join(labels)]
         return " ".join(f"--column {role}={shlex.quote(value)}" for value in values)
+
+    def question(self, message: object, role: str, *columns: int) -> QuestionError:
+        """A refusal whose likeliest answer is that these columns have the role."""
+        labels = (self.titles[c] or letters(self.grid.column_numbers[c]) for c in columns)
+        return QuestionError(message, f"{role.title()} column", ",".join(labels))
 
     def doubting(self, column: int, error: InputError) -> InputError:
         """The error, with the way out in case the column holds something other than it was taken for."""

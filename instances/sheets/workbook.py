@@ -1,12 +1,14 @@
 """From a file's grids to an instance: one table, or a sheet for each part of the shop."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flowgap.core.data.calendar import unit_named
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.instances.sheets import columns, rule_titles
+from flowgap.instances.sheets.asking import asking_once
 from flowgap.instances.sheets.chosen_columns import require_given
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.draft import Draft
@@ -14,14 +16,28 @@ from flowgap.instances.sheets.finding import find_table
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.job_shops import refuse_job_shop
 from flowgap.instances.sheets.ledger import Ledger
-from flowgap.instances.sheets.sheet_kinds import changeover_names, option, sorted_sheets, unread_matrices
+from flowgap.instances.sheets.questions import QuestionError
+from flowgap.instances.sheets.sheet_kinds import (
+    changeover_names,
+    option,
+    sheets_of_remarks,
+    shop_sheets,
+    sorted_sheets,
+    unread_matrices,
+)
+from flowgap.instances.sheets.shop.answers import take_answers
+from flowgap.instances.sheets.shop.dates import read_dates
 from flowgap.instances.sheets.shop.down import read_down
+from flowgap.instances.sheets.shop.family_changeovers import read_one_changeover
 from flowgap.instances.sheets.shop.machines import read_machines
-from flowgap.instances.sheets.shop.settings import read_settings
+from flowgap.instances.sheets.shop.priorities import read_priorities
+from flowgap.instances.sheets.shop.remarks import set_aside_remarks
+from flowgap.instances.sheets.shop.settings import read_answers, read_settings
 from flowgap.instances.sheets.shop.setups import read_setups
-from flowgap.instances.sheets.shop.shifts import Shifts
+from flowgap.instances.sheets.shop.shifts import Shifts, note_night_before
 from flowgap.instances.sheets.shop.speeds import apply_speeds
 from flowgap.instances.sheets.shop.stage_rules import read_stages
+from flowgap.instances.sheets.shop.visits import read_visits
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.long import read_long
 from flowgap.instances.sheets.times.long_columns import long_columns
@@ -35,10 +51,15 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     if {"summary", "operations"} <= {grid.sheet.lower() for grid in grids}:
         raise InputError(f"{grids[0].source}: this is a plan, not an instance.")
     refuse_job_shop(grids)
+    take_answers(context, [answer for grid in shop_sheets(grids, context) for answer in read_answers(grid)])
+    return asking_once(partial(_read_sheets, grids, name), grids, context)
+
+
+def _read_sheets(grids: list[Grid], name: str, context: Context) -> tuple[Instance, str]:
     sheets = sorted_sheets(grids, context)
     context.several = sum(map(len, sheets.values())) > 1
     if context.several:
-        require_given(context, grids)
+        require_given(context, [grid for grid in grids if not any(grid is each for each in sheets["shop"])])
     settings = {key: value for grid in sheets["shop"] for key, value in read_settings(grid, context).items()}
     context.version = int(settings.pop("format version", 0)) or None
     context.exact, clock = context.version is not None, settings.pop("clock", "").lower() or None
@@ -46,16 +67,21 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
     machines = [find_table(grid, context, titled=True) for grid in sheets["machines"]]
     shifts, hours = _shifts(sheets["shifts"], machines, settings, context)
     draft = Draft(Ledger(context, context.calendar(hours), unit and unit_named(unit)), clock)
+    if shifts.rows and draft.ledger.calendar:
+        note_night_before(draft.ledger.calendar, context)
     for table in machines:
         read_machines(draft, table, shifts)
     for grid in sheets["jobs"]:
         read_wide(draft, find_table(grid, context, titled=True), times=False)
     way = _read_times(draft, find_table(sheets["times"][0], context))
     apply_speeds(draft)
+    read_visits(draft)
     draft.require_times()
-    columns.note_carried(draft)
+    read_dates(draft)
+    read_priorities(draft)
     for read in draft.pending:
         read()
+    read_one_changeover(draft)
     for grid in sheets["stages"]:
         read_stages(draft, find_table(grid, context, titled=True))
     for grid in sheets["down"]:
@@ -64,6 +90,15 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
         read_setups(draft, find_table(grid, context, titled=True))
     for grid in unread_matrices(grids, sheets, context):
         _refuse_changeovers(draft, grid)
+    columns.note_carried(draft)
+    for grid in sheets_of_remarks(grids, sheets, context):
+        set_aside_remarks(draft, grid)
+    _note_files(grids, sheets, context)
+    return draft.instance(name, grids[0].source), way
+
+
+def _note_files(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> None:
+    """What the file says of its sheets, and how its text was decoded."""
     for grid in (grid for found in sheets.values() for grid in found):
         for heading in grid.remarks:
             context.note(heading, f"sheet {grid.sheet!r}")
@@ -72,7 +107,6 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
         context.note(f"hidden, and {'read all the same' if is_read else 'not read'}", f"sheet {grid.sheet!r}")
     if grids[0].encoding:
         context.note("not Unicode", f"read as {grids[0].encoding}. If names look wrong, give --encoding")
-    return draft.instance(name, grids[0].source), way
 
 
 def _shifts(
@@ -97,9 +131,11 @@ def _refuse_changeovers(draft: Draft, grid: Grid) -> None:
     """A sheet with numbers between the jobs, or between their kinds, is not passed over."""
     kinds = {text.casefold() for name, job in draft.jobs.items() for text in (name, *job.notes.values())}
     if sum(name.casefold() in kinds for name in changeover_names(grid)) > 1:
-        raise InputError(
+        raise QuestionError(
             f"{grid.source}: the sheet {grid.sheet!r} looks like setups. If it holds their times, say "
-            f"{option('setups', grid)}. If not, say {option('ignore', grid)}."
+            f"{option('setups', grid)}. If not, say {option('ignore', grid)}.",
+            "Setups sheet",
+            grid.sheet,
         )
 
 

@@ -27,10 +27,11 @@ def options(example):
 
 
 def facts(instance):
-    """All but the names that a file's own name or its titles give."""
+    """All but the names that a file's own name or its titles give, and what was set aside."""
     found = json.loads(to_json(instance))
     return found | {
         "name": None,
+        "set_aside": None,
         "jobs": [job | {"notes": list(job.get("notes", {}).values())} for job in found["jobs"]],
     }
 

@@ -6,11 +6,13 @@ from datetime import date, datetime, time
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import columns, rule_titles
 from flowgap.instances.sheets.draft import Draft, Place
+from flowgap.instances.sheets.shop.down_days import with_both_ends
 from flowgap.instances.sheets.spellings import is_date
 from flowgap.instances.sheets.tables import Table
 
 
 def read_down(draft: Draft, table: Table) -> None:
+    table = with_both_ends(table)
     found, ends = columns.roles(table, ("stage", "machine"), asking=False), rule_titles.find(table, rule_titles.PERIOD)
     if len(ends) < 2:
         raise InputError(f"{table.grid.title}: down periods need the columns From and To.")
@@ -46,7 +48,7 @@ def _places(draft: Draft, table: Table, row: int, found: dict[str, int]) -> list
     stage, machine = (table.reader.text(row, found[role]) if role in found else "" for role in ("stage", "machine"))
     name = f"{stage}: {machine}" if stage and machine else stage or machine
     if places := draft.places(name):
-        if len(places) > 1:
+        if len({stage for stage, _ in places}) > 1:
             raise InputError(f"{table.grid.place(row)}: several stages have a machine {name!r}. Add a column Stage.")
         return places
     if machine.lower() == "all" and stage and (places := draft.places(stage)):

@@ -7,9 +7,10 @@ from typing import Any
 from flowgap.core.data.calendar import Calendar, moment, unit_named
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import rule_titles
-from flowgap.instances.sheets.cells import Reader
-from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.cells import Reader, text_of
+from flowgap.instances.sheets.context import Answer, Context
 from flowgap.instances.sheets.grids import Grid
+from flowgap.instances.sheets.shop.answers import LABELS, is_answer
 from flowgap.instances.sheets.spellings import duration, is_date
 from flowgap.instances.sheets.stray_rows import set_aside
 from flowgap.instances.sheets.words import titles
@@ -48,10 +49,14 @@ def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
     for row, (first, *filled) in enumerate(used):
         label = reader.text(row, first)
         is_remark = label.startswith(("#", "//")) or _REMARKS.fullmatch(titles.words(label))
+        if is_answer(label) and not is_remark:
+            for column in filled[1:]:
+                _set_aside_remark(reader, context, row, column)
+            continue
         if (key := titles.key_of(label, _SETTINGS)) and not is_remark and (keys or not _is_header(reader, row, filled)):
             keys[row] = key
         elif filled and keys and not is_remark:
-            raise InputError(f"{grid.place(row)}: {unknown('setting', label, _SETTINGS)}")
+            raise InputError(f"{grid.place(row)}: {unknown('setting', label, [*_SETTINGS, *LABELS])}")
         elif _is_header(reader, row, filled) or titles.words(label) == "setting":
             remarks = {c for c in filled if _REMARKS.fullmatch(titles.words(reader.text(row, c)))}
         else:
@@ -61,12 +66,26 @@ def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
         cells = [c for c in used[row][1:] if c not in remarks and _is_value(reader, row, c, key, start)]
         found.setdefault(key, []).extend(_values(reader, row, cells, key))
         for column in (c for c in used[row][1:] if c not in cells):
-            context.set_aside(f"{grid.position(row, column)} (remark, {reader.text(row, column)[:30]!r})")
+            _set_aside_remark(reader, context, row, column)
     for entry in found.pop("set aside", []):
         context.set_aside(entry)
     if found.get("format version", ["1"])[:1] not in ([str(version + 1)] for version in range(FORMAT_VERSION)):
         raise InputError(f"{grid.title}: this release reads format versions up to {FORMAT_VERSION}. Upgrade flowgap.")
     return {key: values if key in _LISTS else values[0] for key, values in found.items() if values}
+
+
+def read_answers(grid: Grid) -> list[Answer]:
+    """The rows that say how to read the workbook. Each has its value in the next cell, and any others are remarks."""
+    answers = []
+    for row, cells in enumerate(grid.rows):
+        first, *filled = (c for c, cell in enumerate(cells) if cell != "")
+        if filled and is_answer(label := text_of(cells[first])) and not label.startswith(("#", "//")):
+            answers.append(Answer(label, [text_of(cells[filled[0]])], grid.part([row], filled[:1])))
+    return answers
+
+
+def _set_aside_remark(reader: Reader, context: Context, row: int, column: int) -> None:
+    context.set_aside(f"{reader.grid.position(row, column)} (remark, {reader.text(row, column)[:30]!r})")
 
 
 def _is_header(reader: Reader, row: int, filled: list[int]) -> bool:

@@ -11,6 +11,7 @@ from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.changeovers import Changeover, Group
 from flowgap.instances.sheets.draft import Draft, Place
 from flowgap.instances.sheets.ledger import FORBIDDEN
+from flowgap.instances.sheets.shop.family_changeovers import take_families
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import measures, titles
@@ -46,6 +47,9 @@ def read_setups(draft: Draft, table: Table) -> None:
     for place, listed in entries.items():
         written = list(dict.fromkeys(label for entry in listed for label in (entry.source, entry.target)))
         groups[place] = _groups(draft, place, written)
+        if {*map(str.casefold, groups[place])}.isdisjoint(map(str.casefold, written)):
+            take_families(draft, place, written)
+            groups[place] = _groups(draft, place, written)
         labels = dict(zip(written, columns.one_spelling(table, written, groups[place]), strict=True))
         given[place] = _add(draft, table, place, listed, labels, groups[place])
     if given and not any(target in groups[place] for place, pairs in given.items() for _, target in pairs):
@@ -53,6 +57,9 @@ def read_setups(draft: Draft, table: Table) -> None:
             f"{table.grid.title}: its names are neither jobs nor entries of a column 'Family'. Say --column "
             "family=TITLE."
         )
+    if not (owner or found or table.context.exact) and len(draft.stages) > 1:
+        example = f"Changeovers {next(iter(draft.stages))}"
+        table.context.note("for every stage", f"sheet {table.grid.sheet!r}. For one stage, name it like {example!r}")
     for place, pairs in given.items():
         falls_back = place[1] and (place[0], "") in draft.changeovers
         if any(source in groups[place] for source, _ in pairs) and not falls_back:

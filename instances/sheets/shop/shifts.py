@@ -2,17 +2,21 @@
 
 import re
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from flowgap.core.data.calendar import SECOND, Calendar
+from flowgap.core.data.calendar import SECOND, Calendar, working_time
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import columns, rule_titles
+from flowgap.instances.sheets.context import Context
+from flowgap.instances.sheets.questions import shop_row
 from flowgap.instances.sheets.spellings import duration
 from flowgap.instances.sheets.tables import Table
+from flowgap.instances.sheets.words.planner_words import DAYS
 from flowgap.instances.sheets.words.titles import key_of
 
 _ANY_DAY = "2000-01-01"
+_WEEK = Calendar(_ANY_DAY).workdays.split(",")
 
 
 class _Shift(NamedTuple):
@@ -33,7 +37,7 @@ class Shifts:
         name = ""
         for row in range(table.height):
             text = {key: table.reader.text(row, column) for key, column in found.items()}
-            name, days = text.get("name") or name, text.get("days", "")
+            name, days = text.get("name") or name, _days(text.get("days", ""))
             hours = (
                 "-".join(_hour(table, row, found[end]) for end in ("from", "to"))
                 if {"from", "to"} <= found.keys()
@@ -56,6 +60,21 @@ class Shifts:
         return _together(self.rows) if self.rows else {}
 
 
+def note_night_before(calendar: Calendar, context: Context) -> None:
+    """A planner may name a night shift after the morning on which it ends. A start in such a night gives that away."""
+    is_overnight = any(begin > end for begin, end in (span.split("-") for span in calendar.shifts.split(", ")))
+    days_before = ",".join(_WEEK[_WEEK.index(day) - 1] for day in calendar.workdays.split(","))
+    own, other = (working_time(each) for each in (calendar, replace(calendar, workdays=days_before)))
+    first, earlier = (each.moments(0, ending=False).item() for each in (own, other))
+    if is_overnight and earlier < first:
+        advice = (
+            "shift over midnight belongs to the day on which it begins. If the days are those on which it ends, "
+            f"say --workdays {days_before} or write {shop_row('Workdays', days_before)}"
+        )
+        context.note(f"no work until {first:%a %Y-%m-%d %H:%M}", f"a {advice}")
+        context.open_to_answers.append(f"A {advice}.")
+
+
 def lists_shifts(header: list[str]) -> bool:
     keys = {key_of(title, rule_titles.SHIFT) for title in header}
     return {"from", "to"} <= keys or ("hours" in keys and "to" not in keys)
@@ -75,6 +94,11 @@ def _together(shifts: list[_Shift]) -> dict[str, str]:
             f"of its days. Keep the longest, and list what is missing on a sheet 'Down'. {_way_out(grid.sheet)}"
         )
     return {"shifts": ", ".join(sorted(hours))} | ({} if "" in by_day else {"workdays": ",".join(by_day)})
+
+
+def _days(text: str) -> str:
+    """As a calendar takes them."""
+    return key_of(text, DAYS) or re.sub(r"(?i) *(?:/|&|\+|\band\b) *", ",", re.sub("(?i) (?:to|through) ", "-", text))
 
 
 def _hour(table: Table, row: int, column: int) -> str:

@@ -4,16 +4,12 @@ import re
 
 from flowgap.instances.sheets import columns
 from flowgap.instances.sheets.draft import Draft, Unit
-from flowgap.instances.sheets.spellings import truth
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.quantities import Quantities
 from flowgap.instances.sheets.times.speed_factors import factor_of
 from flowgap.instances.sheets.words import titles
 from flowgap.instances.sheets.words.measures import Basis, measure
 from flowgap.instances.sheets.words.subjects import is_time
-
-_STEM = 5
-"""So many first letters are the same in "Laminate?" and "Laminating"."""
 
 
 def speed_column(table: Table) -> int | None:
@@ -34,7 +30,6 @@ def is_speed(title: str) -> bool:
 def apply_speeds(draft: Draft) -> None:
     rates: dict[int, tuple[Quantities, list[int]]] = {}
     for stage, units in draft.stages.items():
-        skipping = _skipping(draft, stage) if any(unit.by_speed for unit in units.values()) else set()
         factors = _factors(stage, list(units.values()))
         for unit, factor in zip(units.values(), factors, strict=True):
             if unit.speed and unit.by_speed:
@@ -43,8 +38,7 @@ def apply_speeds(draft: Draft) -> None:
                     entered = draft.ledger.enter(table, column, units=[unit.speed.measure.unit] * table.height)
                     rates[id(table)] = Quantities(draft, table, column, unit.speed.measure), entered
                 quantities, entered = rates[id(table)]
-                jobs = (job for job in unit.by_speed if job not in skipping)
-                unit.times = unit.times | {job: quantities.time(entered[row], row, job) for job in jobs}
+                unit.times = unit.times | {job: quantities.time(entered[row], row, job) for job in unit.by_speed}
             elif any(each != 1 for each in factors):
                 unit.times = {job: time and draft.ledger.derive(time, 1 / factor) for job, time in unit.times.items()}
 
@@ -68,19 +62,8 @@ def _factors(stage: str, units: list[Unit]) -> list[float]:
                     "or give it as a factor such as 1.25",
                 )
             heading = "set aside, as the times are given" if factor is None else "the stage's times are divided by"
-            table.context.note(heading, f"{table.name(column)} of {table.grid.sheet}")
+            table.context.note(heading, entry := f"{table.name(column)} of {table.grid.sheet}")
+            if factor is None:
+                table.context.list_beside_status(f"{entry} at {stage}, whose times are given")
         factors.append(factor or 1)
     return factors
-
-
-def _skipping(draft: Draft, stage: str) -> set[str]:
-    """The jobs with a no in a column that is titled after the stage."""
-    found, stem = set[str](), titles.words(stage)[:_STEM]
-    for table, names, carried in draft.job_tables:
-        for column in (c for c in carried if titles.words(table.titles[c]).startswith(stem)):
-            answers = list(map(truth, table.texts(column)))
-            if all(answer is not None or not text for answer, text in zip(answers, table.texts(column), strict=True)):
-                found |= {name for name, answer in zip(names, answers, strict=True) if not answer}
-                draft.used.add(table.titles[column])
-                table.context.note("says which jobs visit a stage", f"{table.name(column)} for {stage}")
-    return found

@@ -6,6 +6,7 @@ from dataclasses import replace
 from flowgap.core.errors import InputError
 from flowgap.core.words import counted
 from flowgap.instances.sheets.chosen_columns import ONE_PIECE, are_rows
+from flowgap.instances.sheets.questions import QuestionError
 from flowgap.instances.sheets.spellings import is_blank, is_value
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import titles
@@ -94,8 +95,11 @@ def _way(table: Table, label: int | None) -> str:
         table.context.note("taken for a data frame's index, with a row a job", table.grid.position(None, 0))
     elif not verdict and shape != (1, 1):
         rows, columns = (f"{counted(a, 'job')} and {counted(b, 'stage')}" for a, b in (shape, shape[::-1]))
-        raise InputError(
+        raise QuestionError(
             f"{table.grid.place(0)}: the table can be read two ways. Say --jobs-as rows for {rows}, "
-            f"or --jobs-as columns for {columns}."
+            f"or --jobs-as columns for {columns}.",
+            "Jobs as",
+            "rows",
+            "columns",
         )
     return "columns" if verdict < 0 else "rows"

@@ -103,10 +103,12 @@ def _source(draft: Draft, table: Table, column: int, asked: Measure) -> tuple[Jo
             raise columns.rivals(own, "quantity", fitting)
         if fitting and (dimensions[fitting[0]] or asked.goods.dimension == "pieces" or _all_count(table, asked)):
             return source, fitting[0]
-        raise InputError(
+        raise own.question(
             f"{where} in {asked.noun or 'pieces'}, and {own.name(found[0])} may count something else. If it does "
             f"not, say {own.option('quantity', found[0])}. To leave the column out, say "
-            f"{table.option('ignore', column)}."
+            f"{table.option('ignore', column)}.",
+            "quantity",
+            found[0],
         )
     raise InputError(
         f"{where}, but no column has the jobs' quantities. Title one 'Quantity', or say --column quantity=TITLE. If "

@@ -12,6 +12,7 @@ from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.sums import amount, is_sum
 from flowgap.instances.sheets.words import nouns, titles
 from flowgap.instances.sheets.words.measures import measure
+from flowgap.instances.sheets.words.planner_words import DATES
 from flowgap.instances.sheets.words.role_words import ANY_WORK, SETUP_WORD
 from flowgap.instances.sheets.words.subjects import Subject, subject
 
@@ -28,6 +29,7 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
     """`machines` are those that another sheet has named already."""
     ignored = named(table, "ignore")
     stages = [c for c in candidates if c not in ignored and (c in machines or _may_be_stage(table, c))]
+    stages = [c for c in stages if not machines or c in machines or table.share_of_times(c)]  # "Finish" may be matt
     if stages and stages[-1] not in machines and _is_row_total(table, stages):
         table.context.set_aside(f"{table.name(stages.pop())} (the sum of the others)")
     _require_titles(table, stages)
@@ -45,14 +47,18 @@ def _may_be_stage(table: Table, column: int) -> bool:
     """A stray word among times is an error later on, and no reason to pass the column over."""
     title, share = table.titles[column], table.share_of_times(column)
     role, text = titles.role(title), titles.words(title)
+    if table.yes_or_no(column) or (titles.key_of(title, DATES) and table.holds_dates(column)):
+        return False
     if role == "total" or share is None:
         table.context.set_aside(f"{table.name(column)} ({'empty' if share is None else 'total'})")
         return False
     if (_SUSPECT.search(text) or SETUP_WORD.search(text)) and any(map(is_value, table.cells(column))):
-        raise InputError(
+        raise table.question(
             f"{table.grid.title}: {table.name(column)} seems not to be a stage. Leave it out with "
             f"{table.option('ignore', column)}, or name its role, as in {table.option('due', column)}. Title a stage's "
-            "setups like 'STAGE setup'. If it is a stage, list them all with --column stages=A,B,C."
+            "setups like 'STAGE setup'. If it is a stage, list them all with --column stages=A,B,C.",
+            "ignore",
+            column,
         )
     if (role in ("other", "job") and not measure(title).needs_quantity) or subject(title) is Subject.ATTRIBUTE:
         return False
@@ -152,10 +158,12 @@ def _looks_like_ids(table: Table, column: int, others: list[int]) -> bool:
 
 def _doubt(table: Table, doubtful: list[int], stages: list[int]) -> InputError:
     names, is_one = ", ".join(map(table.name, doubtful)), len(doubtful) == 1
-    return InputError(
+    return table.question(
         f"{table.grid.title}: {names} may or may not be {'a stage' if is_one else 'stages'}. If not, say "
         f"{table.option('ignore', *doubtful)}, or name {'its role' if is_one else 'their roles'} with job=, release=, "
         f"due= or weight=. If so, say {table.option('stages', *stages)}."
         + f" {RATE_ADVICE}"
-        * any(re.search("rate|speed", titles.words(table.titles[c])) for c in doubtful)
+        * any(re.search("rate|speed", titles.words(table.titles[c])) for c in doubtful),
+        "ignore",
+        *doubtful,
     )

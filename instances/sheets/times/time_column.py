@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from flowgap.core.errors import InputError
 from flowgap.instances.sheets.chosen_columns import named, with_any_role
 from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.spellings import is_blank
@@ -104,9 +103,11 @@ def _by_choice(draft: Draft, table: Table, column: int, own: Measure) -> Measure
     if role_words.PER_CYCLE.search(titles.words(table.titles[column])) and not table.context.exact:
         for source, _, _ in draft.job_tables:
             for counted in quantity_columns(source, own):
-                raise InputError(
+                raise source.question(
                     f"{table.grid.title}: {table.name(column)} can be the time of one piece or of the whole job. For "
                     f"a piece, say {source.option('quantity', counted)}. For the job, say "
-                    f"{source.option('ignore', counted)}."
+                    f"{source.option('ignore', counted)}.",
+                    "quantity",
+                    counted,
                 )
     return own

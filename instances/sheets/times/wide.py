@@ -25,6 +25,7 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     """If the draft has machines already, the titles must name them or their stages. With no `times` it lists jobs."""
     known = _machines_by_title(draft)
     fixed = [c for c, title in enumerate(table.titles) if c and title in known] if times else []
+    fixed = [c for c in fixed if not table.yes_or_no(c)]
     plain = Table(table.grid, ["" if c in fixed else title for c, title in enumerate(table.titles)], table.context)
     found = columns.roles(plain, columns.JOB_ROLES)
     staged = columns.by_stage(plain, (c for c in range(len(table.titles)) if c not in found.values()))
@@ -112,7 +113,7 @@ def _place(draft: Draft, table: Table, column: int, number: int, known: Mapping[
         folded = {name.casefold(): place for name, place in known.items()}
         if not (place := known.get(title) or folded.get(title.casefold())):
             cause = f"{table.grid.title}: {table.name(column)} is no machine or stage of the sheet of machines."
-            raise table.doubting(column, InputError(cause))
+            raise table.question(table.doubting(column, InputError(cause)), "ignore", column)
         return place
     if (name := title or f"M{number}") in draft.stages:
         raise InputError(

@@ -4,16 +4,27 @@ import re
 
 NAMES = {
     "shop": "shop|calendar|settings",
-    "jobs": "jobs|orders",
+    "jobs": "jobs|(?:(?:work|open|production|customer|sales|shop) )?orders|order (?:book|list)|job list"
+    "|backlog|auftrage",
     "machines": "machines|resources",
-    "equipment": "equipment|work ?cent(?:er|re)s|maschinen|anlagen|maquinas|macchine|maszyny|станки|设备",
+    "equipment": "equipment(?: list)?|machine (?:list|park)|machinery|plant|assets"
+    "|work ?cent(?:er|re)s|maschinen|anlagen|maquinas|macchine|maszyny|станки|设备",
     "times": "(?:processing )?times",
     "setups": "(?:setups?|changeovers?)(?: .*)?",
     "stages": "stages?|stations|steps|line|rules|buffers|stage rules|waits",
     "down": "(?:(?:planned|scheduled|machine) )?(?:down ?(?:times?|periods?)?|maintenance|breakdowns|outages|stops"
+    "|stoppages|shutdowns|service|servicing|pm"
     "|unavailab(?:le|ility))(?: plan| schedule| windows)?|wartung(?:en)?|stillstande?|mantenimiento|manutenzione",
-    "shifts": "shifts?(?: plan| patterns?)?|working hours|schichten",
+    "shifts": "shifts?(?: plan| patterns?)?|shift (?:times|calendar)|(?:working|opening) hours|rota|schichten",
 }
+
+MENTIONS = {
+    "down": re.compile(
+        r"\b(?:down ?times?|down|maintenance|repairs?|outages?|stops|breakdowns?|unavailable|wartung)\b"
+    ),
+    "shifts": re.compile(r"\b(?:shifts?|calendar|schicht)\b"),
+}
+"""Periods may as well be overtime or breaks, so their sheet needs one of these in its name or among its titles."""
 
 _SETUPS = (
     "set[ _-]?ups?|change[ _-]?overs?|change|switch(?:ing|[ _-]?overs?)?|transitions?"

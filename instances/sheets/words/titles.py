@@ -45,6 +45,15 @@ def key_of(title: str, patterns: Mapping[str, str]) -> str | None:
     return next((key for form in forms for key, pattern in patterns.items() if re.fullmatch(pattern, form)), None)
 
 
+@lru_cache(1 << 12)
+def stems(title: str) -> frozenset[str]:
+    """Its words without their endings, so that "Laminate", "Laminator" and "Laminating" are one."""
+    cut = (
+        re.sub("(?<=...)(?:ing|ion|ed|er|or|ung|en|e)$", "", word.removesuffix("s")) for word in words(title).split()
+    )
+    return frozenset(re.sub(r"([a-z])\1$", r"\1", word) for word in cut)
+
+
 def job_role(title: str) -> str | None:
     """In a table of jobs. Among setups, After and Predecessor head the job that goes before."""
     return "after" if role_words.AFTER.fullmatch(words(title)) else role(title)
