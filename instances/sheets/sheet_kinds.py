@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from itertools import pairwise
 
 from flowgap.core.errors import InputError, unknown
 from flowgap.instances.sheets import rule_titles
@@ -10,15 +9,11 @@ from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import SHEET_KINDS, Context
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.questions import QuestionError
+from flowgap.instances.sheets.sheet_titles import TOP, has_table, kind_by_titles, lists_machines, with_kinds_by_titles
 from flowgap.instances.sheets.shop.shifts import lists_shifts
-from flowgap.instances.sheets.shop.speeds import is_speed
 from flowgap.instances.sheets.spellings import duration, is_date, is_value, numbers
 from flowgap.instances.sheets.words import titles
-from flowgap.instances.sheets.words.planner_words import OUTDATED
 from flowgap.instances.sheets.words.sheet_names import MENTIONS, NAMES, NO_TIMES, SETUPS
-
-_TOP = 10
-"""A sheet is recognised by so many of its first rows."""
 
 
 def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
@@ -30,18 +25,18 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
         kinds = [
             None if kind == "times" and id(grid) not in given else kind for grid, kind in zip(grids, kinds, strict=True)
         ]
-    kinds = _with_kinds_by_titles(grids, kinds, context)
+    kinds = with_kinds_by_titles(grids, kinds, context)
     sheets = {kind: [grid for grid, its in zip(grids, kinds, strict=True) if its == kind] for kind in SHEET_KINDS}
-    if not sheets["machines"] and any(map(_lists_machines, sheets["stages"])):
+    if not sheets["machines"] and any(map(lists_machines, sheets["stages"])):
         sheets["machines"], sheets["stages"] = sheets["stages"], []
     rest = [grid for grid, kind in zip(grids, kinds, strict=True) if kind is None]
     matrices = [grid for grid in rest if len(grids) > 1 and changeover_names(grid)]
     if not sheets["times"]:
-        tables = [grid for grid in rest if len(grids) == 1 or _has_table(grid)]
+        tables = [grid for grid in rest if len(grids) == 1 or has_table(grid)]
         tables = [grid for grid in tables if not any(grid is each for each in matrices)] or tables * (
             not sheets["jobs"]
         )
-        tables = [grid for grid in tables if not (sheets["jobs"] and _kind_by_titles(grid) in MENTIONS)]
+        tables = [grid for grid in tables if not (sheets["jobs"] and kind_by_titles(grid) in MENTIONS)]
         if len(tables + sheets["jobs"]) != 1:
             choices = [grid.sheet for grid in tables + sheets["jobs"] or grids]
             message = f"say with --sheet which sheet has the times: {', '.join(map(repr, choices))}."
@@ -68,7 +63,7 @@ def shop_sheets(grids: list[Grid], context: Context) -> list[Grid]:
 
 def sheets_of_remarks(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
     """Those that have only text, and are set aside without the user's word."""
-    return [grid for grid in _unread(grids, sheets, context) if not (grid.is_hidden or _has_table(grid))]
+    return [grid for grid in _unread(grids, sheets, context) if not (grid.is_hidden or has_table(grid))]
 
 
 def unread_matrices(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
@@ -87,17 +82,17 @@ def option(kind: str, grid: Grid) -> str:
 
 def changeover_names(grid: Grid) -> set[str]:
     """The names between which the sheet has numbers: in a matrix, or under From and To. Empty if it has none."""
-    for r, row in enumerate(grid.rows[:_TOP]):
+    for r, row in enumerate(grid.rows[:TOP]):
         top, body = list(map(text_of, row)), grid.rows[r + 1 :]
         roles = list(map(titles.role, top))
         if "from" in roles and "to" in roles:
             sources, targets = ({text_of(each[roles.index(role)]) for each in body} for role in ("from", "to"))
-            has_numbers = any(is_value(cell) for each in body[:_TOP] for cell in each)
+            has_numbers = any(is_value(cell) for each in body[:TOP] for cell in each)
             is_period = any(is_date(text) or duration(text) is not None for text in sources)
             return sources | targets if has_numbers and sources & targets and not is_period else set()
         for corner in range(min(len(top), 3)):
             across = {text.casefold(): c for c, text in enumerate(top) if text and c > corner}
-            down = {text_of(each[corner]).casefold(): each for each in body[: 2 * len(top) + _TOP]}
+            down = {text_of(each[corner]).casefold(): each for each in body[: 2 * len(top) + TOP]}
             shared = across.keys() & down
             diagonal = {text_of(down[name][across[name]]) for name in shared}
             # Numbered jobs and numbered stages are alike by chance, so there the diagonal must be empty.
@@ -115,7 +110,7 @@ def _is_time(text: str) -> bool:
 def _require_clear_headings(grids: list[Grid]) -> None:
     """In a text, a heading such as [Jobs] that shares its line has not begun a section."""
     for grid in (grid for grid in grids if grid.separator and not grid.sheet):
-        for r, row in enumerate(grid.rows[:_TOP]):
+        for r, row in enumerate(grid.rows[:TOP]):
             for text in (cell for cell in row if cell[:1] == "[" and cell[-1:] == "]"):
                 if titles.key_of(text[1:-1], NAMES) and not any(cell[:1] == "[" for cell in row if cell != text):
                     raise InputError(f"{grid.place(r)}: the heading {text} must stand alone at the start of its line.")
@@ -137,45 +132,21 @@ def _kind(grid: Grid) -> str | None:
     """Under some names, a sheet that lacks the titles of its kind may as well hold the times."""
     name = titles.words(grid.sheet)
     kind = next((kind for kind, pattern in NAMES.items() if re.fullmatch(pattern, name)), None)
-    if kind == "shop" and _kind_by_titles(grid) == "shifts":
+    if kind == "shop" and kind_by_titles(grid) == "shifts":
         return "shifts"
     if kind == "stages":
         header = rule_titles.header(grid, rule_titles.STAGE)
         if header and (titles.role(header[0]) != "job" or header[0].lower() == "name"):
             return kind
-        return "machines" if _lists_machines(grid) else None
+        return "machines" if lists_machines(grid) else None
     if kind == "equipment":
-        return "machines" if _lists_machines(grid, by_name=True) else None
+        return "machines" if lists_machines(grid, by_name=True) else None
     if kind == "down":
-        return kind if rule_titles.header(grid, rule_titles.PERIOD) or _kind_by_titles(grid) == kind else None
+        return kind if rule_titles.header(grid, rule_titles.PERIOD) or kind_by_titles(grid) == kind else None
     if kind == "shifts":
-        return kind if any(lists_shifts(list(map(text_of, row))) for row in grid.rows[:_TOP]) else "ignore"
+        return kind if any(lists_shifts(list(map(text_of, row))) for row in grid.rows[:TOP]) else "ignore"
     is_setups = SETUPS.search(name) and not NO_TIMES.search(grid.sheet.lower()) and changeover_names(grid)
     return kind or ("setups" if is_setups else None)
-
-
-def _with_kinds_by_titles(grids: list[Grid], kinds: list[str | None], context: Context) -> list[str | None]:
-    """A kind that no sheet is named for goes to the one sheet with its titles, if another is left for the times."""
-    found = [
-        None if kind or grid.is_hidden or OUTDATED.search(titles.words(grid.sheet)) else _kind_by_titles(grid)
-        for grid, kind in zip(grids, kinds, strict=True)
-    ]
-    found = [
-        kind if kind and kind not in kinds and found.count(kind) == 1 and _mentions(grid, kind) else None
-        for grid, kind in zip(grids, found, strict=True)
-    ]
-    both = [named or titled for named, titled in zip(kinds, found, strict=True)]
-    if not any(kind in ("times", "jobs") or (not kind and _has_table(g)) for g, kind in zip(grids, both, strict=True)):
-        return kinds
-    for grid, kind in zip(grids, found, strict=True):
-        if kind:
-            context.note("known by its titles", f"sheet {grid.sheet!r} as {kind}")
-    return both
-
-
-def _mentions(grid: Grid, kind: str) -> bool:
-    texts = (titles.words(text_of(cell)) for row in ([grid.sheet], *grid.rows[:_TOP]) for cell in row)
-    return kind not in MENTIONS or any(map(MENTIONS[kind].search, texts))
 
 
 def _mentions_job(grid: Grid, jobs: Grid) -> bool:
@@ -185,43 +156,9 @@ def _mentions_job(grid: Grid, jobs: Grid) -> bool:
 
 def _advice(grid: Grid) -> str:
     """For a sheet that is set aside, though it has the titles of some kind."""
-    if grid.sheet and (kind := _kind_by_titles(grid)):
+    if grid.sheet and (kind := kind_by_titles(grid)):
         return f"To read it as the sheet {kind.title()!r}, say {option(kind, grid)}."
     return ""
-
-
-def _kind_by_titles(grid: Grid) -> str | None:
-    for row, below in pairwise(grid.rows[:_TOP]):
-        header = list(map(text_of, row))
-        roles = set(map(titles.role, header))
-        when = {titles.key_of(title, rule_titles.PERIOD | rule_titles.DAY_AND_LENGTH) for title in header}
-        if "job" in roles and not any(titles.words(title) == "name" for title in header):
-            return None
-        if "machine" in roles and when & {"down start", "day"} and any(map(is_date, below)):
-            return "down"
-        if (
-            lists_shifts(header)
-            and not roles & {"machine", "stage"}
-            and sum(duration(c) is not None for c in below) > 1
-        ):
-            return "shifts"
-    return "machines" if _lists_machines(grid, by_name=True) else None
-
-
-def _lists_machines(grid: Grid, by_name: bool = False) -> bool:
-    """Whether a row is a stage with a number of machines or a speed, or with `by_name` also with a machine."""
-    for row in grid.rows[:_TOP]:
-        header = list(map(text_of, row))
-        roles = {titles.key_of(title, rule_titles.COUNT | rule_titles.GROUP) or titles.role(title) for title in header}
-        if by_name and {"machine", "count"} <= roles and not roles & {"job", "time"}:
-            return True
-        if roles & {"stage", "step"} and not roles & {"job", "time"}:
-            return "count" in roles or any(map(is_speed, header)) or (by_name and "machine" in roles)
-    return False
-
-
-def _has_table(grid: Grid) -> bool:
-    return sum(any(map(is_value, row)) for row in grid.rows[:50]) > 1
 
 
 def _chosen(grids: list[Grid], wanted: str | int) -> Grid:

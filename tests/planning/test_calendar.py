@@ -54,7 +54,7 @@ def test_due_dates_in_any_spelling_and_a_whole_day_counts_to_its_end(tmp_path, d
         (["03/04/2027"], "can be 4 March 2027 or 3 April 2027. Say --dates dmy or --dates mdy"),
         (["13/04/2027", "04/13/2027"], "day first and dates with the month first"),
         (["2027-02-30"], "is not a date"),
-        (["2027-03-04T10:00Z"], "no time zone"),
+        (["2027-03-04T10:00Z"], "has the time zone Z"),
         (["46450"], "a date that has become a number"),
         (["14:00"], "Write the date too"),
     ],
