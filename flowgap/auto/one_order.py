@@ -19,7 +19,7 @@ from flowgap.core.timing import earliest
 from flowgap.heuristics.overtaking import search as overtaking
 from flowgap.methods.table import call
 
-_PLAIN_SHARES = ((1, 2.5, 5, 10, 25), (0.1, 0.3, 0.7, 0.85, 0.92))
+_PLAIN_SHARES = ((1, 2.5, 5, 10, 25), (0.1, 0.3, 0.85, 0.9, 0.92))
 """Jobs for each machine, and the share of one order in a plain makespan's time. Few jobs gain most from overtaking."""
 _SHARE, _SHARE_WITH_SETUPS, _SHARE_IF_PROVABLE = 0.82, 0.55, 0.15
 """The same for other problems: in general, where overtaking can save setups, and where CP-SAT may find a proof."""

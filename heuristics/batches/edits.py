@@ -10,6 +10,9 @@ from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import copy
 from flowgap.core.kernels.sharing import shared
 
+_LONGEST_LEAP = 48
+"""In turns. By short steps alone, a job that is far out of place would take long to get home."""
+
 
 class Editor(NamedTuple):
     setups: Ints  # [job] as the queues stand
@@ -70,7 +73,8 @@ def _target(editor: Editor, queue: Ints, turn: int, job: int) -> int:
     random = editor.random
     kind, step, count = rng.below(random, 3), 2 * rng.below(random, 2) - 1, rng.below(random, 2 << rng.below(random, 3))
     if kind == 0:
-        return min(max(turn + step * count, 0), len(queue))
+        leap = rng.below(random, _LONGEST_LEAP) if rng.below(random, 3) == 0 else count
+        return min(max(turn + step * leap, 0), len(queue))
     if kind == 1:
         return _batch_start(editor, queue, turn, count + 1 if step > 0 else -count)
     found, other = turn, turn + step

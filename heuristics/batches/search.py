@@ -5,6 +5,7 @@ An iteration is as many edits as there are jobs.
 
 import numpy as np
 
+from flowgap.core.arrays import Array
 from flowgap.core.kernels import rng
 from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.support import BASIC, STEPWISE, Support
@@ -32,16 +33,24 @@ _COLD = 0.2
 """A search that begins cooler than this stays near its start."""
 
 
-def busiest_stage(problem: Problem, plant: Plant, plan: Incumbent) -> int:
-    """The one that a plan leaves idle for the least share of its working time."""
+def bottlenecks(problem: Problem, plant: Plant, plan: Incumbent) -> list[int]:
+    """The stage that a plan leaves idle for the least share of its working time, and the same without setups.
+
+    One stage is listed only once. A poor plan has more setups than are needed, so either may be the true one.
+    """
     timetable = earliest.of_incumbent(problem, plan)
     rows, end, stages = timetable.operations, int(timetable.completions.max()), plant.machines[:-1]
-    work = np.bincount(rows.machine, rows.setup + plant.times[rows.machine, rows.job], len(plant.times))
     room = [
         (worked(plant.delays.downs, machine, since, end) if plant.delays else max(end - since, 0)) + 1.0
         for machine, since in enumerate(plant.available)
     ]
-    return int(np.argmax(np.add.reduceat(work, stages) / np.add.reduceat(room, stages)))
+
+    def busiest(lengths: Array) -> int:
+        work = np.bincount(rows.machine, lengths, len(plant.times))
+        return int(np.argmax(np.add.reduceat(work, stages) / np.add.reduceat(room, stages)))
+
+    times = plant.times[rows.machine, rows.job]
+    return list(dict.fromkeys([busiest(times + rows.setup), busiest(times)]))
 
 
 def has_batches(problem: Problem, stage: int) -> bool:

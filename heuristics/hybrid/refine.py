@@ -22,7 +22,7 @@ from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.plant import Plant, plant_of
 from flowgap.heuristics import rules
-from flowgap.heuristics.batches.search import anneal_batches, busiest_stage, has_batches
+from flowgap.heuristics.batches.search import anneal_batches, bottlenecks, has_batches
 from flowgap.heuristics.hybrid import direct, mirror, queues, sequences, smooth
 from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of
 
@@ -33,7 +33,7 @@ _FEWEST_BATCHED_JOBS = 20
 _FEW_JOBS = 50
 """Up to here, sequences and single operations are about as good as the bottleneck's queues."""
 _NECK_SHARE, _TRIAL_SHARE = 0.65, 0.04
-"""Of a round, for the bottleneck's queues. Of the run, for each of two trial rounds."""
+"""Of a round, for the bottleneck's queues. Of the run, for each trial round."""
 
 
 class _Settings(NamedTuple):
@@ -68,9 +68,9 @@ def refine(run: Run, **parameters: float | None) -> None:
     given = {name: value for name, value in parameters.items() if value is not None}
     settings = (_WITH_SETUPS if plant.setups else _WITHOUT)._replace(**given)
     start = _first_sequence(run, plant)
-    neck = _neck(run, plant, start.plan) if settings.sequence_share else None
+    necks = _necks(run, plant, start.plan) if settings.sequence_share else []
     searches = [_Search(run, plant, settings, stream) for stream in range(run.threads)]
-    run.in_parallel(*(partial(each.rounds, start, neck) for each in searches))
+    run.in_parallel(*(partial(each.rounds, start, necks) for each in searches))
 
 
 def _first_sequence(run: Run, plant: Plant) -> _Start:
@@ -84,18 +84,15 @@ def _first_sequence(run: Run, plant: Plant) -> _Start:
     return _Start(best, plan)
 
 
-def _neck(run: Run, plant: Plant, plan: Incumbent) -> int | None:
-    """The busiest stage, if it may pay to anneal its queues: for their batches, or for a sum of many jobs' times."""
+def _necks(run: Run, plant: Plant, plan: Incumbent) -> list[int]:
+    """The bottlenecks whose queues may be worth annealing: for their batches, or for a sum of many jobs' times."""
     problem, jobs = run.problem, plant.shape[1]
     is_long_sum = jobs > _FEW_JOBS and problem.costs.sums[:, RATE].any()
-    if (
-        problem.tie
-        or run.budget.iterations == 0
-        or not (is_long_sum or (plant.setups and jobs >= _FEWEST_BATCHED_JOBS))
-    ):
-        return None
-    stage = busiest_stage(problem, plant, plan)
-    return stage if is_long_sum or has_batches(problem, stage) else None
+    may_have_batches = plant.setups and jobs >= _FEWEST_BATCHED_JOBS
+    if problem.tie or run.budget.iterations == 0 or not (is_long_sum or may_have_batches):
+        return []
+    stages = bottlenecks(problem, plant, plan)
+    return stages if is_long_sum or any(has_batches(problem, stage) for stage in stages) else []
 
 
 class _Search:
@@ -106,14 +103,15 @@ class _Search:
         self.length = max(float(plant.times.clip(0).sum() / max((plant.times >= 0).sum(), 1)), 1.0)
         self.cost = cost_of_a_delay(run.problem.gauge, self.length)
 
-    def rounds(self, start: _Start, neck: int | None) -> None:
-        """`neck` is the stage whose queues may be annealed. Without batches there, two short rounds decide."""
-        budget = self.run.budget
-        if neck is not None and not has_batches(self.run.problem, neck):
-            parts = budget.split(_TRIAL_SHARE, _TRIAL_SHARE, 1 - 2 * _TRIAL_SHARE)
-            if self._from_sequences(start, 0, 1, next(parts)) <= self._from_neck(start, neck, next(parts)):
-                neck = None
-            budget = next(parts)
+    def rounds(self, start: _Start, necks: list[int]) -> None:
+        """Short trial rounds choose among sequences and the `necks`, unless the only neck has batches."""
+        budget, neck = self.run.budget, necks[0] if necks else None
+        if len(necks) > 1 or (necks and not has_batches(self.run.problem, necks[0])):
+            trials = 1 + len(necks)
+            parts = budget.split(*[_TRIAL_SHARE] * trials, 1 - trials * _TRIAL_SHARE)
+            values: dict[int | None, int] = {None: self._from_sequences(start, 0, 1, next(parts))}
+            values |= {stage: self._from_neck(start, stage, next(parts)) for stage in necks}
+            neck, budget = min(values, key=values.__getitem__), next(parts)
         count = max(1, int(budget.nominal_seconds(self.operations) / max((self.operations / 200) ** 3, 0.005)))
         for turn, (_, part) in enumerate(budget.epochs(count), self.stream):
             if budget.exhausted:

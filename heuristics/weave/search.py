@@ -150,7 +150,7 @@ class _Search:
 
     def _order_batches(self, start: Incumbent, budget: Budget, heat: _Range) -> Incumbent:
         run, plant = self.run.within(budget), self.floor.plant
-        neck = batches.busiest_stage(run.problem, plant, start)
+        neck = batches.bottlenecks(run.problem, plant, start)[0]
         return batches.anneal_batches(run, plant, start, neck, self.random, cost=self.cost, heat=heat)
 
     def _move_operations(self, start: Incumbent | None, budget: Budget, heat: _Range) -> None:

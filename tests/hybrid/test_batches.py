@@ -71,8 +71,15 @@ def test_queues_that_are_timed_in_parts_have_the_times_and_pressures_that_they_w
 
 def test_the_busiest_stage_is_found_and_only_few_families_make_batches():
     few, many = (Problem.of(family_shop(30, families), "hybrid") for families in (4, 200))
-    assert search.busiest_stage(few, plant_of(few.ticks), first_plan(few)) == 1
+    assert search.bottlenecks(few, plant_of(few.ticks), first_plan(few)) == [1]
     assert [search.has_batches(few, 1), search.has_batches(few, 0), search.has_batches(many, 1)] == [True, False, False]
+
+
+def test_a_stage_that_is_busiest_only_for_a_poor_plans_setups_is_not_the_only_bottleneck():
+    setups = FamilySetups(["A", "B"], [[0, 20], [20, 0]], ["A", "B"] * 5)
+    instance = Instance([Job()] * 10, [Stage.identical([9] * 10, 1), Stage.identical([2] * 10, 1, setups=setups)])
+    problem = Problem.of(instance, "hybrid")
+    assert search.bottlenecks(problem, plant_of(problem.ticks), first_plan(problem)) == [1, 0]
 
 
 def test_a_job_that_skips_the_bottleneck_stays_out_of_its_queues():
@@ -86,7 +93,7 @@ def test_a_job_that_skips_the_bottleneck_stays_out_of_its_queues():
 def test_refine_does_better_with_batches_than_without_and_repeats_with_its_seed(monkeypatch):
     options = {"objective": "tardiness", "method": "refine", "iterations": 1500, "threads": 1}
     first, again = (flowgap.solve(family_shop(70), **options) for _ in range(2))
-    monkeypatch.setattr(refine, "_neck", lambda *_: None)
+    monkeypatch.setattr(refine, "_necks", lambda *_: [])
     assert first.to_dict()["operations"] == again.to_dict()["operations"]
     assert first.stats["iterations"] == 1500
     assert first.value < flowgap.solve(family_shop(70), **options).value
