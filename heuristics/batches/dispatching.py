@@ -56,7 +56,7 @@ def _assign(neck: Neck, stage: int, job: np.uint64, ready: Ints) -> int:
         machine = np.uint64(signed)
         slot = place(plant, machine, neck.row[machine], job, neck.free[machine], ready[job])
         score = 2 * slot.end + slot.setup + plant.times[machine, job] if plant.times[machine, job] >= 0 else NEVER
-        is_better = -np.int64(score < least)  # all ones or all zeros. A branch here could not be predicted
+        is_better = -int(np.int64(score < least))  # all ones or all zeros. A branch here could not be predicted
         least, chosen = min(least, score), chosen ^ (chosen ^ signed) & is_better
         setup, end = setup ^ (setup ^ slot.setup) & is_better, end ^ (end ^ slot.end) & is_better
     neck.machines[stage, job] = chosen

@@ -56,7 +56,7 @@ def bottlenecks(problem: Problem, plant: Plant, plan: Incumbent) -> list[int]:
 def has_batches(problem: Problem, stage: int) -> bool:
     """Whether the stage has setups between families, with two jobs or more to a family on average."""
     families = families_at(problem.ticks, stage)
-    return 1 < families.max() + 1 <= len(families) / 2
+    return 1 < int(families.max()) + 1 <= len(families) / 2
 
 
 def anneal_batches(
