@@ -37,7 +37,7 @@ def main() -> None:
 def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     limits = {"objective": options.objective, "time_limit": options.time_limit, "threads": options.threads}
     for name in options.instances or [f"{kind}-{jobs}-{seed}" for kind in options.kinds for jobs, seed in SIZES]:
-        instance = flowgap.read(name) if Path(name).is_file() else _drawn(options.generator, *name.split("-"))
+        instance = flowgap.read(name) if Path(name).is_file() else drawn(options.generator, *name.split("-"))
         given: dict[str, Any] = limits | ({} if Path(name).is_file() or name.startswith("line") else {"shop": "hybrid"})
         alone = {"bound alone": flowgap.bound(instance, **given).value} if options.bound else {}
         for seed in range(options.seeds):
@@ -50,7 +50,7 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
             yield {"instance": instance.name, "seed": seed, "by": result.bound_method} | figures | alone
 
 
-def _drawn(generator: Path, kind: str, jobs: str, seed: str) -> flowgap.Instance:
+def drawn(generator: Path, kind: str, jobs: str, seed: str) -> flowgap.Instance:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plant.json")
         path.write_text(json.dumps(runpy.run_path(str(generator))["plant"](kind, int(jobs), int(seed))))

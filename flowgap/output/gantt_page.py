@@ -39,6 +39,7 @@ def page(result: Result) -> str:
         "machines": machine_labels(instance),
         "unused": why_unused(timetable),
         "operations": operations,
+        "setupStarts": _setup_starts(timetable),
         "old": result.comparison and _old_plan(result.comparison),
         "down": _down_periods(timetable, picture.down),
         "dates": instance.calendar and _ranges(timetable, rows.start, rows.end),
@@ -158,6 +159,12 @@ def _details(timetable: Timetable, picture: Picture) -> dict[int, dict[str, Any]
     note("leave", picture.blocking.row, _numbers(timetable, picture.blocking.end))
     note("leaveText", picture.blocking.row, _texts(timetable, picture.blocking.end, ending=False))
     return details
+
+
+def _setup_starts(timetable: Timetable) -> dict[int, Any]:
+    """By operation, for those that have a setup."""
+    rows = np.flatnonzero(timetable.operations.setup)
+    return dict(zip(rows.tolist(), _texts(timetable, timetable.operations.setup_start[rows], ending=False), strict=True))
 
 
 def _down_periods(timetable: Timetable, down: Spans) -> list[tuple[Any, ...]]:

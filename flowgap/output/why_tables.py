@@ -44,7 +44,9 @@ def of_late_jobs(instance: Instance, why: Explanation) -> str:
         f"{CAUSES[cause]} at {stage} ({lasting(instance, length)})"
         for (cause, stage), length in totals.most_common(_MOST_CAUSES)
     ]
-    waits = f" In all, late jobs wait longest for {'; '.join(longest)}." if longest else ""
+    waits = f" Together, the late jobs wait longest for {'; '.join(longest)}." if longest else ""
+    if not alone:
+        return f"Each would be on time alone in the shop.{waits}"
     return f"{alone} of {len(why.late_jobs)} would be late even alone in the shop.{waits}"
 
 

@@ -39,7 +39,7 @@ function goTo(index) {
 // Makes these jobs stand out. With null, none do.
 function highlight(jobs) {
   found = jobs && new Set(jobs);
-  byId("matches").textContent = jobs ? `${jobs.length} found${jobs.length ? "; Enter goes to each" : ""}` : "";
+  byId("matches").textContent = jobs ? `${jobs.length} found${jobs.length ? "; Enter zooms in" : ""}` : "";
   keep(jobs?.length === 1 ? jobs[0] : null);
 }
 

@@ -5,11 +5,13 @@ const MOST_LISTED_AT_FIRST = 400;  // with more operations, the page opens with 
 const LIST_COLUMNS = [
   ["job", "text", ({job}) => job.name],
   [plan.unit ? `setup, ${plan.unit}` : "setup", "", ({setup}) => setup || ""],
+  ["set up from", "", ({number}) => plan.setupStarts[number] ?? ""],
   ["start", "", ({times}) => times[0]],
   ["end", "", ({times}) => times[1]],
   ["leaves", "", ({more}) => more.leaveText ?? ""],
   ["due", "", ({job}) => job.dueText ?? ""],
   ["", "missed", ({job}) => job.late ? "LATE" : ""],
+  ["deadline", "", ({job}) => job.deadlineText ?? ""],
   ...plan.columns.map(column => [column, "text", ({job}) => noteOf(job, column)]),
   ["done", "", () => "☐"],
 ];
@@ -18,7 +20,7 @@ function queueOf(machine) {
   const numbers = [...plan.operations.keys()].filter(number => plan.operations[number][1] === machine);
   return numbers.map(number => {
     const [index, , setup, start, end, more = {}] = plan.operations[number];
-    return {job: plan.jobs[index], setup, start, end, more, times: timesOf(number)};
+    return {number, job: plan.jobs[index], setup, start, end, more, times: timesOf(number)};
   }).sort((a, b) => a.start - b.start || a.end - b.end);
 }
 

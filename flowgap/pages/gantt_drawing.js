@@ -87,6 +87,23 @@ function drawDates(kind, row, followed) {
     pen.fill(mark);
     pen.stroke(mark);
   }
+  if (kind.isMissed && !followed) nameDates(kind, middle);
+}
+
+// To the right of each mark, where there is room: its job's name, or the number of jobs that have that date.
+function nameDates({jobs, key}, middle) {
+  const names = new Map();
+  for (const job of jobs.map(index => plan.jobs[index])) {
+    const place = placeOf(job, key);
+    if (from <= place && place <= to) (names.get(place) ?? names.set(place, []).get(place)).push(job.name);
+  }
+  const places = [...names.keys()].sort((a, b) => a - b);
+  pen.fillStyle = RED;
+  places.forEach((place, i) => {
+    const own = names.get(place), text = own.length > 1 ? `${own.length} jobs` : shortened(own[0]);
+    const room = x(places[i + 1] ?? to) - x(place) - 20, needed = room > 0 ? pen.measureText(text).width : Infinity;
+    if (needed < room) pen.fillText(text, x(place) + 10 + needed / 2, middle);
+  });
 }
 
 // Why a row has nothing in view, or "" if it has something.
