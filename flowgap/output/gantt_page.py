@@ -164,7 +164,9 @@ def _details(timetable: Timetable, picture: Picture) -> dict[int, dict[str, Any]
 def _setup_starts(timetable: Timetable) -> dict[int, Any]:
     """By operation, for those that have a setup."""
     rows = np.flatnonzero(timetable.operations.setup)
-    return dict(zip(rows.tolist(), _texts(timetable, timetable.operations.setup_start[rows], ending=False), strict=True))
+    return dict(
+        zip(rows.tolist(), _texts(timetable, timetable.operations.setup_start[rows], ending=False), strict=True)
+    )
 
 
 def _down_periods(timetable: Timetable, down: Spans) -> list[tuple[Any, ...]]:

@@ -72,7 +72,7 @@ def _waits(instance: Instance, why: Explanation) -> Rows:
     late_by, alone, length = (in_unit(instance, title) for title in ("late by", "late alone", "wait"))
     table: Rows = [["job", late_by, alone, "stage", "machine", length, "cause", "waits for"]]
     for job in why.late_jobs:
-        waits = [[wait.stage, wait.machine, wait.length, wait.cause, in_words(wait)] for wait in job.waits]
+        waits: Rows = [[wait.stage, wait.machine, wait.length, wait.cause, in_words(wait)] for wait in job.waits]
         table += ([job.job, job.late_by, job.late_alone, *wait] for wait in waits or [[None] * 5])
     return table
 

@@ -141,7 +141,9 @@ def test_the_dispatch_lists_print_alone_with_a_sheet_for_each_machine(page):
 
 def test_jobs_with_the_same_changeovers_can_be_coloured_as_a_family():
     setups = [[5 * (a % 2 != b % 2) for b in range(4)] for a in range(4)]
-    result = flowgap.solve(Instance([Job()] * 4, [Stage([Machine([1] * 4)], setups=setups)]), method="neh")
+    result = flowgap.solve(
+        Instance([Job()] * 4, [Stage([Machine([1] * 4)], setups=setups)]), from_plan="given", time_limit=0
+    )
     assert re.findall(r'\["setup family", "(\d)"\]', page_of(result)) == ["1", "2", "1", "2"]
 
 

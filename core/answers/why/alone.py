@@ -36,7 +36,7 @@ class _EmptyShop:
     def completions(self, jobs: Ints) -> Ints:
         for stage in range(len(self._ticks.visits)):
             self._arrivals[stage + 1, jobs] = self._ends(stage, jobs, np.zeros_like(jobs))
-        return self._arrivals[-1, jobs]
+        return np.asarray(self._arrivals[-1, jobs])
 
     def _ends(self, stage: int, jobs: Ints, least_ends: Ints) -> Ints:
         """The first time from `least_ends` on at which each job can end the last of its operations up to this stage."""
@@ -62,7 +62,7 @@ class _EmptyShop:
         if self._steps_back and stage and (is_early := arrivals < not_before).any():
             self._steps_back -= 1
             arrivals[is_early] = self._ends(stage - 1, jobs[is_early], not_before[is_early])
-        return arrivals
+        return np.asarray(arrivals)
 
     def _place(self, machine: int, jobs: Ints, arrivals: Ints, least_ends: Ints) -> tuple[Ints, Ints]:
         """When each job is taken and when it ends, as the machine's first. The arithmetic is in working time."""

@@ -58,9 +58,10 @@ def bottleneck_of(timetable: Timetable, prices: Prices) -> Bottleneck | None:
     times = [int(edge) if edge.is_integer() else edge for edge in edges.round(9).tolist()]
     periods = []
     for label, start, end, column in zip(labels, times, times[1:], worth.T, strict=False):
-        dearest = names[column.argmax()] if column.max() > _NEGLIGIBLE * worth.max() else (None, None)
-        periods.append(Period(label, start, end, *dearest, tuple(column.tolist())))
-    return Bottleneck(*names[worth.sum(axis=1).argmax()], tuple(periods))
+        stage, machine = names[column.argmax()] if column.max() > _NEGLIGIBLE * worth.max() else (None, None)
+        periods.append(Period(label, start, end, stage, machine, tuple(column.tolist())))
+    stage, machine = names[int(worth.sum(axis=1).argmax())]
+    return Bottleneck(stage, machine, tuple(periods))
 
 
 def _round_periods(_: Instance, first: float, last: float) -> tuple[Floats, list[str]]:
@@ -68,7 +69,7 @@ def _round_periods(_: Instance, first: float, last: float) -> tuple[Floats, list
     least = (last - first) / _MOST_UNDATED_PERIODS
     power = 10.0 ** math.floor(math.log10(least))
     step = next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)
-    edges = step * np.arange(math.floor(first / step), math.ceil(last / step) + 1)
+    edges = step * np.arange(math.floor(first / step), math.ceil(last / step) + 1, dtype=np.float64)
     return edges, [f"{start:.12g} to {end:.12g}" for start, end in pairwise(edges)]
 
 

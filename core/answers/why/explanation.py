@@ -50,7 +50,7 @@ def explain(
     timetable: Timetable, prices: Prices | None, shop: str, objective: str, method: str, status: str, now: int
 ) -> Explanation:
     """`now` is the tick before which a replan could begin nothing. The other arguments are those of the result."""
-    bottleneck = prices and bottleneck_of(timetable, prices)
+    bottleneck = bottleneck_of(timetable, prices) if prices else None
     reason = None
     if not bottleneck:
         reason = _NO_WORTH if prices else _why_no_prices(timetable, objective, method, status)

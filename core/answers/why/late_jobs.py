@@ -81,9 +81,10 @@ def _waits_by_job(
         waits = waits.take(np.sort(longest))
     names, places = timetable.instance.job_names, machine_names(timetable.instance)
     lengths = from_units(waits.length, timetable.ticks.tick)
-    columns = rows.job[waits.row], rows.machine[waits.row], waits.cause, lengths, waits.jobs, waits.count
+    columns = rows.job[waits.row], rows.machine[waits.row], waits.cause, lengths, waits.jobs, waits.job_count
     found: dict[int, list[Wait]] = {job: [] for job in late.tolist()}
     for job, machine, cause, length, others, count in zip(*(each.tolist() for each in columns), strict=True):
         named = tuple(names[other] for other in others if other >= 0)
-        found[job].append(Wait(*places[machine], causes[cause], length, named, count))
+        stage, name = places[machine]
+        found[job].append(Wait(stage, name, causes[cause], length, named, count))
     return found

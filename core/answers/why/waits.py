@@ -40,7 +40,7 @@ class Waits(NamedTuple):
     row: Ints  # of the operation
     cause: Ints  # its place in CAUSES
     length: Ints
-    count: Ints  # of the other jobs that it waited for
+    job_count: Ints  # of the other jobs that it waited for
     jobs: Ints  # [wait, MOST_NAMED] the last of those in turn, after as many −1 as are needed
 
     def take(self, chosen: Ints) -> "Waits":
