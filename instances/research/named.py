@@ -33,7 +33,7 @@ _NAMES = {
     "remark": "(?:instance)?name|id|description|comment|source|(?:initial|time)?seed|(?:upper|lower)bound|[ul]b"
     "|optimum|best(?:known)?(?:makespan)?",
     "factories": "f|" + _COUNT_OF.format("factor(?:y|ie)"),
-    "routes": "(?:job|op|task|jobtask)?(?:machines?|mc|routes?|routings?)(?:order|sequence)?|ops",
+    "routes": "(?:job|op|task|jobtask)?(?:machines?|mc|routes?|routings?)(?:order|sequence|matrix)?|ops",
 }
 """In lower case, and with only their letters."""
 _ROW = re.compile(r"(row|line|jobs?|j|machines?|m|stage)[ _]?([0-9]{1,6})")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flowgap.instances.research import flexible
 from flowgap.instances.research.counts import Counts
-from flowgap.instances.research.lines import NUMBER, Line, is_whole, lines_of
+from flowgap.instances.research.lines import NUMBER, Line, fault, is_whole, lines_of
 from flowgap.instances.research.text_file import DUE_WINDOWS, OR_LIBRARY_TITLE, TAILLARD_TITLE, Part
 from flowgap.instances.sheets.cells import text_of
 from flowgap.instances.sheets.context import Context
@@ -62,6 +62,17 @@ def require_size(path: Path, beginning: str, context: Context) -> None:
     part = Part.of(_first_lines(beginning))
     if (counts := part.counts) and not flexible.recognises(counts, part.body[1:]):
         counts.require_size(path, context.jobs_as)
+        _require_an_end(path, counts, Part.of(lines_of(beginning)[:-1]).body[counts.length + 1 :])
+
+
+def _require_an_end(path: Path, counts: Counts, rows: Sequence[Line]) -> None:
+    """Rows of one width that outrun the counts are refused at once, since millions more may follow."""
+    width = rows[0].width if rows else 0
+    may_be_setups = counts.length == 2 and width == counts.jobs
+    may_be_counts = width <= 2 or width == counts.line.width  # of further instances
+    most = counts.jobs * (counts.machines + 1) if may_be_setups else max(counts.jobs, counts.machines)
+    if len(rows) > most and not may_be_counts and all(row.is_numbers and row.width == width for row in rows):
+        raise fault(path, rows[most], f"the data goes on for more rows than it can have; {counts.promise}")
 
 
 def _first_lines(text: str) -> list[Line]:
@@ -87,8 +98,10 @@ def _is_unlike_a_row(part: Part, counts: Counts, jobs_as: str | None) -> bool:
 
     With no heading, a user who gives the orientation is taken to mean a bare table.
     """
-    below = part.body[1:]
-    if not any(each.fits(below) for each in counts.layouts(below, None) if each.kind in ("rows", "columns")):
+    below = part.body[counts.length :]
+    has_one_machine = {row.words[0] for row in below} in ({"0"}, {"1"})
+    kinds = ("rows", "columns", "pairs") if has_one_machine else ("rows", "columns")
+    if not any(each.fits(below) for each in counts.layouts(below, None) if each.kind in kinds):
         return False
     if not part.heading:
         return len(counts.others) <= 1 and not jobs_as

@@ -1,6 +1,7 @@
 """Finds the table in a grid, among titles, comments, notes and totals, and says what it sets aside."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from flowgap.core.errors import InputError
@@ -19,7 +20,7 @@ _TOP = 40
 
 def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
     """`titled` says that there is a header, and that a row need hold no number."""
-    grid = grid if context.exact else without_comments(without_dashes(grid, context), context, titled)
+    whole, grid = grid, grid if context.exact else without_comments(without_dashes(grid, context), context, titled)
     header, height = 0 if context.exact else _header(grid, titled), len(grid.rows)
     top = next((r for r, row in enumerate(grid.rows) if any(map(is_value, row))), height) if header is None else header
     first = top + (header is not None)
@@ -39,12 +40,23 @@ def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
     counts = None if titled else _counts(grid, first)
     body = grid.part(range(first + bool(counts), height))
     used = [c for c, title in enumerate(names) if title or any(row[c] != "" for row in body.rows)]
-    captions = tuple(cell for row in grid.rows[:top] for cell in row if isinstance(cell, str) and cell)
-    table = Table(body.part(range(len(body.rows)), used), [names[c] for c in used], context, counts, captions)
+    table = Table(body.part(range(len(body.rows)), used), [names[c] for c in used], context, counts)
     table = table if context.exact else table.without(strays(table.grid, table.titles, titled))
     if not (table.height or titled):
         raise InputError(f"{grid.place(0)}: there is no table of numbers here.")
-    return table
+    return replace(table, captions=_captions(whole, table))
+
+
+def _captions(whole: Grid, table: Table) -> tuple[str, ...]:
+    """The texts in the rows of the `whole` grid that are neither in the table's body nor its header."""
+    body, header = set(table.grid.row_numbers), {"", *table.titles}
+    rows = [row for number, row in zip(whole.row_numbers, whole.rows, strict=True) if number not in body]
+    return tuple(
+        cell
+        for row in rows[:_TOP] + rows[_TOP:][-_TOP:]
+        for cell in row
+        if isinstance(cell, str) and cell not in header
+    )
 
 
 def _header(grid: Grid, titled: bool) -> int | None:

@@ -13,7 +13,7 @@ from flowgap.instances.sheets.sheet_titles import TOP, has_table, kind_by_titles
 from flowgap.instances.sheets.shop.shifts import lists_shifts
 from flowgap.instances.sheets.spellings import duration, is_date, is_value, numbers
 from flowgap.instances.sheets.words import titles
-from flowgap.instances.sheets.words.sheet_names import MENTIONS, NAMES, NO_TIMES, SETUPS
+from flowgap.instances.sheets.words.sheet_names import MENTIONS, NAMES, NO_TIMES, PRECEDENCES, SETUPS
 
 
 def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
@@ -30,6 +30,8 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
     if not sheets["machines"] and any(map(lists_machines, sheets["stages"])):
         sheets["machines"], sheets["stages"] = sheets["stages"], []
     rest = [grid for grid, kind in zip(grids, kinds, strict=True) if kind is None]
+    if len(grids) > 1:
+        _refuse_precedences(rest)
     matrices = [grid for grid in rest if len(grids) > 1 and changeover_names(grid)]
     if not sheets["times"]:
         tables = [grid for grid in rest if len(grids) == 1 or has_table(grid)]
@@ -101,6 +103,14 @@ def changeover_names(grid: Grid) -> set[str]:
             ):
                 return {top[across[name]] for name in shared}
     return set()
+
+
+def _refuse_precedences(grids: list[Grid]) -> None:
+    for grid in (grid for grid in grids if PRECEDENCES.fullmatch(titles.words(grid.sheet)) and len(grid.rows) > 1):
+        raise InputError(
+            f"{grid.source}: the sheet {grid.sheet!r} seems to say which jobs come after others. Name each job's "
+            f"predecessors in a column 'After' of the jobs' table, and then say {option('ignore', grid)}."
+        )
 
 
 def _is_time(text: str) -> bool:

@@ -109,7 +109,7 @@ def strays(grid: Grid, names: list[str], titled: bool) -> dict[int, str]:
     """The rows under the header, whose titles are `names`, that are set aside. Each has its reason."""
     found, bare = {}, []
     for r, row in enumerate(grid.rows):
-        if any(names) and all(text_of(cell) == title for cell, title in zip(row, names, strict=True)):
+        if text_of(row[0]) == names[0] and any(names) and list(map(text_of, row)) == names:
             found[r] = "the header again"
         elif _is_total(row, names):
             found[r] = "total"
@@ -131,7 +131,7 @@ def _is_job(grid: Grid, row: int, names: list[str], records: list[list[Any]]) ->
     is_apart = row > 0 and grid.row_numbers[row] > grid.row_numbers[row - 1] + 1
     if is_apart or text.endswith((":", ".")) or titles.words(text).partition(" ")[0] in nouns.HEADINGS:
         return False
-    return any(text.count(" ") <= other.count(" ") + 1 and _has_digit(text) >= _has_digit(other) for other in others)
+    return any(text.count(" ") <= other.count(" ") + 2 and _has_digit(text) >= _has_digit(other) for other in others)
 
 
 def _pattern(name: str) -> str:

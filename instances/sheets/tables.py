@@ -26,7 +26,7 @@ class Table:
     titles: list[str]
     context: Context
     counts: tuple[int, int] | None = None  # of jobs and machines, from a row above
-    captions: tuple[str, ...] = ()  # the texts above the header
+    captions: tuple[str, ...] = ()  # the texts around the table: its titles, comments and footnotes
 
     @cached_property
     def reader(self) -> Reader:
@@ -40,7 +40,13 @@ class Table:
         return [row[column] for row in self.grid.rows]
 
     def texts(self, column: int) -> list[str]:
-        return list(map(text_of, self.cells(column)))
+        if column not in self._texts:
+            self._texts[column] = [cell if type(cell) is str else text_of(cell) for cell in self.cells(column)]
+        return self._texts[column].copy()
+
+    @cached_property
+    def _texts(self) -> dict[int, list[str]]:
+        return {}
 
     def share_of_times(self, column: int) -> float | None:
         """Among the cells that are not blank; None if all are."""

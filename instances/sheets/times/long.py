@@ -12,6 +12,7 @@ from flowgap.instances.sheets.times.row_setups import add_setups, enter_setups
 from flowgap.instances.sheets.times.speed_factors import at_own_speeds
 from flowgap.instances.sheets.times.sums import without_subtotals
 from flowgap.instances.sheets.times.time_column import enter_times, unit_column
+from flowgap.instances.sheets.words import nouns
 
 _ROLES = (*columns.JOB_ROLES, "available", "first setup", "setup")
 
@@ -35,6 +36,7 @@ def read_long(draft: Draft, table: Table, found: dict[str, int]) -> None:
     columns.add_jobs(draft, table, jobs, found, [c for c in others if c not in staged])
     _require_once(table, jobs, places)
     if not listed:
+        _require_real_machines(table, found, places)
         draft.stages = {stage: {} for stage in routes.route(table, found, jobs, stages)}
     for row, (stage, machine) in enumerate(places):
         if not listed:
@@ -69,6 +71,15 @@ def _jobs(draft: Draft, table: Table, column: int, places: list[Place]) -> list[
     names = routes.repeated_down(table, column)
     apart = len(set(zip(map(str.casefold, names), places, strict=True))) < len(names)
     return names if apart else columns.one_spelling(table, names, draft.jobs)
+
+
+def _require_real_machines(table: Table, found: dict[str, int], places: list[Place]) -> None:
+    """Beside a stage's other machines, "any" would become one more."""
+    distinct = dict.fromkeys(places)
+    for stage, machine in (place for place in distinct if place[1].casefold() in nouns.ANY_MACHINE):
+        if others := [name for its, name in distinct if its == stage and name not in ("", machine)]:
+            cause = f"is no machine. List those to choose from, as in {', '.join(others[:3])!r}"
+            raise table.reader.fault(places.index((stage, machine)), found["machine"], cause)
 
 
 def _require_once(table: Table, jobs: list[str], places: list[Place]) -> None:

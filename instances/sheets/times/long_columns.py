@@ -59,7 +59,7 @@ def filled_down(texts: Sequence[str]) -> list[str]:
 
 
 def is_numbered(table: Table, column: int) -> bool:
-    return all(is_value(cell) for cell in table.cells(column) if cell != "")
+    return all(is_value(cell) for cell in set(table.cells(column)) if cell != "")
 
 
 def _role(table: Table, column: int) -> str | None:

@@ -30,7 +30,7 @@ def jobs_as_rows(table: Table) -> tuple[Table, str]:
         rows = [[title, *row] for title, row in zip(labels, turned.rows, strict=True)]
         turned = replace(turned, rows=rows, column_numbers=[table.grid.row_numbers[0] - 1, *turned.column_numbers])
         names = ["job", *names]
-    turned_table = Table(turned, names, table.context)
+    turned_table = Table(turned, names, table.context, captions=table.captions)
     totals = {r: "total" for r, row in enumerate(turned.rows) if any(labels) and titles.role(row[0]) == "total"}
     return turned_table.without(totals), way
 
@@ -97,9 +97,21 @@ def _way(table: Table, label: int | None) -> str:
         rows, columns = (f"{counted(a, 'job')} and {counted(b, 'stage')}" for a, b in (shape, shape[::-1]))
         raise QuestionError(
             f"{table.grid.place(0)}: the table can be read two ways. Say --jobs-as rows for {rows}, "
-            f"or --jobs-as columns for {columns}.",
+            f"or --jobs-as columns for {columns}.{_doubt_of_counts(table)}",
             "Jobs as",
             "rows",
             "columns",
         )
     return "columns" if verdict < 0 else "rows"
+
+
+def _doubt_of_counts(table: Table) -> str:
+    """Over two columns, the numbers of jobs and machines look like a job. They would be one if that went unsaid."""
+    first = [table.reader.text(0, column) for column in range(len(table.titles))]
+    if any(table.titles) or len(first) != 2 or "2" not in first or not all(map(str.isdecimal, first)):
+        return ""
+    rows = first[1] if first[0] == "2" else first[0]
+    return (
+        f" Either way this line is read as times. If it counts the jobs and the machines, it calls for {rows} rows "
+        f"below it, and there are {table.height - 1}."
+    )

@@ -87,7 +87,10 @@ def route(table: Table, found: dict[str, int], jobs: list[str], stages: list[str
     by_number = sorted(names, key=lambda name: [int(digits[:18]) for digits in re.findall("[0-9]+", name)])
     stepped = "step" in found and all(map(is_value, table.cells(found["step"])))
     if stepped:
-        rows.sort(key=lambda row: table.reader.number(row, found["step"]))
+        steps = table.texts(found["step"])
+        row_of = dict(zip(reversed(steps), reversed(rows), strict=True))
+        numbers = {step: table.reader.number(row, found["step"]) for step, row in row_of.items()}
+        rows.sort(key=lambda row: numbers[steps[row]])
     elif numbered and found.keys() & {"stage", "step"}:
         return by_number
     routes, before = dict[str, dict[str, None]](), {name: set[str]() for name in names}

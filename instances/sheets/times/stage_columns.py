@@ -14,7 +14,7 @@ from flowgap.instances.sheets.words import nouns, titles
 from flowgap.instances.sheets.words.measures import measure
 from flowgap.instances.sheets.words.planner_words import DATES
 from flowgap.instances.sheets.words.role_words import ANY_WORK, SETUP_WORD
-from flowgap.instances.sheets.words.subjects import Subject, subject
+from flowgap.instances.sheets.words.subjects import Subject, is_time, subject
 
 RATE_ADVICE = "A rate needs its unit in the title, as in 'Saw (pcs/h)'."
 
@@ -23,6 +23,8 @@ _OTHER_ROLES = ("stage", "machine", "step", "time", "count", "from", "to", "star
 _LONE_LETTER = re.compile(r"[(\[][a-zA-Z][)\]]$")
 _ENOUGH_ROWS = 5
 """In fewer rows, times may well look like running numbers or like yes and no."""
+_FAR = 3
+"""A number that is so many times another is far above it."""
 
 
 def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> list[int]:
@@ -38,7 +40,7 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
     if doubtful := [c for c in stages if c not in machines and not is_alone and _is_in_doubt(table, c, stages)]:
         raise _doubt(table, doubtful, stages)
     unknown = [c for c in stages if c not in machines and subject(table.titles[c]) is Subject.UNKNOWN]
-    for column in unknown if 2 * len(unknown) <= len(stages) else ():
+    for column in unknown if len(unknown) < len(stages) else ():
         table.context.note("taken for a stage by its numbers alone", table.name(column))
     return stages
 
@@ -98,14 +100,16 @@ def _kinds(header: tuple[str, ...]) -> Counter[str]:
 def _is_only_a_speed(table: Table, column: int) -> bool:
     """A rate such as "Speed (m/min)" that names no stage is an attribute, unless it is all that there is."""
     found = measure(table.titles[column])
-    return found.needs_quantity and subject(found.label) is Subject.ATTRIBUTE and titles.synonym(found.label) == "speed"
+    return found.needs_quantity and (titles.synonym(found.label) == "speed" or titles.role(found.label) == "total")
 
 
 def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
     title, others = table.titles[column], [c for c in stages if c != column]
     about, role = subject(title), titles.role(title)
+    if _numbers_machines(table, column):
+        return True
     if _is_one_of_a_series(table, column):
-        return _numbers_machines(table, column)
+        return False
     if about is Subject.EITHER or (others and role in _OTHER_ROLES and titles.words(title) not in ANY_WORK):
         return True
     if others and titles.words(title) in nouns.EITHER and "(" not in title:  # "Days" is a unit, and no stage's name
@@ -115,13 +119,18 @@ def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
     in_series = sum("#" in _kind(table.titles[c]) and _is_one_of_a_series(table, c) for c in others)
     if 2 * in_series > len(stages) and "#" not in _kind(title) and not titles.names_stage(title, len(stages)):
         return True  # beside M1, M2 and M3, a title of another kind may be anything
-    return about is Subject.UNKNOWN and (
-        _lacks_the_unit(table, column, others) or _looks_like_ids(table, column, others)
-    )
+    signs = (_lacks_the_unit, _looks_like_ids, _is_out_of_scale)
+    return about is Subject.UNKNOWN and any(sign(table, column, others) for sign in signs)
 
 
 def _numbers_machines(table: Table, column: int) -> bool:
-    """As "Machine 1" does beside "Time 1"."""
+    """As "Machine 1" does beside "Time 1", and "Saw machine" beside "Saw time"."""
+    stage, _, last = titles.words(table.titles[column]).rpartition(" ")
+    if stage and titles.role(last) == "machine":
+        others = (titles.words(title) for c, title in enumerate(table.titles) if c != column)
+        return any(other == stage or (other.startswith(f"{stage} ") and is_time(other)) for other in others)
+    if not _is_one_of_a_series(table, column):
+        return False
     own, *roles = (
         titles.role(kind.replace("#", "")) for kind in (_kind(table.titles[column]), *_kinds(tuple(table.titles)))
     )
@@ -154,6 +163,14 @@ def _looks_like_ids(table: Table, column: int, others: list[int]) -> bool:
     steps = {later - earlier for earlier, later in pairwise(values)}
     is_padded = any(len(text) > 2 and text[0] == "0" for text in texts)
     return is_padded or (len(values) >= _ENOUGH_ROWS and (steps == {1} or set(values) == {0, 1}))
+
+
+def _is_out_of_scale(table: Table, column: int, others: list[int]) -> bool:
+    """Whether the other columns are all known as work, and the least number here is far above all of theirs."""
+    if table.height < 3 or len(others) < 2 or any(subject(table.titles[c]) is not Subject.WORK for c in others):
+        return False
+    least = min((amount(cell) for cell in table.cells(column) if not is_blank(cell)), default=0)
+    return all(_FAR * amount(cell) < least for c in others for cell in table.cells(c))
 
 
 def _doubt(table: Table, doubtful: list[int], stages: list[int]) -> InputError:

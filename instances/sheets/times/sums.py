@@ -26,7 +26,8 @@ def ends_with_sum(table: Table, columns: list[int], label: str) -> bool:
 def without_subtotals(table: Table, columns: list[int]) -> Table:
     """A row such as "Miller Total" is one if its times, in `columns`, are the sums of the rows next to it."""
     labels = [table.cells(c) for c in range(len(table.titles)) if c not in columns]
-    worded = sorted({r for cells in labels for r, cell in enumerate(cells) if titles.mentions_total(cell)})
+    totals = {cell for cells in labels for cell in set(cells) if titles.mentions_total(cell)}
+    worded = sorted({r for cells in labels for r, cell in enumerate(cells) if cell in totals}) if totals else []
     if table.context.exact or not worded or not columns:
         return table
     amounts = np.array([[amount(row[c]) for c in columns] for row in table.grid.rows])

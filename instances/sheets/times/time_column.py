@@ -9,11 +9,13 @@ from flowgap.instances.sheets.draft import Draft
 from flowgap.instances.sheets.spellings import is_blank
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.times.quantities import Quantities, quantity_columns
+from flowgap.instances.sheets.times.stage_columns import RATE_ADVICE
 from flowgap.instances.sheets.words import role_words, titles
+from flowgap.instances.sheets.words.folding import letter_by_letter, word_set
 from flowgap.instances.sheets.words.measures import Basis, Goods, Measure, goods_in, measure
 from flowgap.instances.sheets.words.subjects import is_time
 
-_CAPTION_WORDS = {"", "time", "times", "processing", "cycle", "run", "all", "are", "in", "rate", "rates", "speeds"}
+_CAPTION_WORDS = {"", *word_set("note all the time times processing cycle run figures are given in rate rates speeds")}
 
 
 def enter_times(draft: Draft, table: Table, column: int, jobs: Sequence[str]) -> list[int]:
@@ -39,7 +41,18 @@ def _measures(draft: Draft, table: Table, column: int) -> list[Measure]:
     if (units := unit_column(table)) is not None and not own.unit:
         stated = map(_in_cell, table.texts(units))
         measures = [each if each.needs_quantity else own._replace(unit=each.unit) for each in stated]
-    return _by_base_quantity(draft, table, measures)
+    return _by_base_quantity(draft, table, _by_basis(draft, table, measures))
+
+
+def _by_basis(draft: Draft, table: Table, measures: list[Measure]) -> list[Measure]:
+    """A column such as "Run basis" says of each row whether its time is per piece. A lot is the whole job."""
+    for column in _titled(tuple(table.titles), role_words.BASIS):
+        stated = [measure(f"Time {text}") for text in table.texts(column)]
+        rows = [r for r, each in enumerate(stated) if each.basis is Basis.PIECE and each.goods.dimension != "batches"]
+        for row in () if table.context.exact or column in with_any_role(table) else rows:
+            draft.used.add(table.titles[column])
+            measures[row] = stated[row]._replace(unit=stated[row].unit or measures[row].unit)
+    return measures
 
 
 def _by_base_quantity(draft: Draft, table: Table, measures: list[Measure]) -> list[Measure]:
@@ -89,7 +102,7 @@ def _says_per(draft: Draft, table: Table) -> bool:
 
 
 def _by_caption(table: Table, own: Measure) -> Measure | None:
-    """A line above the table, or the sheet's name, such as "Times in seconds per piece"."""
+    """A line above or below the table, or the sheet's name, such as "Times in seconds per piece"."""
     for found in map(measure, (*table.captions, table.grid.sheet)):
         if found.needs_quantity and _CAPTION_WORDS.issuperset(titles.words(found.label).split(" ")):
             return found._replace(label=own.label, unit=own.unit or found.unit)
@@ -97,17 +110,25 @@ def _by_caption(table: Table, own: Measure) -> Measure | None:
 
 
 def _by_choice(draft: Draft, table: Table, column: int, own: Measure) -> Measure:
-    """A user who names the quantities wants them used. Beside quantities, a cycle time can be either."""
+    """A user who names the quantities wants them used. Without that, a mere hint of pieces beside them is refused."""
     if table.context.given("quantity"):
         return own._replace(basis=Basis.PIECE)
-    if role_words.PER_CYCLE.search(titles.words(table.titles[column])) and not table.context.exact:
+    if not table.context.exact and (hint := _hint_of_pieces(table, column)):
         for source, _, _ in draft.job_tables:
             for counted in quantity_columns(source, own):
                 raise source.question(
-                    f"{table.grid.title}: {table.name(column)} can be the time of one piece or of the whole job. For "
-                    f"a piece, say {source.option('quantity', counted)}. For the job, say "
-                    f"{source.option('ignore', counted)}.",
+                    f"{table.grid.title}: {hint} For a piece, say {source.option('quantity', counted)}. For the job, "
+                    f"say {source.option('ignore', counted)}. {RATE_ADVICE}",
                     "quantity",
                     counted,
                 )
     return own
+
+
+def _hint_of_pieces(table: Table, column: int) -> str | None:
+    """A title such as "Cycle time", or a remark that speaks of times per piece among other things."""
+    title, doubt = table.titles[column], f"{table.name(column)} can be the time of one piece or of the whole job."
+    if role_words.MAYBE_PER_PIECE.search(f"{titles.words(title)} {letter_by_letter(title)}"):
+        return doubt
+    remarks = (text for text in table.captions if measure(text).needs_quantity and is_time(text))
+    return next((f"by the remark {text!r}, {doubt}" for text in remarks), None)

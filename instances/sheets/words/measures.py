@@ -15,7 +15,9 @@ _START, _END = "(?<![a-zа-я])", "(?![a-zа-я0-9²³])"  # noqa: RUF001
 _PER = rf"\.?(?: ?/ ?|[ -]?{_START}(?:{unit_words.PER})[ '-]|每)"
 _COUNT = r"(?P<count>[1-9][0-9]*(?:[,. ]000)*)? ?"
 _NOUN = r"(?P<noun>[^\W\d]+[23²³]?)"
-_RATE = re.compile(rf"{_START}{_COUNT}{_NOUN}?(?P<per>{_PER})(?P<unit>{_ANY_TIME}|{unit_words.PERIODS}){_END}\.?")
+_SPAN = rf"(?:(?P<span>[1-9][0-9]?) ?)?(?P<unit>{_ANY_TIME}|{unit_words.PERIODS})"
+_RATE = re.compile(rf"{_START}{_COUNT}{_NOUN}?(?P<per>{_PER}){_SPAN}{_END}\.?")
+_MILLISECONDS = re.compile(rf"(?i){_START}(?:{unit_words.MILLISECONDS}){_END}(?=[)\]/]|[ _]per|$)")
 _PER_PIECE = re.compile(rf"(?:{_START}(?P<unit>{_ANY_TIME}))?(?P<per>{_PER}){_COUNT}{_NOUN}?{_END}\.?")
 _WITHOUT_PER = re.compile(r"(?i)(?<=[ _])(?:(sec|min)[ _](unit|pc|piece)|(pcs|units)[ _](hr?|hour|min))$")
 _SPEED = re.compile(r"\b(?:rate|speed|throughput|output)\b")
@@ -35,6 +37,9 @@ class Goods(NamedTuple):
     dimension: str = "pieces"
     size: float = 1
 
+    def times(self, factor: float) -> "Goods":
+        return Goods(self.dimension, self.size * factor)
+
 
 class Measure(NamedTuple):
     label: str  # the rest of the title
@@ -53,6 +58,8 @@ def measure(title: str) -> Measure:
     """As in "Saw (min)", "Saw (sec/unit)", "Time per 100 kg (h)" or "saw_pcs_per_hour"."""
     if len(title) > 100:
         return Measure(title, unit(title))
+    if _MILLISECONDS.search(title) and (found := measure(_MILLISECONDS.sub("sec", title))).basis is Basis.PIECE:
+        return found._replace(goods=found.goods.times(1000))  # milliseconds for one are seconds for a thousand
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", title) if re.search("Per[A-Z]", title) else title
     spaced = _WITHOUT_PER.sub(r"\1\3/\2\4", spaced)  # as in saw_sec_unit and saw_pcs_hr
     text = letter_by_letter(spaced)
@@ -60,6 +67,7 @@ def measure(title: str) -> Measure:
 
 
 def _rate(title: str, text: str) -> Measure | None:
+    """`text` is the title letter by letter, so that a match in it has the same place in the title."""
     if found := re.search(f"{_START}{unit_words.HOURLY}{_END}", text):
         return Measure(_label(title, *found.span()), "hours", Basis.RATE)
     if not (found := _RATE.search(text)):
@@ -72,16 +80,18 @@ def _rate(title: str, text: str) -> Measure | None:
     if not (per := _time_unit(found["unit"])) or is_other:
         return Measure(title, basis=Basis.OTHER)
     label = _label(title, found.start() if is_goods else found.start("per"), found.end())
-    return Measure(label, per, Basis.RATE, _goods(found), noun)
+    return Measure(label, per, Basis.RATE, _goods(found).times(1 / int(found["span"] or 1)), noun)
 
 
 def _per_piece(title: str, text: str) -> Measure | None:
+    """With a "per", as in "min/kg" and "Time per piece", or else with a word such as "each"."""
     for found in _PER_PIECE.finditer(text):
         noun, before, own = found["noun"] or "", text[: found.start()], found["unit"] or ""
         is_known = bool(re.fullmatch(_ANY_GOODS, noun)) and (len(noun) > 1 or not noun.isascii())
         has_time = bool(own) and (len(own) > 1 or _in_brackets(before) or is_known)
         says_per = "per" in found["per"] or "每" in found["per"]
-        is_plain = is_known and (says_per or re.search("time|zeit|temp", before))
+        follows_time = re.search("time|zeit|temp", before)
+        is_plain = (is_known and (says_per or follows_time)) or (says_per and follows_time and not noun)
         if (noun or found["count"]) and ((has_time and not re.fullmatch(" an? ", found["per"])) or is_plain):
             rest = _label(title, *found.span())
             label, time = _label(without_unit(rest)), _time_unit(own) or unit(rest) or unit(title)
@@ -111,8 +121,7 @@ def _time_unit(word: str) -> str | None:
 
 
 def _goods(found: re.Match[str]) -> Goods:
-    dimension, size = goods_named(found["noun"] or "") or Goods()
-    return Goods(dimension, size * int(re.sub("[,. ]", "", found["count"] or "1")))
+    return (goods_named(found["noun"] or "") or Goods()).times(int(re.sub("[,. ]", "", found["count"] or "1")))
 
 
 def goods_named(word: str) -> Goods | None:

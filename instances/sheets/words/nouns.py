@@ -16,6 +16,8 @@ WORK = word_set("""
     rinse rivet roast roll route sand saw scan scour seal sew shape shear ship sinter slice slit soak solder sort spin
     spray stamp steam sterilise sterilize stitch tap temper test thread treat trim turn unload varnish wash weave weld
     wind wire wrap cnc edm aoi spi smt
+    autoclave calender carbonise chamfer degas distil granulate hob incubate mash pasteurise pasteurize peen retard
+    settle smoke steep vulcanise vulcanize
     sägen fräsen bohren drehen prüfen montage lackieren schleifen schweißen stanzen biegen härten packen verpacken ofen
     découpe perçage soudure peinture usinage assemblage emballage four cuisson
     corte pintura soldadura taladro torno fresado ensamble montaje empaque horno secado
@@ -28,7 +30,7 @@ WORK = word_set("""
 IDS = word_set("""
     id ids uid uuid guid pk fk no nr num number numbers key index idx ref reference serial sn sku ean upc gtin isbn
     zip postcode phone tel telephone po row rownum seq sequence rev
-    version lfd nummer kennung plz numéro número código codice numer kod номер код 编号 代码 序号
+    version hash wbs acct lfd nummer kennung plz numéro número código codice numer kod номер код 编号 代码 序号
 """)
 
 ATTRIBUTES = word_set("""
@@ -44,6 +46,7 @@ ATTRIBUTES = word_set("""
     customer client headcount
     region country latitude longitude lat lon lng year month week quarter age date
     timestamp protein sugar fat salt alcohol thk wt wgt len ht hgt dim amt vol cust pri tmp ral qte cant
+    moq eoq dpi pantone setpoint potency carat lumen wk fy attr attribute udf param parameter commission freight tare
     temperatur breite länge höhe tiefe dicke stärke durchmesser fläche volumen masse gewicht größe dichte feuchte härte
     preis kosten wert umsatz rabatt menge anzahl stückzahl geschwindigkeit drehzahl priorität kunde werk jahr woche
     température largeur longueur hauteur profondeur épaisseur diamètre poids taille densité pression humidité
@@ -56,6 +59,8 @@ ATTRIBUTES = word_set("""
     priorytet klient rok
     температура ширина длина высота толщина диаметр площадь объём масса давление влажность цена стоимость количество
     скорость приоритет клиент год
+    breedte lengte hoogte dikte temperatuur prijs aantal bredd längd höjd tjocklek vikt antal šířka délka výška teplota
+    genişlik uzunluk fiyat miktar lebar panjang suhu harga jumlah 幅 単価 価格
     温度 宽度 长度 高度 厚度 直径 面积 体积 重量 压力 湿度 价格 单价 成本 金额 数量 速度 优先级 客户
 """)
 """What a job has, as against what is done to it."""
@@ -66,6 +71,9 @@ ENDINGS = word_set("""
 """)
 """German and Chinese join their nouns. A word that ends so is an id or an attribute."""
 
+JOINED = word_set("order job customer cust client part item product row record unit sort batch lot max min net total")
+"""Exports join such a word to an id or an attribute, as in "customerid" and "unitprice"."""
+
 MONEY = word_set("price cost costs value revenue profit margin fee wage preis kosten prix coût precio costo cena цена")
 
 EITHER = word_set("""
@@ -75,10 +83,20 @@ EITHER = word_set("""
     drawing revision position code record invoice barcode account hardness inventory warehouse stock surface model plant
     site power holes operator operators worker workers crew staff employee planner sales supplier vendor buyer tier
     shift day boxes cartons pallets
-    unit per days weeks months years
+    unit per days weeks months years settings
     farbe couleur superficie colore cor kolor цвет
 """)
 """A stage may be called so, and so may an attribute."""
+
+EITHER_ALONE = word_set("""
+    factory facility company org dept store dock truck rack slot aisle pallet bag coil fixture program programme bom abc
+    campaign project contract ticket case doc quote gl cw kw period points stars votes credit deposit duty net gross
+    hue shore ra tex ply mesh stroke flute od watt ohm yarn alloy steel carbon resin flour water yeast dose liquor
+    coats passes cycles ups cav stitches bends welds cuts screws components sides panels attempts
+    urgent active rush done progress completed remaining custom field col column extra misc info random
+    fabrik usine fábrica
+""")
+"""As a whole title, these can be either too. In "Load truck" or "Add water" they are part of a stage's name."""
 
 PLACES = word_set("area zone line cell bay unit")
 """After a kind of work, these name where it is done."""
@@ -94,6 +112,9 @@ NO_WORK = word_set("""
     wartezeit liegezeit durchlaufzeit lieferzeit attente espera attesa
 """)
 """A time with one of these words is no time of work."""
+
+ANY_MACHINE = {"*", *word_set("any all either both alle beliebig toutes todas cualquiera")}
+"""In a column of machines, these name none."""
 
 HEADINGS = word_set("""
     note notes remark remarks comment source page week month end total printed exported generated signed approved

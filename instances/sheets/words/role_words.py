@@ -14,6 +14,7 @@ STAGE = (
 STEP = "operation|op|step|sequence|seq|routing|vorgang|arbeitsgang|schritt|operacion|operacao|operacja|операция"
 _ID = "id|no|nr|num|number|nummer|name|code|index|idx|ref"
 _WHEN = "(?: ?(?:date|time|day|at|by|on|from|datum|zeit))?"
+_KIND = f"(?: (?:{JOB}|family|familie|group|type|colou?r|farbe|material|grade|recipe|flavou?r)(?: (?:{_ID}))?)?"
 LEAST, MOST = "min(?:imum)?|least|shortest", "max(?:imum)?|longest"
 ROLES = {
     "min_wait": f"(?!note )(?:.* )?(?:{LEAST}) ?wait(?:ing)?(?: .*)?",
@@ -49,8 +50,8 @@ ROLES = {
     "|rank|customer(?: id| no)?|client|kunde|notes?|comments?|remarks?|description|status|year|week|menge"
     "|stuck(?:zahl)?|lead time|slack|lateness|tardiness|(?:days|hours) (?:late|left|overdue)"
     "|quantite|cantidad|metres|meters|kg|length|width|height|thickness|数量",
-    "from": "from(?: job| family| to)?|previous|predecessor|after|von",
-    "to": "to(?: job| family)?|next|successor|nach",
+    "from": f"(?:from|prev|previous){_KIND}|from to|predecessor|after|von{_KIND}",
+    "to": f"(?:to|next|nach){_KIND}|successor",
     "start": f"(?:starts?|begins?){_WHEN}",
     "end": f"(?:ends?|finish){_WHEN}",
 }
@@ -110,7 +111,14 @@ AMOUNTS = re.compile(
 )
 """With a unit such as kg or m, these title a quantity. A width in mm is none."""
 
-PER_CYCLE = re.compile(r"\b(?:cycle|takt|taktzeit|zykluszeit|ciclo)\b")
+MAYBE_PER_PIECE = re.compile(
+    r"\b(?:cycle|ct|takt|taktzeit|zykluszeit|ciclo|smv|sam)\b|/ ?(?:pcs?|piece|unit|part|ea)\b"
+)
+"""A time with one of these in its title can be that of one piece."""
+
+BASIS = re.compile("(?:.* )?(?:basis|base)|(?:time|run|rate) (?:type|mode)")
+"""Such a column may say, row by row, "per piece" or "per lot"."""
+
 WORK_CENTER = re.compile(r"station|cent(?:er|re|ro)|ctr|\bwc\b|arbeitsplatz|poste|stanowisko|estacion")
 """A title of stages with one of these may as well be of machines."""
 

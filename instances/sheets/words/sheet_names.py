@@ -11,7 +11,7 @@ NAMES = {
     "|work ?cent(?:er|re)s|maschinen|anlagen|maquinas|macchine|maszyny|станки|设备",
     "times": "(?:processing )?times",
     "setups": "(?:setups?|changeovers?)(?: .*)?",
-    "stages": "stages?|stations|steps|line|rules|buffers|stage rules|waits",
+    "stages": "stages?|stations|steps|line|rules|buffers|stage rules|waits|constraints|limits",
     "down": "(?:(?:planned|scheduled|machine) )?(?:down ?(?:times?|periods?)?|maintenance|breakdowns|outages|stops"
     "|stoppages|shutdowns|service|servicing|pm"
     "|unavailab(?:le|ility))(?: plan| schedule| windows)?|wartung(?:en)?|stillstande?|mantenimiento|manutenzione",
@@ -34,6 +34,9 @@ _SETUPS = (
 )
 SETUPS = re.compile(rf"(?i)(?<![^\W_])(?:{_SETUPS})(?![^\W_])")
 """With one of these in its name, a sheet that looks like changeovers is read as such."""
+
+PRECEDENCES = re.compile("(?:job |order )?(?:precedences?|predecessors|dependencies|prerequisites)(?: constraints)?")
+"""A sheet with such a name is not read, and must not be passed over either."""
 
 NO_TIMES = re.compile("cost|price|kost|co[uû]t|waste|scrap|loss|[$€£]|kg")
 """A matrix with one of these in its name holds something else."""

@@ -8,7 +8,7 @@ from flowgap.instances.sheets.words import nouns, titles, unit_words
 from flowgap.instances.sheets.words.measures import Basis, has_other_unit, measure
 
 _QUALIFIERS = ("min", "max", "avg", "net", "gross", "target", "actual", "total", "in", "c", "f", "g", "l", "m", "t")
-_OTHER_IDS = re.compile(r"Unnamed: 0[.0-9]*|level_[0-9]|[SP]/N")
+_OTHER_IDS = re.compile(r"Unnamed: 0[.0-9]*|level_[0-9]|[SP]/N|pH")
 _CURRENCY = re.compile(f"(?i)(?<![a-z])(?:{unit_words.MONEY})(?![a-z])")
 
 
@@ -23,14 +23,14 @@ class Subject(Enum):
 def subject(title: str) -> Subject:
     """A title is about its last noun: "Sheet width" is an attribute, and "Width trimming" is work."""
     found = measure(title)
-    parts = re.findall(r"[^\W\d]+", titles.words(found.label))
+    parts = [part for word in re.findall(r"[^\W\d]+", titles.words(found.label)) for part in _parted(word)]
     while len(parts) > 1 and parts[-1] in _QUALIFIERS:
         parts.pop()
     last = parts[-1] if parts else ""
     if found.basis is Basis.OTHER or (found.needs_quantity and (has_other_unit(found.label) or _is_money(title))):
         return Subject.ATTRIBUTE
     if found.needs_quantity:
-        return Subject.WORK if found.unit or not _is_attribute(last) else Subject.ATTRIBUTE
+        return Subject.WORK if found.unit else _per_piece_with_no_unit(title, last)
     if "to" in parts[1:2] and _is_work(parts[0]):  # "Cut to length"
         return Subject.WORK
     if has_other_unit(title) and not re.fullmatch("(?!KG|[CM]M)[A-Z]{2}", title):  # "Pack units" may be a name
@@ -49,7 +49,7 @@ def subject(title: str) -> Subject:
     if _is_attribute(last):
         is_place = last in nouns.PLACES and _is_numbered_thing(title)
         return Subject.EITHER if follows_work or is_place else Subject.ATTRIBUTE
-    if last in nouns.EITHER:
+    if last in nouns.EITHER or (last in nouns.EITHER_ALONE and len(parts) == 1):
         return Subject.WORK if follows_work and last in nouns.PLACES else Subject.EITHER
     if _is_work(last) or titles.names_stage(title, 99):
         return Subject.WORK
@@ -63,6 +63,20 @@ def is_time(title: str) -> bool:
     found, parts = measure(title), titles.words(title).split()
     says_so = found.unit or found.needs_quantity or any(map(_is_time, parts))
     return bool(says_so) and subject(title) is Subject.WORK
+
+
+def _per_piece_with_no_unit(title: str, last: str) -> Subject:
+    """Such as "Saw per piece", but also "Weight per piece" and "Holes per piece". `last` is the noun before "per"."""
+    if _is_attribute(last):
+        return Subject.ATTRIBUTE
+    says_time = any(map(_is_time, titles.words(title).split()))
+    return Subject.WORK if says_time or not last or _is_work(last) or last in ("run", "cycle") else Subject.EITHER
+
+
+def _parted(word: str) -> list[str]:
+    """Such as "unit" and "price" for "unitprice"."""
+    halves = ([word[:at], word[at:]] for at in range(3, len(word) - 1) if word[:at] in nouns.JOINED)
+    return next((each for each in halves if each[1] in nouns.IDS or each[1] in nouns.ATTRIBUTES), [word])
 
 
 def _is_money(title: str) -> bool:

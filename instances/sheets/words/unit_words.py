@@ -10,17 +10,20 @@ TIME = {
 TIME_IN_BRACKETS = {"seconds": "с", "minutes": "mn", "hours": "or[ae]|时", "days": "d|tag|jour|dia|giorno"}
 """These are ordinary words or letters elsewhere."""
 
+MILLISECONDS = "ms|msecs?|milliseconds?|millisekunden"
+"""No plan is counted in these, but a time per piece may be."""
+
 PERIODS = "shift|week|wk|month|year|schicht|woche"
 """A rate by one of these has no fixed length."""
 
-PER = "per|pro|je|par|por|pour|al|all|a l|an?|na|в|на|за"
+PER = "per|pro|je|par|por|pour|al|all|a l|an?|na|в|на|за|for one|for each|for(?= 10*\\b)"
 EACH = (
     "each|apiece|(?:unit|piece|part) (?:(?:run|cycle|processing) )?time|stuckzeit|einzelzeit|unitaire|unitari[oa]"
     "|jednostkowy|штучное|单件"
 )
 """A time for one piece, in a title that does not say "per"."""
 
-HOURLY = "[pusbc]ph"
+HOURLY = "[pusbc]ph|hourly (?:output|throughput|production)|(?:units|pieces|pcs) (?:hourly|p/h)"
 """Such as uph, units per hour."""
 
 PIECES = (
