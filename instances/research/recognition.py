@@ -69,7 +69,7 @@ def _require_an_end(path: Path, counts: Counts, rows: Sequence[Line]) -> None:
     """Rows of one width that outrun the counts are refused at once, since millions more may follow."""
     width = rows[0].width if rows else 0
     may_be_setups = counts.length == 2 and width == counts.jobs
-    may_be_counts = width <= 2 or width == counts.line.width  # of further instances
+    may_be_counts = width == counts.line.width  # of further instances
     most = counts.jobs * (counts.machines + 1) if may_be_setups else max(counts.jobs, counts.machines)
     if len(rows) > most and not may_be_counts and all(row.is_numbers and row.width == width for row in rows):
         raise fault(path, rows[most], f"the data goes on for more rows than it can have; {counts.promise}")

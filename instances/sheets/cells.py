@@ -32,6 +32,8 @@ class Reader:
         readings = spellings.numbers(cell) if isinstance(cell, str) else {}
         if self._decimal in readings:
             return readings[str(self._decimal)]
+        if readings and cell.isdigit():
+            return readings["."]
         if not readings or self._decimal:
             self.require_result(row, column)
             if spellings.is_formula(cell):

@@ -18,9 +18,9 @@ _TOP = 40
 """The header is looked for in so many rows."""
 
 
-def find_table(grid: Grid, context: Context, *, titled: bool = False) -> Table:
+def find_table(whole: Grid, context: Context, *, titled: bool = False) -> Table:
     """`titled` says that there is a header, and that a row need hold no number."""
-    whole, grid = grid, grid if context.exact else without_comments(without_dashes(grid, context), context, titled)
+    grid = whole if context.exact else without_comments(without_dashes(whole, context), context, titled)
     header, height = 0 if context.exact else _header(grid, titled), len(grid.rows)
     top = next((r for r, row in enumerate(grid.rows) if any(map(is_value, row))), height) if header is None else header
     first = top + (header is not None)
@@ -51,12 +51,8 @@ def _captions(whole: Grid, table: Table) -> tuple[str, ...]:
     """The texts in the rows of the `whole` grid that are neither in the table's body nor its header."""
     body, header = set(table.grid.row_numbers), {"", *table.titles}
     rows = [row for number, row in zip(whole.row_numbers, whole.rows, strict=True) if number not in body]
-    return tuple(
-        cell
-        for row in rows[:_TOP] + rows[_TOP:][-_TOP:]
-        for cell in row
-        if isinstance(cell, str) and cell not in header
-    )
+    outermost = rows if len(rows) <= 2 * _TOP else rows[:_TOP] + rows[-_TOP:]
+    return tuple(cell for row in outermost for cell in row if isinstance(cell, str) and cell not in header)
 
 
 def _header(grid: Grid, titled: bool) -> int | None:

@@ -32,21 +32,9 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
     rest = [grid for grid, kind in zip(grids, kinds, strict=True) if kind is None]
     if len(grids) > 1:
         _refuse_precedences(rest)
-    matrices = [grid for grid in rest if len(grids) > 1 and changeover_names(grid)]
     if not sheets["times"]:
-        tables = [grid for grid in rest if len(grids) == 1 or has_table(grid)]
-        tables = [grid for grid in tables if not any(grid is each for each in matrices)] or tables * (
-            not sheets["jobs"]
-        )
-        tables = [grid for grid in tables if not (sheets["jobs"] and kind_by_titles(grid) in MENTIONS)]
-        if len(tables + sheets["jobs"]) != 1:
-            choices = [grid.sheet for grid in tables + sheets["jobs"] or grids]
-            message = f"say with --sheet which sheet has the times: {', '.join(map(repr, choices))}."
-            unrelated = {grid.sheet for grid in tables for jobs in sheets["jobs"] if not _mentions_job(grid, jobs)}
-            raise QuestionError(
-                f"{grids[0].source}: {message}", "Times sheet", *sorted(choices, key=unrelated.__contains__)
-            )
-        sheets["times"] = tables or [sheets["jobs"].pop()]
+        sheets["times"] = [_only_table(grids, rest, sheets["jobs"])]
+        sheets["jobs"] = [grid for grid in sheets["jobs"] if grid is not sheets["times"][0]]
     times, *others = sheets["times"]
     aside = [grid for grid in (*rest, *others, *sheets.pop("ignore")) if grid is not times]
     if len(grids) > 1 and len(aside) == len(grids) - 1:
@@ -55,6 +43,21 @@ def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
         entry = f"sheet {grid.sheet!r}" if grid.sheet else "the lines before the first section"
         context.set_aside(entry, "" if id(grid) in given else _advice(grid))
     return sheets | {"times": [times]}
+
+
+def _only_table(grids: list[Grid], others: list[Grid], jobs: list[Grid]) -> Grid:
+    """The one sheet that can hold the times. A matrix that looks like changeovers does so only if no other can."""
+    if len(grids) == 1 and others:
+        return others[0]
+    tables = [grid for grid in others if has_table(grid) and not (jobs and kind_by_titles(grid) in MENTIONS)]
+    choices = [grid for grid in tables if not changeover_names(grid)] + jobs or tables
+    if len(choices) == 1:
+        return choices[0]
+    names = ", ".join(repr(grid.sheet) + " (hidden)" * grid.is_hidden for grid in choices or grids)
+    unrelated = {grid.sheet for grid in tables for each in jobs if not _mentions_job(grid, each)}
+    likeliest_first = sorted((grid.sheet for grid in choices or grids), key=unrelated.__contains__)
+    message = f"{grids[0].source}: say with --sheet which sheet has the times: {names}."
+    raise QuestionError(message, "Times sheet", *likeliest_first)
 
 
 def shop_sheets(grids: list[Grid], context: Context) -> list[Grid]:

@@ -13,23 +13,8 @@ from flowgap.core.data.calendar import SECOND
 
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "x", "skip", "\\n"}
 _FORBIDDING = {
-    *(
-        "x",
-        "xx",
-        "xxx",
-        "×",
-        "✗",
-        "✘",
-        "❌",
-        "inf",
-        "infinity",
-        "∞",
-        "no",
-        "never",
-        "forbidden",
-        "prohibited",
-        "banned",
-    ),
+    *("x", "xx", "xxx", "×", "✗", "✘", "❌", "inf", "infinity", "∞"),
+    *("no", "never", "forbidden", "prohibited", "banned"),
     *("not allowed", "not permitted", "not possible", "impossible", "disallowed", "infeasible", "blocked"),
     *("nein", "verboten", "nicht erlaubt", "nicht möglich", "gesperrt", "non", "interdit", "prohibido", "no permitido"),
     *("vietato", "proibido", "zabronione", "запрещено", "нельзя", "禁止"),

@@ -89,7 +89,7 @@ def test_numbers_that_may_be_no_times_are_refused_by_their_title(title, values):
     assert read(content, **advice(refusal(content), "ignore")).times.tolist() == [[12, 7], [5, 16], [18, 4]]
 
 
-@pytest.mark.parametrize("title", ["customerid", "unitprice", "sortorder no", "UDF1", "MOQ", "pH"])
+@pytest.mark.parametrize("title", ["customerid", "unitprice", "itemno", "UDF1", "MOQ", "pH"])
 def test_the_titles_of_a_database_are_carried_along(title):
     assert list(shop(read(f"Job,{title},Saw,Paint\n{ROWS}"))) == ["Saw", "Paint"]
 
@@ -133,6 +133,7 @@ def test_counts_that_would_pass_for_a_job_are_named():
     assert "it calls for 4 rows below it, and there are 3" in refusal("4 2\n5 6\n7 8\n1 2")
 
 
-def test_endless_rows_under_small_counts_are_refused_by_the_first_of_them():
-    message = refusal("5 3\n" + "11 12 13\n" * 30_000 + "x")
+@pytest.mark.parametrize(("counts", "row"), [("5 3", "11 12 13"), ("5\n2", "11 12")])
+def test_endless_rows_under_small_counts_are_refused_by_the_first_of_them(counts, row):
+    message = refusal(f"{counts}\n" + f"{row}\n" * 50_000 + "x")
     assert "the data goes on for more rows than it can have; line 1 announces 5 jobs" in message

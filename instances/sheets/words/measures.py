@@ -87,12 +87,14 @@ def _per_piece(title: str, text: str) -> Measure | None:
     """With a "per", as in "min/kg" and "Time per piece", or else with a word such as "each"."""
     for found in _PER_PIECE.finditer(text):
         noun, before, own = found["noun"] or "", text[: found.start()], found["unit"] or ""
-        is_known = bool(re.fullmatch(_ANY_GOODS, noun)) and (len(noun) > 1 or not noun.isascii())
-        has_time = bool(own) and (len(own) > 1 or _in_brackets(before) or is_known)
+        is_goods = bool(re.fullmatch(_ANY_GOODS, noun)) and (len(noun) > 1 or not noun.isascii())
+        has_time = bool(own) and (len(own) > 1 or _in_brackets(before) or is_goods)
         says_per = "per" in found["per"] or "每" in found["per"]
         follows_time = re.search("time|zeit|temp", before)
-        is_plain = (is_known and (says_per or follows_time)) or (says_per and follows_time and not noun)
-        if (noun or found["count"]) and ((has_time and not re.fullmatch(" an? ", found["per"])) or is_plain):
+        by_its_unit = has_time and not re.fullmatch(" an? ", found["per"])  # "min/kg"
+        by_its_goods = is_goods and (says_per or follows_time)  # "Saw per piece" or "Time/piece"
+        by_its_count = says_per and follows_time and not noun  # "Time per 100"
+        if (noun or found["count"]) and (by_its_unit or by_its_goods or by_its_count):
             rest = _label(title, *found.span())
             label, time = _label(without_unit(rest)), _time_unit(own) or unit(rest) or unit(title)
             if re.fullmatch(unit_words.WHOLE_JOB, noun):

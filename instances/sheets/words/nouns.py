@@ -83,17 +83,17 @@ EITHER = word_set("""
     drawing revision position code record invoice barcode account hardness inventory warehouse stock surface model plant
     site power holes operator operators worker workers crew staff employee planner sales supplier vendor buyer tier
     shift day boxes cartons pallets
-    unit per days weeks months years settings
+    unit per days weeks months years settings program programme blade bit
     farbe couleur superficie colore cor kolor цвет
 """)
 """A stage may be called so, and so may an attribute."""
 
 EITHER_ALONE = word_set("""
-    factory facility company org dept store dock truck rack slot aisle pallet bag coil fixture program programme bom abc
+    factory facility company org dept store dock truck rack slot aisle pallet bag coil fixture bom abc
     campaign project contract ticket case doc quote gl cw kw period points stars votes credit deposit duty net gross
-    hue shore ra tex ply mesh stroke flute od watt ohm yarn alloy steel carbon resin flour water yeast dose liquor
+    hue tint shore ra tex ply mesh stroke flute od watt ohm yarn alloy steel carbon resin flour water yeast dose liquor
     coats passes cycles ups cav stitches bends welds cuts screws components sides panels attempts
-    urgent active rush done progress completed remaining custom field col column extra misc info random
+    urgent active rush done progress completed remaining custom field col column extra misc info random sortorder
     fabrik usine fábrica
 """)
 """As a whole title, these can be either too. In "Load truck" or "Add water" they are part of a stage's name."""

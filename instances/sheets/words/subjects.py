@@ -45,6 +45,12 @@ def subject(title: str) -> Subject:
     if found.unit or any(map(_is_time, parts)):
         may_be_least = title.lower().endswith("min") and _is_attribute(last)
         return Subject.EITHER if may_be_least else Subject.WORK
+    return _by_nouns(title, parts)
+
+
+def _by_nouns(title: str, parts: list[str]) -> Subject:
+    """Of a title with no unit and no word for a time. `parts` are its words."""
+    last = parts[-1] if parts else ""
     follows_work = any(map(_is_work, parts[:-1]))
     if _is_attribute(last):
         is_place = last in nouns.PLACES and _is_numbered_thing(title)

@@ -23,7 +23,7 @@ EACH = (
 )
 """A time for one piece, in a title that does not say "per"."""
 
-HOURLY = "[pusbc]ph|hourly (?:output|throughput|production)|(?:units|pieces|pcs) (?:hourly|p/h)"
+HOURLY = "[pusbc]ph|hourly (?:output|throughput|production)|(?:units|pieces|pcs) (?:hourly|p/h)|p[./]h\\.?"
 """Such as uph, units per hour."""
 
 PIECES = (
