@@ -1,12 +1,9 @@
-"""Iterative beam search, and a search that rebuilds parts of a sequence with it.
+"""Iterative beam search.
 
 Libralesso, Focke, Secardin & Jost, Iterative beam search algorithms for the permutation flowshop (2022).
 """
 
 from concurrent.futures import Executor, ThreadPoolExecutor
-from functools import partial
-
-import numpy as np
 
 from flowgap.bounds.permutation.children import BACK, FRONT
 from flowgap.bounds.permutation.guides import Guide
@@ -55,16 +52,16 @@ def _trained(run: Run, pool: Executor, named_guide: str | None) -> tuple[Beam, l
         )
     jobs, machines = run.problem.ticks.times.shape
     kept = min(machines // 2, jobs // 8) if run.board.best else 0
-    fixed = _keeping(run.board.best.order, kept, kept) if run.board.best else []
+    fixed = keeping(run.board.best.order, kept, kept) if run.board.best else []
     search, learning = Beam(run, pool, guide := IdleGuide(run.problem, kept)), run.budget.share(_LEARNING)
     for lesson in range(_LESSONS):
-        if (run.budget.iterations is None and learning.exhausted) or (order := search.sweep(40, fixed=fixed)) is None:
+        if (run.budget.iterations is None and learning.exhausted) or not (found := search.sweep(40, fixed=fixed)):
             break
-        guide.learn(order[kept : jobs - kept], _STRENGTH * (1 - lesson / _LESSONS))
+        guide.learn(found.order[kept : jobs - kept], _STRENGTH * (1 - lesson / _LESSONS))
     return search, fixed
 
 
-def _keeping(order: Ints, front: int, back: int) -> list[int]:
+def keeping(order: Ints, front: int, back: int) -> list[int]:
     """The moves that fix so many jobs at each end of a sequence."""
     return [*(2 * order[:front] + FRONT), *(2 * order[::-1][:back] + BACK)]
 
@@ -72,30 +69,3 @@ def _keeping(order: Ints, front: int, back: int) -> list[int]:
 def tight(jobs: int, machines: int) -> bool:
     """Whether the makespan's bound is close enough to guide a search, as it is from 25×10 or 200×20."""
     return 40 * jobs >= machines**3
-
-
-def rebuild(run: Run, width: int, memory: float) -> None:
-    """Keep an end of the best sequence, or a little of both, and search the rest under the gap guide.
-
-    The makespan is mostly decided near the two ends. A beam that builds both spreads its width over their
-    combinations, so it does far better on one at a time. An iteration is a pass, and passes widen while they fail.
-    """
-    if run.board.best is None:
-        beam(run, "walpha", 1, memory)
-    run.in_parallel(
-        *(partial(_rebuild, run.within(run.budget, 1), width, memory / run.threads, n) for n in range(run.threads))
-    )
-
-
-def _rebuild(run: Run, width: int, memory: float, stream: int) -> None:
-    board, random, jobs = run.board, np.random.default_rng([run.seed, stream]), len(run.problem.instance.jobs)
-    search, failures = Beam(run, ThreadPoolExecutor(1), Guide(run.problem), by_gap=True), 0
-    value, order = None, np.arange(jobs)
-    for _ in run.budget.every(1):
-        if board.best and board.best.value != value:
-            value, order, failures = board.best.value, board.best.order, 0
-        front, back = (jobs * random.random(2) * [(0.6, 0), (0, 0.6), (0.15, 0.15)][random.integers(3)]).astype(int)
-        size = min(width * 2 ** (random.uniform(-1, 1) + min(failures / 6, 5)), search.widest(memory))
-        found = search.sweep(max(1, int(size)), fixed=_keeping(order, front, back), ties=True)
-        order, failures = order if found is None else found, failures + 1
-        board.count(iterations=1)

@@ -30,12 +30,27 @@ from flowgap.bounds.permutation.children import (
 from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined, kernel
-from flowgap.core.kernels.lanes import add, bits_less, divide, load, lowest_bit, maximum, splat, spread, store, subtract
+from flowgap.core.kernels.lanes import (
+    add,
+    bits_less,
+    divide,
+    load,
+    load_at,
+    lowest_bit,
+    maximum,
+    splat,
+    spread,
+    store,
+    store_at,
+    subtract,
+)
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import grid
 
 DONE = 3
 """One more row of a makespan node: the work of its prefix."""
+_REALS = 16
+"""The lanes of a vector of floats."""
 
 
 class Level(NamedTuple):
@@ -56,6 +71,7 @@ class Rater(NamedTuple):
     brood: Brood
     reals: Array  # [machine, job] the times as floats
     shares: Array  # [job] Σ over machines of work / front, on the side that it joins
+    growing: Array  # [0, machine] the front of that side, and [1, machine] its work, as floats
     loads: Array  # [machine] all the work, as words
     children: Children
     size: Ints  # [0] children so far
@@ -73,6 +89,8 @@ class Guide:
 
     can_prove = True
     """A child is left out only if it cannot beat the ceiling, or for want of room."""
+    can_renumber = True
+    """A rater for the jobs in another order is quickly made."""
 
     def __init__(self, problem: Problem) -> None:
         self._times, self._term = times, term = problem.ticks.times, problem.plain_term
@@ -85,11 +103,12 @@ class Guide:
         node = np.vstack([root(times, brood), np.zeros_like(brood.times[0])])
         self.root = Level(0 * node[None, :1] if flow else node[None], all_free(brood)[None], np.zeros((1, 2), np.int64))
 
-    def new_rater(self) -> Rater:
-        brood = new_brood(self._times, self._most_idle)
-        reals = lanes.padded(np.pad(self._times.T, ((0, 0), (0, 32))), np.dtype(np.float32))
-        loads = lanes.words(self._times.sum(axis=0), brood.columns.dtype)
-        return Rater(brood, reals, reals[0].copy(), loads, new_children(0), np.zeros(16, dtype=np.int64))
+    def new_rater(self, jobs: Ints) -> Rater:
+        """In it, the jobs are numbered by their place in `jobs`."""
+        brood = new_brood(times := self._times[jobs], self._most_idle)
+        reals = lanes.padded(np.pad(times.T, ((0, 0), (0, 32))), np.dtype(np.float32))
+        loads, growing = lanes.words(times.sum(axis=0), brood.columns.dtype), np.zeros((2, times.shape[1]), np.float32)
+        return Rater(brood, reals, reals[0].copy(), growing, loads, new_children(0), np.zeros(16, dtype=np.int64))
 
     def value(self, order: Ints, _leaf: Level) -> int:
         return grid.value(self._times, order, self._term)
@@ -112,6 +131,9 @@ def rate_for_makespan(rater: Rater, level: Level, task: Task, first: int, stop: 
     like, width, share = brood.bounds, brood.bounds.shape[2], (task.depth + 1) / jobs
     # The gap guide is at least LB / g, so the threshold rules out high bounds at once.
     wanted = min(ceiling, int(ceiling / (1 + ceiling / task.threshold) * (1 + 1e-12)) + 1) if task.by_gap else ceiling
+    # Most children have the highest bound that is still wanted. Among those, only a low W passes the threshold.
+    gap = (ceiling - wanted + 1) / ceiling
+    most_idle = min((task.threshold - (wanted - 1) / gap) / gap + 1e-3, 1e9) if task.by_gap else 1e9
     for parent in range(first, stop, stride):
         if rater.size[0] + jobs > len(rater.children.guides):
             return parent
@@ -122,9 +144,9 @@ def rate_for_makespan(rater: Rater, level: Level, task: Task, first: int, stop: 
         for block in range(len(brood.columns)):
             bits = brood.alive[side, block] & bits_less(load(like[side], block), splat(like, wanted))
             if bits:
-                idleness = _other_side(rater, node, 1 - side) if idleness < 0 else idleness
-                for vector in range(block * width // 16, (block * width + width + 15) // 16):
-                    _shares(rater, node, side, vector)
+                idleness = _begin_idleness(rater, node, side) if idleness < 0 else idleness
+                busy = _shares(rater, side, block * width, width, bits, idleness - most_idle)
+                bits &= busy | bits_less(load(like[side], block), splat(like, wanted - 1))
             while bits:
                 lane = lowest_bit(bits)
                 bits, job, bound = bits & bits - 1, block * width + lane, float(like[side, block, lane])
@@ -142,24 +164,29 @@ def _work(rater: Rater, node: Array, side: int, k: int) -> float:
 
 
 @inlined
-def _other_side(rater: Rater, node: Array, side: int) -> float:
-    """W as it would be with the growing side all idle."""
-    idleness = 2.0 * node.shape[1]
+def _begin_idleness(rater: Rater, node: Array, side: int) -> float:
+    """Fill `growing`, and return W as it would be with the growing side all idle."""
+    idleness, tick = 2.0 * node.shape[1], 1 / rater.brood.scale
     for k in range(node.shape[1]):
-        idleness -= _work(rater, node, side, k) / max(node[side, k], 1)
+        rater.growing[0, k], rater.growing[1, k] = node[side, k] * tick, _work(rater, node, side, k) * tick
+        idleness -= _work(rater, node, 1 - side, k) / max(node[1 - side, k], 1)
     return float(idleness)
 
 
 @inlined
-def _shares(rater: Rater, node: Array, side: int, vector: int) -> None:
-    like, last, tick = rater.shares, node.shape[1] - 1, 1 / rater.brood.scale
-    finish, total = splat(like, 1e-6), splat(like, 0)
-    for step in range(last + 1):
-        k = step if side == FRONT else last - step
-        time = load(rater.reals[np.uint64(k)], vector)
-        finish = add(maximum(finish, splat(like, node[side, np.uint64(k)] * tick)), time)
-        total = add(total, divide(add(splat(like, _work(rater, node, side, k) * tick), time), finish))
-    store(like, vector, total)
+def _shares(rater: Rater, side: int, first: int, count: int, wanted: int, least: float) -> int:
+    """Fill `shares` for the `wanted` ones of `count` jobs from `first` on. Returns the bits of those above `least`."""
+    like, last, above = rater.shares, rater.growing.shape[1] - 1, 0
+    for offset in range(0, count, _REALS):
+        finish, total = splat(like, 1e-6), splat(like, 0)
+        for step in range(last + 1 if wanted >> offset & (1 << _REALS) - 1 else 0):
+            k = np.uint64(step if side == FRONT else last - step)
+            time = load_at(rater.reals[k], first + offset)
+            finish = add(maximum(finish, splat(like, rater.growing[0, k])), time)
+            total = add(total, divide(add(splat(like, rater.growing[1, k]), time), finish))
+        store_at(like, first + offset, total)
+        above |= bits_less(splat(like, least), total) << offset
+    return above
 
 
 @kernel

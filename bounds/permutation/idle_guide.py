@@ -46,7 +46,7 @@ class IdleRater(NamedTuple):
 class IdleGuide:
     """As `guides.Guide`. A pass grows only forwards, towards whatever was fixed at the end."""
 
-    can_prove = False
+    can_prove = can_renumber = False
 
     def __init__(self, problem: Problem, kept: int) -> None:
         """The passes will have `kept` jobs fixed at the end."""
@@ -69,7 +69,7 @@ class IdleGuide:
         self._prices[order] += strength * self._shop.times.mean() * np.linspace(-1, 1, len(order))
         self._fees[:] = _PARTS * np.minimum(self._prices.max() - self._prices, 2 * self._shop.times.max())
 
-    def new_rater(self) -> IdleRater:
+    def new_rater(self, _jobs: Ints) -> IdleRater:
         brood, spare = children.new_brood(self._shop.times, self._horizon), self.root.nodes[0, 0].copy()
         size = np.zeros(16, dtype=np.int64)
         return IdleRater(self._evaluator, brood, self._fees, self._faded, spare, new_children(0), size)

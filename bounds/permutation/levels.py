@@ -12,8 +12,9 @@ import numpy as np
 from flowgap.bounds.permutation import children
 from flowgap.bounds.permutation.guides import Children, Guide, Level, Task, new_children
 from flowgap.bounds.permutation.idle_guide import IdleGuide
-from flowgap.core.arrays import Ints
-from flowgap.core.run import Run
+from flowgap.core.arrays import Array, Ints
+from flowgap.core.kernels.compiler import kernel
+from flowgap.core.run import Incumbent, Run
 from flowgap.core.runtime import clock
 
 _SAMPLE = 8
@@ -21,12 +22,15 @@ _SAMPLE = 8
 
 _FEW_NODES = 2000
 """Fewer than these are not worth a second thread."""
+_FEW_TO_PACK = 100
+"""Fewer nodes than these are not worth new numbers for the jobs."""
 
 
 class Beam:
     def __init__(self, run: Run, pool: Executor, guide: Guide | IdleGuide, by_gap: bool = False) -> None:
         self.run, self.pool, self.guide, self.by_gap, self.times = run, pool, guide, by_gap, run.problem.ticks.times
-        self.raters: list[Any] = [guide.new_rater() for _ in range(run.threads)]
+        self.numbered = np.arange(len(self.times))  # the job that has each number in the raters and the levels
+        self.raters: list[Any] = [guide.new_rater(self.numbered) for _ in range(run.threads)]
         self.dropped = False
 
     def widest(self, memory: float) -> int:
@@ -35,24 +39,23 @@ class Beam:
         return max(1, int(memory * 1e9 * 0.9 / each))
 
     def sweep(
-        self, width: int, *, widest: int | None = None, fixed: Sequence[int] = (), ties: bool = False
-    ) -> Ints | None:
-        """Post and return a sequence that beats the board's best, or with `ties` equals it, if the pass finds one.
+        self, width: int, *, widest: int | None = None, fixed: Sequence[int] = (), up_to: int | None = None
+    ) -> Incumbent | None:
+        """Post and return a sequence, if the pass finds one that beats the board's best, or is at most `up_to`.
 
         It begins with the `fixed` moves. If `widest` is given, the width follows the time that is left, up to that.
         """
         board, budget, jobs, level, history = self.run.board, self.run.budget, len(self.times), self.guide.root, []
-        ceiling, self.dropped = (
-            min(board.best.value + ties if board.best else math.inf, self.guide.worst + 1),
-            bool(fixed),
-        )
+        ceiling = up_to + 1 if up_to is not None else board.best.value if board.best else math.inf
+        ceiling, self.dropped = min(ceiling, self.guide.worst + 1), bool(fixed)
         seconds = nodes = 0.0  # of the last few levels
+        self._renumber(np.arange(jobs))
         for move in fixed:
             chosen = Children(np.zeros(1), np.zeros(1, dtype=np.int32), np.full(1, move, dtype=np.int32))
             level = self._grown(level, chosen)
-            history.append(chosen[1:])
+            history.append((chosen.parents, chosen.moves, self.numbered))
         for depth in range(len(fixed), jobs):
-            began = clock.now()
+            began, level = clock.now(), self._packed(level)
             if widest and nodes > 2 * width:
                 width = int(
                     min(max(0.97 * budget.remaining / (jobs - depth) * nodes / seconds, 1), 1.5 * width + 1, widest)
@@ -64,14 +67,32 @@ class Beam:
             board.count(nodes=len(level.nodes))
             seconds, nodes = 0.7 * seconds, 0.7 * nodes + len(level.nodes)
             level = self._grown(level, chosen)
-            history.append(chosen[1:])
+            history.append((chosen.parents, chosen.moves, self.numbered))
             seconds += clock.now() - began
-        order = _traced(history) if len(history) == jobs else None
-        if order is not None:
-            board.offer(self.guide.value(order, level), order)
+        found = None
+        if len(history) == jobs:
+            found = Incumbent(self.guide.value(order := _traced(history), level), order)
+            board.offer(*found)
         if board.best and self.guide.can_prove and not (self.dropped or budget.exhausted):
             board.prove(board.best.value)
-        return order
+        return found
+
+    def _packed(self, level: Level) -> Level:
+        """The nodes of a level have most of their jobs in common. Those still free are gathered in fewer vectors."""
+        if len(level.nodes) < _FEW_TO_PACK or not self.guide.can_renumber:
+            return level
+        in_use, width = np.bitwise_or.reduce(level.free), self.raters[0].brood.columns.shape[2]
+        numbers = np.flatnonzero(in_use[:, None] >> np.arange(width) & 1)
+        if -(-len(numbers) // width) == np.count_nonzero(in_use):
+            return level
+        _gather_bits(level.free, numbers, width, free := np.zeros_like(level.free))
+        self._renumber(self.numbered[np.append(numbers, np.setdiff1d(np.arange(len(self.times)), numbers))])
+        return level._replace(free=free)
+
+    def _renumber(self, numbered: Ints) -> None:
+        if (numbered != self.numbered).any():
+            self.numbered = numbered
+            self.raters = [self.guide.new_rater(numbered)._replace(children=each.children) for each in self.raters]
 
     def _choose(self, level: Level, task: Task, width: int, stride: int, decisive: bool = False) -> Children:
         """The best children of every `stride`-th parent. If `decisive`, it matters whether any had to be dropped."""
@@ -114,6 +135,16 @@ class Beam:
         return [task.result() for task in [self.pool.submit(work, part, *span) for part, span in enumerate(edges)]]
 
 
+@kernel
+def _gather_bits(free: Array, numbers: Ints, width: int, gathered: Array) -> None:
+    """Bit i of each node's `gathered` blocks becomes bit `numbers[i]` of its `free` ones."""
+    for first in range(0, len(free), 512):  # so many nodes stay in the cache
+        for new, old in enumerate(numbers):
+            source, shift, target, place = old // width, old % width, new // width, new % width
+            for node in range(first, min(first + 512, len(free))):
+                gathered[node, target] |= (free[node, source] >> shift & 1) << place
+
+
 def _best(found: Children, count: int) -> Children:
     """They stay in their parents' order, so that the next level is built from memory in sequence."""
     if len(found.guides) <= count:
@@ -127,8 +158,7 @@ def _best(found: Children, count: int) -> Children:
 
 def _traced(history: list[Any]) -> Ints:
     node, moves = 0, []
-    for parents, made in reversed(history):
-        moves.append(made[node])
+    for parents, made, numbered in reversed(history):
+        moves.append((made[node] & 1, numbered[made[node] >> 1]))
         node = parents[node]
-    path = np.array(moves[::-1], dtype=np.int64)
-    return children.order_of(path & 1, path >> 1)
+    return children.order_of(*np.array(moves[::-1], dtype=np.int64).T)

@@ -1,8 +1,8 @@
 """Vector lanes for kernels: 64 bytes of numbers that every operation treats side by side.
 
 These are LLVM's generic vectors, which compile to whatever the processor has. The element type of an array
-fixes the number of lanes (32, 16 or 8), so one kernel source serves every width. 32-bit floats have `add`, `divide`
-and the extremes. Integer lanes also take `+`, `-` and `max`, so that one formula can serve numbers and lanes.
+fixes the number of lanes (32, 16 or 8), so one kernel source serves every width. 32-bit floats have `add`, `divide`,
+the extremes and the comparisons. Integer lanes also take `+`, `-` and `max`, so that one formula can serve numbers and lanes.
 """
 
 import math
@@ -18,6 +18,7 @@ from flowgap.core.kernels.vector_type import (
     Vector,
     element_address,
     extreme,
+    less,
     loading,
     operation,
     repeat,
@@ -211,8 +212,7 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where a < b, and `otherwise` in the rest."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        compare = builder.icmp_signed if a.lane.signed else builder.icmp_unsigned
-        return builder.select(compare("<", *arguments[:2]), *arguments[2:])
+        return builder.select(less(builder, a, *arguments[:2]), *arguments[2:])
 
     return a(a, a, a, a), emit
 
@@ -222,8 +222,7 @@ def bits_less(_: Any, a: Any, b: Any) -> Any:
     """An integer with a bit set for each lane in which a < b."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        less = (builder.icmp_signed if a.lane.signed else builder.icmp_unsigned)("<", *arguments)
-        return builder.zext(builder.bitcast(less, ir.IntType(a.llvm.count)), ir.IntType(64))
+        return builder.zext(builder.bitcast(less(builder, a, *arguments), ir.IntType(a.llvm.count)), ir.IntType(64))
 
     return types.int64(a, a), emit
 

@@ -57,6 +57,12 @@ def operation(definition: Callable[..., Any]) -> Callable[..., Any]:
     return compiled
 
 
+def less(builder: Any, vector: Vector, a: Any, b: Any) -> Any:
+    if vector.real:
+        return builder.fcmp_ordered("<", a, b)
+    return (builder.icmp_signed if vector.lane.signed else builder.icmp_unsigned)("<", a, b)
+
+
 def extreme(which: str) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = signature.return_type

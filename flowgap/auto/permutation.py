@@ -12,11 +12,11 @@ __all__ = ["bound", "quick_bound", "solve"]
 _FEW_JOBS = 25
 _MOST_PRICED_JOBS = 60
 """Up to here `prefixes` gets a higher bound on the flow time than `bnb` does."""
-_STEPS_AN_ITERATION = {"bnb": 100, "rebuild": 0.001}
+_STEPS_AN_ITERATION = {"bnb": 100, "rebuild": 0.004}
 """Nodes and passes that take about as long as an iteration of `ig`."""
 
 _Phases = list[tuple[str, float]]
-"""Methods with their shares of the time. "gap" is `beam` with that guide."""
+"""Methods with their shares of the time. "gap" is `beam` with that guide, and "hot" is `ig` from a higher temperature."""
 
 
 def solve(run: Run, memory: float) -> None:
@@ -52,7 +52,9 @@ def _for_makespan(jobs: int, machines: int) -> _Phases:
     if machines > 25 and jobs < 3 * machines:  # the bound is too far off to guide a beam
         return [("ig", 0.97), ("bnb", 0.03)]
     if machines <= 25 and jobs >= 4 * machines:  # now and then the bound is tight here too
-        return [("gap", 0.04), ("ig", 0.2), ("rebuild", 0.72), ("bnb", 0.04)]
+        return [("gap", 0.04), ("ig", 0.1), ("rebuild", 0.82), ("bnb", 0.04)]
+    if jobs <= 3 * machines:
+        return [("hot", 0.88), ("rebuild", 0.08), ("bnb", 0.04)]
     return [("ig", 0.75), ("rebuild", 0.21), ("bnb", 0.04)]
 
 
@@ -68,6 +70,8 @@ def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
             branch_and_bound(phase.signed("bnb"))
         elif name == "gap":
             call("beam", phase, memory=memory, guide="gap")
+        elif name == "hot":
+            call("ig", phase, temperature=0.75)
         elif name in ("beam", "rebuild"):
             call(name, phase, memory=memory)
         else:

@@ -159,9 +159,9 @@ METHODS = (
     _method(
         "rebuild",
         kind="heuristic",
-        function="bounds.permutation.beam:rebuild",
-        summary="keep one end of the best sequence, and search the rest again with a beam",
-        parameters=(Parameter("width", int, 500, "of a typical pass, before failures widen it", least=1), MEMORY),
+        function="bounds.permutation.rebuild:rebuild",
+        summary="keep one end of a good sequence, and search the rest again with a beam",
+        parameters=(Parameter("width", int, 100, "of a typical pass, before failures widen it", least=1), MEMORY),
     ),
     _for_both(
         "bnb",
