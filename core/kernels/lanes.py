@@ -2,7 +2,8 @@
 
 These are LLVM's generic vectors, which compile to whatever the processor has. The element type of an array
 fixes the number of lanes (32, 16 or 8), so one kernel source serves every width. 32-bit floats have `add`, `divide`,
-the extremes and the comparisons. Integer lanes also take `+`, `-` and `max`, so that one formula can serve numbers and lanes.
+the extremes and the comparisons. Integer lanes also take `+`, `-` and `max`, so that one formula can serve
+numbers and lanes.
 """
 
 import math

@@ -16,7 +16,7 @@ _STEPS_AN_ITERATION = {"bnb": 100, "rebuild": 0.004}
 """Nodes and passes that take about as long as an iteration of `ig`."""
 
 _Phases = list[tuple[str, float]]
-"""Methods with their shares of the time. "gap" is `beam` with that guide, and "hot" is `ig` from a higher temperature."""
+"""Methods with their shares of the time. "gap" is `beam` with that guide, and "hot" is `ig` with more heat."""
 
 
 def solve(run: Run, memory: float) -> None:

@@ -12,7 +12,7 @@ from flowgap.methods.table import call
 __all__ = ["bound", "improve", "quick_bound", "solve"]
 
 _BOUNDING = ((25, 50), (0.5, 0.07))
-"""Numbers of jobs, and the bounds' share of the time. With few jobs the search is soon done, and a proof may be near."""
+"""Numbers of jobs, and the bounds' share of the time. With few jobs, the search is soon done."""
 _FEWEST_FOR_BEAM = {BLOCKING: 120, SETUPS_AHEAD: 70}
 """From so many jobs on, a wide beam does better than `ig`. Under no-idle there is no guide for a beam."""
 _COOL = {"temperature": 0.2, "final_temperature": 0.05}
