@@ -136,7 +136,10 @@ METHODS = (
         parameters=(
             Parameter("d", int, 6, "the most jobs removed in an iteration", least=1, most=32),
             Parameter(
-                "temperature", float, 3.5, "at the start, in tenths of the mean processing time for each late job"
+                "temperature",
+                float,
+                3.5,
+                "at the start, in tenths of the mean time for each late job; less above 80 jobs",
             ),
             Parameter("final_temperature", float, 0.3, "at the end"),
             Parameter("span", int, 48, "length of the stretch that an iteration works in", least=2, most=1024),

@@ -20,6 +20,8 @@ from flowgap.heuristics.permutation.flow_moves import Trials, append, lane_count
 from flowgap.heuristics.permutation.walk import Settings, cooling
 
 _ACCEPTED, _BEST = 0, 1
+_HOT_JOBS = 80
+"""With more jobs the temperatures fall in proportion, as a run has no time to mend what heat would break."""
 _NEAR = 3
 """A change wakes the jobs up to this many positions away."""
 _SWAPS, _FAR = 0.3, 0.3
@@ -42,7 +44,8 @@ def ig_sum(run: Run, **parameters: Any) -> None:
     hints = [] if run.hint is None else [run.hint]
     for order in (*hints, *rules.simple_orders(ticks.times, ticks.release, ticks.due, ticks.weight)):
         run.board.offer(assign(line, np.array(order, dtype=np.int64)), order)
-    run.in_parallel(*(partial(search, run, Settings(**parameters), stream) for stream in range(run.threads)))
+    settings = Settings(**parameters).heated(min(1.0, _HOT_JOBS / len(line.jobs)))
+    run.in_parallel(*(partial(search, run, settings, stream) for stream in range(run.threads)))
 
 
 def search(run: Run, settings: Settings, stream: int) -> None:

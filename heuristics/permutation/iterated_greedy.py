@@ -39,19 +39,19 @@ _HEAT = {variants.PLAIN: 1, variants.BLOCKING: 2.5, variants.NO_IDLE: 3, variant
 def ig(run: Run, **parameters: Any) -> None:
     """Search on all the run's threads, from its best sequence so far or else from NEH."""
     start, settings = run.board.best or neh(run), Settings(**parameters)
-    search = partial(_search, run, start, settings)
-    if "flowtime" in run.problem.coefficients:  # positions cost more to price, so stretch and reach are shorter
+    if variant := run.problem.variant:
+        search = partial(_search, run, start, settings.heated(_HEAT[variant]))
+    else:  # the flow time, whose positions cost more to price and whose every job has a cost
         shorter = settings._replace(span=max(settings.span // 4, 2), reach=max(settings.reach // 4, 1))
-        search = partial(flow_greedy.search, run, shorter)
+        search = partial(flow_greedy.search, run, shorter.heated(1 / 4))
     run.in_parallel(*(partial(search, stream) for stream in range(run.threads)))
 
 
 def _search(run: Run, start: Incumbent, settings: Settings, stream: int) -> None:
     walk = start_walk(run, start, min(settings.d, settings.span), stream, capped=True)
-    heat = _HEAT[run.problem.variant or variants.PLAIN]
     for temperature, budget in cooling(run, settings):
         for count in budget.slices(budget.iterations):
-            _iterate(walk, settings.span, settings.reach, heat * temperature, count, run.board.bound)
+            _iterate(walk, settings.span, settings.reach, temperature, count, run.board.bound)
             offer_best(run, walk)
         if run.board.best and run.board.best.value < walk.tally[0]["best"]:
             jump(walk, run.board.best)

@@ -30,6 +30,9 @@ class Settings(NamedTuple):
     span: int
     reach: int
 
+    def heated(self, factor: float) -> "Settings":
+        return self._replace(temperature=factor * self.temperature, final_temperature=factor * self.final_temperature)
+
 
 class Walk(NamedTuple):
     line: Line
