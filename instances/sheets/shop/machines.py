@@ -2,7 +2,6 @@
 
 import re
 from functools import partial
-from itertools import accumulate
 from typing import Any
 
 from flowgap.core.data.rule_checks import own_hours
@@ -34,7 +33,9 @@ def read_machines(draft: Draft, table: Table, shifts: Shifts) -> None:
     columns.require(table, found, "stage")
     hours, rules = (rule_titles.find(table, words, found.values()) for words in (rule_titles.HOURS, rule_titles.STAGE))
     available = draft.ledger.enter(table, found["available"], "release") if "available" in found else [0] * table.height
-    stages = list(accumulate(columns.one_spelling(table, table.names(found["stage"])), lambda above, own: own or above))
+    stages = columns.one_spelling(table, table.names(found["stage"]))
+    for row in range(1, table.height):
+        stages[row] = stages[row] or stages[row - 1]
     written = table.names(found["machine"]) if "machine" in found else stages
     machines = [machine or stage for machine, stage in zip(written, stages, strict=True)]
     used = {*found.values(), *hours.values(), *rules.values()}
