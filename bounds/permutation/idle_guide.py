@@ -135,7 +135,7 @@ def _gain(rater: IdleRater, front: Array, family: np.uint64, block: int, faded: 
 @kernel
 def _grow(rater: IdleRater, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
     for i in range(first, stop):
-        parent, job, side = chosen.parents[i], np.int64(chosen.moves[i] >> 1), np.int64(chosen.moves[i] & 1)
+        parent, job, side = chosen.parents[i], chosen.moves[i] >> 1, chosen.moves[i] & 1
         node, sums = level.nodes[parent], level.sums[parent]
         advance(rater.evaluator, side, node[side], sums[side], job, new.nodes[i, side])
         new.nodes[i, side, -1] = 0

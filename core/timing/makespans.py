@@ -13,7 +13,11 @@ from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import grid
 from flowgap.core.timing.evaluators import Blocking, Evaluator, NoIdle, Plain, SetupsAhead
 
-_WITHOUT_SETUPS = {variants.PLAIN: Plain, variants.BLOCKING: Blocking, variants.NO_IDLE: NoIdle}
+_WITHOUT_SETUPS: dict[str, type[Plain | Blocking | NoIdle]] = {
+    variants.PLAIN: Plain,
+    variants.BLOCKING: Blocking,
+    variants.NO_IDLE: NoIdle,
+}
 
 
 @dataclass(frozen=True)

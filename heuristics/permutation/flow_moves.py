@@ -38,8 +38,9 @@ def new_trials(line: FlowLine) -> Trials:
     most = max(latest, int(rows[:, RATE].max()))
     narrow = lanes.narrowest(most)
     wide = lanes.narrowest(max(most, 2**16, int(rows[:, RATE] @ (latest - rows[:, START]))))
-    vectors = (lanes.vectors(count, narrow) for count in (rows.shape[1], line.times.shape[1], 2))
-    return Trials(lanes.words(rows, narrow), *vectors, lanes.vectors(wide.itemsize // narrow.itemsize, wide))
+    placed, front, charge = (lanes.vectors(count, narrow) for count in (rows.shape[1], line.times.shape[1], 2))
+    totals = lanes.vectors(wide.itemsize // narrow.itemsize, wide)
+    return Trials(lanes.words(rows, narrow), placed, front, charge, totals)
 
 
 @inlined
@@ -75,7 +76,7 @@ def make_best_move(
         before = time_first(line, min(source, batch))
         _price(line, trials, source, batch, shift)
         for lane in range(min(lane_count(trials), stop - batch)):
-            value = before + np.int64(trials.totals[lane // wide, lane % wide])
+            value = before + int(np.int64(trials.totals[lane // wide, lane % wide]))
             if value < best:
                 best, target, equals = value, batch + lane, 1
             elif ties is not None and value == best:

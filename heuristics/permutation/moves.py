@@ -30,7 +30,8 @@ class Batch(NamedTuple):
 
 def new_batch(line: Line, lane: np.dtype[Any]) -> Batch:
     jobs, machines = line.evaluator.times.shape
-    return Batch(*(lanes.vectors(rows, lane) for rows in (1, machines, machines + 1, jobs, 1)), int(np.iinfo(lane).max))
+    sources, times, front, values, least = (lanes.vectors(rows, lane) for rows in (1, machines, machines + 1, jobs, 1))
+    return Batch(sources, times, front, values, least, barred=int(np.iinfo(lane).max))
 
 
 @inlined
