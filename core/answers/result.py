@@ -10,7 +10,7 @@ from flowgap.core.answers.comparison import Comparison
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.thumbnail import thumbnail
-from flowgap.core.answers.why.explanation import Explanation, explain, has_findings
+from flowgap.core.answers.why.explanation import Explanation, Origin, explain, has_findings
 from flowgap.core.data.quantities import Number
 from flowgap.core.errors import InputError
 from flowgap.core.objectives.objective import Objective
@@ -115,9 +115,8 @@ class Result(_Answer):
         """Why jobs are late, and an estimate of the bottleneck. None if there is no schedule."""
         if self.schedule is None:
             return None
-        timetable = timetable_of(self.schedule)
-        now = timetable.ticks.frozen.now if timetable.ticks.frozen else 0
-        return explain(timetable, self.prices, self.shop, self.objective, self.method, self.status, now)
+        origin = Origin(self.shop, self.objective, self.method, self.status, self.value, self.prices)
+        return explain(timetable_of(self.schedule), origin)
 
     def to_dict(self) -> dict[str, Any]:
         plan = timetable_of(self.schedule).to_dict() if self.schedule else {"sequence": [], "operations": []}

@@ -11,7 +11,7 @@ from flowgap.core.answers.result import Result, named_terms, schedule_in
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.spans import Picture, Spans, why_unused
 from flowgap.core.answers.timetable import Timetable
-from flowgap.core.answers.why.late_jobs import late_order
+from flowgap.core.answers.why.late_jobs import late_order, replanned_at
 from flowgap.core.data.quantities import from_units
 from flowgap.core.data.ticks import UNDATED
 from flowgap.core.problem.instance import dates_of, machine_labels, machine_names
@@ -46,6 +46,7 @@ def page(result: Result) -> str:
         "marks": instance.calendar
         and [date_marks(instance, horizon, most) for most in (6, 12, 25, 60, 150, 400, 1000, 3000)],
         "horizon": horizon,
+        "now": float(replanned_at(timetable) * timetable.ticks.tick),
         "bound": result.bound if result.objective == "makespan" else None,
         "unit": instance.unit or "",
     }

@@ -58,7 +58,7 @@ def of_bottleneck(bottleneck: Bottleneck) -> str:
             first, *rest = group
             others.append(f"{stage} ({first.label}{f' and the next {len(rest)}' * bool(rest)})")
     at_times = f" At times it is {', '.join(others[:_MOST_STRETCHES])}{', ...' * (len(others) > _MOST_STRETCHES)}"
-    machine = f", above all {bottleneck.machine}" * (bottleneck.machine != bottleneck.stage)
+    machine = f", machine {bottleneck.machine}" * (bottleneck.machine != bottleneck.stage)
     return f"{bottleneck.stage}{machine} ({ESTIMATE}).{(at_times.removesuffix('.') + '.') * bool(others)}"
 
 

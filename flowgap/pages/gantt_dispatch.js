@@ -1,18 +1,31 @@
 // A dispatch list for each machine. Its heading is part of the table's head, so that it is printed on every sheet.
 const MOST_LISTED_AT_FIRST = 400;  // with more operations, the page opens with one machine's list
+const MOST_NOTE_COLUMNS = 8;  // more would not fit on a sheet, so they share one column
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+
+// A time is a number, or a date such as "Mon 2027-01-04 08:00". That becomes "Mon 04 Jan 08:00", or "08:00" on `day`.
+function briefly(time = "", day = "") {
+  if (typeof time !== "string") return rounded(time);
+  if (time.slice(0, -5) === day.slice(0, -5)) return time.slice(-5);
+  return time.replace(/\d+-(\d+)-(\d+)/, (_, month, date) => `${date} ${MONTHS[month - 1]}`);
+}
+
+const NOTE_COLUMNS = plan.columns.length > MOST_NOTE_COLUMNS
+  ? [["notes", "text", ({job}) => job.notes.map(note => note.join(": ")).join("; ")]]
+  : plan.columns.map(column => [column, "text", ({job}) => noteOf(job, column)]);
 
 // Each column has a title, a class, and its cell for an operation. It is left out of a list in which it would be blank.
 const LIST_COLUMNS = [
-  ["job", "text", ({job}) => job.name],
-  [plan.unit ? `setup, ${plan.unit}` : "setup", "", ({setup}) => setup || ""],
-  ["set up from", "", ({number}) => plan.setupStarts[number] ?? ""],
-  ["start", "", ({times}) => times[0]],
-  ["end", "", ({times}) => times[1]],
-  ["leaves", "", ({more}) => more.leaveText ?? ""],
-  ["due", "", ({job}) => job.dueText ?? ""],
+  ["job", "text name", ({job}) => job.name],
+  [plan.unit ? `setup, ${plan.unit}` : "setup", "", ({setup}) => rounded(setup) || ""],
+  ["set up from", "", ({number, day}) => briefly(plan.setupStarts[number], day)],
+  ["start", "", ({times}) => briefly(times[0])],
+  ["end", "", ({times, day}) => briefly(times[1], day)],
+  ["leaves", "", ({more, day}) => briefly(more.leaveText, day)],
+  ["due", "", ({job}) => briefly(job.dueText)],
   ["", "missed", ({job}) => job.late ? "LATE" : ""],
-  ["deadline", "", ({job}) => job.deadlineText ?? ""],
-  ...plan.columns.map(column => [column, "text", ({job}) => noteOf(job, column)]),
+  ["deadline", "", ({job}) => briefly(job.deadlineText)],
+  ...NOTE_COLUMNS,
   ["done", "", () => "☐"],
 ];
 
@@ -20,7 +33,7 @@ function queueOf(machine) {
   const numbers = [...plan.operations.keys()].filter(number => plan.operations[number][1] === machine);
   return numbers.map(number => {
     const [index, , setup, start, end, more = {}] = plan.operations[number];
-    return {number, job: plan.jobs[index], setup, start, end, more, times: timesOf(number)};
+    return {number, job: plan.jobs[index], setup, start, end, more, times: timesOf(number), day: plan.dates?.[number][0]};
   }).sort((a, b) => a.start - b.start || a.end - b.end);
 }
 
@@ -29,7 +42,7 @@ function dispatchList(machine) {
   const row = (tag, first, texts) => element(
     "tr", {}, element(tag, {}, first), ...texts.map((text, i) => element(tag, {className: columns[i][1]}, text)),
   );
-  const note = element("small", {}, queue.length ? document.title : plan.unused[machine]);
+  const note = element("small", {}, queue.length ? `${document.title}, from ${queue[0].times[0]}` : plan.unused[machine]);
   const heading = element("tr", {}, element("th", {colSpan: columns.length + 1}, plan.machines[machine], note));
   const body = element("tbody");
   queue.forEach((each, turn) => body.append(row("td", turn + 1, columns.map(([, , cell]) => cell(each)))));

@@ -18,13 +18,13 @@ function line(pixel, colour, dashes = []) {
   pen.setLineDash([]);
 }
 
-// A bar between two times. One that is too narrow for an edge gets none.
+// A bar between two times. One that is too narrow for an edge gets a faint one.
 function box(begin, end, y, height, fill, edge) {
   const place = [x(begin), y, Math.max(x(end) - x(begin), 0.7), height];
   pen.fillStyle = fill;
   pen.fillRect(...place);
-  if (edge && place[2] > 3) {
-    pen.strokeStyle = edge;
+  if (edge) {
+    pen.strokeStyle = place[2] > 3 ? edge : "#5554";
     pen.strokeRect(...place);
   }
 }
@@ -151,5 +151,6 @@ function draw() {
   DATE_ROWS.forEach((kind, i) => drawDates(kind, plan.machines.length + i, followed));
   Object.assign(pen, {globalAlpha: 1, fillStyle: "#555", font: `italic ${FONT}`, textAlign: "left"});
   rows.forEach((_, row) => pen.fillText(emptiness(row, isBusy), left + 14, top_(row) + ROW / 2));
+  if (plan.now) line(x(plan.now), AHEAD);
   if (plan.bound !== null) line(x(plan.bound), "#000", [4, 3]);
 }

@@ -22,7 +22,8 @@ const timeAt = pixel => from + (pixel - left) / width * (to - from);
 const top_ = row => AXIS + row * ROW;
 const placeOf = (job, key) => Math.min(Math.max(job[key], 0), END);  // a date outside the plan stands at its edge
 const shortened = name => name.length > 28 ? name.slice(0, 27) + "…" : name;
-const lasting = time => plan.unit ? `${time} ${plan.unit}` : time;
+const rounded = number => Number(number.toFixed(2)) || number;
+const lasting = time => `${rounded(time)} ${plan.unit}`.trim();
 
 // An operation is [job, machine, setup, start, end, more]. `more` is there if it pauses, blocks or sets up ahead.
 const beginOf = ([, , setup, start, , more]) => more?.begin ?? start - setup;

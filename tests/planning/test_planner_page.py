@@ -132,6 +132,8 @@ def test_the_bottleneck_is_marked_on_its_day_and_called_an_estimate(page):
 def test_the_dispatch_lists_print_alone_with_a_sheet_for_each_machine(page):
     jobs = page.locator("#lists table:first-child tbody td:nth-child(2)").all_inner_texts()
     assert jobs == replanned().schedule.sequence
+    cells = page.locator("#lists table:first-child tbody tr:first-child td").all_inner_texts()
+    assert cells[2:6] == ["Mon 04 Jan 00:00", "08:00", "Mon 04 Jan 04:00", "LATE"]
     page.evaluate("() => { window.print = () => {}; }")
     page.click("#print")
     page.emulate_media(media="print")

@@ -1,17 +1,17 @@
 """What `Result.why` holds."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.answers.why.bottleneck import Bottleneck, bottleneck_of
 from flowgap.core.answers.why.late_jobs import LateJob, late_jobs
+from flowgap.core.data.quantities import Number
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.objectives.term import SumOverJobs
 
 ESTIMATE = "an estimate, not a bound"
-_NO_WORTH = "The bound 'prices' found no machine whose time is scarce for this objective."
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,15 +46,21 @@ class Explanation:
         return f"Explanation(late_jobs={len(self.late_jobs)}, bottleneck={self.bottleneck and self.bottleneck.stage!r})"
 
 
-def explain(
-    timetable: Timetable, prices: Prices | None, shop: str, objective: str, method: str, status: str, now: int
-) -> Explanation:
-    """`now` is the tick before which a replan could begin nothing. The other arguments are those of the result."""
-    bottleneck = bottleneck_of(timetable, prices) if prices else None
-    reason = None
-    if not bottleneck:
-        reason = _NO_WORTH if prices else _why_no_prices(timetable, objective, method, status)
-    return Explanation(late_jobs(timetable, shop != "no-wait", now), bottleneck, reason)
+class Origin(NamedTuple):
+    """The fields of a result that say how its timetable came about."""
+
+    shop: str
+    objective: str
+    method: str
+    status: str
+    value: Number | None
+    prices: Prices | None
+
+
+def explain(timetable: Timetable, origin: Origin) -> Explanation:
+    bottleneck = bottleneck_of(timetable, origin.prices) if origin.prices and origin.value else None
+    reason = None if bottleneck else _why_no_estimate(timetable, origin)
+    return Explanation(late_jobs(timetable, may_wait=origin.shop != "no-wait"), bottleneck, reason)
 
 
 def has_findings(why: Explanation) -> bool:
@@ -62,12 +68,16 @@ def has_findings(why: Explanation) -> bool:
     return bool(why.late_jobs or why.bottleneck)
 
 
-def _why_no_prices(timetable: Timetable, objective: str, method: str, status: str) -> str:
-    lead = "It comes from the bound 'prices',"
-    if not any(isinstance(term.shape(timetable.ticks), SumOverJobs) for term in Objective.named(objective).terms):
+def _why_no_estimate(timetable: Timetable, origin: Origin) -> str:
+    lead, terms = "It comes from the bound 'prices',", Objective.named(origin.objective).terms
+    if not origin.value:
+        return "The objective is 0, so more capacity would gain nothing. Solve for flowtime to see where jobs queue."
+    if origin.prices:
+        return f"{lead} which found no machine whose time is scarce for this objective."
+    if not any(isinstance(term.shape(timetable.ticks), SumOverJobs) for term in terms):
         return f"{lead} which needs tardiness, tardy-jobs or flowtime in the objective."
-    if method != "auto":
-        return f"{lead} which the method {method!r} did not run. The method 'auto' does."
-    if status == "optimal":
+    if origin.method != "auto":
+        return f"{lead} which the method {origin.method!r} did not run. The method 'auto' does."
+    if origin.status == "optimal":
         return f"{lead} and the plan was proved optimal without that."
-    return f"{lead} which did not finish in this run. A longer time limit may give one."
+    return f"{lead} which gave none in this run. A longer time limit may help."

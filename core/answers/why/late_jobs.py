@@ -41,19 +41,24 @@ class LateJob(NamedTuple):
     waits: tuple[Wait, ...]
 
 
+def replanned_at(timetable: Timetable) -> int:
+    """The tick before which a replan could begin nothing; 0 for any other plan."""
+    return timetable.ticks.frozen.now if timetable.ticks.frozen else 0
+
+
 def late_order(timetable: Timetable) -> Ints:
     """The late jobs, the latest first."""
     slack = timetable.ticks.due - timetable.completions
     return np.argsort(slack, kind="stable")[: np.count_nonzero(slack < 0)]
 
 
-def late_jobs(timetable: Timetable, may_wait: bool, now: int) -> tuple[LateJob, ...]:
-    """The latest first. `now` is as in `waits_of`."""
+def late_jobs(timetable: Timetable, may_wait: bool) -> tuple[LateJob, ...]:
+    """The latest first. Jobs `may_wait` between stages in any shop but a no-wait one."""
     ticks, names, late = timetable.ticks, timetable.instance.job_names, late_order(timetable)
     if not len(late):
         return ()
     alone = (completions_alone(timetable, late, may_wait) - ticks.due[late]).clip(0)
-    waits = _waits_by_job(timetable, late, late[alone > 0], may_wait, now)
+    waits = _waits_by_job(timetable, late, late[alone > 0], may_wait)
     amounts = (from_units(each, ticks.tick).tolist() for each in ((timetable.completions - ticks.due)[late], alone))
     return tuple(
         LateJob(names[job], by, by_itself, tuple(waits[job]))
@@ -68,10 +73,8 @@ def in_words(wait: Wait) -> str:
     return CAUSES[wait.cause] + named
 
 
-def _waits_by_job(
-    timetable: Timetable, late: Ints, late_alone: Ints, may_wait: bool, now: int
-) -> dict[int, list[Wait]]:
-    rows, causes, waits = timetable.operations, list(CAUSES), waits_of(timetable, may_wait, now)
+def _waits_by_job(timetable: Timetable, late: Ints, late_alone: Ints, may_wait: bool) -> dict[int, list[Wait]]:
+    rows, causes, waits = timetable.operations, list(CAUSES), waits_of(timetable, may_wait, replanned_at(timetable))
     owners = rows.job[waits.row]
     is_wanted = np.where(waits.cause == causes.index("release"), np.isin(owners, late_alone), np.isin(owners, late))
     waits, owners = waits.take(np.flatnonzero(is_wanted)), owners[is_wanted]
