@@ -60,5 +60,8 @@ byId("print").onclick = () => {
   window.print();
 };
 window.onafterprint = () => document.body.classList.remove("lists-only");
-if (plan.operations.length > MOST_LISTED_AT_FIRST) byId("machine").value = plan.operations[0][1];
+if (plan.operations.length > MOST_LISTED_AT_FIRST) {
+  byId("machine").value = plan.operations[0][1];
+  byId("lists").classList.add("large");
+}
 showLists();

@@ -18,12 +18,12 @@ function line(pixel, colour, dashes = []) {
   pen.setLineDash([]);
 }
 
-// A bar between two times. One that is too narrow for an edge gets a faint one.
+// A bar between two times. A narrow one gets a faint edge, and one of a single pixel none.
 function box(begin, end, y, height, fill, edge) {
   const place = [x(begin), y, Math.max(x(end) - x(begin), 0.7), height];
   pen.fillStyle = fill;
   pen.fillRect(...place);
-  if (edge) {
+  if (edge && place[2] > 1) {
     pen.strokeStyle = place[2] > 3 ? edge : "#5554";
     pen.strokeRect(...place);
   }
@@ -72,6 +72,7 @@ function shapeOf({key, isMissed}, job) {
 
 function drawDates(kind, row, followed) {
   const middle = top_(row) + ROW / 2, isFew = followed && followed.size < 20;
+  const marked = new Set();  // the pixels that have a mark already
   pen.globalAlpha = 1;
   if (kind.isMissed) box(from, to, top_(row) + 1, ROW - 2, "#c0182b18");
   for (const index of kind.jobs) {
@@ -81,9 +82,10 @@ function drawDates(kind, row, followed) {
       line(x(job[kind.key]), kind.isMissed ? RED : "#000");
       if (kind.isMissed) box(place, job.due + job.late, middle - 2, 4, RED);  // as long as the job is late
     }
-    if (place < from || place > to) continue;
+    if (place < from || place > to || (marked.has(Math.round(x(place))) && !isFollowed)) continue;
+    marked.add(Math.round(x(place)));
     const mark = new Path2D(`M${x(place)} ${middle}${shapeOf(kind, job)}`);
-    [pen.fillStyle, pen.strokeStyle] = kind.isMissed ? [RED, "#fff"] : kind.key === "due" ? ["#fff", "#666"] : [INK, INK];
+    [pen.fillStyle, pen.strokeStyle] = kind.isMissed ? [RED, RED] : kind.key === "due" ? ["#fff", "#666"] : [INK, INK];
     pen.fill(mark);
     pen.stroke(mark);
   }
