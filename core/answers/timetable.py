@@ -9,7 +9,7 @@ import numpy as np
 
 from flowgap.core.arrays import Array, Bools, Ints, frozen
 from flowgap.core.data.operations import Operations
-from flowgap.core.data.quantities import from_units
+from flowgap.core.data.quantities import from_units, to_number
 from flowgap.core.data.ticks import UNLIMITED, Ticks
 from flowgap.core.problem.instance import Instance, dates_of, machine_names, needs_format_2
 
@@ -69,6 +69,20 @@ class Timetable:
             dates |= {"setup_start_time": dated(rows.setup_start), "leave_time": leaves}
         return dates
 
+    def past(self) -> dict[str, Any]:
+        """Of a replan: `now`, with a calendar `now_time`, and the operations that are `running` then."""
+        if not (past := self.ticks.past):
+            return {}
+        instance, tick = self.instance, self.ticks.tick
+        found: dict[str, Any] = {"now": to_number(past.now * tick)}
+        if instance.calendar:
+            found["now_time"] = dates_of(instance, past.now, tick).item().isoformat()
+        found["running"] = [
+            {"job": instance.job_names[job], "stage": instance.stages[stage].name, "remaining": to_number(left * tick)}
+            for (job, stage), left in past.running.items()
+        ]
+        return found
+
     def to_dict(self) -> dict[str, Any]:
         return dict(json.loads(self.to_json()))
 
@@ -90,7 +104,7 @@ class Timetable:
             )
         )
         timing = {"unit": instance.unit, "calendar": instance.calendar and instance.calendar.to_dict()}
-        head = dumps({key: value for key, value in timing.items() if value} | {"sequence": self.sequence})
+        head = dumps({key: value for key, value in timing.items() if value} | self.past() | {"sequence": self.sequence})
         return f'{head[:-1]},{between}"operations": [{lines}]}}'
 
 

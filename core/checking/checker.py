@@ -1,5 +1,6 @@
 """The verdict on a timetable: the rules that it breaks, or else the value of each term."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -40,6 +41,15 @@ def conflicts(problem: Problem, timetable: Timetable) -> list[str]:
     if found and problem.shop == "hybrid" and not as_listed and not _timing(Ledger(timetable, "hybrid", True)):
         return []
     return found
+
+
+def excused(problem: Problem, timetable: Timetable) -> list[str]:
+    """The rules that a feasible replan breaks because of its facts, in words."""
+    if not timetable.ticks.past:
+        return []
+    strict = replace(timetable, ticks=replace(timetable.ticks, past=None))
+    ledger = Ledger(strict, problem.shop, as_listed=problem.shop == "hybrid")
+    return [*job_rules.routes(ledger), *_timing(ledger)]
 
 
 def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:

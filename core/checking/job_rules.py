@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from flowgap.core.arrays import Array, Bools
+from flowgap.core.arrays import Array, Bools, Ints
 from flowgap.core.checking.ledger import Ledger, where
 from flowgap.core.checking.order_in_time import beginning, not_before
 from flowgap.core.words import counted
@@ -12,7 +12,7 @@ from flowgap.core.words import counted
 
 def routes(ledger: Ledger) -> Iterator[str]:
     """A job has one operation at each stage where it has a time, on a machine that it can use."""
-    for row in where(np.isnan(ledger.of_operations("times"))):
+    for row in ledger.planned(np.isnan(ledger.of_operations("times"))):
         yield f"{ledger.placed(row)}: the job cannot use this machine."
     visits = [~np.isnan(np.array([each.times for each in stage.machines])).all(axis=0) for stage in ledger.stages]
     counts = np.zeros((len(ledger.jobs), len(ledger.stages)), dtype=np.int64)
@@ -32,7 +32,7 @@ def predecessors(ledger: Ledger) -> Iterator[str]:
     if not any(job.after for job in ledger.jobs):
         return
     places = {job.name: place for place, job in enumerate(ledger.jobs)}
-    for row in where(ledger.enters):
+    for row in ledger.planned(ledger.enters):
         for name in ledger.jobs[ledger.job[row]].after:
             if ledger.taken[row] < (complete := ledger.completions[places[name]]):
                 yield (
@@ -63,17 +63,18 @@ def stages_in_order(ledger: Ledger) -> Iterator[str]:
 def no_waiting(ledger: Ledger) -> Iterator[str]:
     if ledger.shop == "no-wait":
         waits = ledger.taken - ledger.end[ledger.before]
-        for row in where(~ledger.enters & (waits > 0)):
+        for row in ledger.planned(~ledger.enters & (waits > 0) & ~ledger.is_fact[ledger.before]):
             machine = ledger.machine_name(ledger.before[row])
             yield f"{ledger.placed(row)} waits {ledger.span(waits[row])} after {machine}."
 
 
 def least_waits(ledger: Ledger) -> Iterator[str]:
-    return _waits(ledger, "min_wait", "least", lambda waits, least: (waits < least) & (least > 0))
+    return _waits(ledger, ~ledger.is_fact, "min_wait", "least", lambda waits, least: (waits < least) & (least > 0))
 
 
 def longest_waits(ledger: Ledger) -> Iterator[str]:
-    return _waits(ledger, "max_wait", "longest", np.greater)
+    """Facts may leave a job that is under way no means to keep to its longest wait."""
+    return _waits(ledger, ~ledger.is_fact[ledger.before], "max_wait", "longest", np.greater)
 
 
 def buffers(ledger: Ledger) -> Iterator[str]:
@@ -83,6 +84,7 @@ def buffers(ledger: Ledger) -> Iterator[str]:
             continue
         left = ledger.leave[ledger.before]
         rows = np.flatnonzero(~ledger.enters & (ledger.stage[ledger.before] == index) & (left < ledger.taken))
+        rows = _less_facts(ledger, rows, stage.buffer)
         rows = rows[np.argsort(left[rows], kind="stable")]
         waiting = np.arange(1, len(rows) + 1) - np.searchsorted(np.sort(ledger.taken[rows]), left[rows], side="right")
         for place in where(waiting > stage.buffer):
@@ -99,19 +101,29 @@ def deadlines(ledger: Ledger) -> Iterator[str]:
         return
     latest, lasts = ledger.of_jobs("deadline"), ledger.last_rows
     last_row = dict(zip(ledger.job[lasts].tolist(), lasts.tolist(), strict=True))
+    has_one[ledger.job[lasts][ledger.is_fact[lasts]]] = False
     for job in where(has_one & (ledger.completions > latest)):
         event = f"{ledger.name(last_row[job])} ends" if job in last_row else f"{ledger.jobs[job].name} is released"
         end, deadline = (ledger.time(times[job], ending=True) for times in (ledger.completions, latest))
         yield f"{event} at {end}, after its deadline at {deadline}."
 
 
-def _waits(ledger: Ledger, field: str, label: str, breaks: Callable[[Array, Array], Bools]) -> Iterator[str]:
+def _less_facts(ledger: Ledger, rows: Ints, room: int) -> Ints:
+    """The jobs of these `rows` wait in one buffer. Those that facts have put there beyond its `room` do not count."""
+    rows = rows[~ledger.is_fact[rows]]
+    before, is_displaced = ledger.before[rows], np.roll(ledger.is_fact & ~ledger.opens_queue, -1)
+    has_left = ledger.is_fact[before] & (ledger.leave[before] < ledger.now)
+    inside = rows[has_left][np.argsort(ledger.taken[rows[has_left]], kind="stable")]
+    return np.concatenate([inside[:room], rows[~has_left & ~is_displaced[before]]])
+
+
+def _waits(ledger: Ledger, among: Bools, field: str, label: str, breaks: Callable[[Array, Array], Bools]) -> Iterator[str]:
     """Each wait that `breaks` the limit in this field of the stage that the job has come from."""
     for index, stage in enumerate(ledger.stages):
         if getattr(stage, field) is None:
             continue
         given = np.broadcast_to(getattr(stage, field), len(ledger.jobs))[ledger.job]
-        rows = np.flatnonzero(~ledger.enters & (ledger.stage[ledger.before] == index) & ~np.isnan(given))
+        rows = np.flatnonzero(~ledger.enters & (ledger.stage[ledger.before] == index) & ~np.isnan(given) & among)
         waits, limits = ledger.taken[rows] - ledger.end[ledger.before[rows]], ledger.exact(given[rows])
         for place in where(breaks(waits, limits)):
             yield (

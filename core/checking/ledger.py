@@ -52,6 +52,10 @@ class Ledger:
         times = _product(np.array(rows[2:]), int(step * self.scale))
         self.setup, self.start, self.end, self.setup_start, self.leave = times
         self.opens_queue = np.diff(self.machine, prepend=-1) != 0
+        self.now, self.is_fact = 0, np.zeros(len(self.job), dtype=np.bool_)  # only a replan has facts
+        if past := timetable.ticks.past:
+            self.now = past.now * int(step * self.scale)
+            self.is_fact = past.facts(self.job, self.stage, rows.taken(self.in_stages("setup_ahead")))
 
         route = np.lexsort((self.stage, self.job))
         self.before = np.empty_like(route)  # the row of the job's operation before this one, unless it `enters`
@@ -114,12 +118,23 @@ class Ledger:
         return np.where(self.in_stages("setup_ahead"), self.start, self.begins)
 
     @cached_property
+    def releases(self) -> Array:
+        """[job] One that in fact began before its release was released then."""
+        releases = self.of_jobs("release")
+        releases = releases.astype(np.result_type(releases, self.taken))
+        np.minimum.at(releases, self.job[self.is_fact], np.maximum(self.taken[self.is_fact], 0))
+        return releases
+
+    @cached_property
     def completions(self) -> Array:
         """[job] The end of its last operation, or its release if it has none."""
-        releases = self.of_jobs("release")
-        completions = releases.astype(np.result_type(releases, self.end))
+        completions = self.releases.astype(np.result_type(self.releases, self.end))
         np.maximum.at(completions, self.job, self.end)
         return completions
+
+    def planned(self, broken: Any) -> list[int]:
+        """Those of the rows that are no facts. Only they can be held to a rule."""
+        return where(broken & ~self.is_fact)
 
     def worked(self, begins: Array, ends: Array) -> Array:
         """[row] Its machine's working time between two times."""

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from flowgap.core.arrays import Array
-from flowgap.core.checking.ledger import Ledger, where
+from flowgap.core.checking.ledger import Ledger
 
 
 def not_before(ledger: Ledger, rows: Array, begins: Array, times: Array, event: Callable[[int], str]) -> Iterator[str]:
     """These `rows` have their `begins` no sooner than `times`, at which `event` happens."""
-    for row in where(rows & (begins < times)):
+    for row in ledger.planned(rows & (begins < times)):
         yield f"{beginning(ledger, row, begins)}, before {event(row)} at {ledger.time(times[row])}."
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from flowgap.core.checking import job_rules, machine_rules
+from flowgap.core.checking.after_facts import after_facts
 from flowgap.core.checking.ledger import Ledger
 
 Check = Callable[[Ledger], Iterator[str]]
@@ -26,6 +27,7 @@ TIMING: tuple[Check, ...] = (
     job_rules.longest_waits,
     job_rules.buffers,
     job_rules.deadlines,
+    after_facts,
 )
 """They presume that `routes` holds. All are run on every schedule, whatever rules its ticks seem to have."""
 

@@ -15,7 +15,7 @@ def makespan(ledger: Ledger) -> Fraction:
 
 
 def flowtime(ledger: Ledger) -> Fraction:
-    return _weighted(ledger, ledger.completions - ledger.of_jobs("release"))
+    return _weighted(ledger, ledger.completions - ledger.releases)
 
 
 def tardiness(ledger: Ledger) -> Fraction:

@@ -14,6 +14,7 @@ from flowgap.core.data.changeovers import Changeovers, least_of
 from flowgap.core.data.copies import Parts
 from flowgap.core.data.downtime import Downtime
 from flowgap.core.data.operations import Operations
+from flowgap.core.data.past import Past
 from flowgap.core.data.quantities import common_unit, divisor, to_units
 
 INELIGIBLE = -1
@@ -35,6 +36,8 @@ class Frozen(NamedTuple):
     operations: Operations  # of each job, some first ones; on each machine, the first ones in their order
     now: int
     front: Ints  # except in a hybrid shop, the sequence begins with these jobs. All with a frozen operation are there
+    unbuffered: frozenset[tuple[int, int]] = frozenset()  # (job, machine) that keep their `leave`, and need no buffer
+    restarted: frozenset[int] = frozenset()  # machines that may not idle, and yet may rest after their frozen work
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,7 @@ class Ticks:
     unbroken: Bools  # [stage]
     no_idle: Bools  # [stage]
     frozen: Frozen | None = None
+    past: Past | None = None
 
     @classmethod
     def of(

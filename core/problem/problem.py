@@ -134,8 +134,9 @@ class Problem:
 
     @cached_property
     def max_wait(self) -> Ints:
-        """[stage, job] As in `Ticks`, but 0 throughout in a no-wait shop."""
-        return np.zeros_like(self.ticks.max_wait) if self.shop == "no-wait" else self.ticks.max_wait
+        """[stage, job] As in `Ticks`, but 0 in a no-wait shop. There a replan's ticks say who has to wait after all."""
+        ticks = self.ticks
+        return np.zeros_like(ticks.max_wait) if self.shop == "no-wait" and not ticks.past else ticks.max_wait
 
     def beyond(self, support: Support) -> str:
         """In words, the part of the problem that `support` does not name; empty if it names all."""

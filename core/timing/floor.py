@@ -114,12 +114,13 @@ def _after_frozen(floor: Floor, front: Ints, frozen: Frozen, stage_of: Ints) -> 
         front[machine, ROW], front[machine, BUSY_UNTIL] = floor.plant.setups.rows[machine, job], slot[END]
         if machine > floor.under_way[job, MACHINE]:
             floor.under_way[job, : MACHINE + 1], floor.under_way[job, BEFORE] = [*slot, machine], stage_of[machine]
+    front[list(frozen.restarted), BUSY_UNTIL] = NONE
     taken, (_, following) = rows.taken(floor.plant.delays.setup_ahead[rows.machine]), rows.along_routes()
     until = np.where(following == NO_ROW, floor.held, taken[following])  # when each one's job is next taken
     for row in np.argsort(rows.leave, kind="stable").tolist():
         job, machine, stage = rows.job[row], rows.machine[row], stage_of[rows.machine[row]]
         is_open = until[row] == floor.held
-        if not floor.is_limited[stage] or (is_open and floor.onward[job, 0] == stages):
+        if not floor.is_limited[stage] or (is_open and floor.onward[job, 0] == stages) or (job, machine) in frozen.unbuffered:
             continue
         places = front[floor.places[stage] : floor.places[stage + 1], FREE]
         if is_open and (rows.leave[row] >= frozen.now or not len(places)):

@@ -14,6 +14,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_calendar, clock_of, unit_length
 from flowgap.instances.json_files import List, Record, validate
 from flowgap.instances.json_instance import Hours, Name
+from flowgap.instances.plans.past import StatedPast
 from flowgap.instances.plans.stated import Row, Stated
 from flowgap.instances.plans.times import KEYS, Times
 
@@ -31,6 +32,12 @@ class _Operation(Record):
     leave: float | None = None
 
 
+class _Running(Record):
+    job: Name
+    stage: Name
+    remaining: float
+
+
 class _Plan(Record):
     model_config = ConfigDict(extra="ignore")
 
@@ -41,6 +48,9 @@ class _Plan(Record):
     unit: str | None = None
     calendar: Hours | None = None
     clock: Literal["working", "elapsed"] | None = None
+    now: float | None = None
+    now_time: str | None = None
+    running: List[_Running] | None = None
     sequence: List[Name]
     operations: List[_Operation] | None = None
 
@@ -63,6 +73,8 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
         numbers = np.array([np.nan if time is None else time for time in map(attrgetter(key), operations)])
         return Times.of_numbers(instance, numbers, lambda i: f"{place}: operations[{i}].{key}", scale)
 
+    running = [(each.job, each.stage, each.remaining) for each in plan.running or ()]
+    now = plan.now_time if plan.now_time and instance.calendar else plan.now
     is_other = clock_calendar(instance) not in (None, clock)
     return Stated(
         plan.sequence,
@@ -71,6 +83,7 @@ def read_json_plan(instance: Instance, content: Any, place: str, text: str = "")
         goal,
         clock=clock if is_other else None,
         unit=plan.unit and unit_named(plan.unit),
+        past=None if now is None else StatedPast.of(instance, now, running, scale, place),
     )
 
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from flowgap.core.arrays import Ints
 from flowgap.core.data.calendar import UNITS, Calendar
 from flowgap.core.data.downtime import Downtime
 from flowgap.core.data.operations import Operations
+from flowgap.core.data.quantities import divisor
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.data.working_clock import WorkingClock, on_machines
 from flowgap.core.errors import InputError
@@ -27,6 +29,7 @@ from flowgap.core.problem.instance import (
 )
 from flowgap.core.rules.setups import needed_by
 from flowgap.instances.plans.other_clocks import carried_over
+from flowgap.instances.plans.past import StatedPast, with_facts
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.times import UNSTATED, Times, common_step
 
@@ -52,6 +55,7 @@ class Stated:
     clock: Calendar | None = None  # the calendar whose working time the times count, if not the instance's clock
     unit: str | None = None  # that of the plan's own numbers, if it is known. `times` are in the instance's
     dated: bool = False  # whether the times were given as dates
+    past: StatedPast | None = None  # if the plan was made with --now
 
     def only(self, jobs: Sequence[str]) -> "Stated":
         known = set(jobs)
@@ -59,22 +63,22 @@ class Stated:
         return replace(self._taken([i for i, row in enumerate(self.rows) if row.job in known]), sequence=sequence)
 
     def on_machines_of(self, instance: Instance) -> "Stated":
-        known = _machines(instance)
+        known = machine_numbers(instance)
         return self._taken([i for i, row in enumerate(self.rows) if (row.stage, row.machine) in known])
 
     def _taken(self, kept: list[int]) -> "Stated":
         times = [Times(each.counts[kept], each.step) for each in self.times]
         return replace(self, rows=[self.rows[i] for i in kept], times=times)
 
-    def timetable(self, instance: Instance, shop: str | None = None) -> Timetable:
-        """The operations exactly as stated, on a finer grid than the instance's own if they need one.
+    def timetable(self, instance: Instance, shop: str | None = None, step: Fraction = Fraction(0)) -> Timetable:
+        """The operations exactly as stated, on a finer grid than the instance's own if they or `step` need one.
 
         A job leaves at its end unless the plan says otherwise. A setup that is left out is the one that is needed.
         """
         (jobs, machines), ticks, times = _indices(instance, self.rows), ticks_of(instance), self.times
         if self.clock:
             times = carried_over(instance, times, self.clock, may_block(ticks, jobs, machines))
-        if (finer := common_step(times)) % ticks.tick:
+        if (finer := divisor(common_step(times), step)) % ticks.tick:
             ticks = fitting_ticks(instance, finer)
         rows = Operations(jobs, machines, *(each.in_ticks(ticks.tick) for each in times))
         order = _implied_order(instance, rows) if self.sequence is None else job_order(instance, self.sequence)
@@ -96,6 +100,15 @@ class Stated:
         return Timetable(instance, order, whole, ticks)
 
 
+def with_own_past(stated: Stated, instance: Instance, shop: str, step: Fraction = Fraction(0)) -> Timetable:
+    """The plan's timetable, in which whatever had begun when the plan was made is a fact."""
+    if not stated.past:
+        return stated.timetable(instance, shop, step)
+    timetable = stated.timetable(instance, shop, divisor(step, stated.past.step))
+    past = stated.past.in_ticks(instance, timetable.ticks.tick)
+    return replace(timetable, ticks=with_facts(timetable.ticks, timetable.operations, past))
+
+
 def _breaks(instance: Instance, ticks: Ticks) -> list[Downtime | None]:
     """[machine] Those of its calendar, without its other down periods."""
     return [Downtime.of(np.zeros(0), each, ticks.tick, unit_length(instance)) for each in machine_hours(instance) or ()]
@@ -114,14 +127,15 @@ def _are_in_a_longer_unit(instance: Instance, setups: Ints, needed: Ints) -> boo
     return any(np.array_equal(setups[is_stated] * factor, needed[is_stated]) for factor in factors)
 
 
-def _machines(instance: Instance) -> dict[tuple[str, str], int]:
+def machine_numbers(instance: Instance) -> dict[tuple[str, str], int]:
+    """By the names of stage and machine. The stage may be empty where the machine's name is enough."""
     machines = {names: machine for machine, names in enumerate(machine_names(instance))}
     counts = Counter(name for _, name in machines)
     return machines | {("", name): machine for (_, name), machine in machines.items() if counts[name] == 1}
 
 
 def _indices(instance: Instance, rows: Sequence[Row]) -> tuple[Ints, Ints]:
-    jobs, machines = {name: job for job, name in enumerate(instance.job_names)}, _machines(instance)
+    jobs, machines = {name: job for job, name in enumerate(instance.job_names)}, machine_numbers(instance)
     for row in rows:
         if row.job not in jobs:
             raise InputError(f"{row.place}: {row.job!r} is not a job of {instance.name}.")

@@ -2,18 +2,22 @@
 
 import hashlib
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from flowgap.core.answers.result import FORMAT_VERSION
+from flowgap.core.data.calendar import UNITS
+from flowgap.core.data.clocks import ELAPSED
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
+from flowgap.instances.plans.actuals_table import is_actuals_sheet
+from flowgap.instances.plans.past import StatedPast
 from flowgap.instances.plans.stated import Row, Stated
-from flowgap.instances.plans.table_times import with_times
+from flowgap.instances.plans.table_times import scale_of, with_times
 from flowgap.instances.sheets import columns
-from flowgap.instances.sheets.cells import text_of
+from flowgap.instances.sheets.cells import Reader, text_of
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sheets.finding import find_table
 from flowgap.instances.sheets.grids import Grid
@@ -56,13 +60,29 @@ def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> 
     if "start" not in sheets[0][1]:
         return Stated(sheets[0][0].texts(sheets[0][1]["job"]), goal=goal)
     rows = [row for sheet in sheets for row in _rows(*sheet)]
-    return replace(with_times(instance, sheets, rows, summary), goal=goal)
+    return replace(with_times(instance, sheets, rows, summary), goal=goal, past=_past(instance, grids, summary))
+
+
+def _past(instance: Instance, grids: list[Grid], summary: Mapping[str, Any]) -> StatedPast | None:
+    """From the summary's rows Now and Running. Each of the latter has a job, a stage and the work that is left."""
+    if summary.get("now", "") == "":
+        return None
+    grid = next(grid for grid in grids if grid.sheet == "Summary")
+    running = [
+        (text_of(row[1]), text_of(row[2]), Reader(grid).number(r, 3))
+        for r, row in enumerate(grid.rows)
+        if row[0] == "Running" and len(row) > 3
+    ]
+    hours = None if summary.get("clock") == ELAPSED else instance.calendar
+    scale = scale_of(instance, summary["unit"] if summary.get("unit") in UNITS else None, hours)
+    return StatedPast.of(instance, summary["now"], running, scale, grid.title)
 
 
 def _edited(grids: list[Grid], context: Context, written: object, notes: Collection[str]) -> list[Table]:
     """A workbook has each operation twice: on the sheet Operations and on its machine's. Either may be edited."""
     main = next((grid for grid in grids if grid.sheet.lower() == "operations"), grids[0])
-    lists = [each for grid in grids if grid is not main and written and (each := _from_header(grid))]
+    others = [grid for grid in grids if written and grid is not main and not is_actuals_sheet(grid)]
+    lists = [each for grid in others if (each := _from_header(grid))]
     main = (_from_header(main) or main) if written else main
     context.exact = bool(written) or [text_of(cell).lower() for cell in main.rows[0][:6]] == list(_ROLES)
     whole = find_table(main, context, titled=True)

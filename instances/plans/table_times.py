@@ -33,16 +33,16 @@ def with_times(instance: Instance, sheets: Sequence[Sheet], rows: Sequence[Row],
         conflicts: list[str] = []
         dates = [_dates(instance, sheets, key, rows, conflicts) for key in KEYS[1:]]
         hours = None if summary.get("clock") == ELAPSED else instance.calendar
-        setups = _numbers(instance, sheets, "setup", rows, _scale(instance, unit, hours))
+        setups = _numbers(instance, sheets, "setup", rows, scale_of(instance, unit, hours))
         return Stated(None, rows, [setups, *dates], conflicts=conflicts, unit=unit, dated=True)
     clock, unit = _clock_of_numbers(instance, sheets, summary, unit or instance.unit)
-    scale = _scale(instance, unit, clock or clock_calendar(instance))
+    scale = scale_of(instance, unit, clock or clock_calendar(instance))
     times = [_numbers(instance, sheets, key, rows, scale) for key in KEYS]
     _refuse_day_numbers(instance, times[1], times[2], rows)
     return Stated(None, rows, times, clock=clock, unit=unit)
 
 
-def _scale(instance: Instance, unit: str | None, hours: Calendar | None) -> Fraction:
+def scale_of(instance: Instance, unit: str | None, hours: Calendar | None) -> Fraction:
     """A plan's unit in the instance's. With `hours`, its days are working days."""
     return Fraction(length_of(unit, hours), unit_length(instance)) if unit and instance.unit else Fraction(1)
 

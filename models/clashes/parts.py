@@ -88,4 +88,5 @@ def _shortcuts(ticks: Ticks, machine: int, jobs: Ints) -> tuple[Ints, Changeover
 
 def _frozen_among(frozen: Frozen, places: Ints) -> Frozen:
     rows = frozen.operations._replace(job=places[frozen.operations.job])
-    return Frozen(rows.take(rows.job >= 0), frozen.now, places[frozen.front][places[frozen.front] >= 0])
+    front, unbuffered = places[frozen.front], frozenset((int(places[job]), at) for job, at in frozen.unbuffered)
+    return frozen._replace(operations=rows.take(rows.job >= 0), front=front[front >= 0], unbuffered=unbuffered)

@@ -42,7 +42,10 @@ def longest_waits(frame: Frame) -> None:
 def buffers(frame: Frame) -> None:
     """A job is in the buffer from when it leaves until it is taken. A stay of no length needs no room."""
     model, stays = frame.model, defaultdict[int, list[cp_model.IntervalVar]](list)
+    unbuffered = frame.ticks.frozen.unbuffered if frame.ticks.frozen else frozenset()
     for done, following in frame.moves():
+        if any((done.job, machine) in unbuffered for machine in done.takes):
+            continue
         if done.leave is not done.end.time:
             model.add(done.end.time <= done.leave)
             model.add(done.leave <= following.taken)

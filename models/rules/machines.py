@@ -38,7 +38,8 @@ def frozen_work(frame: Frame) -> None:
         return
     for queue in frame.queues:
         for earlier, later in pairwise(queue.frozen):
-            frame.model.add(earlier.leave <= later.begin.time)
+            if earlier.last <= later.first and (earlier.job, queue.machine) not in frame.ticks.frozen.unbuffered:
+                frame.model.add(earlier.leave <= later.begin.time)  # facts may overlap
     for each in frame.open:
         frame.model.add(each.begin.time >= int(frame.ticks.frozen.now))
     for queue, each, taken in _choices(frame):
@@ -117,7 +118,8 @@ def no_idle(frame: Frame) -> None:
     model = frame.model
     for queue in (queue for queue in frame.queues if queue.open and frame.ticks.no_idle[queue.stage]):
         operations, last = queue.open.values(), max(each.last for each in queue.open.values())
-        opening = queue.frozen[-1].end.worked if queue.frozen else integer(model, 0, last)
+        goes_on = frame.ticks.frozen and queue.frozen and queue.machine not in frame.ticks.frozen.restarted
+        opening = queue.frozen[-1].end.worked if goes_on else integer(model, 0, last)
         closing = integer(model, 0, last)
         model.add(closing == opening + sum(each.setup + _work(frame, each) for each in operations))
         model.add_min_equality(opening, [each.begin.worked for each in operations])

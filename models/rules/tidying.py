@@ -54,8 +54,10 @@ class _Timing:
         self.placed_for: list[object] = [None] * count
         self.room_from = np.full(count, NO_ROW)  # the row that must have been taken before this one's job can leave
         self.has_buffers = bool((self.ticks.buffer != UNLIMITED).any())
+        unbuffered = self.ticks.frozen.unbuffered if self.ticks.frozen else frozenset()
+        needs_room = np.array([each not in unbuffered for each in zip(self.job, self.machine, strict=True)], dtype=bool)
         for stage in np.flatnonzero(self.ticks.buffer != UNLIMITED).tolist():
-            self._share_out_buffer(np.flatnonzero((self.stage == stage) & (self.next != NO_ROW)), stage)
+            self._share_out_buffer(np.flatnonzero((self.stage == stage) & (self.next != NO_ROW) & needs_room), stage)
 
     def earliest(self) -> Operations:
         """The given rows, if the times are slow to settle."""
