@@ -1,10 +1,12 @@
 """`check`: the verdict on a schedule that came from anywhere."""
 
+import logging
 from collections.abc import Iterable
 from typing import Any
 
 from flowgap.core.answers.result import Verdict
 from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.timetable import Timetable
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
@@ -12,8 +14,12 @@ from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import earliest
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order, split_sequence
-from flowgap.instances.plans.stated import Stated
+from flowgap.instances.plans.stated import Stated, with_own_past
 from flowgap.instances.reader import Source, as_instance
+
+log = logging.getLogger("flowgap.solver")
+
+_MOST_NAMED = 5
 
 
 def check(
@@ -32,6 +38,8 @@ def check(
     whose start times are checked as they stand, or a `sequence` of job names or numbers from 1, which is timed as early
     as the shop's rules allow. Integers that include 0 count from 0, as in `Schedule.order`. The shop, objective and
     lambda default to the plan's own. `dates` is as in `read`.
+
+    In a plan that was made with `now`, what had begun by then is a fact. A rule that facts break is only a warning.
     """
     instance = as_instance(instance)
     if (plan is None) == (sequence is None):
@@ -41,7 +49,7 @@ def check(
     goal: dict[str, Any] = stated.goal | {key: value for key, value in given.items() if value is not None}
     problem = Problem.of(instance, **goal)
     instance = problem.instance  # a blocking shop has other buffers
-    timetable = stated.timetable(instance, problem.shop) if stated.times else None
+    timetable = with_own_past(stated, instance, problem.shop) if stated.times else None
     order = timetable.order if timetable else job_order(instance, stated.sequence or [])
     conflicts = checker.sequence_conflicts(instance, order)
     if not conflicts:
@@ -49,6 +57,7 @@ def check(
         conflicts = [*stated.conflicts, *checker.conflicts(problem, timetable)]
     if conflicts or timetable is None:
         return Verdict(**problem.description(), value=None, schedule=None, conflicts=tuple(conflicts))
+    warn_of_facts(problem, timetable)
     values = checker.values(problem, timetable)
     return Verdict(
         **problem.description(),
@@ -57,3 +66,12 @@ def check(
         schedule=Schedule(timetable),
         conflicts=(),
     )
+
+
+def warn_of_facts(problem: Problem, timetable: Timetable) -> None:
+    """Name the times and rules of the shop that a feasible replan departs from."""
+    if excused := checker.excused(problem, timetable):
+        others = f" And {len(excused) - _MOST_NAMED} more." * (len(excused) > _MOST_NAMED)
+        log.warning(
+            "The facts stand, though they depart from the shop's file: %s%s", " ".join(excused[:_MOST_NAMED]), others
+        )

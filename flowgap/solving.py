@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from flowgap import auto, own_methods, ties
+from flowgap.checking import warn_of_facts
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.result import Bound, Progress, Result
 from flowgap.core.answers.schedule import Schedule
@@ -23,8 +24,9 @@ from flowgap.core.timing import earliest
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.rehearsal import bounds_rehearsed
+from flowgap.replanning import goals
 from flowgap.replanning.comparing import with_comparison
-from flowgap.replanning.old_plan import replan
+from flowgap.replanning.old_plan import Since, replan
 from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
 
@@ -37,8 +39,8 @@ def solve(
     instance: Source,
     *,
     shop: str | None = None,
-    objective: str = "makespan",
-    lambda_: float = 0.5,
+    objective: str = goals.OBJECTIVE,
+    lambda_: float = goals.LAMBDA,
     then: str | Iterable[str] | None = None,
     method: str | Callable[..., Any] = "auto",
     parameters: Mapping[str, object] | None = None,
@@ -50,6 +52,8 @@ def solve(
     cancel: threading.Event | None = None,
     from_plan: Any = None,
     freeze_until: Any = None,
+    now: Any = None,
+    actuals: Any = None,
     dates: str | None = None,
 ) -> Result:
     """Find a schedule, check it, and prove a lower bound. `instance` may also be a path or a name.
@@ -73,16 +77,20 @@ def solve(
     `from_plan` is a plan as for `check`, a list of jobs, or "given" for the instance's own order. The result is never
     worse, and has its `gain`. Jobs may have come or gone since. With `freeze_until`, a number or a date, whatever
     started before then stays, nothing else starts before it, and the bound is for such plans. `dates` is as in `read`.
+
+    `now`, a number or a date, plans again from that moment, by default for the old plan's shop and objective. `actuals`
+    is what really happened: a path, a DataFrame or rows, with job, stage, machine, start, and end or remaining. Those
+    facts stand whatever rule they break. All else that the old plan had begun is taken to have gone as planned.
     """
-    whole = Problem.of(as_instance(instance), shop, objective, lambda_)
+    instance, since = as_instance(instance), Since(freeze_until, now, actuals)
     _require_hooks(progress, cancel)
     if callable(method):
-        if from_plan is not None or freeze_until is not None:
+        if any(each is not None for each in (from_plan, *since)):
             raise InputError("A function of your own cannot start from a plan.")
-        ties.terms_for(whole, None, then)
+        ties.terms_for(whole := Problem.of(instance, shop, objective, lambda_), None, then)
         given = {"seed": seed, "time_limit": time_limit, "iterations": iterations, "threads": threads}
         return own_methods.solve_with(method, whole, parameters or {}, **given)
-    plan = replan(whole, from_plan, freeze_until, dates)
+    plan = replan(instance, {"shop": shop, "objective": objective, "lambda_": lambda_}, from_plan, since, dates)
     chosen = choose(plan.rest, method, SOLVING)
     settings, function = chosen.settings(parameters or {}), chosen.load(plan.rest)
     quick_bound = auto.for_problem(plan.rest).quick_bound
@@ -102,7 +110,7 @@ def solve(
         run.board.note(cut_short=1)
     outcome, proved = despite_ctrl_c(lambda: _outcome(run, plan))
     result = Result(
-        **whole.description(),
+        **plan.whole.description(),
         **outcome,
         method=chosen.name,
         then=tie_terms,
@@ -195,6 +203,7 @@ def _outcome(run: Run, plan: Replan) -> tuple[dict[str, Any], Fraction]:
         status, message = "infeasible" if run.board.clash else "unknown", run.board.clash or _nearest_miss(run)
         return {"schedule": None, "value": None, "status": status, "message": message}, plan.worth(run.board.bound)
     timetable, values, proved = _checked(run, plan)
+    warn_of_facts(plan.whole, timetable)
     status = "optimal" if values.objective == proved else "feasible"
     figures = {"value": to_number(values.objective), "terms": values.as_numbers(), "status": status}
     return {"schedule": Schedule(timetable), **figures}, proved

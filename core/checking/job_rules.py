@@ -117,7 +117,9 @@ def _less_facts(ledger: Ledger, rows: Ints, room: int) -> Ints:
     return np.concatenate([inside[:room], rows[~has_left & ~is_displaced[before]]])
 
 
-def _waits(ledger: Ledger, among: Bools, field: str, label: str, breaks: Callable[[Array, Array], Bools]) -> Iterator[str]:
+def _waits(
+    ledger: Ledger, among: Bools, field: str, label: str, breaks: Callable[[Array, Array], Bools]
+) -> Iterator[str]:
     """Each wait that `breaks` the limit in this field of the stage that the job has come from."""
     for index, stage in enumerate(ledger.stages):
         if getattr(stage, field) is None:

@@ -120,7 +120,11 @@ def _after_frozen(floor: Floor, front: Ints, frozen: Frozen, stage_of: Ints) -> 
     for row in np.argsort(rows.leave, kind="stable").tolist():
         job, machine, stage = rows.job[row], rows.machine[row], stage_of[rows.machine[row]]
         is_open = until[row] == floor.held
-        if not floor.is_limited[stage] or (is_open and floor.onward[job, 0] == stages) or (job, machine) in frozen.unbuffered:
+        if (
+            not floor.is_limited[stage]
+            or (is_open and floor.onward[job, 0] == stages)
+            or (job, machine) in frozen.unbuffered
+        ):
             continue
         places = front[floor.places[stage] : floor.places[stage + 1], FREE]
         if is_open and (rows.leave[row] >= frozen.now or not len(places)):

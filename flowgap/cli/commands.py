@@ -42,6 +42,14 @@ def solve(
     freeze_until: Annotated[
         str | None, typer.Option(metavar="TIME", help="Keep what that plan starts before this time or date.")
     ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Plan again from this time or date, for that plan's shop and objective."),
+    ] = None,
+    actuals: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="What really happened by --now: the plan's sheet Actuals, or such a table."),
+    ] = None,
 ) -> None:
     """Find a schedule, with a lower bound and the gap.
 
@@ -62,6 +70,8 @@ def solve(
             progress=progress,
             from_plan=instance if from_plan == source else from_plan,
             freeze_until=freeze_until,
+            now=now,
+            actuals=actuals,
             dates=reading.options["dates"],
             **options.given(shop=shop, objective=objective, lambda_=lambda_),
             **options.given(time_limit=time_limit, iterations=iterations, threads=threads),

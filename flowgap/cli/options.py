@@ -25,7 +25,7 @@ Objective = Annotated[
     Option(
         metavar="O",
         help=f"A term ({', '.join(TERMS)}), {MAKESPAN_TARDY}, or a sum such as 'tardiness + 0.1*setup-time'. "
-        "By default makespan.",
+        "By default makespan, or with --now the old plan's.",
     ),
 ]
 Then = Annotated[

@@ -1,6 +1,7 @@
 """Answers as a few lines for a person."""
 
 import textwrap
+from datetime import datetime
 
 from flowgap.cli import changed
 from flowgap.core.answers.result import Bound, Result, Verdict, named_terms
@@ -30,6 +31,7 @@ def of_result(result: Result) -> str:
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
         *_set_aside(result),
         *changed.gain(result),
+        *_now(result.schedule),
         *_ending(result, result.schedule),
         *changed.rows(result),
         *why_tables.summary_rows(result),
@@ -51,7 +53,12 @@ def of_bound(proved: Bound) -> str:
 
 def of_verdict(verdict: Verdict) -> str:
     if verdict.value is not None:
-        rows: _Rows = [("feasible", "yes"), *_set_aside(verdict), *_value(verdict, verdict.value)]
+        rows: _Rows = [
+            ("feasible", "yes"),
+            *_set_aside(verdict),
+            *_value(verdict, verdict.value),
+            *_now(verdict.schedule),
+        ]
         return _page(verdict, rows + _clock(verdict) + _best_known(verdict, verdict.value))
     rows = [("feasible", f"no: {counted(len(verdict.conflicts), 'conflict')}")]
     rows += [("", conflict) for conflict in verdict.conflicts[:_MOST_CONFLICTS]]
@@ -104,6 +111,13 @@ def _objective(answer: Result | Bound | Verdict, value: str) -> _Rows:
 
 def _credit(answer: Result | Bound) -> str:
     return f", by {answer.bound_method}" if answer.bound_method not in (None, answer.method) else ""
+
+
+def _now(schedule: Schedule | None) -> _Rows:
+    if not (past := timetable_of(schedule).past() if schedule else None):
+        return []
+    when = f"{datetime.fromisoformat(past['now_time']):%a %Y-%m-%d %H:%M}" if "now_time" in past else past["now"]
+    return [("now", f"{when}, with {counted(len(past['running']), 'operation')} running. What came before is fact")]
 
 
 def _ending(result: Result, schedule: Schedule) -> _Rows:

@@ -22,7 +22,9 @@ def actuals(timetable: Timetable) -> Rows:
     rows = list(zip(columns["job"], columns["stage"], columns["machine"], starts, ends, strict=True))
     body = [
         [job, stage, machine, None, None, None, machine, start, end]
-        for job, stage, machine, start, end in map(rows.__getitem__, np.argsort(timetable.operations.start, kind="stable"))
+        for job, stage, machine, start, end in map(
+            rows.__getitem__, np.argsort(timetable.operations.start, kind="stable")
+        )
     ]
     for row, line in zip(body, _ADVICE, strict=False):
         row.append(line)

@@ -6,8 +6,9 @@ from flowgap.core.answers.result import FORMAT_VERSION, Result
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.problem.instance import machine_names, needs_format_2, unit_length
+from flowgap.instances.plans.actuals_table import SHEET
 from flowgap.instances.plans.table_plan import digest
-from flowgap.output import change_tables, plan_figures, why_tables
+from flowgap.output import actuals_sheet, change_tables, plan_figures, why_tables
 from flowgap.output.plan_figures import Rows
 from flowgap.output.workbooks import Sheets, sheet_names
 
@@ -36,6 +37,7 @@ def workbook(result: Result) -> Sheets:
     (head, *rows), late = operations(timetable), plan_figures.late_jobs(timetable)
     summary = [
         *_summary(result, timetable, len(late) - 1),
+        *actuals_sheet.summary_of_past(timetable),
         ["Format version", FORMAT_VERSION if needs_format_2(result.instance) else 1],
         ["Digest", digest(row[: 3 + len(timetable.time_keys)] for row in rows)],
     ]
@@ -48,6 +50,7 @@ def workbook(result: Result) -> Sheets:
     of_rules = {"Deadlines": plan_figures.deadlines(timetable), "Down periods": plan_figures.down_periods(timetable)}
     sheets |= {name: table for name, table in of_rules.items() if len(table) > 1}
     sheets |= change_tables.sheets(result)
+    sheets[SHEET] = actuals_sheet.actuals(timetable)
     lists: dict[tuple[str, str], Rows] = {machine: [head] for machine in machines}
     for row in rows:
         lists[row[1], row[2]].append(row)

@@ -29,15 +29,26 @@ _STAND_IN = -1
 
 
 def cut(problem: Problem, old: Timetable, now: int | None) -> Replan:
-    found = Replan(problem, problem, carried_over(problem, old.order, old.operations))
-    if now is not None:
-        found = _frozen(problem, old, now)
+    if now is None:
+        return _valued(Replan(problem, problem, carried_over(problem, old.order, old.operations)), old, may_stand=True)
+    return _valued(_after(problem, _frozen(problem, old, now), old, now), old, may_stand=True)
+
+
+def cut_at(problem: Problem, facts: Timetable, old: Timetable) -> Replan:
+    """The `facts` stay in place of what the old plan had begun. Their order has the jobs that stay in front."""
+    assert facts.ticks.past
+    return _valued(_after(problem, facts, old, facts.ticks.past.now), old, may_stand=False)
+
+
+def _valued(found: Replan, old: Timetable, may_stand: bool) -> Replan:
+    """With its `offset`, and the value of the old plan: as it is if it `may_stand` and is valid, and else retimed."""
+    problem = found.whole
     assert found.start
     first = found.joined(earliest.of_incumbent(found.rest, found.start))
     if conflicts := checker.conflicts(problem, first):
         raise misfit(problem.instance, old, conflicts)
     value = checker.values(problem, first).objective
-    stands = not checker.conflicts(problem, old)
+    stands = may_stand and not checker.conflicts(problem, old)
     return replace(
         found,
         from_value=checker.values(problem, old).objective if stands else value,
@@ -50,7 +61,7 @@ def carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
     return completed(problem, order, rows.job, rows.machine)
 
 
-def _frozen(problem: Problem, old: Timetable, now: int) -> Replan:
+def _frozen(problem: Problem, old: Timetable, now: int) -> Timetable:
     """An operation has started once its setup has. With one machine a stage the order stays as far as the last job that
     has started, and a job that may not wait keeps all its times."""
     rows, ticks = old.operations, old.ticks
@@ -59,7 +70,16 @@ def _frozen(problem: Problem, old: Timetable, now: int) -> Replan:
     stays = rows.take(np.isin(rows.job, front) if problem.shop == "no-wait" else started)
     setups = in_queues(ticks, stays.job, stays.machine)  # a job before it may be gone
     stays = stays._replace(setup=setups, setup_start=stays.start - setups)
-    if problem.shop == "permutation" and len(front):
+    return Timetable(problem.instance, front, stays, ticks)
+
+
+def _after(problem: Problem, begun: Timetable, old: Timetable, now: int) -> Replan:
+    """Except in a hybrid shop the jobs in front are finished first, as early as they can be."""
+    stays, front, ticks, rows = begun.operations, begun.order, begun.ticks, old.operations
+    is_frozen = np.zeros_like(ticks.visits)
+    is_frozen[ticks.stage_of[stays.machine], stays.job] = True
+    started = is_frozen[ticks.stage_of[rows.machine], rows.job]
+    if len(front) and (problem.shop == "permutation" or (problem.shop == "no-wait" and ticks.past)):
         under_way = _rest(problem, ticks, stays, front, now)
         later = in_whole(earliest.of_sequence(under_way, np.arange(len(front))), front)
         stays = stays.followed_by(later)
@@ -68,6 +88,7 @@ def _frozen(problem: Problem, old: Timetable, now: int) -> Replan:
     jobs = np.setdiff1d(np.arange(len(ticks.due)), front[done[front]])
     # In a line with no skips the jobs that are left end last, so the makespan needs no stand-in.
     end_last = problem.shop != "hybrid" and len(jobs) and (ticks.times != INELIGIBLE).all()
+    end_last = end_last and stays.end.max(initial=0) <= stays.end[stays.machine == ticks.stage_of[-1]].max(initial=0)
     if done[front].any() and (not end_last or _has_peak_of_due_dates(problem)):
         jobs = np.append(jobs, _STAND_IN)
     rest = _rest(problem, ticks, stays, jobs, now)

@@ -93,7 +93,9 @@ def _reported(old: Timetable, downs: Downs, reports: Sequence[Report], now: int)
         if report.machine is None and row is None and len(choices) > 1:
             raise InputError(f"{report.place}: name the machine, since the old plan does not have this operation.")
         machine = report.machine if report.machine is not None else choices[0] if row is None else planned.machine[row]
-        end = in_ticks(report.end) if report.end is not None else done_by(downs, machine, now, in_ticks(report.remaining))
+        end = (
+            in_ticks(report.end) if report.end is not None else done_by(downs, machine, now, in_ticks(report.remaining))
+        )
         if report.start is None and (row is None or planned.start[row] > min(end, now)):
             raise InputError(f"{report.place}: give its start, since it cannot have started as planned.")
         start = planned.start[row] if report.start is None else in_ticks(report.start)

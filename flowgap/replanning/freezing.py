@@ -29,7 +29,7 @@ def frozen_part(problem: Problem, old: Timetable, now: int) -> Frozen:
     stage = ticks.stage_of[rows.machine]
     is_begun = rows.setup_start < now
     is_taken = rows.taken(ticks.setup_ahead[stage]) < now
-    is_hit, kept = _meets_down_period(ticks, rows, now), _with_all_they_await(ticks, rows, is_begun, now)
+    is_hit, kept = _meets_down_period(ticks, rows, now), with_all_they_await(ticks, rows, is_begun, now)
     if (kept & is_hit).any():
         kept = is_taken & ~(is_hit & ticks.unbroken[stage])
         for row in np.flatnonzero(is_begun & ~kept).tolist():
@@ -61,7 +61,7 @@ def _meets_down_period(ticks: Ticks, rows: Operations, now: int) -> Bools:
     return np.asarray((rows.end > now) & is_short & (worked[1] - worked[0] < rows.end - rows.setup_start))
 
 
-def _with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int) -> Bools:
+def with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int) -> Bools:
     """A setup ahead may begin long before its job comes."""
     _, following = rows.along_routes()
     has_next = np.append(np.diff(rows.machine) == 0, False)

@@ -22,7 +22,10 @@ def front_of(ticks: Ticks, rows: Operations, order: Ints) -> Ints:
     sorter = TopologicalSorter[int](dict.fromkeys(order.tolist(), ()))
     for machine in np.unique(rows.machine).tolist():
         queue = rows.job[rows.machine == machine].tolist()
-        for first, second in [*pairwise(queue), *((queue[-1], job) for job in np.flatnonzero(is_open[machine]).tolist())]:
+        for first, second in [
+            *pairwise(queue),
+            *((queue[-1], job) for job in np.flatnonzero(is_open[machine]).tolist()),
+        ]:
             sorter.add(second, first)
     for first, second in ticks.after.tolist():
         if second not in rows.job and (ticks.visits[:, first] & ticks.visits[:, second]).any():

@@ -28,7 +28,9 @@ def problem_for(instance: Instance, given: Mapping[str, Any], old: Mapping[str, 
     """`given` and `old` have any of shop, objective and lambda_: those of the call, and those of the old plan."""
     named = {key: value for key, value in given.items() if value is not _DEFAULTS[key]}
     has_parallel_machines = any(len(stage.machines) > 1 for stage in instance.stages)
-    old = {key: value for key, value in old.items() if key not in named and not (key == "shop" and has_parallel_machines)}
+    old = {
+        key: value for key, value in old.items() if key not in named and not (key == "shop" and has_parallel_machines)
+    }
     if inherits:
         return Problem.of(instance, **old, **named)
     problem = Problem.of(instance, **named)

@@ -29,7 +29,9 @@ log = logging.getLogger("flowgap.solver")
 def after_facts(problem: Problem, old: Timetable, facts: Facts) -> Replan:
     if problem.has_basic_rules_only:
         rows, front = _with_front(problem, old, facts.ticks, facts.rows)
-        return cutting.cut_at(problem, Timetable(problem.instance, front, rows._replace(leave=rows.end), facts.ticks), old)
+        return cutting.cut_at(
+            problem, Timetable(problem.instance, front, rows._replace(leave=rows.end), facts.ticks), old
+        )
     kept = with_setups_ahead(problem, old, facts)
     found = _pinned(problem, old, facts.ticks, kept)
     if not found.start and len(kept.job) > len(facts.rows.job) and (facts.ticks.buffer != UNLIMITED).any():
@@ -54,7 +56,9 @@ def _pinned(problem: Problem, old: Timetable, ticks: Ticks, rows: Operations) ->
     """The start is the best valid one of the old plan as it is, its queues timed afresh, and its jobs in turn."""
     rows, front = _with_front(problem, old, ticks, rows)
     rows, order = with_leaves(old, ticks, rows), with_new_jobs(problem, np.append(front, old.order))
-    rest = replace(problem, replanned=going_on_from(problem, ticks, rows, front[: 0 if problem.shop == "hybrid" else None]))
+    rest = replace(
+        problem, replanned=going_on_from(problem, ticks, rows, front[: 0 if problem.shop == "hybrid" else None])
+    )
     plans = [_as_planned(rest, old, order)]
     if not (plans[0] and keeps_ties(rest.ticks, plans[0]) and if_valid(rest, plans[0])):
         rest, order = eased(rest, order)
@@ -70,7 +74,9 @@ def _open_rows(ticks: Ticks, old: Timetable) -> Operations:
     assert ticks.frozen
     frozen, rows, is_open = ticks.frozen.operations, old.operations, ticks.visits.copy()
     is_open[ticks.stage_of[frozen.machine], frozen.job] = False
-    return rows.take(is_open[ticks.stage_of[rows.machine], rows.job] & (ticks.times[rows.job, rows.machine] != INELIGIBLE))
+    return rows.take(
+        is_open[ticks.stage_of[rows.machine], rows.job] & (ticks.times[rows.job, rows.machine] != INELIGIBLE)
+    )
 
 
 def _as_planned(problem: Problem, old: Timetable, order: Ints) -> Timetable | None:
@@ -94,7 +100,11 @@ def _in_old_queues(problem: Problem, old: Timetable, order: Ints) -> Timetable:
     assert ticks.frozen
     frozen, is_open, found = ticks.frozen.operations, ticks.visits.copy(), []
     is_open[ticks.stage_of[frozen.machine], frozen.job] = False
-    ready, free, state = ticks.release.copy(), np.maximum(ticks.available, ticks.frozen.now), list(range(len(ticks.stage_of)))
+    ready, free, state = (
+        ticks.release.copy(),
+        np.maximum(ticks.available, ticks.frozen.now),
+        list(range(len(ticks.stage_of))),
+    )
     np.maximum.at(ready, frozen.job, frozen.end)
     np.maximum.at(free, frozen.machine, frozen.leave)
     for machine, job in dict(zip(frozen.machine.tolist(), frozen.job.tolist(), strict=True)).items():
@@ -117,7 +127,9 @@ def _warn_of_lost_setups(old: Timetable, ticks: Ticks, facts: Facts) -> None:
     assert ticks.frozen
     rows, now = _open_rows(ticks, old), ticks.frozen.now
     stages = ticks.stage_of[rows.machine]
-    lost = rows.take(ticks.setup_ahead[stages] & (rows.setup_start < now) & (rows.start >= now) & ~facts.denied[stages, rows.job])
+    lost = rows.take(
+        ticks.setup_ahead[stages] & (rows.setup_start < now) & (rows.start >= now) & ~facts.denied[stages, rows.job]
+    )
     for job, machine in zip(lost.job.tolist(), lost.machine.tolist(), strict=True):
         names = machine_names(old.instance)[machine][1], old.instance.job_names[job]
         log.warning("The setup ahead on %s for %s had begun, but cannot go on as planned, so it begins again.", *names)

@@ -1,47 +1,82 @@
-"""From the plan that a user gives, and the time until which it is frozen, to what a run is to solve."""
+"""From the plan that a user gives, and what is frozen of it or has happened since, to what a run is to solve."""
 
+import logging
 import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.data.calendar import moment, working_time
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
 from flowgap.core.errors import InputError
-from flowgap.core.problem.instance import Instance, clock_calendar, unit_length
+from flowgap.core.problem.instance import Instance, clock_calendar, fitting_ticks, unit_length
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import earliest
+from flowgap.instances.plans.past import as_number
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order
 from flowgap.instances.plans.stated import Stated
 from flowgap.replanning import cutting, pinning
 from flowgap.replanning.former import Former
+from flowgap.replanning.goals import problem_for
+from flowgap.replanning.morning import after_facts
+from flowgap.replanning.news import News
 from flowgap.replanning.queues import queued
 from flowgap.replanning.replan import Replan
+
+log = logging.getLogger("flowgap.solver")
 
 GIVEN = "given"
 """In place of a plan: the jobs in the order of the instance."""
 
 
-def replan(problem: Problem, plan: Any, freeze_until: Any, dates: str | None = None) -> Replan:
-    if plan is None:
-        if freeze_until is not None:
+class Since(NamedTuple):
+    """The arguments of `solve` that say how far the old plan has got."""
+
+    freeze_until: Any = None
+    now: Any = None
+    actuals: Any = None
+
+    def require_sense(self, has_plan: bool) -> None:
+        if self.actuals is not None and self.now is None:
+            raise InputError("Actuals tell what has happened by some time: give --now.")
+        if self.now is not None and self.freeze_until is not None:
+            raise InputError("Give --now or --freeze-until, and not both.")
+        if self.freeze_until is not None and not has_plan:
             raise InputError("To freeze what has started there must be a plan: give --from.")
+        if self.now is not None and not has_plan:
+            raise InputError("To plan again from --now there must be an old plan: give --from.")
+
+
+def replan(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Since, dates: str | None = None) -> Replan:
+    """`goal` has the shop, objective and lambda_ with which `solve` was called."""
+    since.require_sense(plan is not None)
+    if plan is None:
+        problem = problem_for(instance, goal, {}, inherits=False)
         return Replan(problem, problem)
-    stated = _stated(problem.instance, plan, dates)
-    timed = _timetable(problem, stated.only(problem.instance.job_names))
+    stated = _stated(instance, plan, dates)
+    problem = problem_for(instance, goal, stated.goal, inherits=since.now is not None)
+    if as_number(since.now) or (not problem.has_basic_rules_only and as_number(since.freeze_until)):
+        _require_one_unit(instance, stated, "to freeze until" if since.now is None else "for --now")
+    news = None if since.now is None else News.of(problem.instance, stated, since.now, since.actuals, dates)
+    if stated.past and not news and since.freeze_until is None:
+        log.warning("The old plan was made with --now. Without that, the work that it had done is planned again too.")
+    timed = _timetable(problem, stated.only(problem.instance.job_names), news.step if news else Fraction(0))
     former = Former.of(problem, stated, timed)
     problem = replace(problem, baseline=former.baseline())
     old = queued(problem, timed)
-    if not problem.has_basic_rules_only and _as_number(freeze_until):
-        _require_one_unit(problem.instance, stated)
+    return replace(_from(problem, old, since.freeze_until, news), former=former)
+
+
+def _from(problem: Problem, old: Timetable, freeze_until: Any, news: News | None) -> Replan:
+    if news:
+        return after_facts(problem, old, news.facts(old))
     now = None if freeze_until is None else _in_ticks(problem.instance, old.ticks, freeze_until)
-    return replace((cutting.cut if problem.has_basic_rules_only else pinning.pin)(problem, old, now), former=former)
+    return (cutting.cut if problem.has_basic_rules_only else pinning.pin)(problem, old, now)
 
 
 def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
@@ -59,36 +94,31 @@ def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
     return stated
 
 
-def _timetable(problem: Problem, stated: Stated) -> Timetable:
-    """Less the machines that are gone. A sequence is timed as early as possible."""
+def _timetable(problem: Problem, stated: Stated, step: Fraction) -> Timetable:
+    """Less the machines that are gone, in ticks that divide `step`. A sequence is timed as early as possible."""
     instance = problem.instance
     if stated.times:
-        return stated.on_machines_of(instance).timetable(instance, problem.shop)
+        return stated.on_machines_of(instance).timetable(instance, problem.shop, step)
     order = job_order(instance, stated.sequence or [])
+    if step % problem.ticks.tick:
+        problem = replace(problem, replanned=fitting_ticks(instance, step))
     if not problem.has_basic_rules_only:
         return pinning.in_turn(problem, order)
     return earliest.of_incumbent(problem, cutting.carried_over(problem, order, Operations.none()))
 
 
-def _require_one_unit(instance: Instance, stated: Stated) -> None:
+def _require_one_unit(instance: Instance, stated: Stated, purpose: str) -> None:
     """A new down period can make a file count in a finer unit than it names, and than its old plan did."""
     if instance.calendar and stated.unit not in (None, instance.unit):
         raise InputError(
-            f"The plan counts in {stated.unit} and the shop now in {instance.unit}, so a number to freeze until could "
+            f"The plan counts in {stated.unit} and the shop now in {instance.unit}, so a number {purpose} could "
             f"be either. Give a date, such as '{instance.calendar.start:%Y-%m-%d %H:%M}'."
         )
 
 
-def _as_number(time: Any) -> Fraction | None:
-    try:
-        return Fraction(str(time)) if isinstance(time, Real | str) else None
-    except (ValueError, ZeroDivisionError):
-        return None
-
-
 def _in_ticks(instance: Instance, ticks: Ticks, time: Any) -> int:
     """A number, or with a calendar a date, rounded up to a tick."""
-    number = _as_number(time)
+    number = as_number(time)
     if number is None and not instance.calendar:
         raise InputError(f"The time to freeze until must be a number, or with --start a date, not {time!r}.")
     if number is None and (calendar := clock_calendar(instance)):

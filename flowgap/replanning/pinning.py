@@ -24,8 +24,8 @@ def pin(problem: Problem, old: Timetable, now: int | None) -> Replan:
     frozen = None if now is None else frozen_part(problem, old, now)
     rest = replace(problem, replanned=replace(old.ticks, frozen=frozen))
     order = with_new_jobs(problem, old.order)
-    stands = _if_valid(rest, old) or _if_valid(rest, _with_new_work(rest, old, order))
-    valid = list(filter(None, [stands, _if_valid(rest, in_turn(rest, order))]))
+    stands = if_valid(rest, old) or if_valid(rest, _with_new_work(rest, old, order))
+    valid = list(filter(None, [stands, if_valid(rest, in_turn(rest, order))]))
     start = min(valid, key=lambda found: found.value, default=None)
     return Replan(problem, rest, start, valid[0].value * rest.unit if valid else None, hint=order)
 
@@ -36,7 +36,7 @@ def in_turn(problem: Problem, order: Ints) -> Timetable:
     return timed(problem, with_new_jobs(problem, order))
 
 
-def _if_valid(problem: Problem, timetable: Timetable | None) -> Incumbent | None:
+def if_valid(problem: Problem, timetable: Timetable | None) -> Incumbent | None:
     if timetable is None or checker.conflicts(problem, timetable):
         return None
     return earliest.as_incumbent(problem, queued(problem, timetable).operations, timetable.order)

@@ -1,7 +1,7 @@
 """What a run is to solve, and how its answer reads in the whole shop."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -25,6 +25,7 @@ class Replan:
     start: Incumbent | None = None
     from_value: Fraction | None = None
     frozen: Timetable | None = None  # the operations that stay, and the jobs that stay in front
+    pinned: Timetable | None = None  # if the rest is the whole shop with facts: its frozen operations as they were
     jobs: Ints | None = None  # of the whole problem, for each of the rest's; or −1 for a stand-in
     offset: Fraction = Fraction(0)
     hint: Ints | None = None  # the old order of the jobs, even if it is no longer valid
@@ -36,13 +37,26 @@ class Replan:
 
     def joined(self, rest: Timetable) -> Timetable:
         if self.frozen is None or self.jobs is None:
-            return rest
+            return _with_true_times(rest, self.pinned) if self.pinned else rest
         rows = self.frozen.operations.followed_by(in_whole(rest, self.jobs))
         later = self.jobs[rest.order]
         order = np.concatenate([self.frozen.order, later[(later >= 0) & ~np.isin(later, self.frozen.order)]])
         return Timetable(
             self.whole.instance, order, rows.take(np.argsort(rows.machine, kind="stable")), self.frozen.ticks
         )
+
+
+def _with_true_times(found: Timetable, pinned: Timetable) -> Timetable:
+    """The search saw facts that were moved to suit it. It may since have let some of their jobs leave later."""
+    assert found.ticks.frozen
+    rows, facts = Operations(*(column.copy() for column in found.operations)), pinned.operations
+    row_of = np.zeros_like(found.ticks.times)
+    row_of[rows.job, rows.machine] = np.arange(len(rows.job))
+    at = row_of[facts.job, facts.machine]
+    leave = np.where(rows.leave[at] == found.ticks.frozen.operations.leave, facts.leave, rows.leave[at])
+    for column, true in zip(rows, facts._replace(leave=leave), strict=True):
+        column[at] = true
+    return replace(found, operations=rows, ticks=replace(pinned.ticks, frozen=found.ticks.frozen))
 
 
 def in_whole(rest: Timetable, jobs: Ints) -> Operations:

@@ -87,7 +87,9 @@ def _fault(report: Report, now: Fraction) -> str:
     if end is not None and remaining:
         return "it has both an end and a remaining time. Give the end if it is done, and else what is remaining"
     if end is None and remaining is None:
-        return "give its end or, while it runs, what is remaining. If it has not begun, write 'not started' as its start"
+        return (
+            "give its end or, while it runs, what is remaining. If it has not begun, write 'not started' as its start"
+        )
     return ""
 
 
@@ -95,7 +97,11 @@ def _column(
     instance: Instance, table: ActualsTable, role: str, rows: list[int], plan_unit: str | None, dates: str | None
 ) -> list[Fraction | None]:
     """Each cell is a number, a date where it is a moment, or a length such as 1:30 where it is not."""
-    reader, calendar, column = Context(dates=dates).reader(table.grid), clock_calendar(instance), table.columns.get(role, 0)
+    reader, calendar, column = (
+        Context(dates=dates).reader(table.grid),
+        clock_calendar(instance),
+        table.columns.get(role, 0),
+    )
     unit = measures.unit(table.titles.get(role, ""))
     scale, most, is_dated = scale_of(instance, unit, calendar), furthest(instance), calendar and role != "remaining"
     numbers, spans = np.full(len(rows), np.nan), np.full(len(rows), UNSTATED)
@@ -132,7 +138,11 @@ class _Names:
     def __init__(self, instance: Instance) -> None:
         self._jobs = {name: job for job, name in enumerate(instance.job_names)}
         self._stages = {str(stage.name): index for index, stage in enumerate(instance.stages)}
-        self._machines, self._pairs, self._ticks = machine_numbers(instance), machine_names(instance), ticks_of(instance)
+        self._machines, self._pairs, self._ticks = (
+            machine_numbers(instance),
+            machine_names(instance),
+            ticks_of(instance),
+        )
 
     def of(self, table: ActualsTable, row: int) -> tuple[int, int, int | None]:
         try:

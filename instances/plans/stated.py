@@ -100,11 +100,11 @@ class Stated:
         return Timetable(instance, order, whole, ticks)
 
 
-def with_own_past(stated: Stated, instance: Instance, shop: str, step: Fraction = Fraction(0)) -> Timetable:
+def with_own_past(stated: Stated, instance: Instance, shop: str) -> Timetable:
     """The plan's timetable, in which whatever had begun when the plan was made is a fact."""
     if not stated.past:
-        return stated.timetable(instance, shop, step)
-    timetable = stated.timetable(instance, shop, divisor(step, stated.past.step))
+        return stated.timetable(instance, shop)
+    timetable = stated.timetable(instance, shop, stated.past.step)
     past = stated.past.in_ticks(instance, timetable.ticks.tick)
     return replace(timetable, ticks=with_facts(timetable.ticks, timetable.operations, past))
 

@@ -123,5 +123,7 @@ def leaves_of(ticks: Ticks, frozen: Frozen) -> tuple[Ints, Bools]:
     np.maximum.at(reached := np.zeros_like(ticks.release), rows.job, stages)
     last_stages = len(ticks.setups) - 1 - ticks.visits[::-1].argmax(axis=0)
     is_kept = (rows.leave < frozen.now) | (stages < reached[rows.job]) | (stages == last_stages[rows.job])
-    is_kept |= np.array([each in frozen.unbuffered for each in zip(rows.job, rows.machine, strict=True)], dtype=np.bool_)
+    is_kept |= np.array(
+        [each in frozen.unbuffered for each in zip(rows.job, rows.machine, strict=True)], dtype=np.bool_
+    )
     return np.where(is_kept, rows.leave, np.maximum(rows.end, frozen.now)), is_kept
