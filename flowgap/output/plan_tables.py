@@ -50,13 +50,12 @@ def workbook(result: Result) -> Sheets:
     of_rules = {"Deadlines": plan_figures.deadlines(timetable), "Down periods": plan_figures.down_periods(timetable)}
     sheets |= {name: table for name, table in of_rules.items() if len(table) > 1}
     sheets |= change_tables.sheets(result)
-    sheets[SHEET] = actuals_sheet.actuals(timetable)
     lists: dict[tuple[str, str], Rows] = {machine: [head] for machine in machines}
     for row in rows:
         lists[row[1], row[2]].append(row)
-    why = why_tables.sheets(result)
-    names = sheet_names([name for _, name in machines], [*sheets, *why])
-    return sheets | dict(zip(names, lists.values(), strict=True)) | why
+    last = why_tables.sheets(result) | {SHEET: actuals_sheet.actuals(timetable)}
+    names = sheet_names([name for _, name in machines], [*sheets, *last])
+    return sheets | dict(zip(names, lists.values(), strict=True)) | last
 
 
 def _summary(result: Result, timetable: Timetable, late: int) -> Rows:

@@ -145,7 +145,7 @@ def _warn_of_unbegun(old: Timetable, rows: Operations) -> None:
     if names := [f"{jobs[job]} on {machines[machine][1]}" for job, machine in zip(*rows[:2], strict=True)]:
         others = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
         log.warning(
-            "Planned again, since the machine or the job is still held up: %s%s. If any has begun, say so in --actuals.",
+            "Planned again, since the machine or the job is still held up: %s%s. If any has begun, report it.",
             ", ".join(names[:_MOST_NAMED]),
             others,
         )

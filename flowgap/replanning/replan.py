@@ -25,11 +25,11 @@ class Replan:
     start: Incumbent | None = None
     from_value: Fraction | None = None
     frozen: Timetable | None = None  # the operations that stay, and the jobs that stay in front
-    pinned: Timetable | None = None  # if the rest is the whole shop with facts: its frozen operations as they were
     jobs: Ints | None = None  # of the whole problem, for each of the rest's; or −1 for a stand-in
     offset: Fraction = Fraction(0)
     hint: Ints | None = None  # the old order of the jobs, even if it is no longer valid
     former: Former | None = None
+    pinned: Timetable | None = None  # if the rest is the whole shop with facts: its frozen operations as they were
 
     def worth(self, steps: int) -> Fraction:
         """A value or bound of the rest, as one of the whole."""

@@ -14,7 +14,7 @@ from flowgap.replanning.freezing import conflicts_within, with_all_they_await
 
 
 def with_setups_ahead(problem: Problem, old: Timetable, facts: Facts) -> Operations:
-    """The facts, and each setup ahead that has begun, with the work that leads up to it, if those can stay as planned."""
+    """The facts, and each setup ahead that has begun, with the work that leads up to it, if those can stay."""
     ticks, planned = facts.ticks, old.operations
     assert ticks.past
     stages, now, is_open = ticks.stage_of[planned.machine], ticks.past.now, ticks.visits.copy()
@@ -52,7 +52,7 @@ def _lacks_a_step(ticks: Ticks, rows: Operations) -> bool:
 
 
 def with_leaves(old: Timetable, ticks: Ticks, rows: Operations) -> Operations:
-    """Before a limited buffer, a job leaves as planned. Failing that it stays until it or its machine has other work."""
+    """Before a limited buffer, a job leaves as planned. Else it stays until it or its machine has other work."""
     assert ticks.past
     planned, now, stages = old.operations, ticks.past.now, ticks.stage_of[rows.machine]
     ends, leaves = np.full((2, *ticks.times.shape), NEVER)

@@ -83,7 +83,7 @@ def furthest(instance: Instance) -> Fraction:
 
 
 def with_facts(ticks: Ticks, rows: Operations, past: Past) -> Ticks:
-    """The ticks of a plan with these `rows`: each fact takes the time that it took, and its job was released by then."""
+    """The ticks of a plan with these `rows`: a fact takes the time that it took, and its job is released by then."""
     stages = ticks.stage_of[rows.machine]
     taken = rows.taken(ticks.setup_ahead[stages])
     is_fact = past.facts(rows.job, stages, taken) & ticks.visits[stages, rows.job]

@@ -29,8 +29,10 @@ def after(frame: Frame) -> None:
 
 
 def least_waits(frame: Frame) -> None:
+    """Between two frozen operations there is nothing to decide, and facts may even overlap."""
     for done, following in frame.moves():
-        frame.model.add(following.taken >= done.end.time + int(frame.ticks.min_wait[done.stage, done.job]))
+        if frame.windows.work.visits[following.stage, following.job]:
+            frame.model.add(following.taken >= done.end.time + int(frame.ticks.min_wait[done.stage, done.job]))
 
 
 def longest_waits(frame: Frame) -> None:

@@ -9,6 +9,8 @@ import flowgap
 
 from ruled_shops import SHOPS, any_mix, instance_of, objective_for, ruled_document, rules_of
 
+pytestmark = pytest.mark.usefixtures("solvers_in_process")
+
 QUICK = {"iterations": 20, "threads": 1}
 ALONE = [(shop, rules) for shop in SHOPS for rules in [(), *((rule,) for rule in rules_of(shop))]]
 
