@@ -98,11 +98,11 @@ def _reported(old: Timetable, downs: Downs, reports: Sequence[Report], now: int)
         )
         if report.start is None and (row is None or planned.start[row] > min(end, now)):
             raise InputError(f"{report.place}: give its start, since it cannot have started as planned.")
-        start = planned.start[row] if report.start is None else in_ticks(report.start)
+        start = int(planned.start[row]) if report.start is None else in_ticks(report.start)
         if start < first:
             raise InputError(f"{report.place}: the start is before the plan's own start.")
         is_same = row is not None and (planned.machine[row], planned.start[row]) == (machine, start)
-        setup = planned.setup[row] if is_same else 0
+        setup = int(planned.setup[row]) if is_same else 0
         rows.append((report.job, machine, setup, start, end, begun_by(downs, machine, start, setup), end))
     return Operations(*np.array(rows, dtype=np.int64).reshape(-1, len(Operations._fields)).T)
 

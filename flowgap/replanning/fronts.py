@@ -33,7 +33,7 @@ def front_of(ticks: Ticks, rows: Operations, order: Ints) -> Ints:
     try:
         sorter.prepare()
     except CycleError:
-        return _furthest_first(ticks, rows, is_open.any(axis=0))
+        return _furthest_first(ticks, rows, np.asarray(is_open.any(axis=0)))
     ready, found = list[tuple[int, int]](), list[int]()
     while sorter.is_active():
         for job in sorter.get_ready():

@@ -114,7 +114,7 @@ def _in_old_queues(problem: Problem, old: Timetable, order: Ints) -> Timetable:
         given = [(job, [machine]) for job, machine in zip(here.job.tolist(), here.machine.tolist(), strict=True)]
         for job, choices in [*given, *((job, every) for job in order.tolist())]:
             usable = [m for m in choices if is_open[stage, job] and ticks.times[job, m] != INELIGIBLE]
-            if slots := {m: place(plant, m, state[m], job, free[m], ready[job]) for m in usable}:
+            if slots := {m: place(plant, m, state[m], job, int(free[m]), int(ready[job])) for m in usable}:
                 machine, slot = min(slots.items(), key=lambda choice: choice[1].end)
                 ready[job], free[machine], state[machine] = slot.end, slot.end, row_after(plant, machine, job)
                 found.append((job, machine, *slot, slot.end))

@@ -106,7 +106,7 @@ def _need_no_buffer(ticks: Ticks, rows: Operations, is_fact: Bools, is_over: Boo
     has_left, stages = rows.leave < ticks.past.now, ticks.stage_of[rows.machine]
     is_displaced = (np.diff(rows.machine, append=-1) == 0) & np.roll(is_fact, -1)
     is_limited = may_block(ticks, rows.job, rows.machine)
-    found = is_limited & (is_over | (is_displaced & ~has_left))
+    found = is_over | (is_limited & is_displaced & ~has_left)
     for stage in np.unique(stages[is_limited]).tolist():
         inside = np.flatnonzero((stages == stage) & is_limited & is_fact & has_left & ~is_over)
         found[inside[np.argsort(rows.leave[inside], kind="stable")][ticks.buffer[stage] :]] = True

@@ -12,13 +12,14 @@ from manual import ROOT, commands
 from shared_data import SHARED
 
 PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
-NEED_SHARED = ("panel", "variants", "speed", "hybrid", "hybrid_bounds", "plants", "bottlenecks")
+NEED_SHARED = ("panel", "variants", "speed", "hybrid", "hybrid_bounds", "plants", "bottlenecks", "replanning")
 SMALLER = {
     "panel": ["--time-factor", "0.05"],
     "variants": ["--time-limit", "0.2"],
     "speed": ["--seconds", "0.1"],
     "nodes": ["--seconds", "0.1"],
     "taillard": ["--time-limit", "0.2"],
+    "replanning": ["--time-limit", "0.2"],
     "plants": ["--time-limit", "0.2"],
     "bottlenecks": ["--time-limit", "0.2"],
     "hybrid": ["--time-limit", "0.2"],

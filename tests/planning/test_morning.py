@@ -5,12 +5,13 @@ import runpy
 from dataclasses import replace
 from datetime import datetime
 
-import openpyxl
 import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
 import flowgap
 from flowgap import Calendar, InputError, Instance, Job, Machine, Stage
+from flowgap.output.workbooks import to_xlsx
 
 from command_line import flowgap_command
 from manual import ROOT
@@ -202,12 +203,13 @@ def test_the_saved_workbook_is_filled_in_and_handed_back(desk):
     flowgap.save(old := flowgap.solve(shop, objective="tardiness", **QUICK), "plan.xlsx")
     morning = ("--from", "plan.xlsx", "--now", "2027-03-01 09:30", "--actuals", "plan.xlsx", "--iterations", 30)
     assert flowgap_command("solve", shop, *morning, "--json").json["value"] <= old.value
-    book = openpyxl.load_workbook("plan.xlsx")
-    row = [row for row in book["Actuals"].iter_rows() if row[1].value == "Saw" and row[7].value.hour < 9][-1]
-    row[3].value, row[5].value = datetime(2027, 3, 1, 8, 59), "1:15"
-    book.save("plan.xlsx")
+    book = CalamineWorkbook.from_path("plan.xlsx")
+    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    row = [row for row in sheets["Actuals"] if row[1] == "Saw" and row[7] < datetime(2027, 3, 1, 9)][-1]
+    row[3], row[5] = datetime(2027, 3, 1, 8, 59), "1:15"
+    (desk / "plan.xlsx").write_bytes(to_xlsx(sheets))
     new = flowgap_command("solve", broken, *morning, "--json", "--output", "new.xlsx", "--output", "new.html").json
-    fact = next(each for each in new["operations"] if (each["job"], each["stage"]) == (row[0].value, "Saw"))
+    fact = next(each for each in new["operations"] if (each["job"], each["stage"]) == (row[0], "Saw"))
     assert (fact["start_time"], fact["end_time"]) == ("2027-03-01T08:59:00", "2027-03-01T10:45:00")
     assert (new["clock"], new["objective"], new["now_time"]) == ("elapsed", "tardiness", "2027-03-01T09:30:00")
     assert flowgap_command("check", broken, "new.xlsx", "--json").json["value"] == new["value"]
