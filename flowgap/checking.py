@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from flowgap.core.answers.result import Verdict
@@ -10,12 +11,14 @@ from flowgap.core.answers.timetable import Timetable
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
+from flowgap.core.objectives.registry import CHANGES
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import earliest
 from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order, split_sequence
 from flowgap.instances.plans.stated import Stated, with_own_past
 from flowgap.instances.reader import Source, as_instance
+from flowgap.replanning.old_plan import baseline_of
 
 log = logging.getLogger("flowgap.solver")
 
@@ -31,13 +34,14 @@ def check(
     objective: str | None = None,
     lambda_: float | None = None,
     dates: str | None = None,
+    from_plan: Any = None,
 ) -> Verdict:
     """Check a plan against the rules of its shop, and recompute its value.
 
     Give either a `plan` (a result, a schedule, a DataFrame of operations, the path of a saved plan or its parsed JSON),
     whose start times are checked as they stand, or a `sequence` of job names or numbers from 1, which is timed as early
     as the shop's rules allow. Integers that include 0 count from 0, as in `Schedule.order`. The shop, objective and
-    lambda default to the plan's own. `dates` is as in `read`.
+    lambda default to the plan's own. `dates` is as in `read`. The term `changes` is counted against `from_plan`.
 
     In a plan that was made with `now`, what had begun by then is a fact. A rule that facts break is only a warning.
     """
@@ -48,6 +52,7 @@ def check(
     given = {"shop": shop, "objective": objective, "lambda_": lambda_}
     goal: dict[str, Any] = stated.goal | {key: value for key, value in given.items() if value is not None}
     problem = Problem.of(instance, **goal)
+    problem = _against(problem, from_plan, dates, is_named=objective is not None)
     instance = problem.instance  # a blocking shop has other buffers
     timetable = with_own_past(stated, instance, problem.shop) if stated.times else None
     order = timetable.order if timetable else job_order(instance, stated.sequence or [])
@@ -75,3 +80,15 @@ def warn_of_facts(problem: Problem, timetable: Timetable) -> None:
         log.warning(
             "The facts stand, though they depart from the shop's file: %s%s", " ".join(excused[:_MOST_NAMED]), others
         )
+
+
+def _against(problem: Problem, from_plan: Any, dates: str | None, is_named: bool) -> Problem:
+    """With no old plan, the term `changes` is refused if the user named it, and left out of a plan's own objective."""
+    if from_plan is not None:
+        return replace(problem, baseline=baseline_of(problem, from_plan, dates))
+    if is_named or CHANGES not in problem.objective.factors:
+        problem.require_old_plan()
+        return problem
+    log.warning("The plan's objective counts %s, which are left out here. To count them, give --from.", CHANGES)
+    others = [part.strip() for part in problem.objective.name.split("+") if not part.strip().endswith(CHANGES)]
+    return Problem.of(problem.instance, problem.shop, " + ".join(others) if problem.without_changes() else "makespan")

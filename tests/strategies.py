@@ -56,6 +56,8 @@ PUBLISHED_GOALS = [
     ("0.5*makespan + tardiness + 3*tardy-jobs", 1),
 ]
 """Objectives, each with a lambda, that the hybrid paper's methods take too."""
+TERMS = ("makespan", "flowtime", "tardiness", "max-tardiness", "tardy-jobs", "setup-time")
+"""Those that need no old plan."""
 SUMS = ["tardiness + 0.1*setup-time", "makespan + 0.25*flowtime + 2*tardy-jobs + 3*max-tardiness + setup-time"]
 GOALS = [*PUBLISHED_GOALS, *((objective, 1) for objective in ("setup-time", "max-tardiness", *SUMS))]
 

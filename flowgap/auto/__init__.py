@@ -22,6 +22,7 @@ def solve(run: Run, memory: float) -> None:
 
 def for_problem(problem: Problem) -> ModuleType:
     if CHANGES in problem.objective.factors:
+        problem.require_old_plan()
         name = "mending"
     elif not problem.has_basic_rules_only:
         name = "variants" if problem.variant and not problem.tie else "ruled"

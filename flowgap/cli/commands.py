@@ -132,6 +132,9 @@ def check(
     objective: options.Objective = None,
     lambda_: options.Lambda = None,
     as_json: options.Json = False,
+    from_plan: Annotated[
+        str | None, typer.Option("--from", metavar="PLAN", help="An old plan, against which changes are counted.")
+    ] = None,
 ) -> None:
     """Check a plan or a job order, and recompute its value.
 
@@ -149,6 +152,7 @@ def check(
         objective=objective,
         lambda_=lambda_,
         dates=reading.options["dates"],
+        from_plan=instance if from_plan == source else from_plan,
     )
     print(json.dumps(verdict.to_dict()) if as_json else summary.of_verdict(verdict))
     raise typer.Exit(0 if verdict.feasible else endings.INFEASIBLE)

@@ -121,7 +121,7 @@ class Method:
             "name": self.name,
             "shop": self.shop,
             "kind": self.kind,
-            "objectives": list(self.support.objectives),
+            "objectives": [name for name in self.support.objectives if name != CHANGES],  # those that need no old plan
             "sums": self.support.sums,
             "rules": list(self.support.rules),
             "then": self.breaks_ties,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from flowgap.core.answers.result import Result
-from flowgap.output.workbooks import Sheets
+from flowgap.output.plan_figures import Rows
 
 _TITLES = ("stage", "machine", "job", "change", "now after", "now at", "was on", "was after", "was at")
 """For the fields of a `Change`. None says "start", or the sheet would be read back as a machine's dispatch list."""
@@ -16,7 +16,7 @@ def figures(result: Result) -> dict[str, Any]:
     return {"Started from": result.from_value, "Gain": result.comparison.gain}
 
 
-def sheets(result: Result) -> Sheets:
+def sheets(result: Result) -> dict[str, Rows]:
     """None for a result that did not start from a plan."""
     if not (comparison := result.comparison):
         return {}

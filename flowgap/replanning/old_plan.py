@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flowgap.core.answers.timetable import Timetable
+from flowgap.core.data.baseline import Baseline
 from flowgap.core.data.calendar import moment, working_time
 from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import Ticks
@@ -77,6 +78,13 @@ def _from(problem: Problem, old: Timetable, freeze_until: Any, news: News | None
         return after_facts(problem, old, news.facts(old))
     now = None if freeze_until is None else _in_ticks(problem.instance, old.ticks, freeze_until)
     return (cutting.cut if problem.has_basic_rules_only else pinning.pin)(problem, old, now)
+
+
+def baseline_of(problem: Problem, plan: Any, dates: str | None) -> Baseline:
+    """For counting the changes of a plan that is already made."""
+    stated = _stated(problem.instance, plan, dates)
+    timed = _timetable(problem, stated.only(problem.instance.job_names), Fraction(0))
+    return Former.of(problem, stated, timed).baseline()
 
 
 def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:

@@ -44,10 +44,11 @@ def added_changes(agenda: Agenda, places: Places, lasts: Ints, first: int, stop:
             operation, machine = entry["operation"], entry["machine"]
             if places.machine[np.uint64(operation)] == ABSENT:
                 continue
-            at = np.uint64(agenda.times[chosen_in, operation]["machine"] if machine == NONE else machine)
+            machine = agenda.times[chosen_in, operation]["machine"] if machine == NONE else machine
+            at = np.uint64(machine)
             if lasts[KEPT, at] == UNSEEN:
-                lasts[KEPT, at] = lasts[TRIED, at] = job_before(agenda, places, first, np.int64(at))
-            added += (2 * version - 1) * is_change(places, operation, np.int64(at), lasts[version, at])
+                lasts[KEPT, at] = lasts[TRIED, at] = job_before(agenda, places, first, machine)
+            added += (2 * version - 1) * is_change(places, operation, machine, lasts[version, at])
             lasts[version, at] = agenda.operations[np.uint64(operation)]["job"]
     for each in range(lasts.shape[1]):
         kept, tried = lasts[KEPT, each], lasts[TRIED, each]

@@ -27,7 +27,7 @@ _SWEEPS_A_ROUND, _LEAST_MOVES = 1.0, 5000
 """The first is times the square of the number of jobs."""
 _HOT, _COLD = 0.15, 0.005
 """Temperatures, in what a delay of a mean processing time costs."""
-_LOOSE, _FIRM = 1.0, 0.15
+_LOOSE, _FIRM = 1.5, 0.15
 """Temperatures, in prices of a change. Above the first, the old plan does not hold together."""
 
 

@@ -12,7 +12,17 @@ from manual import ROOT, commands
 from shared_data import SHARED
 
 PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
-NEED_SHARED = ("panel", "variants", "speed", "hybrid", "hybrid_bounds", "plants", "bottlenecks", "replanning")
+NEED_SHARED = (
+    "panel",
+    "variants",
+    "speed",
+    "hybrid",
+    "hybrid_bounds",
+    "plants",
+    "bottlenecks",
+    "replanning",
+    "changes",
+)
 SMALLER = {
     "panel": ["--time-factor", "0.05"],
     "variants": ["--time-limit", "0.2"],
@@ -22,6 +32,7 @@ SMALLER = {
     "replanning": ["--time-limit", "0.2"],
     "plants": ["--time-limit", "0.2"],
     "bottlenecks": ["--time-limit", "0.2"],
+    "changes": ["--time-limit", "0.2"],
     "hybrid": ["--time-limit", "0.2"],
     "sizes": ["--jobs", "50", "--time-limit", "0.2"],
     "studies": ["--runs", "200"],

@@ -29,7 +29,7 @@ def cases(method):
             instance = hybrid_shop(seed, (3, 4, 5), (2, 3), (1,))
         else:
             instance = Instance.from_times(random_times(*[(5, 3), (1, 2), (6, 4), (4, 1), (2, 5)][seed], seed) // 9)
-        for objective in method.support.objectives:
+        for objective in method.to_dict()["objectives"]:
             if method.shop == "hybrid":
                 optimum = naive.optimum(instance, objective, 0.05)
             else:

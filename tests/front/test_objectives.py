@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 
 import flowgap
 from flowgap import InputError, Instance, ties
-from flowgap.core.objectives.registry import TERMS
 from flowgap.core.runtime.budget import Budget
 
 import naive_hybrid as naive
 from command_line import flowgap_command
 from shared_data import SHARED, needs_shared
-from strategies import GOALS, random_times, run_on, small_shops
+from strategies import GOALS, TERMS, random_times, run_on, small_shops
 
 SUM = "tardiness + 0.1*setup-time"
 

@@ -8,14 +8,13 @@ from itertools import product
 import pytest
 
 import flowgap
-from flowgap.core.objectives.registry import TERMS
 from flowgap.core.problem.shops import SHOPS
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.small import small_instances
 
 import naive_hybrid as naive
 from shared_data import SHARED, needs_shared
-from strategies import SUMS
+from strategies import SUMS, TERMS
 
 OBJECTIVES = [*TERMS, "makespan-tardy", *SUMS]
 FIELDS = ("releases", "due dates", "weights", "setups", "availability", "skips")

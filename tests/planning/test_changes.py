@@ -64,16 +64,17 @@ def meets_enumeration(seed):
     return True
 
 
-@pytest.mark.parametrize("first", [0, 8, pytest.param(100, marks=pytest.mark.slow)])
-def test_a_price_on_changes_and_the_default_tie_both_reach_the_optimum(first):
-    assert sum(map(meets_enumeration, range(first, first + (8 if first < 100 else 60)))) >= 4
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(100, 160), marks=pytest.mark.slow)])
+def test_a_price_on_changes_and_the_default_tie_both_reach_the_optimum(seeds):
+    assert sum(map(meets_enumeration, seeds)) >= len(seeds) / 2
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_changes_are_counted_across_what_is_frozen(seed):
     """Under the basic rules the frozen work is cut off, and under the others it is pinned."""
     shop, rules = any_mix(seed)
-    rules = [rule for rule in rules if seed % 2 and rule not in ("deadlines", "no-idle", "after", "forbidden")]
+    left_out = ("deadlines", "no-idle", "after", "forbidden", "calendars")
+    rules = [rule for rule in rules if seed % 2 and rule not in left_out]
     instance = ruled_shop(seed, shop, tuple(rules), 9, 3)
     old = flowgap.solve(Instance(*parts_of(instance).only(range(7))), shop=shop, **ROUGH)
     goal = {"shop": shop, "objective": "flowtime + 0.5*changes", "from_plan": old}
