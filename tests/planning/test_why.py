@@ -13,6 +13,7 @@ from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.why import late_jobs
 from flowgap.core.answers.why.alone import completions_alone
 from flowgap.core.answers.why.waits import waits_of
+from flowgap.core.data.past import Past
 
 from ruled_plan import bakery, result_with
 from ruled_shops import any_mix, ruled_shop
@@ -62,6 +63,13 @@ def test_each_rule_is_named_as_the_cause(jobs, stages, expected):
     schedule = flowgap.check(instance, sequence=list(instance.job_names)).schedule
     (late,) = result_with(instance, list(zip(*timetable_of(schedule).operations, strict=True))).why.late_jobs
     assert [wait[1:] for wait in waits(late)] == expected
+
+
+def test_the_time_before_a_replan_is_named_as_the_cause():
+    old = flowgap.solve(Instance([Job("A")], [Stage([Machine([2])])]))
+    rush = Instance([Job("A"), Job("B", due=4)], [Stage([Machine([2, 1])])])
+    (late,) = flowgap.solve(rush, from_plan=old, now=6, objective="tardiness", then="none", iterations=1).why.late_jobs
+    assert [wait[1:] for wait in waits(late)] == [("other jobs", 2, "A"), ("replan", 4)]
 
 
 def test_waits_and_processing_add_up_to_the_completion_under_any_rules():
@@ -152,6 +160,13 @@ def test_the_bottleneck_moves_with_the_load(two_rushes):
     ]
     text = " ".join(summary.of_result(two_rushes).split())
     assert f"(an estimate, not a bound). At times it is {HOSTILE_NAMES[0]} (Mon 2027-01-04)." in text
+
+
+def test_the_periods_of_a_replan_begin_at_its_time(two_rushes):
+    timetable = timetable_of(two_rushes.schedule)
+    later = replace(timetable, ticks=replace(timetable.ticks, past=Past(int(75 / timetable.ticks.tick), {})))
+    first = replace(two_rushes, schedule=flowgap.Schedule(later)).why.bottleneck.periods[0]
+    assert (first.start, first.stage) == (75, HOSTILE_NAMES[1])
 
 
 def test_the_json_file_has_what_is_printed_and_is_still_a_plan(two_rushes, tmp_path):

@@ -12,6 +12,7 @@ import numpy as np
 
 from flowgap.core.answers.prices import Prices, worth_between
 from flowgap.core.answers.timetable import Timetable
+from flowgap.core.answers.why.late_jobs import replanned_at
 from flowgap.core.arrays import Floats
 from flowgap.core.data.calendar import working_time
 from flowgap.core.data.quantities import Number
@@ -45,11 +46,12 @@ class Bottleneck(NamedTuple):
 
 
 def bottleneck_of(timetable: Timetable, prices: Prices) -> Bottleneck | None:
-    """None if no machine's time is worth anything."""
+    """From the first work that is still open. None if no machine's time is worth anything."""
     instance, names = timetable.instance, machine_names(timetable.instance)
     rows, tick = timetable.operations, float(timetable.ticks.tick)
-    first, last = int(rows.setup_start.min(initial=rows.end.max(initial=0))), int(rows.end.max(initial=0))
-    if first == last:
+    last = int(rows.end.max(initial=0))
+    first = max(int(rows.setup_start.min(initial=last)), replanned_at(timetable))
+    if first >= last:
         return None
     edges, labels = (_dated_periods if instance.calendar else _round_periods)(instance, first * tick, last * tick)
     worth = worth_between(prices, edges).round(2)
@@ -70,6 +72,7 @@ def _round_periods(_: Instance, first: float, last: float) -> tuple[Floats, list
     power = 10.0 ** math.floor(math.log10(least))
     step = next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)
     edges = step * np.arange(math.floor(first / step), math.ceil(last / step) + 1, dtype=np.float64)
+    edges = np.unique(edges.clip(first, last).round(9))
     return edges, [f"{start:.12g} to {end:.12g}" for start, end in pairwise(edges)]
 
 

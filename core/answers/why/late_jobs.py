@@ -43,7 +43,8 @@ class LateJob(NamedTuple):
 
 def replanned_at(timetable: Timetable) -> int:
     """The tick before which a replan could begin nothing; 0 for any other plan."""
-    return timetable.ticks.frozen.now if timetable.ticks.frozen else 0
+    since = timetable.ticks.past or timetable.ticks.frozen
+    return since.now if since else 0
 
 
 def late_order(timetable: Timetable) -> Ints:
