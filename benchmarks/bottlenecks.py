@@ -22,7 +22,8 @@ def main() -> None:
     runs = tables.collect("bottlenecks", _runs(parser.parse_args()))
     tables.show("gain from a copy, %", tables.means(runs, "gain", by="instance", over="stage"), 1)
     for name, stages in runs.groupby("instance", sort=False):
-        named, best = ", ".join(stages["stage"][stages["is named"]]), stages["stage"][stages["gain"].idxmax()]
+        named = ", ".join(stages["stage"][stages["is named"]])
+        _, best = max(zip(stages["gain"], stages["stage"], strict=True))
         print(f"\n{name}: {named or 'no stage'} is named, and a copy helps most at {best}.")
 
 
