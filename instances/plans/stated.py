@@ -106,7 +106,11 @@ def with_own_past(stated: Stated, instance: Instance, shop: str) -> Timetable:
         return stated.timetable(instance, shop)
     timetable = stated.timetable(instance, shop, stated.past.step)
     past = stated.past.in_ticks(instance, timetable.ticks.tick)
-    return replace(timetable, ticks=with_facts(timetable.ticks, timetable.operations, past))
+    rows, ticks = timetable.operations, with_facts(timetable.ticks, timetable.operations, past)
+    stages = ticks.stage_of[rows.machine]
+    is_fact = past.facts(rows.job, stages, rows.taken(ticks.setup_ahead[stages]))
+    order = _implied_order(instance, rows, rows.take(~is_fact)) if stated.sequence is None else timetable.order
+    return Timetable(instance, order, rows, ticks)
 
 
 def _breaks(instance: Instance, ticks: Ticks) -> list[Downtime | None]:
@@ -145,10 +149,19 @@ def _indices(instance: Instance, rows: Sequence[Row]) -> tuple[Ints, Ints]:
     return found[:, 0].copy(), found[:, 1].copy()
 
 
-def _implied_order(instance: Instance, rows: Operations) -> Ints:
-    """The one order that all machines keep to, if there is one, and else the order in which the jobs enter."""
+def _implied_order(instance: Instance, rows: Operations, planned: Operations | None = None) -> Ints:
+    """The one order that all machines keep to, if there is one, and else the order in which the jobs enter.
+
+    Facts may fit no order. It is then enough that the `planned` rows keep to one.
+    """
     entries = np.full(len(instance.jobs), np.iinfo(np.int64).max)
     np.minimum.at(entries, rows.job, rows.start)
+    orders = (_one_order(each, entries) for each in (rows, planned) if each)
+    return next((order for order in orders if order is not None), np.argsort(entries, kind="stable"))
+
+
+def _one_order(rows: Operations, entries: Ints) -> Ints | None:
+    """Jobs that the machines leave unordered go by their `entries`."""
     queues = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
     same = queues.machine[1:] == queues.machine[:-1]
     after = defaultdict(list)
@@ -165,4 +178,4 @@ def _implied_order(instance: Instance, rows: Operations) -> Ints:
             waits[job] -= 1
             if not waits[job]:
                 heappush(ready, keys[job])
-    return np.array(order) if len(order) == len(entries) else np.argsort(entries, kind="stable")
+    return np.array(order) if len(order) == len(entries) else None

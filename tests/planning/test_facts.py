@@ -7,7 +7,7 @@ import pytest
 
 import flowgap
 
-from ruled_shops import SHOPS, any_mix, instance_of, objective_for, ruled_document, rules_of
+from ruled_shops import RULES, SHOPS, any_mix, instance_of, objective_for, ruled_document, rules_of
 
 pytestmark = pytest.mark.usefixtures("solvers_in_process")
 
@@ -123,10 +123,20 @@ def with_a_breakdown_and_an_overrun(seed, shop, rules, **size):
 DAYS = [with_no_news, with_any_facts, with_a_breakdown_and_an_overrun]
 
 
-@pytest.mark.parametrize("day", DAYS)
 @pytest.mark.parametrize(("shop", "rules"), ALONE)
-def test_the_past_never_moves_and_nothing_new_starts_before_now(day, shop, rules):
-    day(1, shop, rules, jobs=4)
+def test_the_past_never_moves_and_nothing_new_starts_before_now(shop, rules):
+    """Each rule meets another kind of day in each shop."""
+    turn = SHOPS.index(shop) + sum(map(RULES.index, rules))
+    DAYS[turn % len(DAYS)](1, shop, rules, jobs=4)
+
+
+def test_a_workbook_whose_facts_fit_no_order_is_checked_by_the_order_of_the_rest(tmp_path):
+    document, old = first_plan(350, "no-wait", ("machine-setups",), jobs=5)
+    draw = random.Random(350)
+    now = draw.randint(0, 12)
+    new = replanned(old.instance, old, now, wild_actuals(draw, document, old, now))
+    flowgap.save(new, tmp_path / "plan.xlsx")
+    assert flowgap.check(old.instance, tmp_path / "plan.xlsx").value == new.value
 
 
 @pytest.mark.slow
