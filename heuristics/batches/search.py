@@ -25,7 +25,7 @@ SUPPORT = Support(
 _STEPS = 20
 _SECONDS_AN_OPERATION = 3e-9
 """Nominal, for each operation of the shop in one edit."""
-_HEAT = 1.2, 0.02
+_HEAT = 0.45, 0.015
 """In what a delay of a mean processing time costs."""
 _AMPLE_EFFORT = 30
 """Edits over the square of the number of jobs. With fewer, a run cannot mend what heat would break, and is cooler."""
