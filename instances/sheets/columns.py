@@ -8,7 +8,7 @@ from flowgap.instances.sheets import job_rules
 from flowgap.instances.sheets.chosen_columns import named, with_any_role
 from flowgap.instances.sheets.context import COLUMN_ROLES
 from flowgap.instances.sheets.draft import Draft, JobColumn, JobTable, Order
-from flowgap.instances.sheets.shop.priorities import add_priorities, has_priorities
+from flowgap.instances.sheets.priorities import add_priorities, has_priorities
 from flowgap.instances.sheets.spellings import is_blank, is_date, is_value
 from flowgap.instances.sheets.tables import Table
 from flowgap.instances.sheets.words import measures, titles

@@ -16,6 +16,7 @@ from flowgap.instances.sheets.finding import find_table
 from flowgap.instances.sheets.grids import Grid
 from flowgap.instances.sheets.job_shops import refuse_job_shop
 from flowgap.instances.sheets.ledger import Ledger
+from flowgap.instances.sheets.priorities import read_priorities
 from flowgap.instances.sheets.questions import QuestionError
 from flowgap.instances.sheets.sheet_kinds import (
     changeover_names,
@@ -30,7 +31,6 @@ from flowgap.instances.sheets.shop.dates import read_dates
 from flowgap.instances.sheets.shop.down import read_down
 from flowgap.instances.sheets.shop.family_changeovers import read_one_changeover
 from flowgap.instances.sheets.shop.machines import read_machines
-from flowgap.instances.sheets.shop.priorities import read_priorities
 from flowgap.instances.sheets.shop.remarks import set_aside_remarks
 from flowgap.instances.sheets.shop.settings import read_answers, read_settings
 from flowgap.instances.sheets.shop.setups import read_setups
