@@ -26,7 +26,7 @@ from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.rehearsal import bounds_rehearsed
 from flowgap.replanning import goals
 from flowgap.replanning.comparing import with_comparison
-from flowgap.replanning.old_plan import Since, replan
+from flowgap.replanning.old_plan import Since, asked_for
 from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
 
@@ -90,7 +90,7 @@ def solve(
         ties.terms_for(whole := Problem.of(instance, shop, objective, lambda_), None, then)
         given = {"seed": seed, "time_limit": time_limit, "iterations": iterations, "threads": threads}
         return own_methods.solve_with(method, whole, parameters or {}, **given)
-    plan = replan(instance, {"shop": shop, "objective": objective, "lambda_": lambda_}, from_plan, since, dates)
+    plan = asked_for(instance, {"shop": shop, "objective": objective, "lambda_": lambda_}, from_plan, since, dates)
     chosen = choose(plan.rest, method, SOLVING)
     settings, function = chosen.settings(parameters or {}), chosen.load(plan.rest)
     quick_bound = auto.for_problem(plan.rest).quick_bound

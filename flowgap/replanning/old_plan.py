@@ -53,12 +53,11 @@ class Since(NamedTuple):
             raise InputError("To plan again from --now there must be an old plan: give --from.")
 
 
-def replan(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Since, dates: str | None = None) -> Replan:
+def asked_for(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Since, dates: str | None) -> Replan:
     """`goal` has the shop, objective and lambda_ with which `solve` was called."""
     since.require_sense(plan is not None)
     if plan is None:
-        problem = problem_for(instance, goal, {}, inherits=False)
-        return Replan(problem, problem)
+        return replan(problem_for(instance, goal, {}, inherits=False), None, None)
     stated = _stated(instance, plan, dates)
     problem = problem_for(instance, goal, stated.goal, inherits=since.now is not None)
     if as_number(since.now) or (not problem.has_basic_rules_only and as_number(since.freeze_until)):
@@ -66,11 +65,19 @@ def replan(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Since,
     news = None if since.now is None else News.of(problem.instance, stated, since.now, since.actuals, dates)
     if stated.past and not news and since.freeze_until is None:
         log.warning("The old plan was made with --now. Without that, the work that it had done is planned again too.")
+    return replan(problem, stated, since.freeze_until, news)
+
+
+def replan(problem: Problem, plan: Any, freeze_until: Any, news: News | None = None) -> Replan:
+    """`plan` may have been read already."""
+    if plan is None:
+        return Replan(problem, problem)
+    stated = plan if isinstance(plan, Stated) else _stated(problem.instance, plan, None)
     timed = _timetable(problem, stated.only(problem.instance.job_names), news.step if news else Fraction(0))
     former = Former.of(problem, stated, timed)
     problem = replace(problem, baseline=former.baseline())
     old = queued(problem, timed)
-    return replace(_from(problem, old, since.freeze_until, news), former=former)
+    return replace(_from(problem, old, freeze_until, news), former=former)
 
 
 def _from(problem: Problem, old: Timetable, freeze_until: Any, news: News | None) -> Replan:
