@@ -50,7 +50,8 @@ def bad_morning(plant: Document, old: Document) -> tuple[Document, Document, int
 
 
 def _machine(plant: Document, name: str) -> Document:
-    return next(each for stage in plant["stages"] for each in stage["machines"] if each["name"] == name)
+    machines: list[Document] = [each for stage in plant["stages"] for each in stage["machines"]]
+    return next(each for each in machines if each["name"] == name)
 
 
 def _downs(plant: Document, operation: Document) -> list[list[int]]:

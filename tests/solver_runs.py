@@ -39,7 +39,7 @@ def with_frozen(problem, plan, seed):
     now = random.Random(seed).randint(1, int(timetable.completions.max() * timetable.ticks.tick) + 1)
     asked = {"from_plan": Schedule(timetable), "freeze_until": now}
     rest = replan(problem, *asked.values()).rest
-    (rows, now, front), tick, operations = rest.ticks.frozen, int(rest.ticks.tick), {}
+    (rows, now, front), tick, operations = rest.ticks.frozen[:3], int(rest.ticks.tick), {}
     stages = rest.ticks.stage_of[rows.machine]
     for row, (job, machine, stage) in enumerate(zip(rows.job, rows.machine, stages, strict=True)):
         is_kept = rows.leave[row] < now or (stages[rows.job == job] > stage).any()
