@@ -61,8 +61,9 @@ def _after_mishaps(plant: Document, rows: list[Document], now: int, span: float)
     running = max((row for row in rows if row["start"] < now), key=lambda row: row["end"])
     remaining = max(running["end"] - now, 0) + int(_OVERRUN * span)
     fact = {key: running[key] for key in ("job", "stage", "machine", "start")} | {"remaining": remaining}
-    work = pd.DataFrame(rows).query(f"start >= {now}").eval("length = end - start")
-    broken, busiest = copy.deepcopy(plant) | {"format_version": 2}, work.groupby("machine")["length"].sum().idxmax()
+    work = pd.DataFrame([row for row in rows if row["start"] >= now])
+    busiest = (work["end"] - work["start"]).groupby(work["machine"]).sum().idxmax()
+    broken: dict[str, Any] = copy.deepcopy(plant) | {"format_version": 2}
     for machine in (machine for stage in broken["stages"] for machine in stage["machines"]):
         if machine["name"] == busiest:
             machine["down"] = [*machine.get("down", []), [now, now + int(_BREAKDOWN * span)]]

@@ -1,28 +1,22 @@
-"""`solve` and `bound`: from a user's request to a run, and from the run's board to a checked answer."""
+"""`solve` and `bound`: from a user's request to a run, and from its `outcomes` to an answer."""
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from flowgap import auto, own_methods, ties
-from flowgap.checking import warn_of_facts
-from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.result import Bound, Progress, Result
-from flowgap.core.answers.schedule import Schedule
-from flowgap.core.answers.timetable import Timetable
-from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
-from flowgap.core.errors import InputError, InternalError
+from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
 from flowgap.core.runtime import limits
 from flowgap.core.runtime.budget import Budget
-from flowgap.core.timing import earliest
 from flowgap.instances.reader import Source, as_instance
 from flowgap.methods.table import BOUNDING, SOLVING, choose
+from flowgap.outcomes import grounds_of, in_user_units, outcome_of, progress_of
 from flowgap.rehearsal import bounds_rehearsed
 from flowgap.replanning import goals
 from flowgap.replanning.comparing import with_comparison
@@ -30,7 +24,6 @@ from flowgap.replanning.old_plan import Since, asked_for
 from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
 
-_MOST_NAMED = 5
 _SECONDS_TO_CHECK = 1.5e-5
 """Nominal, for each operation."""
 
@@ -105,10 +98,10 @@ def solve(
         ties.break_ties(run, budget, tie_terms)
 
     with bounds_rehearsed(run) if chosen.kind == "auto" else nullcontext():
-        interrupted = supervise(run.within(budget), work, lambda: progress and progress(_progress(run, plan)), cancel)
+        interrupted = supervise(run.within(budget), work, lambda: progress and progress(progress_of(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
-    outcome, proved = despite_ctrl_c(lambda: _outcome(run, plan))
+    outcome, proved = despite_ctrl_c(lambda: outcome_of(run, plan))
     result = Result(
         **plan.whole.description(),
         **outcome,
@@ -118,9 +111,9 @@ def solve(
         seconds=run.budget.elapsed,
         seed=run.seed,
         stats={"iterations": 0, "insertions": 0} | dict(run.board.stats),
-        trace=tuple(_in_user_units(plan, *point) for point in run.board.history),
+        trace=tuple(in_user_units(plan, *point) for point in run.board.history),
         interrupted=interrupted,
-        **_grounds(run, plan, proved),
+        **grounds_of(run, plan, proved),
         from_value=None if plan.from_value is None else to_number(plan.from_value),
     )
     return with_comparison(result, plan)
@@ -153,8 +146,8 @@ def bound(
             quick_bound(run)
         function(run, **settings)
 
-    interrupted = supervise(run, work, lambda: progress and progress(_progress(run, plan)), cancel)
-    _, proved = despite_ctrl_c(lambda: _outcome(run, plan))
+    interrupted = supervise(run, work, lambda: progress and progress(progress_of(run, plan)), cancel)
+    _, proved = despite_ctrl_c(lambda: outcome_of(run, plan))
     return Bound(
         **problem.description(),
         method=chosen.name,
@@ -163,16 +156,8 @@ def bound(
         stats=dict(run.board.stats),
         interrupted=interrupted,
         message=run.board.clash,
-        **_grounds(run, plan, proved),
+        **grounds_of(run, plan, proved),
     )
-
-
-def _grounds(run: Run, plan: Replan, proved: Fraction) -> dict[str, Any]:
-    """The fields that say what a bound rests on."""
-    found, tick = run.board.multipliers, run.problem.ticks.tick * (plan.frozen.ticks.tick if plan.frozen else 1)
-    prices = found and Prices(plan.whole.instance, found, tick)
-    methods = run.board.bound_methods if proved else ()  # after a second Ctrl-C a method may still be posting
-    return {"bound_method": " + ".join(methods) or None, "prices": prices}
 
 
 def _require_hooks(progress: object, cancel: object) -> None:
@@ -193,55 +178,3 @@ def _start(plan: Replan, budget: Budget, seed: int, threads: int | None) -> Run:
     if plan.start:
         run.board.offer(*plan.start)
     return run
-
-
-def _outcome(run: Run, plan: Replan) -> tuple[dict[str, Any], Fraction]:
-    """The fields of a result that tell of its schedule, or of why it has none. And the bound."""
-    if run.board.best and run.board.clash:
-        raise InternalError(f"There is a schedule, and yet it was claimed that: {run.board.clash}")
-    if not run.board.best and not run.problem.has_basic_rules_only:
-        status, message = "infeasible" if run.board.clash else "unknown", run.board.clash or _nearest_miss(run)
-        return {"schedule": None, "value": None, "status": status, "message": message}, plan.worth(run.board.bound)
-    timetable, values, proved = _checked(run, plan)
-    warn_of_facts(plan.whole, timetable)
-    status = "optimal" if values.objective == proved else "feasible"
-    figures = {"value": to_number(values.objective), "terms": values.as_numbers(), "status": status}
-    return {"schedule": Schedule(timetable), **figures}, proved
-
-
-def _nearest_miss(run: Run) -> str:
-    lead = "No valid plan was found in the time, and none was ruled out."
-    nearest = run.board.nearest
-    conflicts = checker.conflicts(run.problem, earliest.of_incumbent(run.problem, nearest)) if nearest else []
-    if not conflicts:
-        return lead
-    others = f" And {len(conflicts) - _MOST_NAMED} more." * (len(conflicts) > _MOST_NAMED)
-    return f"{lead} In the nearest plan: {' '.join(conflicts[:_MOST_NAMED])}{others}"
-
-
-def _checked(run: Run, plan: Replan) -> tuple[Timetable, checker.Values, Fraction]:
-    """The best schedule, or the jobs as given if there is none, with its recomputed value and the bound."""
-    best, proved = run.board.best, plan.worth(run.board.bound)
-    timetable = plan.joined(earliest.of_incumbent(run.problem, best))
-    if conflicts := checker.conflicts(plan.whole, timetable):
-        raise InternalError(f"The schedule is infeasible: {conflicts[0]}")
-    values = checker.values(plan.whole, timetable)
-    value = values.objective
-    if best and value != plan.worth(best.value):
-        claimed = to_number(plan.worth(best.value))
-        raise InternalError(f"The search claims a value of {claimed}, but the checker finds {to_number(value)}.")
-    if proved > value:
-        raise InternalError(f"The bound of {to_number(proved)} is above a checked schedule of {to_number(value)}.")
-    if not best:
-        run.board.offer(int(value / run.problem.unit), timetable.order)
-    return timetable, values, proved
-
-
-def _progress(run: Run, plan: Replan) -> Progress:
-    best = run.board.best
-    return _in_user_units(plan, run.budget.elapsed, best.value if best else None, run.board.bound)
-
-
-def _in_user_units(plan: Replan, seconds: float, value: int | None, proved: int) -> Progress:
-    worth = None if value is None else to_number(plan.worth(value))
-    return Progress(seconds, worth, to_number(max(plan.worth(proved), Fraction(0))))

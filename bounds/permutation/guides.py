@@ -11,15 +11,12 @@ The first two are for the makespan, and the last for the flow time, whose beam g
 Libralesso, Focke, Secardin & Jost, Iterative beam search algorithms for the permutation flowshop (2022).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from flowgap.bounds.permutation.children import (
     BACK,
     FRONT,
     REST,
-    Brood,
     all_free,
     branch,
     new_brood,
@@ -27,7 +24,9 @@ from flowgap.bounds.permutation.children import (
     root,
     without,
 )
-from flowgap.core.arrays import Array, Floats, Ints
+from flowgap.bounds.permutation.flow_guide import grow_for_flow, rate_for_flow
+from flowgap.bounds.permutation.ratings import Children, Level, Rater, Task, keep, new_children
+from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.kernels.lanes import (
@@ -39,10 +38,7 @@ from flowgap.core.kernels.lanes import (
     lowest_bit,
     maximum,
     splat,
-    spread,
-    store,
     store_at,
-    subtract,
 )
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import grid
@@ -51,37 +47,6 @@ DONE = 3
 """One more row of a makespan node: the work of its prefix."""
 _REALS = 16
 """The lanes of a vector of floats."""
-
-
-class Level(NamedTuple):
-    nodes: Array  # [node, row, machine], as words
-    free: Array  # [node, block]
-    sums: Ints  # [node] for the flow time: the completions so far, and the idle time
-
-
-class Children(NamedTuple):
-    guides: Floats
-    parents: Array
-    moves: Array  # 2 · job + side
-
-
-class Rater(NamedTuple):
-    """One thread's work space."""
-
-    brood: Brood
-    reals: Array  # [machine, job] the times as floats
-    shares: Array  # [job] Σ over machines of work / front, on the side that it joins
-    growing: Array  # [0, machine] the front of that side, and [1, machine] its work, as floats
-    loads: Array  # [machine] all the work, as words
-    children: Children
-    size: Ints  # [0] children so far
-
-
-class Task(NamedTuple):
-    depth: int  # jobs that the parents have fixed
-    ceiling: int
-    threshold: float  # children from this guide up are not wanted
-    by_gap: bool
 
 
 class Guide:
@@ -112,16 +77,6 @@ class Guide:
 
     def value(self, order: Ints, _leaf: Level) -> int:
         return grid.value(self._times, order, self._term)
-
-
-def new_children(count: int) -> Children:
-    return Children(np.empty(count), np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32))
-
-
-@inlined
-def keep(children: Children, size: Ints, guide: float, parent: int, move: int) -> None:
-    children.guides[size[0]], children.parents[size[0]], children.moves[size[0]] = guide, parent, move
-    size[0] += 1
 
 
 @kernel
@@ -198,55 +153,3 @@ def grow_for_makespan(rater: Rater, level: Level, chosen: Children, new: Level, 
         without(brood, level.free[parent], job, new.free[i])
         for k in range(brood.times.shape[1]):
             new.nodes[i, DONE, k] = level.nodes[parent, DONE, k] + brood.times[job, k] * (side != BACK)
-
-
-@kernel
-def rate_for_flow(rater: Rater, level: Level, task: Task, first: int, stop: int, stride: int) -> int:
-    """As `rate_for_makespan`. The sums in the lanes may wrap around, but their differences fit."""
-    brood, jobs, machines = rater.brood, len(rater.brood.times), level.nodes.shape[2]
-    like, width, zero = brood.bounds, brood.bounds.shape[2], splat(brood.bounds, 0)
-    per_sum = (task.depth + 1) / jobs
-    per_idle, most = (1 - per_sum) * (task.depth + 1) / machines + 1e-9, float(np.iinfo(like.dtype).max // 2 * 2 - 1024)
-    for parent in range(first, stop, stride):
-        if rater.size[0] + jobs > len(rater.children.guides):
-            return parent
-        front, fronts = level.nodes[parent, FRONT], zero
-        for k in range(machines):
-            fronts = add(fronts, spread(like, front[k]))
-        flow = level.sums[parent, 0] + front[-1] // brood.scale
-        base = per_sum * flow + per_idle * level.sums[parent, 1]
-        if base >= task.threshold:
-            continue
-        room = task.threshold - base
-        latest = splat(like, int(min(room / per_sum + 1, most)))
-        idlest = splat(like, int(min(room / per_idle + 1, most)))
-        for block in range(len(brood.columns)):
-            columns, finish, starts = brood.columns[block], zero, zero
-            for k in range(machines if level.free[parent, block] else 0):
-                start = maximum(finish, spread(like, front[k]))
-                starts, finish = add(starts, start), add(start, load(columns, k))
-            later, idle = subtract(finish, spread(like, front[-1])), subtract(starts, fronts)
-            bits = bits_less(later, latest) & bits_less(idle, idlest) & level.free[parent, block]
-            store(like[0], 0, later)
-            store(like[1], 0, idle)
-            while bits:
-                lane = np.uint64(lowest_bit(bits))
-                bits, guide = bits & bits - 1, base + per_sum * like[0, 0, lane] + per_idle * like[1, 0, lane]
-                if guide < task.threshold and flow + like[0, 0, lane] < task.ceiling:
-                    keep(rater.children, rater.size, guide, parent, 2 * (block * width + np.int64(lane)))
-    return stop
-
-
-@kernel
-def grow_for_flow(rater: Rater, level: Level, chosen: Children, new: Level, first: int, stop: int) -> None:
-    brood = rater.brood
-    for i in range(first, stop):
-        parent, job = chosen.parents[i], chosen.moves[i] >> 1
-        times, before, after, finish, idle = brood.times[job], level.nodes[parent, FRONT], new.nodes[i, FRONT], 0, 0
-        for k in range(len(times)):
-            start = max(finish, np.int64(before[k]))
-            idle += start - before[k]
-            after[k] = finish = start + times[k]
-        new.sums[i, 0] = level.sums[parent, 0] + finish // brood.scale
-        new.sums[i, 1] = level.sums[parent, 1] + idle // brood.scale
-        without(brood, level.free[parent], job, new.free[i])

@@ -14,7 +14,7 @@ import numpy as np
 
 from flowgap.bounds.permutation import children
 from flowgap.bounds.permutation.children import Brood, without
-from flowgap.bounds.permutation.guides import Children, Level, Task, keep, new_children
+from flowgap.bounds.permutation.ratings import Children, Level, Task, keep, new_children
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels.compiler import copy, inlined, kernel
 from flowgap.core.kernels.lanes import bits_less, load, lowest_bit, splat, spread, store

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from flowgap.bounds.permutation import children
-from flowgap.bounds.permutation.guides import Children, Guide, Level, Task, new_children
+from flowgap.bounds.permutation.guides import Guide
 from flowgap.bounds.permutation.idle_guide import IdleGuide
+from flowgap.bounds.permutation.ratings import Children, Level, Task, new_children
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.run import Incumbent, Run

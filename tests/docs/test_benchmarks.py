@@ -27,6 +27,7 @@ SMALLER = {
     "panel": ["--time-factor", "0.05"],
     "variants": ["--time-limit", "0.2"],
     "speed": ["--seconds", "0.1"],
+    "insertions": ["--seconds", "0.1"],
     "nodes": ["--seconds", "0.1"],
     "taillard": ["--time-limit", "0.2"],
     "replanning": ["--time-limit", "0.2"],

@@ -19,7 +19,7 @@ import psutil
 import pytest
 
 import flowgap
-from flowgap import solving
+from flowgap import outcomes
 from flowgap.heuristics.permutation import neh
 from flowgap.methods.table import METHODS
 from flowgap.output import saving
@@ -64,7 +64,7 @@ def test_ctrl_c_while_the_result_is_checked_or_saved_loses_nothing(monkeypatch, 
             module, name, lambda *_: (setattr(module, name, original), _thread.interrupt_main(), min(0, 1))
         )
 
-    interrupted_once(solving, "_checked")
+    interrupted_once(outcomes, "_checked")
     interrupted_once(saving, "write_atomically")
     flowgap_command("solve", "ta001", "--method", "neh", "--output", tmp_path / "plan.json")
     assert flowgap.check("ta001", tmp_path / "plan.json").value == 1286
