@@ -26,6 +26,8 @@ _NEAR = 3
 """A change wakes the jobs up to this many positions away."""
 _SWAPS, _FAR = 0.3, 0.3
 """The chance that a job is swapped rather than shifted, and that it is tried beyond one vector of positions."""
+_MOST_WORK = 2 * 10**9
+"""Positions priced × the shop's operations, in one descent. The clock is read only between two iterations."""
 
 
 class _Walk(NamedTuple):
@@ -104,11 +106,16 @@ def _wake(walk: _Walk, position: int) -> None:
 
 @kernel
 def _descend(walk: _Walk, value: int, first: int, span: int, reach: int) -> int:
-    """Move the jobs that are awake within `reach` of a stretch, and return the new value."""
+    """Move the jobs that are awake within `reach` of a stretch, and return the new value.
+
+    In a very large shop it stops early, and the jobs that it has not got to stay awake.
+    """
     line, random, width = walk.line, walk.random, lane_count(walk.trials)
     begin, end = max(first - reach, 0), min(first + span + reach, length(line))
     position, idle = begin + rng.below(random, end - begin), 0
-    while idle < end - begin:
+    counts = line.counts[0]
+    most_insertions = counts["insertions"] + _MOST_WORK // line.times.size
+    while idle < end - begin and counts["insertions"] < most_insertions:
         position, idle = position + 1 if position + 1 < end else begin, idle + 1
         if walk.awake[line.jobs[position]]:
             walk.awake[line.jobs[position]] = False

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
 from flowgap.core.problem.problem import Problem
-from flowgap.heuristics.permutation import flow_line
+from flowgap.heuristics.permutation import flow_greedy, flow_line
 from flowgap.heuristics.permutation.flow_moves import make_best_move, new_trials
 
 import naive
@@ -95,3 +95,9 @@ def test_auto_searches_for_the_tardiness_on_lanes():
     result = flowgap.solve(instance, objective="tardiness", iterations=200, threads=2)
     assert result.stats["insertions"] > 10**4
     assert result.bound <= result.value == value(result.schedule.order)
+
+
+def test_an_iteration_in_a_very_large_shop_does_a_limited_amount_of_work():
+    instance = Instance.from_times(times := random_times(5000, 20))
+    result = flowgap.solve(instance, objective="flowtime", method="ig-sum", iterations=1, threads=1)
+    assert 0 < result.stats["insertions"] * times.size < 1.2 * flow_greedy._MOST_WORK
