@@ -22,7 +22,8 @@ def outcome_of(run: Run, plan: Replan) -> tuple[dict[str, Any], Fraction]:
     """The fields of a result that tell of its schedule, or of why it has none. And the bound."""
     if run.board.best and run.board.clash:
         raise InternalError(f"There is a schedule, and yet it was claimed that: {run.board.clash}")
-    if not run.board.best and not run.problem.has_basic_rules_only:
+    is_any_order_valid = run.problem.has_basic_rules_only or run.problem.variant
+    if not run.board.best and not is_any_order_valid:
         status, message = "infeasible" if run.board.clash else "unknown", run.board.clash or _nearest_miss(run)
         return {"schedule": None, "value": None, "status": status, "message": message}, plan.worth(run.board.bound)
     timetable, values, proved = _checked(run, plan)

@@ -71,6 +71,13 @@ def test_a_beam_keeps_the_ends_of_its_start_and_beats_neh(variant):
     assert result.schedule.order[-4:] == start.schedule.order[-4:]
 
 
+@with_beam
+def test_a_beam_with_no_time_gives_the_jobs_as_they_stand(variant):
+    instance, times, value = shop(variant, 30, 4)
+    result = solve(instance, method="beam", time_limit=0)
+    assert (result.status, result.value) == ("feasible", value(times, range(30)))
+
+
 @each_variant
 def test_auto_runs_on_lanes_and_can_be_repeated(variant):
     instance, times, value = shop(variant, 125, 4)
