@@ -5,6 +5,8 @@ cheap bound that is on the board before any method but a bound begins.
 
 The modules that take sums of terms also have `improve`, by which ties are broken. `mending` serves every
 shop whose objective has the term `changes`. That needs an old plan, so it has no `bound`.
+
+A module that uses the general bounds imports `raise_bound`. By that name `rehearsal` knows to compile them early.
 """
 
 from importlib import import_module
