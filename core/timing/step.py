@@ -86,7 +86,7 @@ def _slot(
     if delays is None:
         start = max(free, arrival) + setup
         return Slot(setup, start, start + time, start - setup)
-    arrival += delays.lags[machine, job]
+    arrival += np.int64(delays.lags[machine, job])  # type: ignore[assignment]
     free = free if delays.setup_ahead[machine] else max(free, arrival)
     soonest = max(free + setup, arrival)
     start = max(soonest, least_end - time)

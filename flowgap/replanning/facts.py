@@ -65,7 +65,7 @@ def _paused(
             assert before
             if start[row] > before.now:
                 is_settled[row], work[row] = False, left
-            elif left:
+            elif left and before.now >= 0:  # the down periods before the clock's start are not known
                 end[row] = done_by(downs, machine[row], before.now, left)
     # Work that lies before the start of the shop's clock meets none of its down periods.
     span, through = (worked(ticks, machine, setup_start, until) for until in (end, end + (start == end)))

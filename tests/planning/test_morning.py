@@ -198,6 +198,23 @@ def test_work_before_a_start_that_was_moved_stands():
     assert spans(new) == {place: (start - 24, end - 24) for place, (start, end) in spans(old).items()}
 
 
+def test_the_start_may_be_moved_past_the_time_of_the_last_replan():
+    monday, tuesday = (
+        replace(line(down=[(100, 101)]), unit="hours", calendar=Calendar(day)) for day in ("2027-03-01", "2027-03-02")
+    )
+    first = flowgap.solve(monday, from_plan="given", **QUICK)
+    old = flowgap.solve(monday, from_plan=first, now="2027-03-01 05:00", **QUICK)
+    new = flowgap.solve(tuesday, from_plan=old, now="2027-03-02 01:00", **QUICK)
+    assert spans(new) == {place: (start - 24, end - 24) for place, (start, end) in spans(old).items()}
+
+
+def test_times_with_many_decimals_may_add_up_to_more_than_32_bits():
+    stages = [Stage([Machine([1000.000001] * 4)], "Cut"), Stage([Machine([1000] * 4, down=[(9000, 9001)])], "Sew")]
+    instance = Instance([Job(name) for name in "ABCD"], stages)
+    old = flowgap.solve(instance, shop="hybrid", **QUICK)
+    assert flowgap.solve(instance, from_plan=old, now=500, **QUICK).value == old.value == 5000.000004
+
+
 def test_the_saved_workbook_is_filled_in_and_handed_back(desk):
     shop, broken = ROOT / "examples" / "joinery.csv", ROOT / "examples" / "joinery-breakdown.csv"
     flowgap.save(old := flowgap.solve(shop, objective="tardiness", **QUICK), "plan.xlsx")
