@@ -13,7 +13,7 @@ from flowgap.core.rules.registry import RULES
 from flowgap.core.words import counted
 from flowgap.instances.sheets.context import Context, listed
 
-_MOST_SKIPS = 40
+_MOST_PLACES, _MOST_JOBS = 12, 8
 
 
 def described(instance: Instance, way: str, context: Context) -> Instance:
@@ -75,15 +75,15 @@ def _skips(instance: Instance) -> list[str]:
     usable, stage_of = ticks_of(instance).times >= 0, ticks_of(instance).stage_of
     visits = np.logical_or.reduceat(usable, np.flatnonzero(np.diff(stage_of, prepend=-1)), axis=1)
     jobs, stages, machines, notes = instance.job_names, instance.stages, machine_names(instance), []
-    for heading, pairs, names in (
-        ("no time, so the stage is skipped", np.argwhere(~visits), [stage.name for stage in stages]),
-        (
-            "no time, so the machine is not used",
-            np.argwhere(~usable & visits[:, stage_of]),
-            [name for _, name in machines],
-        ),
+    for heading, is_blank, names in (
+        ("no time, so the stage is skipped", ~visits, [stage.name for stage in stages]),
+        ("no time, so the machine is not used", ~usable & visits[:, stage_of], [name for _, name in machines]),
     ):
-        if len(pairs):
-            cells = [f"{jobs[job]} on {names[place]}" for job, place in pairs.tolist()]
-            notes.append(f"{heading}: {listed(cells, '; ', _MOST_SKIPS)}")
+        places = [
+            f"{listed([jobs[job] for job in np.flatnonzero(blanks).tolist()], most=_MOST_JOBS)} on {name}"
+            for name, blanks in zip(names, is_blank.T, strict=True)
+            if blanks.any()
+        ]
+        if places:
+            notes.append(f"{heading}: {listed(places, '; ', _MOST_PLACES)}")
     return notes
