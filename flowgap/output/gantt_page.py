@@ -17,6 +17,7 @@ from flowgap.core.data.ticks import UNDATED
 from flowgap.core.problem.instance import dates_of, machine_labels, machine_names
 from flowgap.core.words import counted
 from flowgap.output import gantt_sections
+from flowgap.output.gantt_rows import folded
 from flowgap.pages import render
 from flowgap.plots.time_axis import date_marks
 
@@ -55,7 +56,8 @@ def page(result: Result) -> str:
         title=instance.name,
         summary=_summary(result, len(why.late_jobs)),
         set_aside=result.set_aside,
-        data=data,
+        data=folded(data, timetable.ticks.stage_of.tolist()),
+        machines=data["machines"],
         late=late_order(timetable).tolist(),
         keys=_keys(picture, bool(why.late_jobs)),
         clock=result.clock,

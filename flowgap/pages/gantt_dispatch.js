@@ -21,6 +21,7 @@ const LIST_COLUMNS = [
   ["set up from", "", ({number, day}) => briefly(plan.setupStarts[number], day)],
   ["start", "", ({times}) => briefly(times[0])],
   ["end", "", ({times, day}) => briefly(times[1], day)],
+  ["", "", ({start}) => start < plan.now ? "running" : ""],
   ["leaves", "", ({more, day}) => briefly(more.leaveText, day)],
   ["due", "", ({job}) => briefly(job.dueText)],
   ["", "missed", ({job}) => job.late ? "LATE" : ""],
@@ -29,8 +30,11 @@ const LIST_COLUMNS = [
   ["done", "", () => "☐"],
 ];
 
+// After a replan, an operation that has left its machine by then is no longer listed.
+const isDone = bar => leaveOf(bar) <= plan.now && beginOf(bar) < plan.now;
+
 function queueOf(machine) {
-  const numbers = [...plan.operations.keys()].filter(number => plan.operations[number][1] === machine);
+  const numbers = [...plan.operations.keys()].filter(number => plan.operations[number][1] === machine && !isDone(plan.operations[number]));
   return numbers.map(number => {
     const [index, , setup, start, end, more = {}] = plan.operations[number];
     return {number, job: plan.jobs[index], setup, start, end, more, times: timesOf(number), day: plan.dates?.[number][0]};
@@ -42,7 +46,7 @@ function dispatchList(machine) {
   const row = (tag, first, texts) => element(
     "tr", {}, element(tag, {}, first), ...texts.map((text, i) => element(tag, {className: columns[i][1]}, text)),
   );
-  const note = element("small", {}, queue.length ? `${document.title}, from ${queue[0].times[0]}` : plan.unused[machine]);
+  const note = element("small", {}, queue.length ? `${document.title}, from ${queue[0].times[0]}` : plan.unused[machine] ?? "all its work is done");
   const heading = element("tr", {}, element("th", {colSpan: columns.length + 1}, plan.machines[machine], note));
   const body = element("tbody");
   queue.forEach((each, turn) => body.append(row("td", turn + 1, columns.map(([, , cell]) => cell(each)))));

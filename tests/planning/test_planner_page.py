@@ -141,6 +141,24 @@ def test_the_dispatch_lists_print_alone_with_a_sheet_for_each_machine(page):
     assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 2
 
 
+@needs_chromium
+def test_a_replan_lists_only_the_work_that_is_left_and_unused_places_share_a_row(tab, tmp_path):
+    hall = [Machine([1 if place == 4 else None] * 3, f"Place {place}") for place in range(5)]
+    instance = Instance([Job(name) for name in "ABC"], [Stage(hall, "Hall"), Stage([Machine([4] * 3)], "Pack")])
+    old = flowgap.solve(instance, from_plan="given", time_limit=0)
+    other = tab.context.browser.new_page()
+    other.set_content(page_of(flowgap.solve(instance, from_plan=old, now=6, time_limit=0)))
+    assert other.evaluate("[rows.length, plan.operations.map(bar => bar[1])]") == [3, [1, 1, 1, 2, 2, 2]]
+    assert other.locator("#lists small").all_inner_texts()[:2] == [
+        "unused: no job can run on it. Also unused: the stage's next 3 machines",
+        "all its work is done",
+    ]
+    assert [text.split() for text in other.locator("#lists tbody tr").all_inner_texts()] == [
+        ["1", "B", "5", "9", "running", "☐"],
+        ["2", "C", "9", "13", "☐"],
+    ]
+
+
 def test_jobs_with_the_same_changeovers_can_be_coloured_as_a_family():
     setups = [[5 * (a % 2 != b % 2) for b in range(4)] for a in range(4)]
     result = flowgap.solve(
