@@ -40,9 +40,12 @@ function followedJobs() {
 function marks() {
   const most = width / 85, visible = place => from <= place && place <= to;
   if (plan.marks) {
-    const fits = ([places]) => places.every((p, i) => !i || !visible(p) || x(p) - x(places[i - 1]) > 70);
+    // The first mark is the plan's start, which may lie close to the second. It is then left out.
+    const hasRoom = (places, i) => x(places[i]) - x(places[i - 1]) > 70;
+    const fits = ([places]) => places.every((place, i) => i < 2 || !visible(place) || hasRoom(places, i));
     const [places, labels] = plan.marks.findLast(fits) ?? plan.marks[0];
-    return places.map((place, i) => [place, labels[i]]).filter(([place]) => visible(place));
+    const first = places.length > 1 && !hasRoom(places, 1) ? 1 : 0;
+    return places.map((place, i) => [place, labels[i]]).slice(first).filter(([place]) => visible(place));
   }
   const power = 10 ** Math.floor(Math.log10((to - from) / most));
   const step = [1, 2, 5, 10].find(factor => (to - from) / (factor * power) <= most) * power, first = Math.ceil(from / step);

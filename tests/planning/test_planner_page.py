@@ -159,6 +159,14 @@ def test_a_replan_lists_only_the_work_that_is_left_and_unused_places_share_a_row
     ]
 
 
+@needs_chromium
+def test_the_axis_keeps_its_days_where_the_first_is_a_short_one(tab):
+    instance = Instance([Job()], [Stage([Machine([230])])], unit="hours", calendar=Calendar("2027-01-04 09:00"))
+    other = tab.context.browser.new_page(viewport={"width": 1300, "height": 900})
+    other.set_content(page_of(flowgap.solve(instance, from_plan="given", time_limit=0)))
+    assert other.evaluate("marks().map(([place]) => place)") == list(range(15, 230, 24))
+
+
 def test_jobs_with_the_same_changeovers_can_be_coloured_as_a_family():
     setups = [[5 * (a % 2 != b % 2) for b in range(4)] for a in range(4)]
     result = flowgap.solve(
