@@ -24,7 +24,7 @@ _ENUMERABLE, _PROVABLE = 13, 25
 """The most jobs at which enumeration and CP-SAT have a chance of a proof."""
 
 _MOST_FOR_LANES = 600
-"""`ig-sum` times every move to the end of the sequence. With more jobs `anneal` does better, as it stops early."""
+"""`ig-sum` times every move to the end of the sequence. With more jobs it shares the time with `anneal`."""
 
 _TRIAL_STEPS, _STEPS_A_JOB = 80, 30
 """The positional bound gets the latter if two short trials show that it may pass the prices."""
@@ -96,10 +96,12 @@ def _warm_start(run: Run) -> None:
 
 
 def _search(run: Run) -> None:
-    if not serves("ig-sum", run.problem) or len(run.problem.instance.jobs) > _MOST_FOR_LANES:
+    has_lanes = serves("ig-sum", run.problem)
+    is_shared = len(run.problem.instance.jobs) > _MOST_FOR_LANES
+    if has_lanes and not run.budget.exhausted:
+        call("ig-sum", run.part(0.5 if is_shared else 1).reseeded(1))
+    if is_shared or not has_lanes:
         _anneal(run)
-    elif not run.budget.exhausted:
-        call("ig-sum", run.reseeded(1))
 
 
 def _anneal(run: Run) -> None:

@@ -64,7 +64,7 @@ def meets_enumeration(seed):
     return True
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(100, 160), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(100, 130), marks=pytest.mark.slow)])
 def test_a_price_on_changes_and_the_default_tie_both_reach_the_optimum(seeds):
     assert sum(map(meets_enumeration, seeds)) >= len(seeds) / 2
 

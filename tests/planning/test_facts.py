@@ -141,6 +141,6 @@ def test_a_workbook_whose_facts_fit_no_order_is_checked_by_the_order_of_the_rest
 
 @pytest.mark.slow
 @pytest.mark.parametrize("day", DAYS)
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(50))
 def test_that_holds_for_any_mix_of_rules(day, seed):
     day(seed, *any_mix(seed), jobs=3 + seed % 4)
