@@ -33,6 +33,8 @@ def _fit(separator: str, lines: list[str], labelled: bool) -> tuple[bool, bool, 
     """Whether it cannot be part of a name or number and gives all rows one width, whether a row of titles is as wide
     as most rows, and how many cells read as values."""
     rows = [row for _, row in _rows(lines, separator, labelled)] or [[]]
+    if separator == SPACES and 2 * sum(any(cell.startswith(",") for cell in row) for row in rows) > len(rows):
+        return False, False, -1  # the spaces or quotes only pad cells that commas part
     values = [sum(is_value(cell.strip()) for cell in row) for row in rows]
     width, count = Counter(map(len, rows)).most_common(1)[0]
     regular = width > 1 and count > len(rows) / 2 and (any(values) or not (labelled or separator.isspace()))

@@ -132,7 +132,7 @@ def test_ties_get_a_twentieth_of_the_limit_or_two_seconds_once_the_objective_is_
     run.board.offer(12, [0, 1, 2])
     run.board.prove(bound)
     assert ties.before_ties(Budget(limit), ["flowtime"]).seconds == 0.95 * limit
-    assert 0 < ties._allowance(run, Budget(limit)).seconds <= seconds
+    assert 0 < ties._allowance(run, Budget(limit), 0.05).seconds <= seconds
 
 
 def test_a_study_takes_sums_and_breaks_ties_only_if_asked(tmp_path):

@@ -31,7 +31,8 @@ def test_a_seed_and_iterations_fix_the_result(method):
         flowgap.solve(instance, method=method, iterations=iterations, seed=seed, threads=1, **NO_WAIT)
         for seed in (1, 1, 2)
     )
-    assert first.schedule.order == again.schedule.order != other.schedule.order
+    assert first.schedule.order == again.schedule.order
+    assert method == "auto" or first.schedule.order != other.schedule.order  # its beams find one order from any seed
     assert (first.stats, first.bound) == (again.stats, again.bound)
     assert first.stats["iterations"] == iterations
 

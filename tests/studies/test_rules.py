@@ -108,6 +108,6 @@ def test_a_study_in_which_no_run_has_a_schedule_still_reports(tmp_path):
 
 def test_a_method_that_does_not_honour_a_rule_is_refused_before_any_run(tmp_path):
     blocking = replace(PLAIN, name="tight", stages=[replace(PLAIN.stages[0], buffer=0), PLAIN.stages[1]])
-    with pytest.raises(flowgap.InputError, match=r"'neh'.*limited buffers of tight"):
-        flowgap.study([PLAIN, blocking], ["auto", "neh"], db=tmp_path / "runs.db")
+    with pytest.raises(flowgap.InputError, match=r"'ig-rs'.*limited buffers of tight"):
+        flowgap.study([PLAIN, blocking], ["auto", "ig-rs"], db=tmp_path / "runs.db")
     assert not list(tmp_path.iterdir())
