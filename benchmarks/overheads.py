@@ -16,6 +16,7 @@ from benchmarks.costs import measure
 from benchmarks.solvers import FLOWGAP
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"
+_NEEDED = {"print-shop": ("--start", "2027-01-11 08:00")}
 
 
 def main() -> None:
@@ -33,7 +34,8 @@ def _first_uses(limit: float, threads: int) -> Iterator[dict[str, Any]]:
     examples = sorted(_EXAMPLES.iterdir())
     solves = [(Path("ta051"), "makespan"), *((file, goal) for file in examples for goal in ("makespan", "tardiness"))]
     for source, objective in solves:
-        options = "--objective", objective, "--time-limit", limit, "--threads", threads, "--json"
+        options: tuple[object, ...] = "--objective", objective, "--time-limit", limit, "--threads", threads, "--json"
+        options += _NEEDED.get(source.stem, ())
         with tempfile.TemporaryDirectory() as cache:
             cost = measure("solve", source, *options, cache=cache)
         added = cost.seconds - min(json.loads(cost.output)["seconds"], limit)

@@ -6,11 +6,13 @@ those of its callees and make machine code, which `cache` keeps for later proces
 """
 
 import gc
+import platform
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast
 
+from llvmlite import binding as llvm
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
@@ -65,7 +67,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
             return self.overloads[arguments].entry_point
 
     def _compiled(self, arguments: tuple[Any, ...]) -> Any:
-        with _rare_garbage_collection():
+        with _rare_garbage_collection(), _maxima_without_branches():
             while sharing.unregistered:
                 function = sharing.unregistered.pop()
                 self.typingctx.insert_global(function, _type_in_kernels(function, True))
@@ -82,6 +84,19 @@ def _drafter(function: Callable[..., Any], inline: bool) -> Drafter:
 
 def _type_in_kernels(function: Callable[..., Any], inline: bool) -> Any:
     return types.Dispatcher(_drafter(function, inline))
+
+
+@contextmanager
+def _maxima_without_branches() -> Iterator[None]:
+    """On x86, LLVM turns a `max` in a loop into a branch. Whether a job waits for its machine cannot be predicted."""
+    if platform.machine().lower() not in ("x86_64", "amd64"):  # elsewhere LLVM may not know the option
+        yield
+        return
+    llvm.set_option("flowgap", "-x86-cmov-converter=false")
+    try:
+        yield
+    finally:
+        llvm.set_option("flowgap", "-x86-cmov-converter=true")
 
 
 @contextmanager
