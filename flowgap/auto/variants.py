@@ -5,7 +5,7 @@ import numpy as np
 from flowgap.auto import ruled
 from flowgap.auto.ruled import bound, improve, quick_bound
 from flowgap.auto.ruled_makespan import bound_makespan
-from flowgap.core.problem.variants import BLOCKING, SETUPS_AHEAD
+from flowgap.core.problem.variants import BLOCKING, NO_IDLE, SETUPS_AHEAD
 from flowgap.core.run import Run
 from flowgap.methods.table import call
 
@@ -17,6 +17,8 @@ _FEWEST_FOR_BEAM = {BLOCKING: 120, SETUPS_AHEAD: 70}
 """From so many jobs on, a wide beam does better than `ig`. Under no-idle there is no guide for a beam."""
 _COOL = {"temperature": 0.2, "final_temperature": 0.05}
 """Any more heat would undo what the beam has built."""
+_BOLD = {"temperature": 2.0, "final_temperature": 0.2, "span": 1024, "reach": 1024}
+"""Under no-idle the two ends of a sequence decide nearly all, and any job may belong at either."""
 
 
 def solve(run: Run, memory: float) -> None:
@@ -31,4 +33,4 @@ def solve(run: Run, memory: float) -> None:
     if has_beam and not run.budget.exhausted:
         call("beam", run.part(0.85), memory=memory)
     if not run.budget.exhausted:
-        call("ig", run.reseeded(1), **(_COOL if has_beam else {}))
+        call("ig", run.reseeded(1), **(_COOL if has_beam else _BOLD if run.problem.variant == NO_IDLE else {}))

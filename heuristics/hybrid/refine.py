@@ -32,6 +32,8 @@ _FEWEST_BATCHED_JOBS = 20
 """With fewer, single operations find the best batches too, and the batch search need not be compiled."""
 _FEW_JOBS = 50
 """Up to here, sequences and single operations are about as good as the bottleneck's queues."""
+_HEAT_OF_FEW = 2.5
+"""A factor on the temperature of the bottleneck's queues with that few jobs, whose rounds can afford it."""
 _NECK_SHARE, _TRIAL_SHARE = 0.65, 0.04
 """Of a round, for the bottleneck's queues. Of the run, for each trial round."""
 
@@ -136,7 +138,8 @@ class _Search:
     def _from_neck(self, start: _Start, neck: int, budget: Budget) -> int:
         """One round. Returns its best value."""
         phases, plan = budget.split(_NECK_SHARE, 1 - _NECK_SHARE), self._or_given(start.plan)
-        found = anneal_batches(self.run.within(next(phases)), self.plant, plan, neck, self.random, cost=self.cost)
+        cost = self.cost * (_HEAT_OF_FEW if len(start.sequence) <= _FEW_JOBS else 1)
+        found = anneal_batches(self.run.within(next(phases)), self.plant, plan, neck, self.random, cost=cost)
         return self._move_operations(self._or_given(found), 1, False, next(phases))
 
     def _or_given(self, found: Incumbent) -> Incumbent:
