@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from flowgap.bounds.permutation.beam import beam, keeping
+from flowgap.bounds.permutation.beam import beam, keeping, tight
 from flowgap.bounds.permutation.guides import Guide
 from flowgap.bounds.permutation.levels import Beam
 from flowgap.core.run import Run
@@ -14,6 +14,8 @@ _KEPT = ((0.6, 0), (0, 0.6), (0.15, 0.15))
 """The greatest shares of a sequence that `rebuild` keeps at its front and its back, in each kind of pass."""
 _PATIENCE, _DOUBLINGS, _SLACK = 16, 7, 0.15
 """Passes for a doubling of the width, doublings in a cycle, and a narrow pass's typical slack in mean times."""
+_AMBITIOUS = 0.2
+"""Where the bound is `tight`, this share of passes keeps little and aims near it. That steers a beam elsewhere."""
 
 
 def rebuild(run: Run, width: int, memory: float) -> None:
@@ -45,6 +47,8 @@ def _rebuild(run: Run, width: int, memory: float, stream: int) -> None:
         widening = 2 ** (failures / _PATIENCE % _DOUBLINGS)
         size = min(width * widening * 2 ** random.uniform(-1, 1), search.widest(memory))
         slack = int(random.exponential(_SLACK * times.mean() / widening**0.5))
+        if tight(*times.shape) and random.random() < _AMBITIOUS:
+            front, back, slack = front // 8, back // 8, -int(random.random() * (current.value - board.bound))
         found = search.sweep(max(1, int(size)), fixed=keeping(current.order, front, back), up_to=current.value + slack)
         current, failures = found or current, failures + 1
         board.count(iterations=1)
