@@ -53,6 +53,8 @@ VARIANTS = {
     ),
 }
 _OURS, _ONE_ORDER = "flowgap", "flowgap, one order"
+_DOUBTED_BLOCKING = {"ta045": 3582, "ta101": 14192, "ta114": 35030}
+"""Fontan lists these, and the table takes them for misprints. A record must beat them all the same."""
 
 
 def main() -> None:
@@ -137,6 +139,7 @@ def _known(data: Path, variant: Variant, name: str) -> tuple[int | None, int]:
     for row in csv.DictReader(lines):
         if row["instance"] == name and row["upper_bound"]:
             claims = [row["upper_bound"], *re.findall(r"(\d+), unconfirmed", row["source"])]
+            claims += [_DOUBTED_BLOCKING[name]] if variant.shop == "blocking" and name in _DOUBTED_BLOCKING else []
             return int(row["upper_bound"]), min(map(int, claims)) if variant.is_current else 0
     return None, 0
 
