@@ -39,7 +39,9 @@ _HEAT = {variants.PLAIN: 1, variants.BLOCKING: 2.5, variants.NO_IDLE: 3, variant
 def ig(run: Run, **parameters: Any) -> None:
     """Search on all the run's threads, from its best sequence so far or else from NEH."""
     start, settings = run.board.best or neh(run), Settings(**parameters)
-    if variant := run.problem.variant:
+    if (variant := run.problem.variant) == variants.SETUPS_AHEAD:  # a short stretch would leave a group's lanes empty
+        settings = settings._replace(span=2 * settings.span)
+    if variant:
         search = partial(_search, run, start, settings.heated(_HEAT[variant]))
     else:  # the flow time, whose positions cost more to price and whose every job has a cost
         shorter = settings._replace(span=max(settings.span // 4, 2), reach=max(settings.reach // 4, 1))
