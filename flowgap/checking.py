@@ -36,14 +36,35 @@ def check(
     dates: str | None = None,
     from_plan: Any = None,
 ) -> Verdict:
-    """Check a plan against the rules of its shop, and recompute its value.
+    """Check a plan or a job order against the rules of its shop, and compute its value.
 
-    Give either a `plan` (a result, a schedule, a DataFrame of operations, the path of a saved plan or its parsed JSON),
-    whose start times are checked as they stand, or a `sequence` of job names or numbers from 1, which is timed as early
-    as the shop's rules allow. Integers that include 0 count from 0, as in `Schedule.order`. The shop, objective and
-    lambda default to the plan's own. `dates` is as in `read`. The term `changes` is counted against `from_plan`.
+    The plan may come from anywhere. Give either `plan` or `sequence`. In a plan that `solve` made with `now`, the work
+    that had begun by then is a fact, and a rule that such work breaks gives only a warning.
 
-    In a plan that was made with `now`, what had begun by then is a fact. A rule that facts break is only a warning.
+    Args:
+        instance: The shop and its jobs: an `Instance`, or a path, name or DataFrame that `read` takes.
+        plan: A `Result`, a `Schedule`, a DataFrame of operations, the path of a saved plan, or a saved plan's parsed
+            JSON. Its start times are checked as they stand.
+        sequence: A job order, as a list or as text such as "J3 J1 J2". Each job starts as early as the rules allow.
+            Jobs are given by name or by number from 1. Integers that include 0 count from 0, as in `Schedule.order`.
+        shop: "permutation", "no-wait", "hybrid" or "blocking". The default is the plan's own, or else as in `solve`.
+        objective: A term or a sum of terms, as in `solve`. The default is the plan's own, or else "makespan".
+        lambda_: The factor λ of the makespan in "makespan-tardy". The default is the plan's own, or else 0.5.
+        dates: The order of day, month and year in a plan's table: "dmy", "mdy" or "ymd".
+        from_plan: An old plan, as in `solve`, against which the term "changes" is counted.
+
+    Returns:
+        A `Verdict`. A plan that breaks a rule is no error: the verdict then lists its `conflicts`.
+
+    Raises:
+        InputError: The instance, the plan or an argument cannot be read, or both or neither of `plan` and `sequence`
+            were given.
+
+    Example:
+        >>> shop = flowgap.Instance.from_times([[3, 1], [1, 4], [3, 4]])
+        >>> verdict = flowgap.check(shop, sequence=["J1", "J2", "J3"])
+        >>> verdict.feasible, verdict.value
+        (True, 12)
     """
     instance = as_instance(instance)
     if (plan is None) == (sequence is None):

@@ -49,31 +49,64 @@ def solve(
     actuals: Any = None,
     dates: str | None = None,
 ) -> Result:
-    """Find a schedule, check it, and prove a lower bound. `instance` may also be a path or a name.
+    """Find a good schedule, check it, and prove how far from the best it can be.
 
-    The run ends when the bound is met, after `time_limit` seconds of wall time, or after `iterations` of each
-    search thread. With neither limit it has 10 s. `threads` defaults to all cores. With `iterations`, one thread
-    and the same `seed`, the result is the same every time. `list_methods` gives the methods and `parameters`.
+    The run ends at its limit, or sooner if it proves the schedule optimal or the method comes to its own end.
+    A shop with rules such as deadlines may have no schedule. That is no error: the result's `status` says so.
 
-    A shop with rules such as deadlines may have no schedule. The result's `status` and `message` then say so.
+    Args:
+        instance: The shop and its jobs: an `Instance`, or a path, name or DataFrame that `read` takes.
+        shop: "permutation" (one job order on all machines), "no-wait" (the same, and no job waits between stages),
+            "hybrid" (any order on each machine) or "blocking" (the default shop with no buffers). The default is
+            "hybrid" if a stage has several machines, and otherwise "permutation".
+        objective: What to minimise. It is a term, a sum of terms such as "tardiness + 0.1*setup-time", or
+            "makespan-tardy". The terms are "makespan" (the default), "flowtime", "tardiness", "max-tardiness",
+            "tardy-jobs", "setup-time" and, with `from_plan`, "changes".
+        lambda_: The factor λ, from 0 to 1, in "makespan-tardy", which is λ × makespan + (1 − λ) × tardy-jobs.
+        then: A term, or a list of terms, that decides between schedules of equal value. By default "auto" uses
+            "changes" if there is a `from_plan`, and then "flowtime" if the objective is only about due dates.
+            "none" turns that off. The value, the bound and the status are about the objective alone.
+        method: A name from `list_methods`; the default, "auto", suits every shop. It may also be your own function
+            from an instance to a job order or a plan, whose output is checked. That function is given `parameters`,
+            and each of seed, time_limit, iterations, threads, shop, objective and lambda_ for which it has a keyword.
+            It must keep to the limits itself, and cannot start from a plan.
+        parameters: The method's parameters by name, such as `{"d": 3}`. `list_methods` lists them.
+        time_limit: The most seconds of wall time, not counting compilation. The default is 10, or no limit if
+            `iterations` is given.
+        iterations: The most iterations of each search thread. With one thread, the same `seed` and no time limit,
+            the result is the same every time.
+        seed: The seed of the random numbers, a whole number from 0.
+        threads: The number of threads to use. The default is one for each core.
+        progress: A function that is given a `Progress` several times a second, on the calling thread.
+        cancel: An event that another thread can set to end the run. As after Ctrl-C, the best schedule so far is
+            returned, with `interrupted` set.
+        from_plan: An old plan to improve: a plan as for `check`, a list of jobs, or "given" for the instance's own
+            order. Jobs may have come or gone since. The result is never worse than the old plan, and reports its
+            `gain` and a `comparison`.
+        freeze_until: A time, as a number in the instance's unit or as a date. Whatever `from_plan` starts before it
+            stays as it is, and nothing else starts before it. The bound then holds for such plans only.
+        now: A time, as a number or a date, from which to plan again. It needs `from_plan`, whose shop and objective
+            become the defaults, and cannot be combined with `freeze_until`.
+        actuals: What really happened before `now`: a path, a DataFrame or a list of rows, with job, stage, machine,
+            start, and either end or remaining. These facts stand even if they break a rule. All other work that the
+            old plan had begun is taken to have gone as planned.
+        dates: The order of day, month and year in the tables of `from_plan` and `actuals`: "dmy", "mdy" or "ymd".
 
-    `objective` is a term, "makespan-tardy", or a sum such as "tardiness + 0.1*setup-time". `then` is a term, or a list
-    of terms, by which to break ties. For `auto` it is "flowtime" by default if the objective is only about due dates,
-    and "none" turns that off. The value, the bound and the status are about the objective alone.
+    Returns:
+        A `Result` with the checked schedule, its value, a proved lower bound and the gap between them.
 
-    `progress` is called on the calling thread several times a second. Ctrl-C, or setting `cancel`, returns the
-    best so far, marked `interrupted`.
+    Raises:
+        InputError: The instance, a plan or an argument is wrong, or the method cannot handle one of the shop's
+            rules or one of the objective's terms.
+        InternalError: The schedule or the bound failed flowgap's own check.
 
-    `method` may be your own function from an instance to a sequence or a plan. It is given `parameters`, and any of
-    seed, time_limit, iterations, threads, shop, objective and lambda_ that it has a keyword for. Its output is checked.
-
-    `from_plan` is a plan as for `check`, a list of jobs, or "given" for the instance's own order. The result is never
-    worse, and has its `gain`. Jobs may have come or gone since. With `freeze_until`, a number or a date, whatever
-    started before then stays, nothing else starts before it, and the bound is for such plans. `dates` is as in `read`.
-
-    `now`, a number or a date, plans again from that moment, by default for the old plan's shop and objective. `actuals`
-    is what really happened: a path, a DataFrame or rows, with job, stage, machine, start, and end or remaining. Those
-    facts stand whatever rule they break. All else that the old plan had begun is taken to have gone as planned.
+    Example:
+        >>> shop = flowgap.Instance.from_times([[3, 1], [1, 4], [3, 4]])
+        >>> result = flowgap.solve(shop, time_limit=5)
+        >>> result.value, result.bound, result.status
+        (10, 10, 'optimal')
+        >>> result.schedule.sequence
+        ['J2', 'J3', 'J1']
     """
     instance, since = as_instance(instance), Since(freeze_until, now, actuals)
     _require_hooks(progress, cancel)
@@ -132,7 +165,36 @@ def bound(
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Bound:
-    """Prove a lower bound, by a bound method or an exact one. The arguments are those of `solve`."""
+    """Prove a lower bound: a value that no schedule can beat.
+
+    Use it to judge a schedule that was made elsewhere, or to compare bounds. `solve` proves a bound of its own.
+
+    Args:
+        instance: The shop and its jobs: an `Instance`, or a path, name or DataFrame that `read` takes.
+        shop: "permutation", "no-wait", "hybrid" or "blocking", with the same default as in `solve`.
+        objective: The objective to bound: a term or a sum of terms, as in `solve`.
+        lambda_: The factor λ, from 0 to 1, of the makespan in the objective "makespan-tardy".
+        method: The name of a bound or an exact method from `list_methods`. The default, "auto", picks bounds that
+            suit the shop.
+        parameters: The method's parameters by name. `list_methods` lists them.
+        time_limit: The most seconds of wall time, not counting compilation. The default is 10.
+        threads: The number of threads to use. The default is one for each core.
+        progress: A function that is given a `Progress` several times a second, on the calling thread.
+        cancel: An event that another thread can set to end the run. As after Ctrl-C, the best bound so far is
+            returned, with `interrupted` set.
+
+    Returns:
+        A `Bound`, whose `value` is the lower bound. It is valid even if the time ran out.
+
+    Raises:
+        InputError: The instance or an argument is wrong, or the method does not hold for one of the shop's rules
+            or one of the objective's terms.
+        InternalError: The bound failed flowgap's own check.
+
+    Example:
+        >>> flowgap.bound("ta001", method="one-machine").value
+        1232
+    """
     problem = Problem.of(as_instance(instance), shop, objective, lambda_)
     chosen = choose(problem, method, BOUNDING)
     settings = chosen.settings(parameters or {})

@@ -47,25 +47,55 @@ def read(
     max_wait: Any = None,
     clock: str | None = None,
 ) -> Instance:
-    """Read a file, whose format is recognised from its content, a DataFrame, or a built-in name from ta001 to ta120.
+    """Read an instance from a file, a DataFrame or a built-in name.
 
-    The instance's `reading` says what was read and what was set aside. What can be read two ways is refused, and
-    these settle it:
+    A file's format is recognised from its content. Anything that could be read in two ways is refused, and the message
+    names the argument that settles it. The arguments from `start` on replace what the file itself says. If they move a
+    shop with a calendar to the other clock, its releases, due dates and other moments keep their dates.
 
-    - `instance` or `sheet`: which of several, by name or by number from 1. `sheet` may be a list that also says what
-      other sheets hold, as in ["Week 2", "setups=Cleaning", "ignore=Old"].
-    - `jobs_as`: "rows" or "columns".
-    - `columns`: titles or numbers for "job", "release", "due", "deadline", "after", "weight", "family" and "quantity";
-      lists of them for "stages" and "ignore"; and in a table with a row an operation, "stage", "step", "machine",
-      "machines", "time" and "setup".
-    - `encoding`; `decimal`, "point" or "comma"; `dates`, "dmy", "mdy" or "ymd".
+    Args:
+        source: The path of a workbook, a text table, a JSON instance or a benchmark file; a DataFrame; or a built-in
+            name from "ta001" to "ta120".
+        instance: Which instance to read from a file that holds several, by name or by number from 1.
+        jobs_as: Whether the jobs are the table's "rows" or its "columns".
+        sheet: The sheet with the processing times, by name or by number from 1. A list can also say what other sheets
+            hold, as in `["Week 2", "setups=Cleaning", "ignore=Old"]`. The kinds of sheet are times, jobs, machines,
+            stages, setups, down, shifts, shop and ignore.
+        columns: What the columns mean, as in `{"due": "Delivery"}`. A column is given by title, letter or number from
+            1. The keys "job", "release", "due", "deadline", "after", "weight", "family" and "quantity" take one column,
+            and "stages" and "ignore" take a list. A table with a row for each operation also has the keys "stage",
+            "step", "machine", "machines", "time" and "setup".
+        encoding: The encoding of a text file that is not Unicode, such as "cp1250". By default it is guessed.
+        decimal: The decimal mark, "point" or "comma".
+        dates: The order of day, month and year in dates such as 03/04/2027: "dmy", "mdy" or "ymd".
+        unit: The unit of times that have none of their own: "seconds", "minutes", "hours" or "days".
+        start: The date at which the plan starts, such as "2027-01-04 06:00". Plans then come out in dates.
+        shifts: The working hours of a day, such as "06:00-14:00, 14:30-22:00". See `Calendar`.
+        workdays: The working days of a week, such as "mon-fri".
+        holidays: Days without work: dates, or ranges such as "2027-03-26..2027-03-29".
+        buffer: How many jobs may wait after each stage. With 0, a job blocks its machine until the next one takes it.
+        no_idle: If true, no machine may stand idle between its first job and its last.
+        setup_ahead: If true, a machine may be set up before its job arrives.
+        min_wait: The least time that a job must wait after each stage: a number in the file's unit, or a duration
+            such as "1:30".
+        max_wait: The longest time that a job may wait after each stage, in the same form.
+        clock: "working" if time stops outside the shifts, or "elapsed" if it runs on. By default it stops, unless
+            a rule of the shop needs elapsed time.
 
-    `unit` is that of bare numbers: seconds, minutes, hours or days. With a `start` the plan comes out in dates; it and
-    `shifts`, `workdays` and `holidays` are those of `Calendar`, and replace the file's own.
+    Returns:
+        The `Instance`. Its `reading` says what was read, and its `set_aside` lists what was left out.
 
-    `buffer`, `no_idle`, `setup_ahead`, `min_wait` and `max_wait` are those of `Stage`, for every stage and in place of
-    the file's own. A wait may also be a duration, such as "1:30". `clock` is "working" or "elapsed". Where these move
-    a shop with a calendar to the other clock, its releases, due dates and other moments keep their dates.
+    Raises:
+        InputError: The source is missing, damaged, too large or ambiguous, or an argument is wrong.
+
+    Example:
+        >>> flowgap.read("ta001")
+        Instance('ta001', jobs=20, stages=5)
+        >>> import pandas as pd
+        >>> orders = pd.DataFrame({"Job": ["Door", "Shelf"], "Saw": [30, 10], "Sand": [20, 25]})
+        >>> shop = flowgap.read(orders, unit="minutes", start="2027-01-04 08:00", shifts="08:00-16:00")
+        >>> shop.job_names
+        ('Door', 'Shelf')
     """
     given = {"start": start, "shifts": shifts, "workdays": workdays, "holidays": holidays}
     hours = {key: value for key, value in given.items() if value is not None}

@@ -1,4 +1,4 @@
-"""What `solve`, `bound` and `check` return."""
+"""What `solve` returns. `Bound` and `Verdict` can be imported from here too, since older pickles name this module."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,22 +6,27 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from flowgap.core import notebook
+from flowgap.core.answers.answer import Answer
+from flowgap.core.answers.bound import Bound as Bound
 from flowgap.core.answers.comparison import Comparison
 from flowgap.core.answers.prices import Prices
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.thumbnail import thumbnail
+from flowgap.core.answers.verdict import Verdict as Verdict
 from flowgap.core.answers.why.explanation import Explanation, Origin, explain, has_findings
 from flowgap.core.data.quantities import Number
 from flowgap.core.errors import InputError
 from flowgap.core.objectives.objective import Objective
-from flowgap.core.problem.instance import Instance, clock_of, needs_format_2
-
-FORMAT_VERSION = 2
-"""The newest. An answer about an instance that fits version 1 has version 1."""
 
 
 class Progress(NamedTuple):
-    """The best value (None before the first schedule) and the best bound, `seconds` into a run."""
+    """The state of a run at one moment, as given to a `progress` function and kept in `Result.trace`.
+
+    Attributes:
+        seconds: The time since the run began.
+        value: The value of the best schedule so far. None before the first schedule is found.
+        bound: The best lower bound so far.
+    """
 
     seconds: float
     value: Number | None
@@ -29,57 +34,41 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float | None:
-        """(value − bound) / value."""
+        """The gap so far, (value − bound) / value, as a share from 0 to 1. None before the first schedule."""
         return None if self.value is None else _gap(self.value, self.bound)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _Answer:
-    instance: Instance
-    shop: str
-    objective: str
-    lambda_: float | None  # None unless the objective is makespan-tardy
+class Result(Answer):
+    """What `solve` returns: a checked schedule, its value, and a lower bound that no schedule can beat.
 
-    @property
-    def clock(self) -> str:
-        """What its times count: "working" or "elapsed" time."""
-        return clock_of(self.instance)
+    Times and values are in the instance's own unit. If no schedule was found, `schedule`, `value` and `gap` are None.
 
-    @property
-    def set_aside(self) -> tuple[str, ...]:
-        """What the instance's source holds and this answer takes no account of."""
-        return tuple(self.instance.set_aside)
-
-    def _repr(self, figures: str) -> str:
-        aside = f", set_aside={list(self.set_aside)}" if self.set_aside else ""
-        return f"{type(self).__name__}({self.instance.name!r}, {figures}{aside})"
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        return {
-            "format_version": FORMAT_VERSION if needs_format_2(self.instance) else 1,
-            "instance": self.instance.name,
-            "jobs": len(self.instance.jobs),
-            "stages": len(self.instance.stages),
-            "shop": self.shop,
-            "clock": self.clock,
-            "objective": self.objective,
-            **({} if self.lambda_ is None else {"lambda": self.lambda_}),
-            **({"set_aside": list(self.set_aside)} if self.set_aside else {}),
-        }
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Result(_Answer):
-    """A checked schedule, its value, and a proved lower bound on the value of every schedule.
-
-    `trace` holds each improvement of value or bound. `interrupted` says that Ctrl-C or `cancel` ended the run.
-    `from_value` is the value of the plan that the run started from, if it had one. `comparison` says what changed.
-    `terms` has the value of every term, in the objective or not. `then` names the terms by which ties were broken.
-    `bound_method` names what proved the bound, unless that is 0. `prices` are there if the method of that name ran.
-
-    If there is no schedule, `status` is "infeasible" where that is proved and "unknown" where time ran out. `schedule`,
-    `value` and `gap` are then None, and `message` names rules that clash, or those that the nearest plan breaks.
+    Attributes:
+        instance: The instance that was solved.
+        shop: The kind of shop: "permutation", "no-wait" or "hybrid".
+        objective: The objective's name, such as "makespan" or "tardiness + 0.1*setup-time".
+        lambda_: The factor λ of the objective "makespan-tardy". None for any other objective.
+        method: The name of the method that was asked for.
+        schedule: The best `Schedule` found.
+        value: The objective's value for that schedule.
+        bound: A proved lower bound on the value of every schedule.
+        status: "optimal" if the bound meets the value, and "feasible" if it does not. Without a schedule it is
+            "infeasible" if flowgap proved that none exists, and "unknown" if the time ran out first.
+        seconds: The wall time of the run, not counting compilation.
+        seed: The seed of the random numbers.
+        stats: Counts of the work done, such as "iterations". The keys depend on the method.
+        trace: A `Progress` point for each improvement of the value or the bound.
+        interrupted: Whether Ctrl-C or `cancel` ended the run.
+        from_value: The value of the old plan that the run started from. None if there is no such value.
+        terms: The value of every term by name, whether or not it is in the objective.
+        then: The terms that decided between schedules of equal value, in order.
+        bound_method: The name of the method that proved the bound, or several names joined by " + ". None if the
+            bound is 0.
+        prices: The `Prices` of machine time, if the bound "prices" was computed, and otherwise None.
+        message: Why there is no schedule: the rules that clash, or those that the nearest plan breaks. None if there
+            is a schedule.
+        comparison: A `Comparison` with the old plan, if the run started from one, and otherwise None.
     """
 
     method: str
@@ -102,23 +91,28 @@ class Result(_Answer):
 
     @property
     def gain(self) -> Number | None:
-        """from_value − value."""
+        """How much better the schedule is than the old plan: from_value − value. None if either is None."""
         return None if self.from_value is None or self.value is None else round(self.from_value - self.value, 12)
 
     @property
     def gap(self) -> float | None:
-        """(value − bound) / value; 0 when optimal."""
+        """The most that another schedule could gain, as a share: (value − bound) / value. It is 0 when optimal."""
         return None if self.value is None else _gap(self.value, self.bound)
 
     @cached_property
     def why(self) -> Explanation | None:
-        """Why jobs are late, and an estimate of the bottleneck. None if there is no schedule."""
+        """An `Explanation` of why jobs are late and where the bottleneck is. None if there is no schedule."""
         if self.schedule is None:
             return None
         origin = Origin(self.shop, self.objective, self.method, self.status, self.value, self.prices)
         return explain(timetable_of(self.schedule), origin)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the result as plain data, with every operation of its schedule.
+
+        Returns:
+            The object that `flowgap solve --json` prints. `check` and `from_plan` take it as a plan.
+        """
         plan = timetable_of(self.schedule).to_dict() if self.schedule else {"sequence": [], "operations": []}
         why = {"why": self.why.to_dict()} if self.why and has_findings(self.why) else {}
         return figures_of(self) | plan | {"stats": dict(self.stats)} | why
@@ -152,7 +146,7 @@ def schedule_in(result: Result) -> Schedule:
 
 def figures_of(result: Result) -> dict[str, Any]:
     """The start of a result's JSON: all but its schedule and its statistics."""
-    return _Answer.to_dict(result) | {
+    return Answer.to_dict(result) | {
         "method": result.method,
         "value": result.value,
         "bound": result.bound,
@@ -167,64 +161,6 @@ def figures_of(result: Result) -> dict[str, Any]:
         **({} if result.from_value is None else {"from_value": result.from_value, "gain": result.gain}),
         **({"comparison": result.comparison.to_dict()} if result.comparison else {}),
     }
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Bound(_Answer):
-    """A proved lower bound: no schedule is better than `value`, which is rounded up to a possible value.
-
-    `method` is the one that was asked for. `bound_method` and `prices` are as in a `Result`.
-    `message` names rules that clash, if it was proved on the way that there is no schedule at all.
-    """
-
-    method: str
-    value: Number
-    seconds: float
-    stats: Mapping[str, Number] = field(default_factory=dict)
-    interrupted: bool = False
-    bound_method: str | None = None
-    prices: Prices | None = field(default=None, compare=False)
-    message: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            **({"status": "infeasible", "message": self.message} if self.message else {}),
-            "method": self.method,
-            "bound": self.value,
-            "bound_method": self.bound_method,
-            "seconds": round(self.seconds, 4),
-            "stats": dict(self.stats),
-        }
-
-    def __repr__(self) -> str:
-        return self._repr(f"{self.objective}>={self.value}, method={self.method!r}")
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Verdict(_Answer):
-    """What the checker found. An infeasible schedule has `conflicts`, and no value, `terms` or `schedule`."""
-
-    value: Number | None
-    schedule: Schedule | None
-    conflicts: tuple[str, ...]
-    terms: Mapping[str, Number] = field(default_factory=dict, hash=False)
-
-    @property
-    def feasible(self) -> bool:
-        return not self.conflicts
-
-    def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "feasible": self.feasible,
-            "value": self.value,
-            "terms": dict(self.terms),
-            "sequence": self.schedule.sequence if self.schedule else None,
-            "conflicts": list(self.conflicts),
-        }
-
-    def __repr__(self) -> str:
-        found = f"{self.objective}={self.value}" if self.feasible else f"conflicts={len(self.conflicts)}"
-        return self._repr(f"feasible={self.feasible}, {found}")
 
 
 def _gap(value: Number, bound: Number) -> float:

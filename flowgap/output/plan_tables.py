@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from flowgap.core.answers.result import FORMAT_VERSION, Result
+from flowgap.core.answers.answer import FORMAT_VERSION
+from flowgap.core.answers.result import Result
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.problem.instance import machine_names, needs_format_2, unit_length

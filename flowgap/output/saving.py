@@ -18,11 +18,26 @@ _HOMES = {"Result": "plan_files", "Instance": "instance_files", "Study": "study_
 
 
 def save(thing: "Result | Instance | Study", path: str | os.PathLike[str]) -> None:
-    """Write a file in one step, so that a failure spares any old one.
+    """Write a result, an instance or a study to a file, in the format that the file's suffix names.
 
-    - A result: the plan as .json, .xlsx, .ods or .csv, or its Gantt chart as .html, .png or .svg.
-    - An instance: .json, .xlsx, .ods, .csv, .tsv or .txt, each without loss.
-    - A study: its report as .html, its mean deviations as .md, .tex or .csv, or its runs as .json.
+    A file of the same name is replaced in one step, so a failure leaves the old file whole.
+
+    Args:
+        thing: What to write.
+
+            - A `Result`: its plan as .json, .xlsx, .ods or .csv, or its Gantt chart as .html, .png or .svg.
+            - An `Instance`: as .json, .xlsx, .ods, .csv, .tsv or .txt, each without loss.
+            - A `Study`: its report as .html, its mean deviations as .md, .tex or .csv, or its runs as .json.
+        path: The file to write. Its folder must exist.
+
+    Raises:
+        InputError: The suffix does not suit `thing`, the format cannot hold it, or the file cannot be written.
+            A result that has no schedule can be saved only as .json.
+
+    Example:
+        >>> flowgap.save(flowgap.read("ta001"), "ta001.csv")
+        >>> flowgap.read("ta001.csv").times.shape
+        (20, 5)
     """
     path = Path(path)
     write = _writer(type(thing).__name__, path)

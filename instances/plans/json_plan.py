@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from flowgap.core.answers.result import FORMAT_VERSION
+from flowgap.core.answers.answer import FORMAT_VERSION
 from flowgap.core.data.calendar import Calendar, length_of, unit_named
 from flowgap.core.data.clocks import ELAPSED, WORKING
 from flowgap.core.errors import InputError

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from flowgap.core.answers.result import FORMAT_VERSION
+from flowgap.core.answers.answer import FORMAT_VERSION
 from flowgap.core.data.calendar import UNITS
 from flowgap.core.data.clocks import ELAPSED
 from flowgap.core.errors import InputError
