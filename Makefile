@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+DOCS_READY := .venv/.installed-docs
 PYTEST := pytest --numprocesses auto --maxprocesses 4
 KERNEL_TESTS := tests/core tests/general tests/hybrid tests/no_wait tests/permutation \
 	tests/rules/test_weave.py tests/rules/test_replans.py
 SOLVER_TESTS := tests/general/test_outside_verifier.py tests/hybrid/test_exact.py tests/no_wait/test_models.py
 LAYERS := bounds core heuristics instances models
 
-.PHONY: demo test test-slow test-checked test-oldest lint typing benchmark
+.PHONY: demo docs notebooks test test-slow test-checked test-oldest lint typing benchmark
 
 demo: $(READY)
 	mkdir -p build
@@ -29,17 +30,27 @@ test-oldest: $(READY)
 	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/pins.txt --editable '.[dev]'
 	build/oldest/bin/$(PYTEST) -m "not slow"
 
-lint: typing
+lint: typing $(DOCS_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd build/typing && ../../$(BIN)/lint-imports --config ../../.importlinter --no-cache --no-logo
-	$(BIN)/mypy -p flowgap -p benchmarks -m docs.methods -m docs.rule_pictures
+	$(BIN)/mypy -p flowgap -p benchmarks -m docs.methods -m docs.notebooks -m docs.rule_pictures -p docs.site
 
 # mypy and editors cannot follow setuptools' package-dir, so they get the installed layout as links.
 typing: $(READY)
 	rm -rf build/typing
 	mkdir -p build/typing/flowgap
 	cd build/typing/flowgap && ln -s ../../../flowgap/* $(addprefix ../../../,$(LAYERS)) .
+
+docs: $(DOCS_READY)
+	$(BIN)/python -m docs.site
+
+notebooks: $(READY)
+	$(BIN)/python -m docs.notebooks $(ARGS)
+
+$(DOCS_READY): $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	touch $@
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks.panel $(ARGS)

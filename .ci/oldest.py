@@ -5,5 +5,5 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
 for requirement in project["dependencies"] + project["optional-dependencies"]["dask"]:
-    name, version = requirement.split(">=")
+    name, version = requirement.split(",")[0].split(">=")
     print(f"{name}=={version}")
