@@ -5,11 +5,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad data or a bad option. The message names the place and the cause."""
+    """The caller's data, file or argument is wrong. The message names the place and the cause.
+
+    It is a `ValueError`. The command line prints the message and exits with status 2.
+    """
 
 
 class InternalError(RuntimeError):
-    """A schedule or a bound failed flowgap's own check, and is withheld."""
+    """A schedule or a bound failed flowgap's own check, so it was not returned.
+
+    This is a fault in flowgap: please report it, with the instance. The command line exits with status 70.
+    """
 
 
 def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:

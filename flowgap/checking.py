@@ -61,6 +61,7 @@ def check(
             were given.
 
     Example:
+        >>> import flowgap
         >>> shop = flowgap.Instance.from_times([[3, 1], [1, 4], [3, 4]])
         >>> verdict = flowgap.check(shop, sequence=["J1", "J2", "J3"])
         >>> verdict.feasible, verdict.value

@@ -101,6 +101,7 @@ def solve(
         InternalError: The schedule or the bound failed flowgap's own check.
 
     Example:
+        >>> import flowgap
         >>> shop = flowgap.Instance.from_times([[3, 1], [1, 4], [3, 4]])
         >>> result = flowgap.solve(shop, time_limit=5)
         >>> result.value, result.bound, result.status
@@ -192,6 +193,7 @@ def bound(
         InternalError: The bound failed flowgap's own check.
 
     Example:
+        >>> import flowgap
         >>> flowgap.bound("ta001", method="one-machine").value
         1232
     """

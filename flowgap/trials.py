@@ -23,7 +23,16 @@ _SEARCH_ITERATIONS = 300
 
 @dataclass(frozen=True)
 class Trial:
-    """The heuristic on one instance. If it raised or its output was infeasible, `fault` says so and `value` is None."""
+    """What a heuristic did on one instance, beside that instance's optimum. `verify_heuristic` makes them.
+
+    Attributes:
+        instance: The instance.
+        optimum: Its proved optimal value.
+        optimal_sequence: The names of the jobs, in the order of an optimal schedule.
+        value: The value of the heuristic's schedule. None if there is a `fault`.
+        sequence: The heuristic's order of the jobs. None if there is a `fault`.
+        fault: What went wrong, if the heuristic raised an exception or gave no feasible schedule. Otherwise None.
+    """
 
     instance: Instance
     optimum: Number
@@ -34,6 +43,7 @@ class Trial:
 
     @property
     def missed(self) -> bool:
+        """Whether the heuristic failed to reach the optimum. A trial with a fault counts as missed."""
         return self.value != self.optimum
 
 

@@ -25,11 +25,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """How a heuristic fared. Gaps are in % above the optimum, or in the objective's own unit if `unit` is "absolute".
+    """How a heuristic fared against proved optima, as `verify_heuristic` returns it. Print it for a summary.
 
-    `counterexample` is the smallest instance that it misses, shrunk: one with a fault if there is any. Save it with
-    `flowgap.save(report.counterexample.instance, "miss.json")`. `unproved` instances had no proved optimum in time,
-    and `impossible` ones were proved to have no schedule. Neither kind counts anywhere else.
+    Attributes:
+        method: The heuristic's name.
+        unit: The unit of the gaps: "%" above the optimum, or "absolute" for the objective's own unit. They are
+            absolute if the optimum can be 0.
+        trials: A `Trial` for each instance whose optimum was proved.
+        counterexample: A `Trial` on the smallest instance found on which the heuristic misses, or None if it never
+            did. A fault is preferred to a poor value. Its instance can be written to a file with `save`.
+        unproved: The number of instances that were left out because no optimum was proved in time.
+        impossible: The number of instances that were left out because they have no schedule.
     """
 
     method: str
@@ -42,25 +48,30 @@ class Verification:
 
     @property
     def solved(self) -> float:
-        """The share of the instances on which it reached the optimum."""
+        """The share of the trials, from 0 to 1, in which the heuristic reached the optimum."""
         return fmean(not trial.missed for trial in self.trials)
 
     @property
     def mean_gap(self) -> float | None:
-        """Over its feasible outputs; None if there were none."""
+        """The mean gap to the optimum, in `unit`, over the trials without a fault. None if there are none."""
         return fmean(gaps) if (gaps := [gap for gap in self._gaps if gap is not None]) else None
 
     @property
     def worst_gap(self) -> float | None:
+        """The largest gap to the optimum, in `unit`, over the trials without a fault. None if there are none."""
         return max((gap for gap in self._gaps if gap is not None), default=None)
 
     @property
     def infeasible(self) -> tuple[Trial, ...]:
-        """The trials in which it raised or gave no feasible schedule."""
+        """The trials in which the heuristic raised an exception or gave no feasible schedule."""
         return tuple(trial for trial in self.trials if trial.fault)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row a trial: instance, jobs, stages, value, optimum, gap and fault."""
+        """Give the trials as a table.
+
+        Returns:
+            A DataFrame with a row for each trial, and the columns instance, jobs, stages, value, optimum, gap and fault.
+        """
         import pandas as pd
 
         rows = []
@@ -106,15 +117,45 @@ def verify_heuristic(
     seed: int = 0,
     time_limit: float = 10,
 ) -> Verification:
-    """Run a function, as `solve` would, or one of flowgap's methods on `count` random instances, or on `instances`.
+    """Test a heuristic against proved optima on many small instances, and find a small one on which it fails.
 
-    `jobs` and `stages` are a number or a range: 2–7 and 2–4, or in a hybrid shop 2–5 and 1–3. Times are 1–99, with due
-    dates where the objective reads them. `fields` adds any rules, by their names in `list_methods`: "releases",
-    "weights", "setups", "availability", "skips", "deadlines", "after", "setups-ahead", "forbidden", "min-waits",
-    "max-waits", "buffers", "unbroken", "no-idle", "machine-setups" and "down". `time_limit` is for each proof.
-    Shrinking keeps to the least number of stages, and to times above 0.
+    The random instances have times of 1–99, and due dates if the objective needs them. An instance on which the
+    heuristic misses is then made smaller for as long as it still misses. It keeps at least the fewest `stages`
+    asked for, and its times stay above 0.
 
-    A function that takes a budget gets 100 `iterations` and a `time_limit` of 0.1 s, unless `parameters` has others.
+    Args:
+        function: The heuristic: your own function, called as `solve` calls it, or the name of one of flowgap's
+            methods. If it takes a budget, it gets 100 `iterations`, and a function also a `time_limit` of 0.1 s.
+        shop: "permutation", "no-wait", "hybrid" or "blocking".
+        objective: A term or a sum of terms, as in `solve`.
+        lambda_: The factor λ, from 0 to 1, of the makespan in the objective "makespan-tardy".
+        parameters: The heuristic's parameters by name. For your own function, they can also replace that budget.
+        count: The number of random instances.
+        jobs: The number of jobs, or a pair (least, most). The default is (2, 7), or (2, 5) in a hybrid shop.
+        stages: The number of stages, or a pair (least, most). The default is (2, 4), or (1, 3) in a hybrid shop.
+        fields: The rules to add to the random instances: any of "releases", "weights", "setups", "availability",
+            "skips", "deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers",
+            "unbroken", "no-idle", "machine-setups" and "down".
+        instances: Your own instances, paths or names, to use in place of random ones.
+        seed: The seed of the random instances and of the heuristic.
+        time_limit: The most seconds for proving each optimum.
+
+    Returns:
+        A `Verification`. An exception in your function does not end the test: it is recorded as a trial's `fault`.
+
+    Raises:
+        InputError: An argument is wrong, or no instance has a proved optimum.
+
+    Example:
+        >>> import flowgap
+        >>> def as_given(instance):
+        ...     return instance.job_names
+        >>> shop = flowgap.Instance.from_times([[3, 1], [1, 4], [3, 4]])
+        >>> report = flowgap.verify_heuristic(as_given, instances=[shop])
+        >>> report.solved, report.worst_gap
+        (0.0, 20.0)
+        >>> len(report.counterexample.instance.jobs)
+        2
     """
     if not (callable(function) or isinstance(function, str)):
         raise InputError(f"verify_heuristic takes a function or a method's name, not a {type(function).__name__}.")

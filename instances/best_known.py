@@ -11,7 +11,27 @@ from flowgap.instances.references import BestKnown, benchmark_name, known_by_nam
 def best_known(
     instance: Instance | str | os.PathLike[str], *, shop: str | None = None, objective: str = "makespan"
 ) -> BestKnown | None:
-    """The best value on record, if `instance` is a public benchmark instance with nothing added."""
+    """Look up the best value on record for a public benchmark instance.
+
+    The instance is recognised by its data, not by its name. The value is for reports only: no search reads it.
+
+    Args:
+        instance: An `Instance`, or a path or name that `read` takes.
+        shop: The kind of shop, as in `solve`.
+        objective: The objective, as in `solve`.
+
+    Returns:
+        A `BestKnown`, or None if flowgap has no value on record for this instance, shop and objective.
+
+    Raises:
+        InputError: The instance cannot be read, or the shop or the objective is unknown.
+
+    Example:
+        >>> import flowgap
+        >>> known = flowgap.best_known("ta001")
+        >>> known.value, known.optimal
+        (1278, True)
+    """
     problem = Problem.of(as_instance(instance), shop, objective)
     name = None if problem.rules else benchmark_name(problem.instance)
     return known_by_name(name, problem.shop, problem.objective.name)

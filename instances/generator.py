@@ -29,17 +29,36 @@ def generate(
     down: int = 0,
     **rules: Any,
 ) -> Instance:
-    """A random instance. The same arguments always give the same one.
+    """Draw a random instance. The same arguments always give the same instance.
 
-    "hybrid" follows Jungwattanakit et al.: standard times 10–100, speeds 0.7–1.3, setups 0–50, releases up to half
-    of a job's mean total time, and their due dates. They leave open the machines of a stage, here `machines` or a
-    range (1–3 by default), and their availability, here 0–50. Everything is rounded to `decimals`.
+    The kind "hybrid" follows Jungwattanakit et al. It has standard times of 10–100, speeds of 0.7–1.3, setups of 0–50,
+    releases of up to half a job's mean total time, and their due dates. Their paper leaves open when machines become
+    available, which is 0–50 here. The kind "taillard" has times of 1–99 from Taillard's generator, so his seeds give
+    his instances. Deadlines, down periods and rules do not change what else a seed draws.
 
-    "taillard" has times of 1–99 from Taillard's generator, so his seeds give his instances. Its stages have one
-    machine, or `machines` identical ones.
+    Args:
+        jobs: The number of jobs.
+        stages: The number of stages.
+        kind: "hybrid" or "taillard".
+        machines: The number of machines at each stage, or a pair (least, most) from which each stage's is drawn.
+            The default is (1, 3) for "hybrid" and 1 for "taillard", whose machines are identical.
+        decimals: The number of decimals in the times of the kind "hybrid", from 0 to 6.
+        seed: The seed of the random numbers.
+        deadlines: The share of the jobs that get a deadline, from 0 to 1. It may be impossible to meet them all.
+        down: The number of down periods of each machine. Each lasts 10–100.
+        **rules: Rules for every stage, as in `read`: `buffer`, `no_idle`, `setup_ahead`, `min_wait`, `max_wait`
+            and `clock`.
 
-    A share `deadlines` of the jobs get one, which a schedule is not sure to meet, and each machine gets `down` periods.
-    `rules` are those of `read`, such as `buffer=1`. None of these changes what else a seed draws.
+    Returns:
+        The `Instance`, named after its kind, size and seed.
+
+    Raises:
+        InputError: An argument is out of range, the instance would be too large, or a rule does not suit the shop.
+
+    Example:
+        >>> import flowgap
+        >>> flowgap.generate(8, 3, machines=(2, 4), seed=1)
+        Instance('hybrid-8x3-1', jobs=8, stages=3)
     """
     if kind not in ("hybrid", "taillard"):
         raise unknown("kind", kind, ["hybrid", "taillard"])

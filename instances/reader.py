@@ -89,6 +89,7 @@ def read(
         InputError: The source is missing, damaged, too large or ambiguous, or an argument is wrong.
 
     Example:
+        >>> import flowgap
         >>> flowgap.read("ta001")
         Instance('ta001', jobs=20, stages=5)
         >>> import pandas as pd

@@ -12,7 +12,13 @@ from flowgap.core.problem.problem import Problem
 
 @dataclass(frozen=True)
 class BestKnown:
-    """The best value on record, whether its source reports it as optimal, and that source."""
+    """The best value on record for a benchmark instance, as `best_known` returns it.
+
+    Attributes:
+        value: The objective's value for the best schedule on record.
+        optimal: Whether the source reports that value as optimal.
+        source: Where the value comes from.
+    """
 
     value: int
     optimal: bool

@@ -15,10 +15,23 @@ MOVED, ADDED, DROPPED = "moved", "added", "dropped"
 
 
 class Change(NamedTuple):
-    """An operation that was "moved", "added" or "dropped". What one of the plans does not have is None.
+    """One operation that differs between the old plan and the new one, as listed in `Comparison.operations`.
 
-    `after` is the job before it on its `machine`, among the operations of both plans. A dropped operation stands
-    under its old machine. The starts are dates if the shop has a calendar.
+    Fields that do not apply are None, such as the old start of an added operation. Starts are dates if the shop has a
+    calendar.
+
+    Attributes:
+        stage: The name of the operation's stage.
+        machine: Its machine in the new plan. For a dropped operation this is its old machine.
+        job: The name of its job.
+        change: "moved" if it has another machine or follows another job, "added" if only the new plan has it, and
+            "dropped" if only the old plan has it.
+        after: For a moved operation, the job before it on its machine in the new plan, or None if it is first. Only
+            operations that are in both plans count.
+        start: Its start in the new plan.
+        old_machine: Its machine in the old plan.
+        old_after: The job before it in the old plan, counted in the same way.
+        old_start: Its start in the old plan.
     """
 
     stage: str
@@ -34,14 +47,18 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison:
-    """The `comparison` of a result that started from a plan.
+    """How a new plan differs from the old one that `solve` started from. It is found in `Result.comparison`.
 
-    `operations` lists the changes machine by machine. Those that moved are the ones that the term `changes` counts.
-    `became_late` names the late jobs that were on time or are new, and `became_on_time` those that were late.
-    `terms` has each term's value before and after. Before is by the old plan's times, for the jobs that remain.
-
-    `old` is the old plan on the clock of the new one, less the jobs and machines that are gone. It need not be valid.
-    `gain` is the result's own, but None unless it is measured against a plan that someone could have run.
+    Attributes:
+        operations: A `Change` for each operation that differs, machine by machine. The term "changes" counts those
+            that moved.
+        became_late: The names of the jobs that are late now, and that were on time or are new.
+        became_on_time: The names of the jobs that were late, and are on time now.
+        terms: Each term's value as a pair (before, after). The first is computed from the old plan's times, for the
+            jobs that remain.
+        old: The old plan as a `Schedule` on the new plan's clock, without the jobs and machines that are gone. It
+            may break the rules of the shop as it is now.
+        gain: The same as `Result.gain`, but None unless that is measured against a plan that could have been run.
     """
 
     operations: tuple[Change, ...]
@@ -52,17 +69,32 @@ class Comparison:
     gain: Number | None
 
     def count(self, change: str) -> int:
-        """How many operations were "moved", "added" or "dropped"."""
+        """Count the changes of one kind.
+
+        Args:
+            change: "moved", "added" or "dropped".
+
+        Returns:
+            The number of operations that changed in that way.
+        """
         return sum(each.change == change for each in self.operations)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each of the `operations`."""
+        """Give the changes as a table.
+
+        Returns:
+            A DataFrame with a row for each of the `operations`, and a column for each field of `Change`.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.operations, columns=list(Change._fields))
 
     def to_dict(self) -> dict[str, Any]:
-        """What the result's JSON has under "comparison"."""
+        """Give the comparison as plain data.
+
+        Returns:
+            The object that a result's JSON has under "comparison".
+        """
         rows = [
             {key: cell.isoformat() if isinstance(cell, datetime) else cell for key, cell in each._asdict().items()}
             for each in self.operations

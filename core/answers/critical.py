@@ -23,7 +23,15 @@ from flowgap.core.problem.instance import machine_names, needs_format_2
 
 @dataclass(frozen=True)
 class Block:
-    """Jobs that run back to back on one machine along a critical path. `start` is before the first one's setup."""
+    """A part of a critical path: jobs that run back to back on one machine. `critical_blocks` finds them.
+
+    Attributes:
+        stage: The name of the machine's stage.
+        machine: The name of the machine.
+        jobs: The names of the jobs, in the order in which they run.
+        start: The time at which the first job's setup begins, in the instance's unit.
+        end: The time at which the last job ends on this machine.
+    """
 
     stage: str
     machine: str
@@ -33,13 +41,30 @@ class Block:
 
 
 def critical_blocks(schedule: Schedule | Result) -> list[Block]:
-    """A critical path to the last completion, as its blocks in order. There may be other paths as long.
+    """Find a critical path: a chain of operations, each holding up the next, that leads to the last completion.
 
-    In a permutation shop no reordering inside a block, between its first and last job, can shorten the makespan.
-    In a plan with needless idle time the path reaches back only as far as that.
+    The path shows why the schedule ends no sooner. There may be other paths that are as long. In a permutation shop,
+    reordering the jobs between a block's first and last cannot shorten the makespan. If a plan has needless idle time,
+    the path reaches back only as far as that.
 
-    The path may span down periods and least waits, and pass to a job that comes `after` another. It leads back to an
+    The path may cross down periods and least waits, and pass to a job that comes `after` another. It leads back to an
     earlier stage where a job may not wait or blocks its machine, and to an earlier job on a machine that may not idle.
+
+    Args:
+        schedule: A `Schedule`, or a `Result` that has one.
+
+    Returns:
+        The path's `Block` objects, from its beginning to the last completion.
+
+    Raises:
+        InputError: The argument is neither of these, or the result has no schedule.
+
+    Example:
+        >>> import flowgap
+        >>> shop = flowgap.Instance.from_times([[3, 4], [5, 2]])
+        >>> schedule = flowgap.check(shop, sequence="J1 J2").schedule
+        >>> [(block.machine, block.jobs) for block in flowgap.critical_blocks(schedule)]
+        [('M1', ('J1', 'J2')), ('M2', ('J2',))]
     """
     schedule = schedule_in(schedule) if isinstance(schedule, Result) else schedule
     if not isinstance(schedule, Schedule):

@@ -31,9 +31,13 @@ class Multipliers(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prices:
-    """What a unit of each machine's time is worth, in the objective's own unit. A bottleneck has high prices.
+    """What a unit of each machine's time is worth, in the objective's unit. A bottleneck has high prices.
 
-    They come from a relaxed shop, so they are a guide and no promise of what more capacity would gain.
+    The bound "prices" computes them, and a `Result` or a `Bound` then has them as its `prices`. They come from a
+    simplified shop, so they are a guide, and do not promise what more capacity would gain.
+
+    Attributes:
+        instance: The instance whose machines are priced.
     """
 
     instance: Instance
@@ -41,9 +45,11 @@ class Prices:
     _tick: Fraction  # in the instance's unit
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each machine and each of 32 equal periods: stage, machine, start, end and the mean price.
+        """Give each machine's mean price in each of 32 equal periods. Time after the last period has no price.
 
-        Where a machine has a price for each product family, it is the highest of them. Later time has no price.
+        Returns:
+            A DataFrame with the columns stage, machine, start, end and price. Where a machine has a price for each
+            product family, the highest counts.
         """
         import pandas as pd
 

@@ -35,11 +35,25 @@ _HOUR = r"\s*([01]?[0-9]|2[0-4])(?::([0-5][0-9]))?\s*"
 
 @dataclass(frozen=True)
 class Calendar:
-    """When the whole shop works. Work pauses outside these hours and goes on where it stopped.
+    """The working hours of the whole shop. With a calendar, plans come out in dates.
 
-    `start` is time 0, such as "2027-01-04 06:00". `shifts` are like "06:00-14:00, 14:30-22:00"; one that runs past
-    midnight belongs to the day on which it begins. `workdays` are like "mon-fri" or "mon,wed-sat". `holidays` are
-    dates, or ranges like "2026-12-24..2026-12-31". Times are the wall clock's, with no zone and no summer time.
+    Work pauses outside these hours, and then goes on where it stopped. Times are those of the wall clock, with no time
+    zone and no summer time.
+
+    Attributes:
+        start: The moment that counts as time 0: a date, a datetime, or text such as "2027-01-04 06:00".
+        shifts: The working hours of a day, such as "06:00-14:00, 14:30-22:00". A shift that runs past midnight
+            belongs to the day on which it begins. By default the shop works around the clock.
+        workdays: The working days, such as "mon-fri" or "mon,wed-sat". By default the shop works every day.
+        holidays: The days without work: dates, or ranges such as "2026-12-24..2026-12-31".
+
+    Raises:
+        InputError: A date, a shift or a day cannot be read, or two shifts overlap.
+
+    Example:
+        >>> import flowgap
+        >>> flowgap.Calendar("2027-01-04 06:00", shifts="06:00-14:00", workdays="mon-wed").workdays
+        'mon,tue,wed'
     """
 
     start: Any
@@ -57,6 +71,11 @@ class Calendar:
         object.__setattr__(self, "holidays", _holidays(self.holidays))
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the calendar as plain data.
+
+        Returns:
+            Its start, shifts, workdays and holidays as text, from which `Calendar(**data)` builds it again.
+        """
         holidays = [day.isoformat() for day in self.holidays]
         return {"start": self.start.isoformat(), "shifts": self.shifts, "workdays": self.workdays, "holidays": holidays}
 

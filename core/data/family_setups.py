@@ -15,10 +15,21 @@ MOST_SPELLED_OUT = 500
 
 @dataclass(frozen=True, eq=False)
 class FamilySetups:
-    """In place of a matrix of jobs: `times[a][b]` is the changeover from `families[a]` to `families[b]`.
+    """Changeover times that depend only on the jobs' product families. It can stand for any matrix of `setups`.
 
-    `of_jobs` names each job's family. A time of None forbids the changeover. In an instance this still reads like
-    the matrix: `setups[a][b]` is for jobs a and b, and `numpy.asarray` spells it out.
+    An instance of up to 500 jobs turns it into a matrix of jobs. A larger one keeps it, and it can then be read like
+    that matrix: `setups[a][b]` is the time between jobs a and b, and `numpy.asarray` gives the whole matrix.
+
+    Attributes:
+        families: The names of the families.
+        times: The changeover times: `times[a][b]` is from `families[a]` to `families[b]`. None forbids it.
+        of_jobs: The name of each job's family, in the order of the instance's jobs.
+
+    Example:
+        >>> import flowgap
+        >>> paint = flowgap.FamilySetups(["white", "black"], [[0, 5], [40, 0]], of_jobs=["white", "black", "white"])
+        >>> paint.tolist()
+        [[0.0, 5.0, 0.0], [40.0, 0.0, 40.0], [0.0, 5.0, 0.0]]
     """
 
     families: Sequence[str]
@@ -27,13 +38,13 @@ class FamilySetups:
 
     @cached_property
     def indices(self) -> Ints:
-        """Each job's family, as its place in `families`."""
+        """Each job's family, as an index from 0 into `families`."""
         places = {name: place for place, name in enumerate(self.families)}
         return np.array([places[name] for name in self.of_jobs], dtype=np.int64)
 
     @property
     def shape(self) -> tuple[int, int]:
-        """That of the matrix of jobs."""
+        """The shape of the matrix of jobs that it stands for: (jobs, jobs)."""
         return len(self), len(self)
 
     def __len__(self) -> int:
@@ -54,5 +65,9 @@ class FamilySetups:
         return np.asarray(self[:, :], dtype=dtype)
 
     def tolist(self) -> list[list[float]]:
-        """The matrix of jobs."""
+        """Spell the setups out job by job.
+
+        Returns:
+            The matrix of jobs as a list of rows, with NaN for a forbidden changeover.
+        """
         return [row.tolist() for row in self]

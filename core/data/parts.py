@@ -20,10 +20,19 @@ Wait = float | Sequence[float | None] | Array
 
 @dataclass(frozen=True)
 class Job:
-    """A job, which can start at `release`, is tardy after `due` (never, if None) and counts `weight` times.
+    """A piece of work, such as an order or a batch, that passes through the stages in order.
 
-    It must be complete by its `deadline`, and is not taken until the jobs named in `after` are complete.
-    `notes`, such as its customer, are only carried along into the plan's tables.
+    Times are numbers in the instance's unit, counted from the start of the plan. The job's processing times belong to
+    each `Machine`. The values are checked when the job is given to an `Instance`.
+
+    Attributes:
+        name: The job's name. Unnamed jobs become J1, J2 and so on.
+        release: The earliest time at which the job may begin.
+        due: The time after which the job counts as late. With None it is never late.
+        weight: How many times the job counts in the terms "flowtime" and "tardiness".
+        notes: Text by column title, such as `{"Customer": "Mill"}`. It is only copied into the plan's tables.
+        deadline: The time by which the job must be complete, or None. Unlike a due date, it may not be missed.
+        after: The names of the jobs that must be complete before this one may begin.
     """
 
     name: str | None = None
@@ -41,13 +50,22 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Machine:
-    """A machine, free from `available`.
+    """A machine of a stage, which works on one job at a time.
 
-    `times[j]` is job j's processing time, or None if the job cannot use this machine.
-    `first_setups[j]` is the setup when j is the machine's first job. `setups` take the place of the stage's.
+    Times are numbers in the instance's unit, and lists follow the order of the instance's jobs. The values are checked
+    when the machine's stage is given to an `Instance`.
 
-    `down` lists [from, to] periods with no work, as numbers or dates. Work pauses over them. `calendar` is a dict with
-    any of "shifts", "workdays" and "holidays", as in `Calendar`; what it leaves out is the shop's.
+    Attributes:
+        times: Each job's processing time, or None if the job cannot use this machine. A job that can use no machine
+            of a stage skips that stage.
+        name: The machine's name. By default it is the stage's name, with .1, .2 and so on if the stage has several.
+        available: The time from which the machine is free.
+        first_setups: For each job, the setup time if it is the machine's first job. By default there is none.
+        setups: The machine's own changeover times, in the form of `Stage.setups`. They replace those of the stage.
+        down: The periods in which the machine does no work, as `[from, to]` pairs of numbers or dates. Work pauses
+            during them and then goes on.
+        calendar: The machine's own working hours: a dict with any of "shifts", "workdays" and "holidays", written as
+            in `Calendar`. What it leaves out comes from the instance's calendar.
     """
 
     times: Sequence[float | None] | Array = field(metadata=holds("time", axes=1, may_be_blank=True))
@@ -63,14 +81,25 @@ class Machine:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """One or more parallel machines. `setups[a][b]` is the changeover from job a to job b on any of them.
+    """One step of the work, done by one machine or by any one of several.
 
-    A changeover of None is forbidden. With `setup_ahead`, a setup may run before its job arrives.
+    The values are checked when the stage is given to an `Instance`. `identical` and `from_speeds` are short ways to
+    build a stage with several machines.
 
-    `min_wait` and `max_wait` limit the time from a job's end here until it is next taken. Each is one number, or one
-    for each job with None for no limit. `buffer` is how many jobs may have left the stage and not yet been taken;
-    with 0, a job blocks its machine. Processing in an `unbroken` stage may not pause. With `no_idle`, the machine of
-    a permutation shop works without a gap from its first operation to its last.
+    Attributes:
+        machines: The stage's `Machine` objects.
+        name: The stage's name. Unnamed stages become M1, M2 and so on.
+        setups: The changeover times, as a matrix or as `FamilySetups`. `setups[a][b]` is the time that a machine
+            needs between job a and job b. An entry of None forbids b to follow a directly.
+        setup_ahead: If true, a machine may be set up before its job arrives.
+        min_wait: The least time from a job's end here until a machine of its next stage takes it. It is one number,
+            or a list with a number or None for each job.
+        max_wait: The longest time allowed for that wait, in the same form. None means no limit.
+        buffer: How many jobs may wait between this stage and their next one. A job that finds no room blocks its
+            machine, so with 0 every waiting job does. None means no limit.
+        unbroken: If true, processing may not pause for a break or a down period.
+        no_idle: If true, the machine works without a gap from its first job to its last. This rule is for
+            permutation shops only.
     """
 
     machines: Sequence[Machine]
@@ -91,7 +120,26 @@ class Stage:
     def identical(
         cls, times: Any, machines: int, *, name: str | None = None, setups: Any = None, **rules: Any
     ) -> "Stage":
-        """A stage whose `machines` machines all take the same `times`. `rules` are any other fields of a stage."""
+        """Build a stage whose machines are all alike.
+
+        Args:
+            times: Each job's processing time on any of the machines, or None if the job skips the stage.
+            machines: The number of machines.
+            name: The stage's name.
+            setups: The changeover times, as in `Stage`.
+            **rules: Other fields of `Stage`: `setup_ahead`, `min_wait`, `max_wait`, `buffer`, `unbroken` and `no_idle`.
+
+        Returns:
+            The `Stage`.
+
+        Raises:
+            InputError: `machines` is not a whole number from 1 to 10,000.
+
+        Example:
+            >>> import flowgap
+            >>> len(flowgap.Stage.identical([10, 20, 15], machines=2, name="Dry").machines)
+            2
+        """
         count = limits.whole("number of machines", machines, 1, limits.MACHINES)
         return cls([Machine(times)] * count, name, setups, **rules)
 
@@ -108,10 +156,30 @@ class Stage:
         decimals: int = MAX_DECIMALS,
         **rules: Any,
     ) -> "Stage":
-        """A stage in which job j takes standard_times[j] / speed, rounded to `decimals`. Fewer make proofs easier.
+        """Build a stage whose machines differ in speed. A job takes its standard time divided by the speed.
 
-        `speeds`, `first_setups` and `available` have an entry for each machine. A machine's speed is one number, or
-        one for each job, with None where the job cannot use it. `rules` are any other fields of a stage.
+        Args:
+            standard_times: Each job's processing time at a speed of 1.
+            speeds: An entry for each machine. It is one speed above 0, or a list with a speed for each job, in which
+                None means that the job cannot use the machine.
+            name: The stage's name.
+            setups: The changeover times, as in `Stage`.
+            first_setups: For each machine, the list of each job's setup time if it is that machine's first job.
+            available: For each machine, the time from which it is free. The default is 0.
+            decimals: The number of decimals to which times are rounded, from 0 to 6. Fewer make proofs easier.
+            **rules: Other fields of `Stage`: `setup_ahead`, `min_wait`, `max_wait`, `buffer`, `unbroken` and `no_idle`.
+
+        Returns:
+            The `Stage`.
+
+        Raises:
+            InputError: A list has the wrong length, a speed is not above 0, or a time would be rounded to 0.
+
+        Example:
+            >>> import flowgap
+            >>> dye = flowgap.Stage.from_speeds([30, 42], speeds=[1, [1.5, None]])
+            >>> [machine.times for machine in dye.machines]
+            [[30.0, 42.0], [20.0, None]]
         """
         stage = "the stage" if name is None else f"stage {name!r}"
         decimals = limits.whole("number of decimals", decimals, 0, MAX_DECIMALS)

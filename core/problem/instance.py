@@ -3,7 +3,6 @@
 The functions below the class are for flowgap's own modules. As members, they would become public.
 """
 
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -16,6 +15,7 @@ from flowgap.core import notebook
 from flowgap.core.arrays import Array, frozen
 from flowgap.core.data.calendar import Calendar, length_of, spans_of, unit_named, working_time
 from flowgap.core.data.clocks import ELAPSED, WORKING, hours_of, reason_for_elapsed, running_hours
+from flowgap.core.data.columns import columns_of
 from flowgap.core.data.copies import Parts
 from flowgap.core.data.family_setups import FamilySetups
 from flowgap.core.data.fields import quantities
@@ -30,17 +30,35 @@ from flowgap.core.words import counted
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Jobs that pass through the stages in order.
+    """All the data of one planning problem: the jobs, and the stages through which they pass in order.
 
-    The parts are checked and copied, so the instance never changes. Unnamed jobs become J1, J2, ... and
-    unnamed stages M1, M2, ...; an unnamed machine takes its stage's name, with .1, .2, ... if there are several.
+    The parts are checked and copied, so an instance never changes. Use `read` to get one from a file, `from_times` to
+    build one from a table of times, and `dataclasses.replace` to make a changed copy.
 
-    `unit` names the unit of time: seconds, minutes, hours or days. With a `calendar` as well, times are working time
-    from its start, and plans come out in dates. They are elapsed time instead if `clock` is "elapsed", or if the shop
-    has waits, unbroken stages, down periods or machine calendars; the calendar's breaks are then down periods.
+    Attributes:
+        jobs: The `Job` objects. Every list of times in a stage or a machine follows their order.
+        stages: The `Stage` objects, in the order in which jobs visit them.
+        name: The name that answers and charts show.
+        unit: The unit of all times: "seconds", "minutes", "hours" or "days", or None if it has no name.
+        calendar: The shop's working hours, as a `Calendar`. It needs a `unit`, and makes plans come out in dates.
+        clock: Which hours the times count. By default they are working time, which stops outside the shifts. They
+            are elapsed time, which runs on, if this is "elapsed", or if the shop has waits, unbroken stages, down
+            periods or machine calendars. With "working", such a shop is refused.
+        set_aside: What the source holds and the instance does not, such as a sheet or a remark. Every answer
+            repeats this list.
+        reading: What `read` reports about the source: a line that sums it up, and then any notes. It is not an
+            argument, and is empty unless `read` made the instance.
 
-    `reading` is what `read` has to say: a line, and then any notes. `set_aside` lists what the source holds and the
-    instance does not, such as a sheet or a remark. Every answer repeats that list beside its status.
+    Raises:
+        InputError: A value is missing, negative, too large or at odds with another. The message names its place.
+
+    Example:
+        >>> import flowgap
+        >>> jobs = [flowgap.Job("Tea", due=8), flowgap.Job("Soap", due=7)]
+        >>> press = flowgap.Stage([flowgap.Machine([3, 5])], name="Print")
+        >>> cutters = flowgap.Stage.identical([4, 2], machines=2, name="Cut")
+        >>> flowgap.Instance(jobs, [press, cutters], name="print shop", unit="hours")
+        Instance('print shop', jobs=2, stages=2)
     """
 
     jobs: Sequence[Job]
@@ -97,11 +115,28 @@ class Instance:
         due: Iterable[float | None] | None = None,
         weight: Iterable[float] | None = None,
     ) -> "Instance":
-        """A shop with one machine a stage, from a table with jobs as rows: lists, an ndarray or a DataFrame.
+        """Build a shop with one machine at each stage from a table of processing times.
 
-        A DataFrame's index and columns name the jobs and stages, unless they are the default 0, 1, 2, ...
+        Args:
+            times: A row for each job and a column for each stage, as lists, a NumPy array or a DataFrame. A
+                DataFrame's index and columns name the jobs and the stages, unless they are the default 0, 1, 2.
+            name: The instance's name.
+            release: The earliest time at which each job may begin. The default is 0.
+            due: Each job's due date, or None for a job that has none.
+            weight: Each job's weight. The default is 1.
+
+        Returns:
+            The `Instance`.
+
+        Raises:
+            InputError: The rows differ in length, a list does not have one entry for each job, or a value is invalid.
+
+        Example:
+            >>> import flowgap
+            >>> flowgap.Instance.from_times([[3, 4], [5, 2]], due=[8, 7]).job_names
+            ('J1', 'J2')
         """
-        columns, job_names, stage_names = _columns(times)
+        columns, job_names, stage_names = columns_of(times)
         fields: dict[str, list[Any]] = {"name": job_names}
         for key, values in [("release", release), ("due", due), ("weight", weight)]:
             if values is not None:
@@ -112,12 +147,15 @@ class Instance:
 
     @cached_property
     def job_names(self) -> tuple[str, ...]:
-        """The jobs' names, in the order given."""
+        """The names of the jobs, in the order of `jobs`."""
         return tuple(str(job.name) for job in self.jobs)
 
     @cached_property
     def times(self) -> Array:
-        """Processing times, a row a job and a column a machine; NaN where a job cannot use a machine."""
+        """The processing times, as a read-only array with a row for each job and a column for each machine.
+
+        The machines follow the order of the stages. An entry is NaN where the job cannot use the machine.
+        """
         times = from_units(self._ticks.times, self._ticks.tick)
         blank = self._ticks.times == INELIGIBLE
         return frozen(np.where(blank, np.nan, times) if blank.any() else times)
@@ -209,29 +247,3 @@ def dates_of(instance: Instance, ticks: Any, tick: Fraction, *, ending: bool = F
     calendar = clock_calendar(instance)
     assert calendar
     return working_time(calendar).moments(spans_of(ticks, tick * unit_length(instance)), ending)
-
-
-def _columns(table: Any) -> tuple[list[Any], list[str | None], list[str | None]]:
-    """A table's columns, with the labels of its rows and of its columns."""
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(table, pandas.DataFrame):
-        columns = [
-            column.astype(object).where(column.notna(), None) if column.hasnans else column.to_numpy()
-            for _, column in table.items()
-        ]
-        return columns, _labels(table.index), _labels(table.columns)
-    if isinstance(table, np.ndarray) and table.ndim == 2:
-        return list(np.asarray(table).T), [None] * table.shape[0], [None] * table.shape[1]
-    if not is_list(table) or not all(map(is_list, rows := list(table))):
-        raise InputError("The times must be a table with a row for each job and a column for each stage.")
-    rows = [list(row) for row in rows]
-    for number, row in enumerate(rows, 1):
-        if len(row) != len(rows[0]):
-            raise InputError(f"Row {number} has {counted(len(row), 'time')}, but row 1 has {len(rows[0])}.")
-    columns = [list(column) for column in zip(*rows, strict=True)]
-    return columns, [None] * len(rows), [None] * len(columns)
-
-
-def _labels(index: Any) -> list[str | None]:
-    default = list(index) == list(range(len(index)))
-    return [None if default else str(label) for label in index]

@@ -17,9 +17,23 @@ BOUNDING = ("auto", "exact", "bound")
 
 
 def list_methods() -> list[dict[str, Any]]:
-    """Each method's name, shop, kind, parameters, reference and summary, and what it takes.
+    """List the methods that `solve` and `bound` take, as `flowgap methods --json` does.
 
-    That is its `objectives`, whether it takes `sums` of them, the `rules` that it honours, and whether it takes `then`.
+    Returns:
+        A dict for each method of each shop, with these keys.
+
+        - "name" and "shop": the name to give as `method`, and the kind of shop that it serves.
+        - "kind": "auto", "heuristic" (for `solve`), "bound" (for `bound`) or "exact" (for both).
+        - "objectives" and "sums": the objectives that it takes, and whether it takes sums of terms.
+        - "rules": the names of the rules that it honours. It refuses a shop that has any other.
+        - "then": whether it can break ties.
+        - "parameters": the type, default, description and allowed values of each parameter, by name.
+        - "reference" and "summary": the paper that it follows, and what it does.
+
+    Example:
+        >>> import flowgap
+        >>> [each["shop"] for each in flowgap.list_methods() if each["name"] == "auto"]
+        ['permutation', 'no-wait', 'hybrid']
     """
     return [method.to_dict() for method in METHODS]
 

@@ -35,6 +35,7 @@ def save(thing: "Result | Instance | Study", path: str | os.PathLike[str]) -> No
             A result that has no schedule can be saved only as .json.
 
     Example:
+        >>> import flowgap
         >>> flowgap.save(flowgap.read("ta001"), "ta001.csv")
         >>> flowgap.read("ta001.csv").times.shape
         (20, 5)

@@ -15,9 +15,18 @@ if TYPE_CHECKING:
 
 
 def plot_convergence(source: Result | pd.DataFrame, ax: "Axes | None" = None) -> "Axes":
-    """The value from above and the bound from below: of one result, or each method's mean over `Study.traces`.
+    """Draw how the value falls and the lower bound rises during a run, on a logarithmic time axis.
 
-    A mean begins once all of the method's runs have a figure, and a run that has ended keeps its last.
+    Args:
+        source: A `Result`, or the table from `Study.traces`. For a table, each method's mean deviation is drawn. A
+            mean begins once all of the method's runs have a figure, and a run that has ended keeps its last one.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The result has no schedule, or the table is empty, lacks a column or mixes references.
     """
     if isinstance(source, Result):
         schedule_in(source)

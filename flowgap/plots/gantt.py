@@ -26,12 +26,29 @@ _MISSED = "#c0182b"
 
 
 def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critical: bool = True) -> "Axes":
-    """Draw a row a machine and a colour a job, with setups hatched and late jobs dark, on `ax` or a new figure.
+    """Draw a Gantt chart, with a row for each machine and a colour for each job.
 
-    Down periods are grey, and work that pauses over one is a thin bar. Setups that begin before their job is there, a
-    job's time on a machine that it blocks, due dates and deadlines each have a look of their own.
-    A line under the bars follows a critical path, unless `critical` is false.
-    Given a whole result, it also marks the lower bound on a makespan and puts the figures in the title.
+    Setups are hatched, late jobs are dark, and down periods are grey. Work that pauses is a thin bar during the pause.
+    The legend explains the other marks, such as due dates, deadlines and the time in which a job blocks its machine.
+
+    Args:
+        schedule: A `Schedule` or a `Result`. With a result, the title shows the value, the bound and the gap, and
+            a dashed line marks the bound if the objective is the makespan.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+        critical: Whether to draw a line under the bars of a critical path.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The first argument is neither of these, or the result has no schedule.
+
+    Example:
+        >>> import flowgap
+        >>> shop = flowgap.Instance.from_times([[3, 4], [5, 2]])
+        >>> ax = flowgap.plot_gantt(flowgap.check(shop, sequence="J1 J2").schedule)
+        >>> [label.get_text() for label in ax.get_yticklabels()]
+        ['M1', 'M2']
     """
     result, schedule = (schedule, schedule_in(schedule)) if isinstance(schedule, Result) else (None, schedule)
     if not isinstance(schedule, Schedule):

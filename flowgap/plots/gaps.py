@@ -13,7 +13,19 @@ if TYPE_CHECKING:
 
 
 def plot_gaps(gaps: pd.DataFrame, ax: "Axes | None" = None, *, by: str = "size") -> "Axes":
-    """Each method's mean deviation in each size group or level of `by`, with a line from its least to its most."""
+    """Draw each method's mean deviation in each group of instances, with a line from its least to its greatest.
+
+    Args:
+        gaps: The table from `Study.gaps`, for one reference such as "best found".
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+        by: The column whose values form the groups. The default, "size", groups by jobs × stages.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The table is empty, lacks a column, or mixes deviations from several references.
+    """
     gaps = comparable(gaps, by, "method", "deviation")
     order = ["jobs", "stages"] if by == "size" and "jobs" in gaps else [by]
     levels, looks = gaps.sort_values(order)[by].unique(), style.series(gaps["method"].unique())

@@ -13,7 +13,19 @@ if TYPE_CHECKING:
 
 
 def plot_means(means: pd.DataFrame, ax: "Axes | None" = None, *, label: str = "mean deviation") -> "Axes":
-    """The table of `lsd_means`. Levels whose intervals do not overlap differ significantly."""
+    """Draw the mean of each level of a factor with its interval. Levels whose intervals are apart differ significantly.
+
+    Args:
+        means: The table from `lsd_means`, with the columns mean, low and high.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+        label: The title of the vertical axis.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The table is empty or lacks one of those columns.
+    """
     means, ax = comparable(means, "mean", "low", "high"), style.axes(ax, (5.5, 3.6))
     levels = [f"{level:g}" if isinstance(level, float) else printable(str(level), 32) for level in means.index]
     ax.errorbar(

@@ -13,10 +13,21 @@ if TYPE_CHECKING:
 
 
 def plot_profile(runs: pd.DataFrame, ax: "Axes | None" = None, *, of: str = "value") -> "Axes":
-    """The share of instances on which a method's mean value is within a factor τ of the best method's.
+    """Draw a performance profile: the share of instances on which each method is within a factor τ of the best one.
 
-    `runs` is `Study.runs` or `Study.gaps`. With `of="seconds"` it is the time to prove the optimum. A method that has
-    no such figure for an instance, or one above a best of 0, is within no factor. Infeasible instances are left out.
+    A method's runs on one instance are averaged. A method is within no factor if it has no figure for the instance, or
+    if the best figure is 0 and its own is not. Instances that have no schedule are left out.
+
+    Args:
+        runs: The table `Study.runs`, or that from `Study.gaps`.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+        of: The column to compare: "value", or "seconds" for the time that a method needed to prove the optimum.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The table is empty, lacks a column, or mixes deviations from several references.
     """
     runs = comparable(runs, "instance", "method", of, *["status"] * (of == "seconds"))
     if "status" in runs:

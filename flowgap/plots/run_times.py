@@ -13,7 +13,20 @@ if TYPE_CHECKING:
 
 
 def plot_run_times(traces: pd.DataFrame, ax: "Axes | None" = None, *, target: float = 1.0) -> "Axes":
-    """The share of each method's runs in `Study.traces` that have reached a deviation of `target` by each time."""
+    """Draw the share of each method's runs that have reached a target quality by each time.
+
+    Args:
+        traces: The table from `Study.traces`.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+        target: The deviation that a run must reach. It is in the table's unit, which is % above the reference,
+            or the objective's own unit where that can be 0.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The table is empty, lacks a column, or mixes deviations from several references.
+    """
     traces = comparable(traces, "run", "method", "seconds", "deviation")
     ax, legend, end = style.axes(ax), {}, 1.1 * max(traces["seconds"].max(), 1e-3)
     begin = max(traces["seconds"].min() * 0.9, end / 10_000)

@@ -16,15 +16,17 @@ ESTIMATE = "an estimate, not a bound"
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """Why a plan's jobs are late, and where more capacity would help most.
+    """Why a plan's jobs are late, and where more capacity would help most. It is found in `Result.why`.
 
-    `late_jobs` are named tuples, the latest first: `job`, `late_by`, `late_alone` (its least lateness with the shop to
-    itself) and `waits`. A wait has a `stage`, a `machine`, a `cause`, a `length`, and the `job_count` other jobs that
-    it was for, of which `jobs` names the last three.
-
-    `bottleneck` is an estimate, not a bound. It has the `stage` and the `machine` whose time is worth most, and
-    `periods`, which are days where there is a calendar. Each has a `label`, a `start`, an `end`, its own `stage` and
-    `machine`, and the `worth` of every machine's time. Where `bottleneck` is None, `no_estimate` says why.
+    Attributes:
+        late_jobs: A named tuple for each late job, the latest first. It has the `job`, how much it is `late_by`, how
+            late it would be with the shop to itself (`late_alone`), and its `waits`. Each wait has a `stage`, a
+            `machine`, a `cause` and a `length`. If it was for other jobs, `job_count` counts them and `jobs` names
+            the last three.
+        bottleneck: An estimate of the machine whose time is worth most, or None. It is a named tuple of `stage`,
+            `machine` and `periods`, which are usually days if the shop has a calendar. Each period has a `label`, a
+            `start`, an `end`, the `stage` and `machine` of its own bottleneck, and the `worth` of each machine's time.
+        no_estimate: The reason why `bottleneck` is None, or None if there is an estimate.
     """
 
     late_jobs: tuple[LateJob, ...]
@@ -32,7 +34,11 @@ class Explanation:
     no_estimate: str | None
 
     def to_dict(self) -> dict[str, Any]:
-        """The object under "why" in a result's JSON."""
+        """Give the explanation as plain data.
+
+        Returns:
+            The object that a result's JSON has under "why".
+        """
         late = [
             job._asdict() | {"waits": [wait._asdict() | {"jobs": list(wait.jobs)} for wait in job.waits]}
             for job in self.late_jobs
