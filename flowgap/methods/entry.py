@@ -61,8 +61,8 @@ class Parameter:
         )
 
 
-MEMORY = Parameter("memory", float, 4, "gigabytes that it may use", least=0.01, most=10**4)
-SOLVER = Parameter("solver", str, "highs", "any installed Pyomo solver")
+MEMORY = Parameter("memory", float, 4, "the memory that the method may use, in gigabytes", least=0.01, most=10**4)
+SOLVER = Parameter("solver", str, "highs", "the name of any installed Pyomo solver")
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,12 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             "heuristic",
             support.ANNEAL,
             function="heuristics.general.annealing:anneal",
-            summary="annealing of the sequence, on threads",
+            summary="simulated annealing of the job sequence, for any objective",
             parameters=(
-                Parameter("temperature", float, 0.15, "at the start, in typical worsenings"),
-                Parameter("final_temperature", float, 0.01, "at the end"),
+                Parameter(
+                    "temperature", float, 0.15, "the first temperature, as a share of what a typical bad move costs"
+                ),
+                Parameter("final_temperature", float, 0.01, "the last temperature, in the same unit"),
             ),
             breaks_ties=True,
         ),
@@ -29,7 +31,7 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             "exact",
             support.ENUMERATION,
             function="auto.general:enumerate_all",
-            summary="every sequence that a simple bound leaves open, for a dozen jobs",
+            summary="tries every sequence that a simple bound cannot rule out; for up to a dozen jobs",
             breaks_ties=True,
         ),
         *bounds_for(shop),
@@ -39,7 +41,7 @@ def methods_for(shop: str) -> tuple[Method, ...]:
             "bound",
             support.PREFIXES,
             function="bounds.prices.prefixes:prefixes",
-            summary="prices, and then branching on the first jobs of the sequence under rising ceilings",
+            summary="raises the bound of the method prices by branching on the first jobs of the sequence",
         ),
     )
 
@@ -51,10 +53,10 @@ def weave_for(shop: str) -> Method:
         "heuristic",
         support.WEAVE,
         function="heuristics.weave.search:weave",
-        summary="annealing of the order in which whole jobs are placed, under every rule, on threads",
+        summary="simulated annealing of the order in which whole jobs are placed; keeps every rule",
         parameters=(
-            Parameter("temperature", float, 0.25, "at the start, in what a delay of a mean processing time costs"),
-            Parameter("final_temperature", float, 0.01, "at the end"),
+            Parameter("temperature", float, 0.25, "the first temperature; 1 is the cost of one mean time of delay"),
+            Parameter("final_temperature", float, 0.01, "the last temperature, in the same unit"),
         ),
         breaks_ties=True,
     )
@@ -68,31 +70,33 @@ def bounds_for(shop: str) -> tuple[Method, ...]:
             "stage",
             support=support.STAGE_BOUND,
             function="bounds.hybrid.stage:stage",
-            summary="job chains and stage loads, with heads, tails and an assignment of setups",
+            summary="the quick bound: looks at each job alone, and at the work and setups of each stage alone",
         ),
         bound(
             "edges",
             support=support.EDGES_BOUND,
             function="bounds.hybrid.edges:edges",
-            summary="stage, raised for makespan and max-tardiness by the least idle time at a stage's two ends",
+            summary="adds to the bound of the method stage the time that a stage must idle at its start and end",
         ),
         bound(
             "prices",
             support=support.PRICES,
             function="bounds.prices.prices:prices",
-            summary="prices on machine time, under which each job finds its own cheapest path",
-            parameters=(Parameter("rounds", int, None, "on the finest grid; 200 for each job by default", least=1),),
+            summary="a Lagrangian bound: puts a price on machine time, and finds each job's cheapest path",
+            parameters=(
+                Parameter("rounds", int, None, "rounds on the finest time grid; by default 200 a job", least=1),
+            ),
         ),
         bound(
             "bottleneck",
             support=support.BOTTLENECK,
             function="bounds.bottleneck.bottleneck:bottleneck",
-            summary="one stage at a time with its real setups: exactly up to 16 jobs, and by pricing up to 100 or so",
+            summary="solves each stage alone with its setups: exactly up to 16 jobs, and relaxed up to about 100",
         ),
         bound(
             "changeovers",
             support=support.CHANGEOVERS,
             function="bounds.changeovers:changeovers",
-            summary="each job has a predecessor of its own, and each family must be reached",
+            summary="finds the least setup time that gives each job a predecessor and reaches each family",
         ),
     )

@@ -3,7 +3,7 @@
 from flowgap.methods import support
 from flowgap.methods.entry import Method, Parameter
 
-_WEIGHING = Parameter("steps", int, 24, "changes of the machines' weights", least=1)
+_WEIGHING = Parameter("steps", int, 24, "how often the machines' weights are adjusted", least=1)
 
 METHODS = (
     Method(
@@ -12,7 +12,7 @@ METHODS = (
         "bound",
         support.NEIGHBOURS,
         function="bounds.permutation.neighbours:neighbours",
-        summary="for setups and blocking: one tour through the jobs, on a weighted mean of all machines' delays",
+        summary="for setups and blocking: bounds the time lost between neighbouring jobs, as on a tour",
         parameters=(_WEIGHING,),
     ),
     Method(
@@ -21,7 +21,7 @@ METHODS = (
         "bound",
         support.NEIGHBOURS,
         function="bounds.permutation.both_ends:both_ends",
-        summary="neighbours, and then branching on the first and last jobs under rising ceilings",
+        summary="raises the bound of the method neighbours by branching on the first and last jobs",
         parameters=(_WEIGHING,),
     ),
     Method(
@@ -30,7 +30,7 @@ METHODS = (
         "bound",
         support.OFFSETS,
         function="bounds.permutation.offsets:offsets",
-        summary="for no-idle: how much later each machine must begin, given the first and last jobs",
-        parameters=(Parameter("steps", int, 160, "rounds of the game between paths and assignments", least=1),),
+        summary="for no-idle: bounds how much later each machine must begin than the one before it",
+        parameters=(Parameter("steps", int, 160, "how often the multipliers are adjusted", least=1),),
     ),
 )
