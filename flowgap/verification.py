@@ -58,7 +58,7 @@ class Verification:
 
     @property
     def worst_gap(self) -> float | None:
-        """The largest gap to the optimum, in `unit`, over the trials without a fault. None if there are none."""
+        """The largest gap to the optimum, in `unit`, of a trial without a fault. None if there is none."""
         return max((gap for gap in self._gaps if gap is not None), default=None)
 
     @property

@@ -45,7 +45,9 @@ def main() -> None:
         endings.complain(error)
         sys.exit(endings.BAD_INPUT)
     except MemoryError:
-        endings.complain("There is not enough memory for this. Try a smaller instance, or --set memory=GB.")
+        endings.complain(
+            "The memory ran out. Try a smaller instance, or limit the method's memory with --set memory=GB."
+        )
         sys.exit(endings.BAD_INPUT)
     except OSError as error:  # files have messages of their own, so this is standard output
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -71,4 +73,11 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Flow-shop schedules, each with a proved lower bound and a gap. Try: flowgap solve ta051"""
+    """Plan a flow shop, and prove how close to the best the plan is.
+
+    Try 'flowgap solve ta051' for a benchmark, or 'flowgap solve orders.xlsx' for your own sheet. Add --help after a
+    command to see its options.
+
+    The exit status is 0 when done, 1 if there is no schedule or a check fails, 2 for bad input, 70 for a fault in
+    flowgap, and 130 after Ctrl-C.
+    """

@@ -32,28 +32,46 @@ def solve(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="The plan (.xlsx, .ods, .csv, .json) or its chart (.html, .png, .svg). May be repeated.",
+            help="Save the plan (.xlsx, .ods, .csv, .json) or its Gantt chart (.html, .png, .svg). May be repeated.",
         ),
     ] = None,
     from_plan: Annotated[
         str | None,
-        typer.Option("--from", metavar="PLAN", help="Improve this plan, or with 'given' the file's own order."),
+        typer.Option(
+            "--from",
+            metavar="PLAN",
+            help="Start from this saved plan, and report what changed. 'given' stands for the file's own job order.",
+        ),
     ] = None,
     freeze_until: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Keep what that plan starts before this time or date.")
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Keep all work that the plan in --from starts before this time, which is a number or a date.",
+        ),
     ] = None,
     now: Annotated[
         str | None,
-        typer.Option(metavar="TIME", help="Plan again from this time or date, for that plan's shop and objective."),
+        typer.Option(
+            metavar="TIME",
+            help="Plan again from this time, which is a number or a date. Work that has begun stays as it is. It needs "
+            "--from, whose shop and objective become the defaults.",
+        ),
     ] = None,
     actuals: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="What really happened by --now: the plan's sheet Actuals, or such a table."),
+        typer.Option(
+            metavar="FILE",
+            help="What really happened before --now: the old plan's workbook with its sheet Actuals filled in, or a "
+            "table with the columns job, stage, machine, start, end and remaining.",
+        ),
     ] = None,
 ) -> None:
-    """Find a schedule, with a lower bound and the gap.
+    """Find a good schedule, and prove how close to the best it is.
 
-    Exits 1 if there is none, or if none was found in time.
+    The answer has the schedule's value, a lower bound that no schedule can beat, and the gap between the two. Ctrl-C
+    stops the search and keeps the best schedule so far. The exit status is 1 if no schedule exists, or if none was
+    found in time.
     """
     from flowgap.cli import live, summary
 
@@ -97,9 +115,9 @@ def bound(
     threads: options.Threads = None,
     as_json: options.Json = False,
 ) -> None:
-    """Prove a lower bound.
+    """Prove a lower bound: a value that no schedule can beat.
 
-    Exits 1 if it proves that there is no schedule at all.
+    The exit status is 1 if it proves that no schedule exists.
     """
     from flowgap.cli import live, summary
 
@@ -122,24 +140,28 @@ def check(
     reading: Reading,
     source: options.Source,
     plan: Annotated[
-        str | None, typer.Argument(metavar="[SCHEDULE_FILE]", help="A plan saved by solve, edited or not.")
+        str | None,
+        typer.Argument(metavar="[SCHEDULE_FILE]", help="A plan that solve saved. It may have been edited since."),
     ] = None,
     sequence: Annotated[
         str | None,
-        typer.Option(metavar='"J3 J1 J2"', help="Job names, or numbers from 1, in place of a file."),
+        typer.Option(
+            metavar='"J3 J1 J2"', help="A job order to check in place of a file: job names, or numbers from 1."
+        ),
     ] = None,
     shop: options.Shop = None,
     objective: options.Objective = None,
     lambda_: options.Lambda = None,
     as_json: options.Json = False,
     from_plan: Annotated[
-        str | None, typer.Option("--from", metavar="PLAN", help="An old plan, against which changes are counted.")
+        str | None,
+        typer.Option("--from", metavar="PLAN", help="An old plan, against which the term 'changes' is counted."),
     ] = None,
 ) -> None:
     """Check a plan or a job order, and recompute its value.
 
-    A plan's own shop, objective and lambda apply unless others are given. Rules such as --buffer belong to the
-    instance, so give those with which the plan was made. Exits 1 if it is infeasible.
+    The shop, objective and lambda are those of the plan, unless you give others. A plan does not hold rules such as
+    --buffer, so give those again. The exit status is 1 if the plan breaks a rule.
     """
     from flowgap.cli import summary
 
@@ -162,9 +184,14 @@ def check(
 def convert(
     reading: Reading,
     source: options.Source,
-    target: Annotated[Path, typer.Argument(metavar="TARGET", help="A .json, .xlsx, .ods, .csv, .tsv or .txt file.")],
+    target: Annotated[
+        Path, typer.Argument(metavar="TARGET", help="The file to write: .json, .xlsx, .ods, .csv, .tsv or .txt.")
+    ],
 ) -> None:
-    """Write an instance in another format, without loss. The result also serves as a template."""
+    """Write an instance in another format, without loss.
+
+    The new file also holds the options given here, such as shifts and rules, and can serve as a template.
+    """
     endings.require_outputs("Instance", [target], source)
     raise typer.Exit(0 if endings.saved(reading.read(source), [target]) else endings.BAD_INPUT)
 
@@ -175,20 +202,39 @@ def generate(
     jobs: Annotated[int, typer.Option(metavar="N", help="The number of jobs.")] = 10,
     stages: Annotated[int, typer.Option(metavar="N", help="The number of stages.")] = 5,
     kind: Annotated[
-        str, typer.Option(metavar="hybrid|taillard", help="Jungwattanakit et al.'s distributions, or Taillard's.")
+        str,
+        typer.Option(
+            metavar="hybrid|taillard",
+            help="hybrid has parallel machines, setups, releases and due dates, after Jungwattanakit et al. "
+            "taillard has only processing times of 1-99.",
+        ),
     ] = "hybrid",
     machines: Annotated[
-        str | None, typer.Option(metavar="N|LOW-HIGH", help="Machines a stage: 1-3 for hybrid, 1 for taillard.")
+        str | None,
+        typer.Option(
+            metavar="N|LOW-HIGH", help="The machines at each stage. The default is 1-3 for hybrid, and 1 for taillard."
+        ),
     ] = None,
-    decimals: Annotated[int, typer.Option(metavar="N", help="Decimals of a hybrid shop's times.")] = 0,
-    deadlines: Annotated[float, typer.Option(metavar="SHARE", help="The share of the jobs with a deadline.")] = 0,
-    down: Annotated[int, typer.Option(metavar="N", help="Down periods of each machine.")] = 0,
+    decimals: Annotated[
+        int, typer.Option(metavar="N", help="The number of decimals in the times of the kind hybrid.")
+    ] = 0,
+    deadlines: Annotated[
+        float, typer.Option(metavar="SHARE", help="The share of the jobs that get a deadline, from 0 to 1.")
+    ] = 0,
+    down: Annotated[int, typer.Option(metavar="N", help="The number of down periods of each machine.")] = 0,
     seed: options.Seed = 0,
     output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A file as for convert; else JSON on standard output.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The file to write: .json, .xlsx, .ods, .csv, .tsv or .txt. By default JSON is printed.",
+        ),
     ] = None,
 ) -> None:
-    """Draw a random instance."""
+    """Make a random instance.
+
+    The same options and seed always give the same instance.
+    """
     from flowgap.instances.json_instance import to_json
 
     drawn = options.given(kind=kind, machines=options.span(machines), decimals=decimals, deadlines=deadlines, down=down)

@@ -15,40 +15,65 @@ Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a built-in n
 Shop = Annotated[
     str | None,
     Option(
-        metavar="S",
-        help=f"{', '.join(SHOPS)}. By default hybrid where a stage has several machines, else permutation. "
-        f"{BLOCKING} is short for --buffer 0.",
+        metavar="SHOP",
+        help=f"The kind of shop: {', '.join(SHOPS)} or {BLOCKING}. The default is hybrid if a stage has several "
+        f"machines, and otherwise permutation. '{BLOCKING}' is short for --buffer 0.",
     ),
 ]
 Objective = Annotated[
     str | None,
     Option(
-        metavar="O",
-        help=f"A term ({', '.join(TERMS)}), {MAKESPAN_TARDY}, or a sum such as 'tardiness + 0.1*setup-time'. "
-        "By default makespan, or with --now the old plan's.",
+        metavar="OBJECTIVE",
+        help=f"What to minimise: one term ({', '.join(TERMS)}), a sum such as 'tardiness + 0.1*setup-time', or "
+        f"{MAKESPAN_TARDY}. The default is makespan.",
     ),
 ]
 Then = Annotated[
     list[str] | None,
     Option(
         metavar="TERM",
-        help="Break ties by this term. May be repeated. In solve, auto breaks those of a due-date objective by "
-        "flowtime, unless this is 'none'.",
+        help="Among plans of equal value, prefer the one with less of this term. May be repeated. In solve, the "
+        "default is 'changes' if there is an old plan, and 'flowtime' if the objective is only about due dates. "
+        "'none' turns that off. Only some methods, such as auto, can break ties.",
     ),
 ]
 Lambda = Annotated[
     float | None,
-    Option("--lambda", metavar="L", help="The makespan's share in makespan-tardy; 0.5 by default."),
+    Option(
+        "--lambda",
+        metavar="L",
+        help="The objective makespan-tardy is L * makespan + (1 - L) * tardy-jobs. L is from 0 to 1; 0.5 by default.",
+    ),
 ]
-Method = Annotated[str, Option(metavar="M", help="A name from 'flowgap methods'.")]
+Method = Annotated[
+    str, Option(metavar="NAME", help="The method to use, from 'flowgap methods'. 'auto' suits every shop.")
+]
 Settings = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the method. May be repeated.")
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Set a parameter of the method, as listed by 'flowgap methods'. May be repeated.",
+    ),
 ]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time for the whole run; 10 by default.")]
-Iterations = Annotated[int | None, Option(metavar="N", help="Iterations a thread, in place of the default time limit.")]
-Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
-Threads = Annotated[int | None, Option(metavar="N", help="All cores by default.")]
-Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="The most time that a run may take. The default is 10 seconds.")
+]
+Iterations = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Stop after this many iterations of each thread, in place of the default time limit. With one thread and "
+        "the same seed, the result is the same every time.",
+    ),
+]
+Seed = Annotated[
+    int, Option(metavar="N", help="The seed of the random numbers. Another seed gives other random choices.")
+]
+Threads = Annotated[
+    int | None, Option(metavar="N", help="The number of threads to use. The default is one for each core.")
+]
+Json = Annotated[bool, Option("--json", help="Print the answer as JSON. Any notes go to standard error.")]
 
 
 def parameters(settings: list[str] | None) -> dict[str, str]:

@@ -15,33 +15,43 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.shops import BLOCKING
 
 _OPTIONS = {
-    "instance": ("NAME_OR_NUMBER", "Which one, in a file that holds several."),
+    "instance": ("NAME_OR_NUMBER", "Which instance to read from a file that holds several. Numbers count from 1."),
     "sheet": (
-        "NAME_OR_NUMBER",
-        "The workbook's sheet with the times. With setups=, down= or ignore= in front, another sheet.",
+        "[KIND=]NAME",
+        "The workbook's sheet with the processing times, by name or number. With a KIND, it says what another sheet "
+        "holds: jobs, machines, stages, setups, down, shifts, shop or ignore. May be repeated.",
     ),
-    "jobs_as": ("rows|columns", "Which way the table runs."),
+    "jobs_as": ("rows|columns", "Whether the jobs are the table's rows or its columns."),
     "column": (
         "ROLE=TITLE",
-        "A column's role: job, release, due, deadline, after, weight, family, quantity, stages or ignore. With a row "
-        "an operation also stage, step, machine, machines, time or setup.",
+        "Say what a column means, as in due=Delivery. Give the column by title, number or letter. The roles are job, "
+        "release, due, deadline, after, weight, family, quantity, stages and ignore. A table with a row for each "
+        "operation also has stage, step, machine, machines, time and setup. May be repeated.",
     ),
-    "encoding": ("NAME", "Of a text file that is not Unicode, such as cp1250."),
-    "decimal": ("point|comma", "The decimal mark."),
-    "dates": ("dmy|mdy|ymd", "The order in dates such as 03/04/2027."),
-    "unit": ("UNIT", "Of bare numbers: seconds, minutes, hours or days."),
-    "start": ("DATE", "When the plan starts, such as '2027-01-04 06:00'. It then comes out in dates."),
-    "shifts": ("HOURS", "Such as 06:00-14:00,14:30-22:00. Around the clock by default."),
-    "workdays": ("DAYS", "Such as mon-fri. Every day by default."),
-    "holidays": ("DATES", "Such as 2027-01-06,2027-03-26..2027-03-29."),
+    "encoding": ("NAME", "The encoding of a text file that is not Unicode, such as cp1250. By default it is guessed."),
+    "decimal": ("point|comma", "The decimal mark, for numbers such as 1,250 that can be read in two ways."),
+    "dates": ("dmy|mdy|ymd", "The order of day, month and year in dates such as 03/04/2027."),
+    "unit": ("UNIT", "The unit of times that have none of their own: seconds, minutes, hours or days."),
+    "start": ("DATE", "When the plan starts, such as '2027-01-04 06:00'. The plan then comes out in dates."),
+    "shifts": ("HOURS", "The working hours, such as 06:00-14:00,14:30-22:00. By default the file's, or all day."),
+    "workdays": ("DAYS", "The working days, such as mon-fri. By default the file's, or every day."),
+    "holidays": ("DATES", "Days without work, such as 2027-01-06,2027-03-26..2027-03-29."),
 }
 _RULES = {
-    "buffer": ("N", "How many jobs may wait after each stage. With 0, a job blocks its machine."),
-    "no_idle": (None, "No machine may idle between its first job and its last."),
-    "setup_ahead": (None, "A setup may run before its job arrives."),
-    "min_wait": ("TIME", "The least wait after each stage, in the file's unit or such as 1:30."),
-    "max_wait": ("TIME", "The longest wait after each stage."),
-    "clock": ("working|elapsed", "Whether time stops outside the shifts. By default it does, if the rules allow."),
+    "buffer": ("N", "How many jobs may wait after each stage. A job that finds no room blocks its machine."),
+    "no_idle": (None, "No machine may stand idle between its first job and its last. For permutation shops only."),
+    "setup_ahead": (None, "A machine may be set up before its job arrives."),
+    "min_wait": (
+        "TIME",
+        "The least time that a job must wait after each stage: a number in the file's unit, or hours and minutes such "
+        "as 1:30.",
+    ),
+    "max_wait": ("TIME", "The longest time that a job may wait after each stage, written as for --min-wait."),
+    "clock": (
+        "working|elapsed",
+        "Whether time stops outside the shifts (working) or runs on (elapsed). By default it stops, unless the shop "
+        "has waits, unbroken stages, down periods or shifts by machine.",
+    ),
 }
 _TYPES = {
     "column": list[str] | None,
