@@ -10,6 +10,7 @@ from flowgap.core.answers.answer import Answer
 from flowgap.core.answers.bound import Bound as Bound
 from flowgap.core.answers.comparison import Comparison
 from flowgap.core.answers.prices import Prices
+from flowgap.core.answers.readable import readable, readable_bound
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.thumbnail import thumbnail
 from flowgap.core.answers.verdict import Verdict as Verdict
@@ -126,11 +127,12 @@ class Result(Answer):
 
     def _repr_html_(self) -> str:
         aside = notebook.bullets("Set aside", self.set_aside)
-        if self.schedule is None:
+        if self.schedule is None or self.value is None:
             table = notebook.figures({"status": self.status, "method": self.method, "seconds": f"{self.seconds:.2f}"})
             return notebook.box(self.instance.name, [f"{self.shop} shop", str(self.message)], table + aside)
         timetable, names = timetable_of(self.schedule), self.schedule.sequence
-        shown = {self.objective: self.value, "bound": self.bound, "gap": f"{self.gap:.2%}", "status": self.status}
+        value, bound = readable(self.value), readable_bound(self.bound, self.value)
+        shown = {self.objective: value, "bound": bound, "gap": f"{self.gap:.2%}", "status": self.status}
         table = notebook.figures(shown | {"method": self.method, "seconds": f"{self.seconds:.2f}"})
         sequence = " ".join(names[:50]) + " …" * (len(names) > 50)
         return notebook.box(self.instance.name, [f"{self.shop} shop"], table + aside + thumbnail(timetable), sequence)

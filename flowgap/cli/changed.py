@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from flowgap.core.answers.comparison import ADDED, DROPPED, MOVED, Change
+from flowgap.core.answers.readable import readable
 from flowgap.core.answers.result import Result
 from flowgap.core.objectives.registry import CHANGES
 from flowgap.core.words import counted
@@ -18,7 +19,7 @@ def gain(result: Result) -> _Rows:
     if gained is None or result.from_value is None:
         return []
     share = f" ({gained / result.from_value:.2%})" if gained and result.from_value else ""
-    return [("gain", f"{gained}{share} on the plan that it started from, which has {result.from_value}")]
+    return [("gain", f"{readable(gained)}{share} on the old plan, whose value is {readable(result.from_value)}")]
 
 
 def rows(result: Result) -> _Rows:
@@ -33,7 +34,11 @@ def rows(result: Result) -> _Rows:
         found.append(("", "... --json and a saved workbook list them all."))
     jobs = {"now late": comparison.became_late, "now on time": comparison.became_on_time}
     found += [(label, _some(names)) for label, names in jobs.items() if names]
-    terms = [f"{name} {a} -> {b}" for name, (a, b) in comparison.terms.items() if name != CHANGES and (a or b)]
+    terms = [
+        f"{name} {readable(a)} -> {readable(b)}"
+        for name, (a, b) in comparison.terms.items()
+        if name != CHANGES and (a or b)
+    ]
     return found + [("" if line else "old -> new", text) for line, text in enumerate(terms)]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from flowgap.cli import endings
+from flowgap.core.answers.readable import readable, readable_bound
 from flowgap.core.answers.result import Progress
 
 
@@ -30,8 +31,9 @@ def progress_line() -> Iterator[Callable[[Progress], None] | None]:
 
 
 def describe(progress: Progress) -> str:
-    best, gap = ("–", "–") if progress.value is None else (progress.value, f"{progress.gap:.2%}")
-    return f"{progress.seconds:6.1f} s   best {best}   bound {progress.bound}   gap {gap}"
+    best, gap = ("–", "–") if progress.value is None else (readable(progress.value), f"{progress.gap:.2%}")
+    bound = readable_bound(progress.bound, progress.value)
+    return f"{progress.seconds:6.1f} s   best {best}   bound {bound}   gap {gap}"
 
 
 class _CompilationNotice(logging.Handler):
@@ -40,4 +42,6 @@ class _CompilationNotice(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not self.given:
             self.given = True
-            endings.tell("Compiling for this processor. That is done once, and is not on the clock.")
+            endings.tell(
+                "Compiling for this processor. This is done only once, and does not count towards the time limit."
+            )

@@ -4,6 +4,7 @@ import textwrap
 from datetime import datetime
 
 from flowgap.cli import changed
+from flowgap.core.answers.readable import readable, readable_bound
 from flowgap.core.answers.result import Bound, Result, Verdict, named_terms
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.data.clocks import ELAPSED
@@ -27,7 +28,7 @@ def of_result(result: Result) -> str:
     names = result.schedule.sequence
     rows: _Rows = [
         *_value(result, result.value),
-        ("lower bound", f"{result.bound}{_credit(result)}"),
+        ("lower bound", f"{readable_bound(result.bound, result.value)}{_credit(result)}"),
         ("gap", "0, proved optimal" if result.status == "optimal" else _percent(result.gap)),
         *_set_aside(result),
         *changed.gain(result),
@@ -47,7 +48,8 @@ def of_bound(proved: Bound) -> str:
     if proved.message:
         rows: _Rows = [("status", _INFEASIBLE), ("", proved.message)]
     else:
-        rows = _objective(proved, f"at least {proved.value}{_credit(proved)}") + _best_known(proved, proved.value)
+        rows = _objective(proved, f"at least {readable_bound(proved.value)}{_credit(proved)}")
+        rows += _best_known(proved, proved.value)
     return _page(proved, [*rows, *_set_aside(proved), *_clock(proved), ("method", f"{proved.method}, {_time(proved)}")])
 
 
@@ -79,7 +81,7 @@ def _no_schedule(result: Result) -> _Rows:
     if result.status == "infeasible":
         return [("status", _INFEASIBLE), *message]
     rows: _Rows = [("status", "unknown: there may be a schedule"), *message]
-    return rows + _objective(result, f"at least {result.bound}{_credit(result)}") * (result.bound > 0)
+    return rows + _objective(result, f"at least {readable_bound(result.bound)}{_credit(result)}") * (result.bound > 0)
 
 
 def _clock(answer: Result | Bound | Verdict) -> _Rows:
@@ -94,7 +96,7 @@ def _value(answer: Result | Verdict, value: Number) -> _Rows:
 
     def with_unit(term: str, number: Number) -> str:
         is_time = term in TERMS and TERMS[term].is_time
-        return f"{number} {answer.instance.unit}" if is_time and answer.instance.unit else str(number)
+        return readable(number) + (f" {answer.instance.unit}" if is_time and answer.instance.unit else "")
 
     rows, summed = _objective(answer, with_unit(answer.objective, value)), Objective.named(answer.objective).factors
     for term in named_terms(answer):
@@ -117,7 +119,9 @@ def _now(schedule: Schedule | None) -> _Rows:
     if not (past := timetable_of(schedule).past() if schedule else None):
         return []
     when = f"{datetime.fromisoformat(past['now_time']):%a %Y-%m-%d %H:%M}" if "now_time" in past else past["now"]
-    return [("now", f"{when}, with {counted(len(past['running']), 'operation')} running. What came before is fact")]
+    return [
+        ("now", f"{when}, with {counted(len(past['running']), 'operation')} running. Earlier work stays as it happened")
+    ]
 
 
 def _ending(result: Result, schedule: Schedule) -> _Rows:

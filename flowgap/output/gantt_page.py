@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.answers.comparison import MOVED, Comparison
+from flowgap.core.answers.readable import readable, readable_bound
 from flowgap.core.answers.result import Result, named_terms, schedule_in
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.answers.spans import Picture, Spans, why_unused
@@ -68,10 +69,11 @@ def page(result: Result) -> str:
 
 
 def _summary(result: Result, late: int) -> str:
-    jobs = result.instance.jobs
-    gap = "proved optimal" if result.status == "optimal" else f"lower bound {result.bound}, gap {result.gap:.2%}"
-    summary = f"{counted(len(jobs), 'job')}, {result.shop} shop. {result.objective.capitalize()} {result.value}, {gap}."
-    summary += "".join(f" {term.capitalize()} {result.terms[term]}." for term in named_terms(result))
+    assert result.value is not None
+    jobs, value, bound = result.instance.jobs, readable(result.value), readable_bound(result.bound)
+    gap = "proved optimal" if result.status == "optimal" else f"lower bound {bound}, gap {result.gap:.2%}"
+    summary = f"{counted(len(jobs), 'job')}, {result.shop} shop. {result.objective.capitalize()} {value}, {gap}."
+    summary += "".join(f" {term.capitalize()} {readable(result.terms[term])}." for term in named_terms(result))
     return summary + f" {counted(late, 'late job')}." * any(job.due is not None for job in jobs)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from flowgap.core.answers.comparison import ADDED, DROPPED, MOVED
+from flowgap.core.answers.readable import readable
 from flowgap.core.answers.result import Result
 from flowgap.core.answers.why.bottleneck import Bottleneck
 from flowgap.core.answers.why.explanation import Explanation
@@ -47,19 +48,22 @@ def of_changes(result: Result) -> dict[str, Any] | None:
         return None
     moved, added, dropped = map(comparison.count, (MOVED, ADDED, DROPPED))
     sentences = [f"{counted(moved, 'operation')} moved, {added} added, {dropped} dropped."]
-    if comparison.gain is not None:
-        sentences.append(f"The gain is {comparison.gain} on the old plan, which has {result.from_value}.")
+    if comparison.gain is not None and result.from_value is not None:
+        gain, before = readable(comparison.gain), readable(result.from_value)
+        sentences.append(f"The gain is {gain} on the old plan, whose value is {before}.")
     for label, jobs in (("Now late", comparison.became_late), ("Now on time", comparison.became_on_time)):
         sentences += [f"{label}: {', '.join(jobs)}."] * bool(jobs)
     head, *rows = change_tables.sheets(result)["Changes"]
     if len(rows) > _MOST_CHANGES:
         sentences.append(f"The first {_MOST_CHANGES:,} changes are listed. A saved workbook has them all.")
-    terms = [[name, *values] for name, values in comparison.terms.items() if any(values)]
+    terms = [[name, *map(readable, values)] for name, values in comparison.terms.items() if any(values)]
     tables = [(["term", "before", "after"], terms), (head, [list(map(_text, row)) for row in rows[:_MOST_CHANGES]])]
     return {"sentences": sentences, "tables": [table for table in tables if table[1]]}
 
 
 def _text(cell: object) -> object:
+    if isinstance(cell, float):
+        return readable(cell)
     return "" if cell is None else f"{cell:{MOMENT}}" if isinstance(cell, datetime) else cell
 
 

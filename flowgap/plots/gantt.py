@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flowgap.core.answers.critical import critical_rows
+from flowgap.core.answers.readable import readable, readable_bound
 from flowgap.core.answers.result import Result, schedule_in
 from flowgap.core.answers.schedule import Schedule, timetable_of
 from flowgap.core.answers.spans import why_unused
@@ -71,8 +72,9 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     title = printable(schedule.instance.name, 60)
-    if result:
-        title += f": {result.objective} {result.value}, bound {result.bound}, gap {result.gap:.2%}"
+    if result and result.value is not None:
+        value, bound = readable(result.value), readable_bound(result.bound, result.value)
+        title += f": {result.objective} {value}, bound {bound}, gap {result.gap:.2%}"
         title += f", {len(result.set_aside)} set aside" * bool(result.set_aside)
         if result.objective == "makespan":
             ax.axvline(result.bound, color="0.15", linestyle="--", linewidth=1, label="lower bound")

@@ -75,7 +75,7 @@ def test_the_command_reports_the_gain_on_the_order_of_the_file(tmp_path, tiny):
     flowgap.save(tiny, source := tmp_path / "tiny.csv")
     for plan in ("given", source):
         assert (
-            "2 (16.67%) on the plan that it started from, which has 12"
+            "2 (16.67%) on the old plan, whose value is 12"
             in flowgap_command("solve", source, "--from", plan).out
         )
     assert flowgap_command("solve", source, "--from", "given", "--json").json["gain"] == 2
