@@ -100,7 +100,9 @@ def warn_of_facts(problem: Problem, timetable: Timetable) -> None:
     if excused := checker.excused(problem, timetable):
         others = f" And {len(excused) - _MOST_NAMED} more." * (len(excused) > _MOST_NAMED)
         log.warning(
-            "The facts stand, though they depart from the shop's file: %s%s", " ".join(excused[:_MOST_NAMED]), others
+            "The facts stand as they happened, though they depart from the shop's file: %s%s",
+            " ".join(excused[:_MOST_NAMED]),
+            others,
         )
 
 
@@ -111,6 +113,9 @@ def _against(problem: Problem, from_plan: Any, dates: str | None, is_named: bool
     if is_named or CHANGES not in problem.objective.factors:
         problem.require_old_plan()
         return problem
-    log.warning("The plan's objective counts %s, which are left out here. To count them, give --from.", CHANGES)
+    log.warning(
+        "The plan's objective counts %s, which are left out here. To count them, give the old plan with --from.",
+        CHANGES,
+    )
     others = [part.strip() for part in problem.objective.name.split("+") if not part.strip().endswith(CHANGES)]
     return Problem.of(problem.instance, problem.shop, " + ".join(others) if problem.without_changes() else "makespan")

@@ -34,7 +34,7 @@ def outcome_of(run: Run, plan: Replan) -> tuple[dict[str, Any], Fraction]:
 
 
 def _nearest_miss(run: Run) -> str:
-    lead = "No valid plan was found in the time, and none was ruled out."
+    lead = "No valid plan was found in the time, but one may exist. A longer run may find it."
     nearest = run.board.nearest
     conflicts = checker.conflicts(run.problem, earliest.of_incumbent(run.problem, nearest)) if nearest else []
     if not conflicts:

@@ -76,7 +76,9 @@ def result_of(problem: Problem, output: object, method: str, seconds: float, see
     try:
         timetable = timetable_from(problem, output)
     except InputError as error:
-        raise InputError(f"The output of {method!r} on {problem.instance.name} is no schedule: {error}") from None
+        raise InputError(
+            f"The output of {method!r} on {problem.instance.name} is not a valid schedule: {error}"
+        ) from None
     budget = limits.budget(1.0)
     run = Run(problem, budget, Board(budget))
     auto.for_problem(problem).quick_bound(run)

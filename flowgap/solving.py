@@ -113,7 +113,7 @@ def solve(
     _require_hooks(progress, cancel)
     if callable(method):
         if any(each is not None for each in (from_plan, *since)):
-            raise InputError("A function of your own cannot start from a plan.")
+            raise InputError("A function of your own cannot start from a plan. Use one of flowgap's methods for that.")
         ties.terms_for(whole := Problem.of(instance, shop, objective, lambda_), None, then)
         given = {"seed": seed, "time_limit": time_limit, "iterations": iterations, "threads": threads}
         return own_methods.solve_with(method, whole, parameters or {}, **given)

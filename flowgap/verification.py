@@ -70,7 +70,8 @@ class Verification:
         """Give the trials as a table.
 
         Returns:
-            A DataFrame with a row for each trial, and the columns instance, jobs, stages, value, optimum, gap and fault.
+            A DataFrame with a row for each trial. Its columns are instance, jobs, stages, value, optimum, gap
+            and fault.
         """
         import pandas as pd
 
@@ -87,7 +88,7 @@ class Verification:
             lines.append(f"gap: mean {self.mean_gap:.2f}{unit}, worst {self.worst_gap:.2f}{unit}")
         lines.append(f"infeasible outputs: {len(self.infeasible)}")
         if self.unproved:
-            lines.append(f"left out for want of a proof: {self.unproved}")
+            lines.append(f"left out because no optimum was proved in time: {self.unproved}")
         if self.impossible:
             lines.append(f"left out because they have no schedule: {self.impossible}")
         if miss:

@@ -142,7 +142,7 @@ def _read_own(path: Path, text: str, content: Any, context: Context) -> Instance
             )
     for steps, part in _parts(file):
         if part.setups is not None and part.family_setups:
-            raise fault_at(str(path), text, [*steps, "family_setups"], "give these or setups, not both")
+            raise fault_at(str(path), text, [*steps, "family_setups"], "give either these or 'setups', not both")
     jobs = [Job(**_given(job)) for job in file.jobs]
     stages = [Stage(**_given(stage)) for stage in file.stages]
     try:

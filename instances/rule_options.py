@@ -63,7 +63,7 @@ class RuleOptions:
         if source != target:
             context.note_new_clock(ELAPSED if is_elapsed else WORKING)
         if unit != instance.unit:
-            context.note(f"counted in {unit}", f"some times are no exact decimals of {instance.unit}")
+            context.note(f"counted in {unit}", f"some times cannot be written exactly in {instance.unit}")
         stages = [replace(stage, **fields) for stage in parts.stages]
         return replace(instance, jobs=parts.jobs, stages=stages, unit=unit, clock=clock)
 

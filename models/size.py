@@ -56,7 +56,7 @@ def require_memory(problem: Problem, variables: int, cost: Cost, memory: float, 
 def _refusal(problem: Problem, variables: int, fault: str, instead: str) -> InputError:
     return InputError(
         f"The model of {problem.instance.name!r} has about {variables:,} variables. It would {fault}. "
-        f"Raise that, or use the method {instead} instead."
+        f"Raise that limit, or use the method {instead} instead."
     )
 
 

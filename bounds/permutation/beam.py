@@ -48,7 +48,8 @@ def _trained(run: Run, pool: Executor, named_guide: str | None) -> tuple[Beam, l
     """
     if named_guide:
         raise InputError(
-            f"The guide {named_guide!r} is for the plain shop. Leave it out under blocking or with setups."
+            f"The guide {named_guide!r} is for the plain shop, which has no blocking and no setups. Leave out the "
+            "parameter 'guide'."
         )
     jobs, machines = run.problem.ticks.times.shape
     kept = min(machines // 2, jobs // 8) if run.board.best else 0

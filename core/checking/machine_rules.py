@@ -81,7 +81,7 @@ def one_order(ledger: Ledger) -> Iterator[str]:
     """Except in a hybrid shop, every machine keeps to the sequence."""
     rank = ledger.rank[ledger.job]
     for row in ledger.planned(_follows_planned(ledger) & (rank < np.roll(rank, 1)) & (ledger.shop != "hybrid")):
-        yield f"{ledger.placed(row)} follows {ledger.job_name(row - 1)}, against the sequence."
+        yield f"{ledger.placed(row)} follows {ledger.job_name(row - 1)}, against the sequence that all machines keep."
 
 
 def no_idling(ledger: Ledger) -> Iterator[str]:

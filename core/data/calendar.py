@@ -207,6 +207,6 @@ def _holidays(given: object) -> tuple[date, ...]:
     for word in _words(given):
         ends = [moment(end, "A holiday").toordinal() for end in (word.split("..") if isinstance(word, str) else [word])]
         if not 0 <= ends[-1] - ends[0] <= 366:
-            raise InputError(f"The holidays {word!r} must run forwards, for a year at most.")
+            raise InputError(f"The holidays {word!r} must run forwards from the first day, and last a year at most.")
         days.update(range(ends[0], ends[-1] + 1))
     return tuple(map(date.fromordinal, sorted(days)))

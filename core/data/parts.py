@@ -198,7 +198,9 @@ class Stage:
                 raise InputError(f"{place} must be one positive number, or one for each of {len(standard)} jobs.")
             rounded = np.round(standard / speed, decimals)
             if (lost := np.flatnonzero((rounded == 0) & (standard > 0))).size:
-                raise InputError(f"{place} give job {lost[0] + 1} a time that is 0 to {decimals} decimals.")
+                raise InputError(
+                    f"{place} give job {lost[0] + 1} a time that is 0 when rounded to {decimals} decimals."
+                )
             times = [None if np.isnan(time) else time for time in rounded.tolist()]
             firsts = None if first_setups is None else first_setups[i]
             machines.append(Machine(times, available=0 if available is None else available[i], first_setups=firsts))

@@ -65,8 +65,8 @@ def to_units(values: Floats, unit: Fraction, blank: int = 0) -> Ints:
     factor = 1 / (unit * scale)
     if int(np.abs(whole).max(initial=0)) * factor >= 10**MAX_DIGITS:
         raise InputError(
-            f"The value {np.nanmax(np.abs(values)):g} in steps of {to_number(unit)} needs more than "
-            f"{MAX_DIGITS} digits. Round the data, or use a larger unit."
+            f"The value {np.nanmax(np.abs(values)):g} needs more than {MAX_DIGITS} digits, because the data has steps "
+            f"as small as {to_number(unit)}. Round the data, or use a larger unit."
         )
     counts = whole // factor.denominator * factor.numerator if whole.any() else whole
     return frozen(np.where(np.isnan(values), blank, counts))
@@ -113,7 +113,7 @@ def _scaled(values: Floats) -> tuple[Ints, int]:
     scaled = np.rint(values * 10**decimals)
     if np.abs(scaled).max(initial=0) >= 10.0**MAX_DIGITS:
         raise InputError(
-            f"The value {np.abs(values).max():g} beside others with {decimals} decimals needs more than "
-            f"{MAX_DIGITS} digits. Round the data, or use a larger unit."
+            f"The value {np.abs(values).max():g} needs more than {MAX_DIGITS} digits, because other values have "
+            f"{decimals} decimals. Round the data, or use a larger unit."
         )
     return scaled.astype(np.int64), 10**decimals

@@ -96,14 +96,17 @@ class Instance:
         if self.clock not in (None, WORKING, ELAPSED):
             raise unknown("clock", self.clock, (WORKING, ELAPSED))
         if self.clock == WORKING and (reason := reason_for_elapsed(self.stages)):
-            raise InputError(f"This shop cannot run on the working clock: {reason}, and that goes by elapsed time.")
+            raise InputError(
+                f"This shop cannot run on the working clock: {reason}, and that rule needs elapsed time. "
+                "Use the elapsed clock."
+            )
         return ELAPSED if self.clock == ELAPSED else None
 
     def _require_dates(self, what: str, times: Sequence[float]) -> None:
         if times and (calendar := clock_calendar(self)):
             first, last = working_time(calendar).until(["1901-01-01", "8999-01-01"]).tolist()
             if min(times) * unit_length(self) < first or max(times) * unit_length(self) > last:
-                raise InputError(f"In {self.unit}, {what} reaches beyond the years 1901 to 8999.")
+                raise InputError(f"In {self.unit}, {what} reaches beyond the years 1901 to 8999. Check the unit.")
 
     @classmethod
     def from_times(
@@ -220,8 +223,8 @@ def fitting_ticks(instance: Instance, finer: Fraction = Fraction(0)) -> Ticks:
     ticks = Ticks.of(parts_of(instance), finer, hours, unit_length(instance) if hours else 1)
     if horizon_of(ticks) * ticks.tick.numerator >= 10**MAX_DIGITS:
         raise InputError(
-            f"All the work together, in steps of {to_number(ticks.tick)}, needs more than {MAX_DIGITS} digits. "
-            "Round the data, or use a larger unit."
+            f"The total time of all the work needs more than {MAX_DIGITS} digits, because the data has steps as small "
+            f"as {to_number(ticks.tick)}. Round the data, or use a larger unit."
         )
     return ticks
 

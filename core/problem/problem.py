@@ -55,7 +55,7 @@ class Problem:
         if parallel and shop != "hybrid":
             raise InputError(
                 f"A {shop} shop has one machine a stage, but stage {parallel.name!r} has "
-                f"{len(parallel.machines)}. Use the hybrid shop."
+                f"{len(parallel.machines)}. Use the hybrid shop: say --shop hybrid."
             )
         _require_meaning(instance, shop)
         return cls(instance, shop, Objective.named(objective, lambda_))
@@ -195,4 +195,7 @@ def _require_meaning(instance: Instance, shop: str) -> None:
         if stage.no_idle and shop != "permutation":
             raise InputError(f"Stage {stage.name!r} may not idle. That rule is for permutation shops, not {shop} ones.")
         if shop == "no-wait" and least_waits.any():
-            raise InputError(f"Stage {stage.name!r} has a least wait, but in a no-wait shop the longest wait is 0.")
+            raise InputError(
+                f"Stage {stage.name!r} has a least wait, but in a no-wait shop no job may wait. "
+                "Remove the wait, or choose another --shop."
+            )

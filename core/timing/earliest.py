@@ -35,7 +35,10 @@ def of_sequence(problem: Problem, order: Ints) -> Timetable:
     """
     ticks, order = problem.ticks, np.array(order, dtype=np.int64)
     if len(ticks.stage_of) > len(ticks.setups):
-        raise InputError("With parallel machines a sequence does not fix a schedule. Give a whole plan.")
+        raise InputError(
+            "This shop has parallel machines, and a sequence does not say which of them each job uses. "
+            "Give a whole plan, such as one that solve saved."
+        )
     if not problem.has_basic_rules_only:
         rows = _under_all_rules(problem, order, overtaking=False)
     else:

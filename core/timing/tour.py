@@ -42,7 +42,7 @@ class Tour:
     def of(cls, problem: Problem) -> "Tour":
         """The tour for the makespan or the total flow time, computed once for each problem."""
         if len(problem.instance.jobs) > limits.SQUARED_JOBS:
-            raise InputError(f"This method takes up to {limits.SQUARED_JOBS:,} jobs. Use auto or anneal.")
+            raise InputError(f"This method takes up to {limits.SQUARED_JOBS:,} jobs. Use the method auto or anneal.")
         if (tour := _known.get(problem)) is None:
             times, flow = problem.ticks.times, problem.plain_term == "flowtime"
             tour = cls(delay_matrix(times), int(flow), int(not flow), int(times.sum()) if flow else 0)

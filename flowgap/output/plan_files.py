@@ -58,7 +58,8 @@ def _chart(kind: str, result: Result, _: Timetable) -> bytes:
 def _of_schedule(write: Callable[[Result, Timetable], bytes], result: Result, path: Path) -> bytes:
     if result.schedule is None:
         raise InputError(
-            f"Cannot write {path}: there is no schedule, as the status is {result.status}. Only .json can say that."
+            f"Cannot write {path}: there is no schedule, as the status is {result.status}. "
+            "Only a .json file can hold such a result."
         )
     return write(result, timetable_of(result.schedule))
 

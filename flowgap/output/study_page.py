@@ -44,7 +44,9 @@ def page(study: Study) -> str:
     closing = [_Part("Failed runs", f"{len(failures):,} in all.", failures[:_MOST_FAILURES])] if len(failures) else []
     if len(lacking := runs[runs["status"].isin(gaps.NO_SCHEDULE)].set_index("run")):
         shown = lacking[["instance", "method", "seed", "status", "message"]][:_MOST_FAILURES]
-        closing.append(_Part("Runs with no schedule", f"{len(lacking):,} in all. No mean or test has them.", shown))
+        closing.append(
+            _Part("Runs with no schedule", f"{len(lacking):,} in all. They are left out of all means and tests.", shown)
+        )
     closing.append(_Part("Versions and machines", "", machines.iloc[:, :12]))
     title = record.store.path.name if record.store.path else "Study"
     return render(
@@ -56,7 +58,8 @@ def _parts(study: Study, runs: pd.DataFrame, table: pd.DataFrame, reference: str
     yield _Part("Methods", "The gap is each run's own: (value − bound) / value.", _overview(runs))
     for name in dict.fromkeys([reference, "optimum", "best bound"]):
         if len(rows := table[table["reference"] == name]):
-            note = f"Over the {rows['instance'].nunique():,} of {runs['instance'].nunique():,} instances that have it"
+            having, total = rows["instance"].nunique(), runs["instance"].nunique()
+            note = f"Over the {having:,} of {total:,} instances that have this reference"
             means, note = gaps.by_size(rows), f"{note}{gaps.left_out(runs)}."
             yield _Part(f"Mean {gaps.describe(rows)}", note, means.T if means.shape[1] > means.shape[0] + 4 else means)
     if len(rows := table[table["reference"] == reference]):
@@ -84,14 +87,20 @@ def _overview(runs: pd.DataFrame) -> pd.DataFrame:
 def _charts(study: Study, rows: pd.DataFrame, reference: str, which: str) -> Iterator[_Part]:
     by = "size" if rows["size"].nunique() <= _MOST_SIZES else "jobs"
     yield _chart(
-        "Gaps by size", f"{which}Dots are means; lines run from the least to the most.", partial(plot_gaps, rows, by=by)
+        "Gaps by size",
+        f"{which}Each dot is a mean, and its line runs from the least deviation to the most.",
+        partial(plot_gaps, rows, by=by),
     )
     yield _chart("Performance profile", f"{which}Higher and further left is better.", partial(plot_profile, rows))
     cases = rows[["instance", "seed"]].drop_duplicates()
     sample = rows.merge(cases.sample(min(len(cases), _MOST_TRACES // _MOST_METHODS), random_state=0))
     which += f"A sample of {len(sample):,} runs. " * (len(sample) < len(rows))
     traces, target = study.traces(reference, sample["run"]), float(f"{sample['deviation'].median():.2g}")
-    yield _chart("Convergence", f"{which}Means of value and bound.", partial(plot_convergence, traces))
+    yield _chart(
+        "Convergence",
+        f"{which}Solid lines show the mean value, and dashed ones the mean bound.",
+        partial(plot_convergence, traces),
+    )
     yield _chart(
         "Run-time distribution",
         f"{which}The target is the median run's result.",
@@ -109,7 +118,9 @@ def _tests(rows: pd.DataFrame, which: str) -> Iterator[_Part]:
         }
         found = tests["t"][["n", "difference"]].assign(**{f"p, {name}": test["p_holm"] for name, test in tests.items()})
         yield _Part(
-            "Paired tests", f"{which}By instance, on means over seeds; two-sided, with Holm's correction.", found
+            "Paired tests",
+            f"{which}The tests pair each instance's means over seeds. They are two-sided, with Holm's correction.",
+            found,
         )
         note = f"{which}Fisher's LSD intervals at 95%. Unlike the tests above, they are neither paired nor corrected."
         levels = lsd_means(means, "method", sizes, interactions=1)
@@ -126,7 +137,9 @@ def _tuning(family: str, rows: pd.DataFrame, parameters: Any) -> Iterator[_Part]
         order = 2 if len(factors) > 2 and len(means) <= 2000 else 1
         with suppress(InputError):
             yield _Part(
-                f"ANOVA of {family}", f"On the means of each {block}.", anova(means, factors, interactions=order)
+                f"ANOVA of {family}",
+                f"The analysis uses the means of each {block}.",
+                anova(means, factors, interactions=order),
             )
             for name in varied[:4]:
                 levels = lsd_means(means, name, factors, interactions=order)

@@ -10,6 +10,7 @@ from flowgap.core.answers.why.late_jobs import in_words
 from flowgap.core.answers.why.waits import CAUSES
 from flowgap.core.data.quantities import Number
 from flowgap.core.problem.instance import Instance, machine_labels, machine_names
+from flowgap.core.words import counted
 from flowgap.output.plan_figures import Rows, in_unit
 
 _MOST_CAUSES, _MOST_STRETCHES = 3, 3
@@ -46,8 +47,8 @@ def of_late_jobs(instance: Instance, why: Explanation) -> str:
     ]
     waits = f" Together, the late jobs wait longest for {'; '.join(longest)}." if longest else ""
     if not alone:
-        return f"Each would be on time alone in the shop.{waits}"
-    return f"{alone} of {len(why.late_jobs)} would be late even alone in the shop.{waits}"
+        return f"Each late job would be on time if it were alone in the shop.{waits}"
+    return f"{alone} of {counted(len(why.late_jobs), 'late job')} would be late even alone in the shop.{waits}"
 
 
 def of_bottleneck(bottleneck: Bottleneck) -> str:

@@ -97,7 +97,7 @@ def _reported(old: Timetable, downs: Downs, reports: Sequence[Report], now: int)
             in_ticks(report.end) if report.end is not None else done_by(downs, machine, now, in_ticks(report.remaining))
         )
         if report.start is None and (row is None or planned.start[row] > min(end, now)):
-            raise InputError(f"{report.place}: give its start, since it cannot have started as planned.")
+            raise InputError(f"{report.place}: give the operation's start, since it cannot have started as planned.")
         start = int(planned.start[row]) if report.start is None else in_ticks(report.start)
         if start < first:
             raise InputError(f"{report.place}: the start is before the plan's own start.")
@@ -145,7 +145,8 @@ def _warn_of_unbegun(old: Timetable, rows: Operations) -> None:
     if names := [f"{jobs[job]} on {machines[machine][1]}" for job, machine in zip(*rows[:2], strict=True)]:
         others = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
         log.warning(
-            "Planned again, since the machine or the job is still held up: %s%s. If any has begun, report it.",
+            "These operations should have begun by now, but their machine or their job is still held up, so they are "
+            "planned again: %s%s. If one of them has begun, add it to the actuals.",
             ", ".join(names[:_MOST_NAMED]),
             others,
         )

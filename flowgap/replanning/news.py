@@ -26,7 +26,10 @@ class News(NamedTuple):
         if (moment := on_clock(instance, now, "--now")) < 0:
             raise InputError(f"--now is {now}, which is before the start of the plan.")
         if old.past and moment < old.past.now:
-            raise InputError(f"--now is {now}, but the old plan was made later than that. Start from an earlier plan.")
+            raise InputError(
+                f"--now is {now}, but the old plan was made later than that. Give a later --now, or "
+                "start from an earlier plan."
+            )
         reports = [] if actuals is None else read_actuals(instance, actuals, moment, old.unit, dates)
         _require_machines(instance, old, moment, reports)
         return cls(moment, reports, old.past)

@@ -44,11 +44,11 @@ class Since(NamedTuple):
 
     def require_sense(self, has_plan: bool) -> None:
         if self.actuals is not None and self.now is None:
-            raise InputError("Actuals tell what has happened by some time: give --now.")
+            raise InputError("The actuals say what has happened up to some moment. To name that moment, give --now.")
         if self.now is not None and self.freeze_until is not None:
             raise InputError("Give --now or --freeze-until, and not both.")
         if self.freeze_until is not None and not has_plan:
-            raise InputError("To freeze what has started there must be a plan: give --from.")
+            raise InputError("--freeze-until keeps the start of an old plan. To name that plan, give --from.")
         if self.now is not None and not has_plan:
             raise InputError("To plan again from --now there must be an old plan: give --from.")
 
@@ -64,7 +64,10 @@ def asked_for(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Sin
         _require_one_unit(instance, stated, "to freeze until" if since.now is None else "for --now")
     news = None if since.now is None else News.of(problem.instance, stated, since.now, since.actuals, dates)
     if stated.past and not news and since.freeze_until is None:
-        log.warning("The old plan was made with --now. Without that, the work that it had done is planned again too.")
+        log.warning(
+            "The old plan was made with --now, but this run has none, so work that was already done is planned again "
+            "too. To keep that work, give --now."
+        )
     return replan(problem, stated, since.freeze_until, news)
 
 

@@ -54,7 +54,7 @@ def read_actuals(
             raise InputError(f"{report.place}: {cause.format(*(text_of(table.cell(row, role)) for role in _TIMES))}.")
         if (first := reports.setdefault((report.job, report.stage), report)) is not report:
             operation = f"{instance.job_names[report.job]} at {instance.stages[report.stage].name}"
-            raise InputError(f"{report.place}: {operation} is there a second time. The first is in {first.place}.")
+            raise InputError(f"{report.place}: {operation} is listed a second time. The first is in {first.place}.")
     return list(reports.values())
 
 

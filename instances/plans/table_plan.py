@@ -120,7 +120,8 @@ def _completed(lists: list[Table], whole: Table) -> list[Table]:
             present.add(row.machine)
             if row.machine != table.grid.sheet in machines and (row.job, row.machine) in unchanged:
                 raise InputError(
-                    f"{row.place}: this operation names the machine {row.machine!r}. Correct that, or move it back."
+                    f"{row.place}: this operation names the machine {row.machine!r}, but stands on the sheet of "
+                    "another. Correct its machine, or move the row back."
                 )
     lost = [r for r, row in enumerate(planned) if row.machine not in present]
     return [*lists, replace(whole, grid=whole.grid.part(lost))] if lost else lists

@@ -85,7 +85,10 @@ def _numbers(
 def _dates(instance: Instance, sheets: Sequence[Sheet], key: str, rows: Sequence[Row], conflicts: list[str]) -> Times:
     """Adds to `conflicts` any work that falls where the instance's clock stands still."""
     if not (calendar := clock_calendar(instance)):
-        raise InputError(f"{rows[0].place}: the plan is in dates. Give the --start, --unit and hours that it has.")
+        raise InputError(
+            f"{rows[0].place}: the plan is in dates, but the shop has no calendar. Give the --start, --unit and "
+            "working hours with which the plan was made."
+        )
     moments, hours = np.array(_cells(sheets, key, "date"), dtype="M8[us]"), working_time(calendar)
     stated = ~np.isnat(moments)
     times = Times.of_spans(instance, hours.until(np.where(stated, moments, np.datetime64(calendar.start))), stated)

@@ -49,7 +49,11 @@ def _without_factories(block: Block) -> Block:
     below = replace(block, rows=rows[1:])
     if not any(layout.fits(below.rows[: layout.height]) for layout in below.layouts()):
         if counts.length == 2:
-            raise block.fault(rows[0], f"this is a third count. One of them may be that of factories, and {FACTORIES}")
+            raise block.fault(
+                rows[0],
+                f"this is a third count, after those of the jobs and the machines. It may count factories, but "
+                f"{FACTORIES}",
+            )
         return block
     if int(rows[0].text) != 1:
         raise block.fault(rows[0], f"this line gives {rows[0].text} factories, but {FACTORIES}")
@@ -65,7 +69,7 @@ def _read_times(block: Block) -> Found:
         if rows[1].width == jobs and (jobs != stages or len(rows) == stages + 1):
             return block.known_as("columns", rows[1:]).read(parallel)
         if _is_plain(block.known_as("rows", rows[1:])):
-            advice = "If this one gives the machines of each stage, put the two counts on a line each"
+            advice = "If it gives the machines of each stage, put the counts of jobs and stages on separate lines"
             raise block.fault(rows[0], f"there is a row too many; {block.counts.promise}. {advice}")
     return block.read()
 

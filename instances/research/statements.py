@@ -51,7 +51,7 @@ def named_values(path: Path, text: str) -> dict[str, Any]:
         is_above_rows = NUMBER.fullmatch(first.strip(" \t;")) and len(below.split()) > 1
         for key, each in [(name, first), ("times", below)] if is_above_rows else [(name, source)]:
             if key in values:
-                raise InputError(f"{path}: {key!r} is given twice, as in 'name = value'.")
+                raise InputError(f"{path}: {key!r} is given twice. Keep one of its values.")
             values[key] = _value(each.strip().strip(";,").strip(), values)
     return values
 

@@ -33,7 +33,7 @@ def asking_once(read: Callable[[Context], _Read], grids: Sequence[Grid], context
                 asked.append(further)
                 continue
         except InputError as fault:
-            closing = [f"With the likeliest answers, this would be next: {fault}"]
+            closing = [f"With the likeliest answers, this error would come next: {fault}"]
         else:
             closing = context.open_to_answers
         break

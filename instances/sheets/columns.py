@@ -45,7 +45,7 @@ def roles(table: Table, wanted: Collection[str], *, asking: bool = True, taken: 
 def rivals(table: Table, role: str, columns: Sequence[int]) -> InputError:
     both = " and ".join(map(table.name, columns))
     choice = f"{table.option(role, columns[0])} " if role in COLUMN_ROLES else ""
-    advice = f"For the first, say {choice}{table.option('ignore', *columns[1:])}"
+    advice = f"To use the first, say {choice}{table.option('ignore', *columns[1:])}"
     return table.question(f"{table.grid.title}: {both} could each be the {role}. {advice}.", "ignore", *columns[1:])
 
 
@@ -71,7 +71,7 @@ def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int
     firm = [*plain * is_firm, *(c for c in titled if titled[c] == "deadline")]
     is_settled = is_firm or "deadline" in present or "due" in found or any(map(table.says_firm, titled))
     for name in map(table.name, plain[:1] * (not is_settled)):
-        advice = f"For a firm one, title it 'Firm deadline' or say --column deadline={name}"
+        advice = f"If it must not be missed, title it 'Firm deadline' or say --column deadline={name}"
         table.context.note("read as a due date, which may be missed", f"{name}. {advice}")
     return {c: "deadline" if _may_hold_times(table, c) else None for c in firm}
 

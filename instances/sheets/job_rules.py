@@ -23,7 +23,7 @@ def add_after(draft: Draft, table: Table, names: Sequence[str], column: int) -> 
     for row, (name, text) in enumerate(zip(names, table.names(column), strict=True)):
         for other in listed_names(text, draft.jobs):
             if other not in draft.jobs and other.casefold() not in folded:
-                advice = f"If this column is no rule, say --column ignore={table.titles[column]!r}"
+                advice = f"If this column is not a rule, say --column ignore={table.titles[column]!r}"
                 raise InputError(f"{table.grid.place(row, column)}: no job is named {other!r:.50}. {advice}.")
             draft.jobs[name].after.append(other if other in draft.jobs else folded[other.casefold()])
 
@@ -55,7 +55,10 @@ def add_by_stage(draft: Draft, table: Table, names: Sequence[str], column: int, 
     title = table.titles[column]
     key, found = str(table.role(column)), _WAIT.fullmatch(title) or _WAIT.fullmatch(titles.with_usual_waits(title))
     if not found:
-        raise InputError(f"{table.grid.title}: write {table.name(column)} like 'Max wait after STAGE'.")
+        raise InputError(
+            f"{table.grid.title}: the title {table.name(column)} does not say which stage the wait follows. "
+            "Write it like 'Max wait after STAGE'."
+        )
     label, order = found["first"] or found["last"].strip(), list(draft.stages)
     is_bare = not draft.places(label) and (not label or (measures.unit(label) and not titles.words(label)))
     named = [] if is_bare else [stage for stage, _ in _places(draft, table, column, label)]

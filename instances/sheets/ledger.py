@@ -142,7 +142,7 @@ class Ledger:
                     spans[chosen] = carried(spans[chosen], clock, final, kind in _ENDS)
             fine = exact_unit([spans], unit or "minutes", final)
             if unit and fine != unit:
-                self.context.note(f"counted in {fine}", f"some times are no exact decimals of {unit}")
+                self.context.note(f"counted in {fine}", f"some times cannot be written exactly in {unit}")
             amounts, unit = spans / length_of(fine, final), fine
         if not is_exact(amounts):
             self.context.note("rounded", f"some times, to {MAX_DECIMALS} decimals")

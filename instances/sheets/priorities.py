@@ -69,7 +69,9 @@ def _weight_of(word: str, context: Context) -> float | None:
     for answer in context.answers_to("priority"):
         if answer.label.casefold().split()[1:] == word.casefold().split():
             if (weight := min(numbers(answer.values[0]).values(), default=-1)) < 0:
-                raise InputError(f"{answer.place}: {answer.values[0]!r:.50} is no weight. Write a number, such as 4.")
+                raise InputError(
+                    f"{answer.place}: {answer.values[0]!r:.50} is not a weight. Write a number, such as 4."
+                )
             return weight
     named = " ".join(part for part in titles.words(word).split() if not part.isdigit())  # as in "1 - High"
     return float(usual) if (usual := titles.key_of(named, _WEIGHTS)) else None

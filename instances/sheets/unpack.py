@@ -52,7 +52,11 @@ def serve() -> None:
         reply(_sheets(next(requests)))
     except Exception as error:
         too_far = isinstance(error, MemoryError) or "limit" in str(error)
-        reply(_TOO_FAR if too_far else f"this is no xlsx, xls or ods workbook, or is damaged or locked ({error!s:.80})")
+        reply(
+            _TOO_FAR
+            if too_far
+            else f"this is not an xlsx, xls or ods workbook, or it is damaged or locked ({error!s:.80})"
+        )
 
 
 def _sheets(content: bytes) -> Sheets | str:
@@ -70,8 +74,10 @@ def _sheets(content: bytes) -> Sheets | str:
             return _TOO_FAR
         rows = _mended(sheet.to_python(skip_empty_area=False), marks, height, width)
         remarks = {
-            "a merged cell counts for each that it covers": _spread(rows, sheet.merged_cell_ranges or marks.merged),
-            "the workbook hides rows or columns, and any here are read too": marks.hides,
+            "a merged cell counts for each cell that it covers": _spread(
+                rows, sheet.merged_cell_ranges or marks.merged
+            ),
+            "the workbook has hidden rows or columns, which are read too": marks.hides,
         }
         is_hidden = about.visible != SheetVisibleEnum.Visible
         sheets[about.name] = Sheet(rows, [remark for remark, holds in remarks.items() if holds], is_hidden)

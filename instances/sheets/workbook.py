@@ -145,7 +145,7 @@ def _read_times(draft: Draft, table: Table) -> str:
         raise InputError(f"{table.grid.title}: this is a plan, not an instance.")
     if not context.exact and (found := long_columns(table, draft.has_rates)):
         read_long(draft, table, found)
-        return "in a row an operation"
+        return "with a row for each operation"
     if draft.jobs or draft.stages:  # the other sheets say which way it runs
         machines = {name for stage, units in draft.stages.items() for name in (stage, *units)}
         across = not context.exact and (

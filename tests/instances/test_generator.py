@@ -63,7 +63,7 @@ def test_standard_times_with_relative_speeds():
     fast, choosy = Instance([Job()] * 2, [stage]).stages[0].machines
     assert (fast.times.tolist(), choosy.times[0], choosy.available, choosy.first_setups[1]) == ([5, 10], 3.333333, 5, 4)
     assert np.isnan(choosy.times[1])
-    with pytest.raises(InputError, match="job 2 a time that is 0 to 2 decimals"):
+    with pytest.raises(InputError, match="job 2 a time that is 0 when rounded to 2 decimals"):
         Stage.from_speeds([10, 0.004], [1], decimals=2)
     with pytest.raises(InputError, match="machine 2 of stage 'Dye' must be one positive number"):
         Stage.from_speeds([10, 20], [1, [1, 0]], name="Dye")

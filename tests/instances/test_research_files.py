@@ -235,7 +235,7 @@ ROUTES = [[1, 2, 3], [2, 1, 3], [3, 2, 1], [1, 3, 2]]
         ("4 3\n" + pairs(TIMES) + RELDUE + RELDUE, "line 11: the section 'Reldue' stands twice"),
         ("4 3\n" + pairs(TIMES) + SSD[: SSD.index("M2")], "line 6: expected a matrix of setups under each of M0 to M2"),
         ("4 3\n" + pairs(TIMES) + SSD.replace("M1\n0 17", "M1\n0"), "line 13: expected 4 numbers but found 3"),
-        ("4 3\n2 1 2\n" + rows(TIMES), "line 2: .* put the two counts on a line each"),
+        ("4 3\n2 1 2\n" + rows(TIMES), "line 2: .* put the counts of jobs and stages on separate lines"),
         (f"A trial\n4 3\n{pairs(TIMES[:3])}+++\ninstance b\n+++\n{SECOND}", "line 5: the data ends after 3 of 4"),
     ],
 )

@@ -150,7 +150,7 @@ def test_only_with_now_are_the_shop_and_objective_the_old_plans(caplog):
         ("B,Cut,Cut,-4,3,", "before the plan's own start"),
         ("B,Cut,Cut,soon,12,", "is not a number"),
         ("B,Cut,Cut,2027-01-04 06:00,12,", "the shop has no calendar"),
-        ("C,Cut,Cut,,12,", "give its start"),
+        ("C,Cut,Cut,,12,", "give the operation's start"),
         ("A,Cut,Cut,0,9,", "a second time"),
         ("C,Sew,Sew,12,14,", "nothing says that it was at Cut"),
     ],

@@ -74,10 +74,7 @@ def test_no_method_returns_worse_than_the_plan_that_it_started_from(method):
 def test_the_command_reports_the_gain_on_the_order_of_the_file(tmp_path, tiny):
     flowgap.save(tiny, source := tmp_path / "tiny.csv")
     for plan in ("given", source):
-        assert (
-            "2 (16.67%) on the old plan, whose value is 12"
-            in flowgap_command("solve", source, "--from", plan).out
-        )
+        assert "2 (16.67%) on the old plan, whose value is 12" in flowgap_command("solve", source, "--from", plan).out
     assert flowgap_command("solve", source, "--from", "given", "--json").json["gain"] == 2
     assert "give --from" in flowgap_command("solve", source, "--freeze-until", "3").err
 

@@ -193,7 +193,7 @@ def test_names_stay_text_in_the_sheets_and_the_workbook_is_still_a_plan(two_rush
         ({"objective": "makespan"}, "needs tardiness, tardy-jobs or flowtime"),
         ({"value": 0}, "more capacity would gain nothing"),
         ({"method": "edd"}, "the method 'edd' did not run"),
-        ({"status": "optimal"}, "proved optimal without"),
+        ({"status": "optimal"}, "not needed to prove this plan optimal"),
         ({"status": "feasible"}, "longer time limit"),
     ],
 )

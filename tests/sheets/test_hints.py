@@ -101,7 +101,9 @@ def test_a_stage_may_be_named_after_a_thing(title):
 
 def test_any_machine_is_no_further_machine():
     content = "Job,Stage,Machine,Time\nA,Cut,any,4\nB,Cut,C1,3\nC,Cut,C2,5"
-    assert "line 2, column 3: 'any' is no machine. List those to choose from, as in 'C1, C2'" in refusal(content)
+    assert "line 2, column 3: 'any' is not a machine. List the machines to choose from, as in 'C1, C2'" in refusal(
+        content
+    )
     assert shop(read(content.replace("any", '"C1, C2"'))) == {"Cut": [[4, 3, None], [4, None, 5]]}
 
 

@@ -147,7 +147,7 @@ def test_a_quantity_under_any_title_can_be_named():
         ("Job,Qty,Hem (s/pc)\nA,#N/A,30\nB,5,20", "'#N/A' is a spreadsheet's error"),
         ("Job,Qty,Hem (s/pc)\nA,-4,30\nB,5,20", "'-4' is negative"),
         ("Job,Qty,Hem (s/pc)\nA,1.200,0.5\nB,5,20", "'1.200' would be 1.2 pieces"),
-        ("Job,Qty,Hem (pcs/h)\nA,4,0\nB,5,20", "line 2, column 3: '0' is no rate"),
+        ("Job,Qty,Hem (pcs/h)\nA,4,0\nB,5,20", "line 2, column 3: '0' is not a valid rate"),
         ("Job,Qty,Hem rate,Tag rate\nA,4,9,8\nB,5,20,7", "unit in the title"),
         ("Job,Qty,Hem (pcs/shift),Tag (pcs/shift)\nA,4,9,8\nB,5,20,7", "unit in the title"),
     ],

@@ -160,8 +160,8 @@ def test_a_machines_changeovers_replace_its_stages_where_they_are_given(read, ow
         (f"{TIMES}[Down]\nMachine,From,To\nMix,2027-01-04,2027-01-05", "Say --start"),
         (f"[Machines]\nStage,Shifts\nMix,6-14\n{TIMES}", "line 3, column 2: .*--start"),
         (f"{SHOP}[Machines]\nStage,Workdays\nMix,none\n{TIMES}", "line 8, column 2: .*no working time"),
-        (f"{TWO_JETS}[Setups]\nMachine,From,red\nJet 3,blue,9", "'Jet 3' is no machine"),
-        (f"{TWO_JETS}[Setups]\nFrom,red\n(first),not allowed", "any job may be a machine's first"),
+        (f"{TWO_JETS}[Setups]\nMachine,From,red\nJet 3,blue,9", "'Jet 3' is not a machine"),
+        (f"{TWO_JETS}[Setups]\nFrom,red\n(first),not allowed", "A first setup cannot be forbidden"),
         (f"[Shop]\nFormat version,3\n{TIMES}", "Upgrade"),
     ],
 )

@@ -196,7 +196,7 @@ def test_hidden_sheets_and_rows_are_announced(read):
         first, *notes = read(content).reading
         assert "setups" in first
         assert "hidden, and read all the same: sheet 'Setups'" in notes
-        assert "the workbook hides rows or columns, and any here are read too: sheet 'Plan'" in notes
+        assert "the workbook has hidden rows or columns, which are read too: sheet 'Plan'" in notes
     unread = xlsx(lambda book, _: (lambda sheet: (sheet.hide(), sheet.write(0, 0, "Old")))(book.add_worksheet("Memo")))
     assert "hidden, and not read: sheet 'Memo'" in read(unread).reading
 

@@ -75,7 +75,7 @@ def has_findings(why: Explanation) -> bool:
 
 
 def _why_no_estimate(timetable: Timetable, origin: Origin) -> str:
-    lead, terms = "It comes from the bound 'prices',", Objective.named(origin.objective).terms
+    lead, terms = "The estimate comes from the bound 'prices',", Objective.named(origin.objective).terms
     if not origin.value:
         return "The objective is 0, so more capacity would gain nothing. Solve for flowtime to see where jobs queue."
     if origin.prices:
@@ -85,5 +85,5 @@ def _why_no_estimate(timetable: Timetable, origin: Origin) -> str:
     if origin.method != "auto":
         return f"{lead} which the method {origin.method!r} did not run. The method 'auto' does."
     if origin.status == "optimal":
-        return f"{lead} and the plan was proved optimal without that."
-    return f"{lead} which gave none in this run. A longer time limit may help."
+        return f"{lead} which was not needed to prove this plan optimal."
+    return f"{lead} which found no prices in this run. A longer time limit may help."

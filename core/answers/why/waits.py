@@ -28,7 +28,7 @@ CAUSES = {
     "unbroken": "a stretch long enough to run without a pause",
     "longest wait": "a later stage, for which it may not wait long",
     "no idle": "later jobs, as the machine may not idle",
-    "idle": "nothing, as the machine was free",
+    "idle": "no known cause, as the machine was free",
 }
 """Each cause, and the words that follow "waits for"."""
 MOST_NAMED = 3

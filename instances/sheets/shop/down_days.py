@@ -47,7 +47,7 @@ def _period(table: Table, row: int, dated: int, found: dict[str, int]) -> tuple[
 def _span(table: Table, row: int, column: int) -> timedelta:
     if (span := duration(table.grid.rows[row][column])) is None:
         if not (unit := measures.unit(table.titles[column])):
-            raise table.reader.fault(row, column, "is no time such as 6:30, and its title has no unit")
+            raise table.reader.fault(row, column, "is not a time such as 6:30, and its title has no unit")
         span = round(table.reader.number(row, column) * UNITS[unit])
     if not 0 <= span <= 3660 * UNITS["days"]:
         raise table.reader.fault(row, column, "is negative" if span < 0 else "is too large")

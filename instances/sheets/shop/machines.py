@@ -87,6 +87,6 @@ def _own_hours(
                 or {}
             )
         except InputError as error:
-            advice = f"If this column is no rule, say --column ignore={table.name(column)}."
+            advice = f"If this column is not a rule, say --column ignore={table.name(column)}."
             raise InputError(f"{table.grid.place(row, column)}: {error} {advice}") from None
     return hours or None

@@ -54,8 +54,8 @@ def read_setups(draft: Draft, table: Table) -> None:
         given[place] = _add(draft, table, place, listed, labels, groups[place])
     if given and not any(target in groups[place] for place, pairs in given.items() for _, target in pairs):
         raise InputError(
-            f"{table.grid.title}: its names are neither jobs nor entries of a column 'Family'. Say --column "
-            "family=TITLE."
+            f"{table.grid.title}: the names in this table of setups are neither jobs nor entries of a column 'Family'. "
+            "If another column holds the families, say --column family=TITLE."
         )
     if not (owner or found or table.context.exact) and len(draft.stages) > 1:
         example = f"Changeovers {next(iter(draft.stages))}"
@@ -91,7 +91,7 @@ def _add(
         source, target = pair = labels[entry.source], labels[entry.target]
         is_first = source not in groups and source.lower() in _FIRSTS
         for label in (label for label in pair[is_first:] if label not in groups):
-            table.context.note("setups of no job or family here", repr(label))
+            table.context.note("setups that match no job or family", repr(label))
         if pair in given:
             raise InputError(
                 f"{table.grid.place(entry.row)}: the setup from {source!r} to {target!r} on {where!r} is given twice."
@@ -102,7 +102,9 @@ def _add(
                 table.context.note("crossed out, so the setup is 0", f"{source} to {target}")
                 continue
             if is_first:
-                raise table.reader.fault(entry.row, entry.column, "is no time: any job may be a machine's first")
+                raise table.reader.fault(
+                    entry.row, entry.column, "is not a time. A first setup cannot be forbidden, so give a number"
+                )
         if is_first and target in groups:
             for unit in draft.units(place):
                 unit.first_setups |= {names[job]: entry.time for job in groups[target].jobs}
@@ -173,7 +175,7 @@ def _places(draft: Draft, table: Table, row: int, found: dict[str, int], owner: 
     if not (places := draft.places(name) if name else [(each, "") for each in draft.stages]):
         raise InputError(f"{table.grid.place(row)}: {unknown('stage', name, draft.stages)}")
     if machine and not (places := [each for within, _ in places for each in draft.places(f"{within}: {machine}")]):
-        raise table.reader.fault(row, found["machine"], f"is no machine{f' of {name!r}' * bool(name)}")
+        raise table.reader.fault(row, found["machine"], f"is not a machine{f' of {name!r}' * bool(name)}")
     return places
 
 

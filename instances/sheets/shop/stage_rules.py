@@ -56,7 +56,9 @@ def _buffer(table: Table, row: int, column: int) -> int | None:
         return None
     cell = table.grid.rows[row][column]
     if is_blank(cell) or (isinstance(cell, str) and cell.isalpha()):  # "none" can be no room, or no limit
-        raise table.reader.fault(row, column, "is no buffer. Write 0 for no room, or leave it empty for no limit")
+        raise table.reader.fault(
+            row, column, "is not the size of a buffer. Write 0 for no room, or leave it empty for no limit"
+        )
     if (count := table.reader.number(row, column)) < 0 or not count.is_integer():
         raise table.reader.fault(row, column, f"is {'negative' if count < 0 else 'not whole'}: a buffer counts jobs")
     return int(count)

@@ -78,7 +78,7 @@ def _require_real_machines(table: Table, found: dict[str, int], places: list[Pla
     distinct = dict.fromkeys(places)
     for stage, machine in (place for place in distinct if place[1].casefold() in nouns.ANY_MACHINE):
         if others := [name for its, name in distinct if its == stage and name not in ("", machine)]:
-            cause = f"is no machine. List those to choose from, as in {', '.join(others[:3])!r}"
+            cause = f"is not a machine. List the machines to choose from, as in {', '.join(others[:3])!r}"
             raise table.reader.fault(places.index((stage, machine)), found["machine"], cause)
 
 

@@ -47,7 +47,7 @@ def long_columns(table: Table, has_rates: bool) -> dict[str, int] | None:
         likely = [c for c in numbers if subject(table.titles[c]) is not Subject.ATTRIBUTE]
         options = " or ".join(table.option("time", c) for c in likely) or "--column time=TITLE"
         raise InputError(
-            f"{table.grid.title}: a row is an operation, but no title says where its time is. Say {options}. "
+            f"{table.grid.title}: each row is an operation, but no column is titled as its time. Say {options}. "
             + RATE_ADVICE
         )
     return found | {"job": job} | ({"time": times[0]} if times else {})
@@ -143,7 +143,7 @@ def _job_column(
     if others and has_routes and len(times) == 1 and not table.context.jobs_as:
         options = " or ".join(table.option("job", c) for c in (*others, *titled[:1]))
         raise InputError(
-            f"{table.grid.title}: a row is an operation, but no title says where its job is. Say {options}."
+            f"{table.grid.title}: each row is an operation, but no column is titled as its job. Say {options}."
         )
     return titled[0] if titled else None
 

@@ -30,7 +30,9 @@ class Quantities:
         """The ledger's number for the job's time, from the `number` of the time per piece or the rate in that row."""
         is_rate, pieces = self._asked.basis is Basis.RATE, self._of(job, row) / self._asked.goods.size
         if is_rate and self._table.reader.number(row, self._column) == 0:
-            raise self._table.reader.fault(row, self._column, "is no rate. Leave it empty where no work is done")
+            raise self._table.reader.fault(
+                row, self._column, "is not a valid rate. Leave the cell empty where no work is done"
+            )
         return self._draft.ledger.derive(number, pieces, divides=is_rate)
 
     def _of(self, job: str, asking_row: int) -> float:

@@ -104,6 +104,8 @@ def route(table: Table, found: dict[str, int], jobs: list[str], stages: list[str
         circle = " before ".join(map(repr, error.args[1][:6]))
         advice = "In a flow shop all jobs keep one order. If the rows are only unsorted, add a column 'Step'"
         if stepped:
-            by = f"By {table.name(found['step'])} the jobs have {circle}. In a flow shop all jobs keep one order"
+            by = (
+                f"by {table.name(found['step'])}, the jobs' routes put {circle}. In a flow shop all jobs keep one order"
+            )
             raise table.doubting(found["step"], InputError(f"{table.grid.title}: {by}.")) from None
-        raise InputError(f"{table.grid.title}: the jobs have {circle}. {advice}.") from None
+        raise InputError(f"{table.grid.title}: the jobs' routes put {circle}. {advice}.") from None

@@ -22,7 +22,7 @@ def factor_of(speed: Speed) -> float | None:
     percent = numbers(text.removesuffix("%").strip()) if text.endswith("%") else {}
     factor = min(percent.values()) / 100 if percent else table.reader.number(row, column)
     if factor <= 0:
-        raise table.reader.fault(row, column, "is no speed: it must be more than 0")
+        raise table.reader.fault(row, column, "is not a valid speed: it must be more than 0")
     factor /= 100 if "%" in title and not percent and factor > _LARGEST_FACTOR else 1
     return factor if factor <= _LARGEST_FACTOR else None
 

@@ -83,7 +83,9 @@ def _require_titles(table: Table, stages: list[int]) -> None:
     """Under a header, a number with no title has been pushed there, as by a decimal comma that split a cell."""
     for column in (column for column in stages if not table.titles[column] and any(table.titles[c] for c in stages)):
         row = next(row for row, cell in enumerate(table.cells(column)) if not is_blank(cell))
-        raise table.reader.fault(row, column, "stands under no title. Give it one, or look for a separator too many")
+        raise table.reader.fault(
+            row, column, "stands under no title. Give its column one, or check whether its row has a separator too many"
+        )
 
 
 def _is_one_of_a_series(table: Table, column: int) -> bool:

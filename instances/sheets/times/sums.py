@@ -35,7 +35,7 @@ def without_subtotals(table: Table, columns: list[int]) -> Table:
     others[worded] = 0
     found = [r for r in worded if any(_adds_up(side, amounts[r]) for side in (others[:r][::-1], others[r + 1 :]))]
     for row in sorted({*worded} - {*found}):
-        table.context.note("read as a job, since it is no sum of its neighbours", table.grid.position(row))
+        table.context.note("read as a job, since it is not the sum of the rows beside it", table.grid.position(row))
     return table.without(dict.fromkeys(found, "subtotal"))
 
 

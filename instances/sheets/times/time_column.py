@@ -63,7 +63,7 @@ def _by_base_quantity(draft: Draft, table: Table, measures: list[Measure]) -> li
             draft.used.add(table.titles[column])
             for row in (row for row, cell in enumerate(table.cells(column)) if not is_blank(cell)):
                 if (size := table.reader.number(row, column)) <= 0:
-                    raise table.reader.fault(row, column, "is no number of pieces")
+                    raise table.reader.fault(row, column, "is not a number of pieces")
                 measures[row] = measures[row]._replace(basis=Basis.PIECE, goods=Goods(size=size))
     return measures
 
@@ -117,8 +117,8 @@ def _by_choice(draft: Draft, table: Table, column: int, own: Measure) -> Measure
         for source, _, _ in draft.job_tables:
             for counted in quantity_columns(source, own):
                 raise source.question(
-                    f"{table.grid.title}: {hint} For a piece, say {source.option('quantity', counted)}. For the job, "
-                    f"say {source.option('ignore', counted)}. {RATE_ADVICE}",
+                    f"{table.grid.title}: {hint} If it is for one piece, say {source.option('quantity', counted)}. "
+                    f"If it is for the whole job, say {source.option('ignore', counted)}. {RATE_ADVICE}",
                     "quantity",
                     counted,
                 )

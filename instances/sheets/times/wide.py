@@ -112,7 +112,7 @@ def _place(draft: Draft, table: Table, column: int, number: int, known: Mapping[
     if known:
         folded = {name.casefold(): place for name, place in known.items()}
         if not (place := known.get(title) or folded.get(title.casefold())):
-            cause = f"{table.grid.title}: {table.name(column)} is no machine or stage of the sheet of machines."
+            cause = f"{table.grid.title}: {table.name(column)} is not a machine or stage on the sheet of machines."
             raise table.question(table.doubting(column, InputError(cause)), "ignore", column)
         return place
     if (name := title or f"M{number}") in draft.stages:
