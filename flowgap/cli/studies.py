@@ -20,28 +20,48 @@ def study(
         list[str], Option(metavar="LIST", help="Files, patterns, names and ranges such as ta001-ta010.")
     ],
     methods: Annotated[
-        list[str], Option(metavar="LIST", help="Names, FILE.py:FUNCTION, or a .csv of another program's results.")
+        list[str],
+        Option(
+            metavar="LIST",
+            help="The methods, separated by commas. Each is a name from 'flowgap methods', your own function as "
+            "FILE.py:FUNCTION, or a .csv file of another program's results.",
+        ),
     ],
-    db: Annotated[Path, Option(metavar="FILE", help="The store. The same command resumes.")],
-    seeds: Annotated[int, Option(metavar="N", help="Runs of each method on each instance.")] = 1,
+    db: Annotated[
+        Path,
+        Option(metavar="FILE", help="The file that stores the runs. Repeat the command to do the runs that it lacks."),
+    ],
+    seeds: Annotated[
+        int, Option(metavar="N", help="The number of runs of each method on each instance, each with its own seed.")
+    ] = 1,
     shop: options.Shop = None,
     objective: options.Objective = None,
     lambda_: Annotated[
-        list[float] | None, Option("--lambda", metavar="L", help="For makespan-tardy. May be repeated.")
+        list[float] | None,
+        Option(
+            "--lambda",
+            metavar="L",
+            help="The makespan's factor in makespan-tardy; 0.5 by default. Repeat it to try several.",
+        ),
     ] = None,
     then: options.Then = None,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="[METHOD.]KEY=A,B,C", help="A parameter's values to try. May be repeated."),
+        Option(
+            "--set",
+            metavar="[METHOD.]KEY=A,B,C",
+            help="Try each of these values of a parameter, as in ig-rs.d=2,4. May be repeated.",
+        ),
     ] = None,
     time_limit: options.TimeLimit = None,
     time_factor: Annotated[
-        float | None, Option(metavar="MS", help="A run's limit in milliseconds × jobs × stages.")
+        float | None,
+        Option(metavar="MS", help="Give each run MS × jobs × stages milliseconds, in place of --time-limit."),
     ] = None,
     iterations: options.Iterations = None,
-    threads: Annotated[int, Option(metavar="N", help="Threads of each run.")] = 1,
+    threads: Annotated[int, Option(metavar="N", help="The number of threads of each run.")] = 1,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Processes; by default as many as the cores allow.")
+        int | None, Option(metavar="N", help="The number of runs at a time. By default as many as the cores allow.")
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
@@ -49,7 +69,11 @@ def study(
     retry_failed: Annotated[bool, Option("--retry-failed", help="Do the runs that failed again.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Run methods × instances × parameters × seeds, and keep each run in a store."""
+    """Run several methods on many instances, and store every run.
+
+    Each method runs on each instance, with each combination of parameters and each seed. A table of the results is
+    printed at the end, and 'flowgap report' shows more.
+    """
     found = flowgap.study(
         instances[0] if len(instances) == 1 else ",".join(instances),
         ",".join(methods),
@@ -70,20 +94,27 @@ def study(
 
 
 def report(
-    db: Annotated[str, Argument(metavar="DB", help="A study's store.")],
+    db: Annotated[str, Argument(metavar="DB", help="The file that a study was given as --db.")],
     reference: Annotated[
         str | None,
-        Option(metavar="NAME", help="Of the printed table: optimum, 'best bound', 'best found' or 'best known'."),
+        Option(
+            metavar="NAME",
+            help="What the printed table measures values against: optimum, 'best bound', 'best found' or 'best known'.",
+        ),
     ] = None,
     as_json: options.Json = False,
     output: Annotated[
         list[Path] | None,
         Option(
-            metavar="FILE", help="The page (.html), the table (.md, .tex, .csv) or the runs (.json). May be repeated."
+            metavar="FILE",
+            help="Save the whole report (.html), the table (.md, .tex, .csv) or all runs (.json). May be repeated.",
         ),
     ] = None,
 ) -> None:
-    """Print a study's mean deviations, or write its report."""
+    """Print the results of a study, or save its report.
+
+    The table shows each method's mean deviation: how far its values lie above a reference value.
+    """
     found = flowgap.open_study(db)
     endings.require_outputs("Study", output or [], db)
     try:
