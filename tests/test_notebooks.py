@@ -1,15 +1,15 @@
 import re
-import shutil
 import threading
-from pathlib import Path
 
 import nbformat
 import pytest
 from jupyter_client.manager import start_new_kernel
-from nbclient import NotebookClient
 
-ROOT = Path(__file__).resolve().parents[1]
-each_notebook = pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+from docs import notebooks
+
+from manual import NOTEBOOKS
+
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 def outputs(notebook):
@@ -30,10 +30,17 @@ def test_it_is_kept_with_the_outputs_of_one_clean_run(path):
 def test_it_runs_at_its_smallest_size(path, tmp_path):
     text, switches = re.subn(r'SIZE = \\"short\\"', r'SIZE = \\"tiny\\"', path.read_text(encoding="utf-8"))
     assert switches == 1
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    (folder := tmp_path / "notebooks").mkdir()
-    notebook = NotebookClient(nbformat.reads(text, 4), timeout=600, resources={"metadata": {"path": folder}}).execute()
+    notebook = notebooks.execute(text, tmp_path)
     assert not [output.text for output in outputs(notebook) if output.output_type == "stream"]
+
+
+@pytest.mark.slow
+def test_a_notebook_is_run_again_in_place(tmp_path, monkeypatch):
+    cell = nbformat.v4.new_code_cell("import os\nos.listdir(), os.path.exists('../examples/bakery.csv')")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), path := tmp_path / "one.ipynb")
+    monkeypatch.setattr("sys.argv", ["notebooks", str(path)])
+    notebooks.main()
+    assert [output.data["text/plain"] for output in outputs(nbformat.read(path, 4))] == ["([], True)"]
 
 
 def test_a_cell_that_is_interrupted_keeps_its_schedule_and_its_own_function_runs_on_workers(tmp_path):

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import matplotlib.pyplot as plt
 import psutil
@@ -16,12 +17,14 @@ import pytest
 
 import flowgap
 from docs import methods, rule_pictures
+from flowgap.core.objectives.registry import TERMS
 from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.support import BASIC
 from flowgap.core.rules.registry import RULES
+from flowgap.methods.table import METHODS
 
 from command_line import flowgap_command
-from manual import PAGES, ROOT, blocks, commands
+from manual import NOTEBOOKS, PAGES, ROOT, anchors, blocks, commands, links
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
@@ -30,6 +33,8 @@ RUN_ELSEWHERE = {
     ("make", "demo"): "test_installing.py",
     ("pip", "install", "."): "test_installing.py",
     ("make", "test"): ".ci/run",
+    ("make", "docs"): ".ci/run",
+    ("make", "notebooks"): "test_notebooks.py",
 }
 
 SBATCH = """#!/bin/sh
@@ -41,6 +46,22 @@ echo "Submitted batch job $!"
 
 def test_the_page_of_methods_is_the_method_table():
     assert methods.PAGE.read_text(encoding="utf-8") == methods.page(), "run python -m docs.methods"
+
+
+def test_the_one_table_of_methods_says_what_each_takes():
+    (table,) = [part for part in methods.page().split("\n\n") if part.startswith("|")]
+    rows = [[cell.strip(" †") for cell in line.split("|")[1:-1]] for line in table.splitlines()[2:]]
+
+    def named(cell, every):
+        words = {
+            each for word in cell.removeprefix("all but ").split(", ") for each in {"basic": BASIC}.get(word, [word])
+        }
+        return set(every) - words if cell.startswith("all") else words - {"none"}
+
+    for method in METHODS:
+        (row,) = [row for row in rows if f"`{method.name}`" in row[0] and method.shop in named(row[2], [method.shop])]
+        assert (named(row[3], TERMS), named(row[6], RULES)) == (set(method.support.terms), set(method.support.rules))
+        assert (row[1], bool(row[4]), bool(row[5])) == (method.kind, method.support.sums, method.breaks_ties)
 
 
 def test_the_page_on_python_has_every_public_name():
@@ -60,19 +81,36 @@ def test_the_pictures_of_the_rules_can_be_drawn_again(tmp_path):
         assert (tmp_path / path).stat().st_size < 20_000
 
 
-def test_ci_runs_the_readmes_test_command():
-    assert ["make", "test"] in commands("make")
-    assert "make test" in (ROOT / ".ci" / "run").read_text().splitlines()
+@pytest.mark.parametrize("target", ["test", "docs"])
+def test_ci_runs_the_manuals_command(target):
+    assert ["make", target] in commands("make")
+    assert re.search(rf"^make {target}( |$)", (ROOT / ".ci" / "run").read_text(), re.MULTILINE)
 
 
-@each_page
+def broken_links(page):
+    def leads_somewhere(link):
+        target = page.parent / unquote(link.path) if link.path else page
+        return target.exists() and (not link.fragment or unquote(link.fragment) in anchors(target))
+
+    return [link.geturl() for link in map(urlsplit, links(page)) if not link.scheme and not leads_somewhere(link)]
+
+
+@pytest.mark.parametrize("page", PAGES + NOTEBOOKS, ids=lambda page: page.stem)
 def test_every_link_leads_somewhere(page):
-    for path, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        if heading:
-            headings = re.findall("^#+ (.*)", target.read_text(encoding="utf-8").lower(), re.MULTILINE)
-            assert heading in [each.replace(" ", "-") for each in headings]
+    assert broken_links(page) == []
+
+
+def test_a_missing_file_picture_or_heading_is_found(tmp_path):
+    (page := tmp_path / "page.md").write_text(
+        "# What `solve` does, and why\n```sh\n# comment\n```\n"
+        "[a](#what-solve-does-and-why) [b](page.md#comment) [c](gone.md) ![d](gone.png) [e](https://example.org/x)"
+    )
+    assert broken_links(page) == ["page.md#comment", "gone.md", "gone.png"]
+
+
+def test_the_index_lists_every_page_and_notebook():
+    index = ROOT / "docs" / "index.md"
+    assert set(PAGES + NOTEBOOKS) - {(index.parent / link).resolve() for link in links(index)} == {index}
 
 
 @pytest.fixture
