@@ -17,12 +17,17 @@ _FINEST = 10_000
 """Microseconds. Dates cannot tell shorter ticks apart, so then the times are numbers and the dates come after them."""
 
 
-def operations(timetable: Timetable) -> Rows:
-    """Machine by machine, with each job's notes."""
+def operations(timetable: Timetable, with_progress: bool = False) -> Rows:
+    """A table of the operations, machine by machine, with each job's notes.
+
+    If the plan was made with `--now`, `with_progress` adds a column that says how far each operation had got by then.
+    """
     instance, columns = timetable.instance, timetable.columns()
     if dates := {key: column.tolist() for key, column in timetable.dates().items()}:
         exact = timetable.ticks.tick * unit_length(instance) >= _FINEST
         columns |= {key.removesuffix("_time"): column for key, column in dates.items()} if exact else dates
+    if with_progress and (past := timetable.ticks.past):
+        columns["progress"] = _progress(timetable, past.now)
     columns |= plan_figures.of_operations(timetable)
     keys = list(dict.fromkeys(key for job in instance.jobs for key in job.notes))
     notes = [[job.notes.get(key) for key in keys] for job in instance.jobs]
@@ -31,11 +36,18 @@ def operations(timetable: Timetable) -> Rows:
     return [[*columns, *keys], *([*rows[i], *notes[jobs[i]]] for i in order)]
 
 
+def _progress(timetable: Timetable, now: int) -> list[str]:
+    """Finished work is marked and not left out, because a workbook's lists can be edited and read back as the plan."""
+    rows = timetable.operations
+    is_done = (rows.leave <= now) & (rows.setup_start < now)
+    return list(map(str, np.select([is_done, rows.start < now], ["done", "running"], "to do")))
+
+
 def workbook(result: Result) -> Sheets:
     """Of a result that has a schedule."""
     assert result.schedule
     timetable, machines = timetable_of(result.schedule), machine_names(result.instance)
-    (head, *rows), late = operations(timetable), plan_figures.late_jobs(timetable)
+    (head, *rows), late = operations(timetable, with_progress=True), plan_figures.late_jobs(timetable)
     summary = [
         *_summary(result, timetable, len(late) - 1),
         *actuals_sheet.summary_of_past(timetable),

@@ -112,6 +112,20 @@ def test_a_dispatch_list_that_was_dressed_up_or_deleted_loses_no_operation(plan,
     assert flowgap.check(plan.instance, path).value == plan.value
 
 
+def test_after_a_replan_the_dispatch_lists_mark_what_is_done_and_can_still_be_edited(tmp_path):
+    instance = flowgap.Instance.from_times([[1, 4]] * 3)
+    old = flowgap.solve(instance, from_plan="given", time_limit=0)
+    assert "progress" not in workbook(old)["M2"][0]
+    sheets = workbook(flowgap.solve(instance, from_plan=old, now=6, time_limit=0))
+    head, *rows = sheets["M2"]
+    assert [row[head.index("progress")] for row in rows] == ["done", "running", "to do"]
+    sheets["M2"][-1] = [
+        cell + 2 if title in ("start", "end") else cell for title, cell in zip(head, rows[-1], strict=True)
+    ]
+    (path := tmp_path / "edited.xlsx").write_bytes(to_xlsx(sheets))
+    assert flowgap.check(instance, path).value == old.value + 2
+
+
 def test_a_row_that_was_moved_to_another_list_must_name_that_machine(plan, tmp_path):
     sheets = workbook(plan)
     sheets["Jet 2"].append(sheets["Jet 1"].pop())
