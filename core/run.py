@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowgap.core.answers.evidence import Evidence
 from flowgap.core.answers.prices import Multipliers
 from flowgap.core.arrays import Ints
 from flowgap.core.data.operations import Operations
@@ -43,6 +44,7 @@ class _Findings:
     proof: Proof = field(default_factory=Proof)
     parts: dict[frozenset[str], Proof] = field(default_factory=dict)  # on some of the objective's terms together
     multipliers: Multipliers | None = None
+    evidence: dict[tuple[str, tuple[str, ...]], Evidence] = field(default_factory=dict)  # by kind and terms
     nearest: tuple[int, Incumbent] | None = None  # with by how much it breaks the rules
     clash: str | None = None
 
@@ -78,6 +80,11 @@ class Board:
     @property
     def multipliers(self) -> Multipliers | None:
         return self._found.multipliers
+
+    @property
+    def evidence(self) -> tuple[Evidence, ...]:
+        """What the bounds so far have left for a certificate."""
+        return tuple(self._found.evidence.values())
 
     @property
     def nearest(self) -> Incumbent | None:
@@ -148,6 +155,13 @@ class Board:
             ):
                 self._found.multipliers = multipliers
 
+    def keep_evidence(self, *found: Evidence) -> None:
+        """Keep the best of each kind, for each set of terms."""
+        with self._lock:
+            for each in found:
+                if each.bound >= self._found.evidence.get((each.kind, each.terms), each).bound:
+                    self._found.evidence[each.kind, each.terms] = each
+
     def count(self, **work: int) -> None:
         """Add to the run's statistics."""
         with self._lock:
@@ -205,6 +219,8 @@ class Run:
         term, coefficient = next(iter(side.problem.coefficients.items()))
         bound = side.board.bound * self.problem.coefficients[term] // coefficient
         self.board.signed(*side.board.bound_methods).prove_part(side.problem.coefficients, bound)
+        if side.problem.objective.factors.items() <= self.problem.objective.factors.items():
+            self.board.keep_evidence(*side.board.evidence)
         if side.board.multipliers and set(side.problem.coefficients) == set(self.problem.summed_terms):
             self.board.keep_multipliers(side.board.multipliers)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from flowgap.core.answers.evidence import Evidence
 from flowgap.core.arrays import Floats
 from flowgap.core.combinatorics.assignment import Prices
 from flowgap.core.run import Run
@@ -16,6 +17,8 @@ def assignment(run: Run) -> Prices:
     """
     tour = Tour.of(run.problem)
     prices = tour.prices(run.budget)
+    multipliers = {"unit": run.problem.ticks.tick, "prices": prices.enter}
+    run.board.keep_evidence(Evidence("assignment", (run.problem.plain_term,), multipliers))
     if not tour.slope:
         run.board.prove(max(prices.total, tour.longest if tour.delays.any() else 0))
         return prices

@@ -16,6 +16,7 @@ import numpy as np
 
 from flowgap.bounds import shor
 from flowgap.bounds.no_wait.assignment import assignment, job_prices
+from flowgap.core.answers.evidence import Evidence
 from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels import lanes
 from flowgap.core.kernels.compiler import kernel
@@ -64,7 +65,10 @@ def pq_lagrangian(run: Run, tolerance: float) -> Floats:
             break
         value = cost / walks.scale + tour.constant
         if value > climb.state[0]["best"]:
-            run.board.prove(math.ceil(cost / Fraction(walks.scale)) + tour.constant)
+            bound, unit = cost / Fraction(walks.scale) + tour.constant, run.problem.ticks.tick / Fraction(walks.scale)
+            multipliers = {"unit": unit, "prices": walks.prices.copy()}
+            run.board.keep_evidence(Evidence("walks", (run.problem.plain_term,), multipliers, bound))
+            run.board.prove(math.ceil(bound))
         if not walks.misses.any():
             run.board.offer(tour.value(walks.path), walks.path)
         flat = flat + 1 if shor.advance(climb, value, walks.misses) <= tolerance * abs(value) else 0

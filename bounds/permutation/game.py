@@ -4,11 +4,13 @@ Flows and fractional assignments play against each other, each a softened best a
 moves with the last counted twice. Their averages converge. Every bound is computed in integers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from flowgap.core.answers.evidence import Evidence
 from flowgap.core.arrays import Array, Floats, Ints
 from flowgap.core.kernels.compiler import kernel
 from flowgap.core.runtime.budget import Budget
@@ -49,6 +51,7 @@ class Game:
         self.times = np.array(times if due is None else np.column_stack([times, -due]), np.float64, order="C")
         self.sure = None if sure is None else sure.astype(np.float64)
         self.last_sure, self.past_sure = np.zeros((2, len(times)))
+        self.shares = sinks  # the flow to each completion, in the multipliers that were yielded last
         self.transposed = self.times.T.copy()
         path_blur, job_blur = _BLURS if due is None else _BLURS_WITH_DUE_DATES
         self.path_blur, self.job_blur = path_blur * float(times.mean()), job_blur * float(times.mean() * sinks.sum())
@@ -68,6 +71,12 @@ class Game:
                 yield self._in_whole_units(supply, step)
             if is_last:
                 return
+
+    def evidence(self, found: Multipliers, term: str, tick: Fraction, groups: Sequence[list[int]] = ()) -> Evidence:
+        """For a certificate, from the multipliers that were yielded last. `groups` are the machines behind `sure`."""
+        flows = {"supply": found.supply, "flows": found.crossing[:-1], "prices": found.prices}
+        lateness = {"shares": self.shares if self.has_due_dates else [], "groups": list(groups)}
+        return Evidence("positions", (term,), {"unit": tick / found.supply} | flows | lateness, Fraction(found.total, found.supply))
 
     def _play(self, step: int) -> None:
         expected, sinks = self.past + self.last, self.sinks
@@ -113,6 +122,7 @@ class Game:
     def _in_whole_units(self, supply: int, steps: int) -> Multipliers:
         """The mean flow in whole units, with prices that fit it."""
         sinks = (self.flows[:, -1] // steps).astype(np.int64) if self.has_due_dates else self.sinks
+        self.shares = sinks
         weights = self._routed(self.onward / np.maximum(self.flows[:, : self.machines], 1), sinks)
         costs, prices = self._costs(weights).astype(np.int64), self.prices.astype(np.int64)  # exact below 2⁵³
         places = (costs - prices[:, None]).min(axis=0)

@@ -31,8 +31,16 @@ def late_paths(run: Run, steps: int) -> None:
     if supply < 16 or len(times) > _MOST_JOBS or not times.any() or (due == longest).all() or budget.exhausted:
         return
     sure = np.maximum(_earliest_completions(times) - due[:, None], 0)
-    for found in Game(times, np.full(len(times), supply), due, sure).multipliers(supply, steps, budget):
+    game, groups = Game(times, np.full(len(times), supply), due, sure), _groups(times.shape[1])
+    for found in game.multipliers(supply, steps, budget):
+        run.board.keep_evidence(game.evidence(found, "tardiness", run.problem.ticks.tick, groups))
         run.board.prove(-(-found.total // supply))
+
+
+def _groups(machines: int) -> list[list[int]]:
+    """Runs of machines, each as its first and the one after its last."""
+    cuts = np.unique(np.linspace(0, machines, 9).astype(np.int64)).tolist()
+    return [list(each) for each in sorted({*combinations(cuts, 2), (0, 1), (machines - 1, machines)})]
 
 
 def _earliest_completions(times: Ints) -> Ints:
@@ -42,8 +50,7 @@ def _earliest_completions(times: Ints) -> Ints:
     """
     (heads, tails), machines = grid.heads_and_tails(times), times.shape[1]
     earliest = np.tile(times.sum(axis=1, keepdims=True), len(times))
-    cuts = np.unique(np.linspace(0, machines, 9).astype(np.int64)).tolist()
-    for first, stop in {*combinations(cuts, 2), (0, 1), (machines - 1, machines)}:
+    for first, stop in _groups(machines):
         work, head, own = (table[:, first:stop].sum(axis=1) for table in (times, heads, times + tails))
         ahead = head.min() + np.cumsum(np.sort(work)) - np.sort(work)
         np.maximum(earliest, -(-(own[:, None] + ahead) // (stop - first)), out=earliest)

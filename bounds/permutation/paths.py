@@ -31,8 +31,9 @@ def lp_lagrangian(run: Run, steps: int) -> Multipliers:
     if supply < 16 or len(times) > _MOST_JOBS or not times.any() or run.budget.exhausted:
         return best
     sinks = np.where(flow | (np.arange(len(times)) == len(times) - 1), supply, 0)
-    for found in Game(times, sinks).multipliers(supply, steps, run.budget):
+    for found in (game := Game(times, sinks)).multipliers(supply, steps, run.budget):
         if found.total > best.total:
             best = found
+            run.board.keep_evidence(game.evidence(found, run.problem.plain_term, run.problem.ticks.tick))
             run.board.prove(-(-found.total // supply))
     return best

@@ -8,6 +8,7 @@ from flowgap.bounds.families import Families, one_family
 from flowgap.bounds.prices import grids
 from flowgap.bounds.prices.ascent import Ascended, Steps, Tariff, ascend
 from flowgap.bounds.prices.courses import STRETCHES
+from flowgap.bounds.prices.evidence import evidence_of
 from flowgap.bounds.prices.market import BLOCKS, Market, families_worth_pricing
 from flowgap.bounds.prices.orders import likely_order
 from flowgap.bounds.prices.paths import PAID
@@ -149,4 +150,5 @@ class _Search:
                 bound=market.bound(value),
             )
             self.run.board.keep_multipliers(proof)
+            self.run.board.keep_evidence(evidence_of(market, exact, proof))
             self.run.board.prove(proof.bound)

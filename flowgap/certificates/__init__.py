@@ -1,0 +1,1 @@
+"""Certificates: making one from a bound, its file, and the verdict on it. `flowgap.referee` does the arithmetic."""
