@@ -1,10 +1,11 @@
-"""`check`: the verdict on a schedule that came from anywhere."""
+"""`check`: the verdict on a schedule that came from anywhere, or on the certificate of a bound."""
 
 import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from flowgap.certificates.document import is_certificate
 from flowgap.core.answers.result import Verdict
 from flowgap.core.answers.schedule import Schedule
 from flowgap.core.answers.timetable import Timetable
@@ -41,10 +42,13 @@ def check(
     The plan may come from anywhere. Give either `plan` or `sequence`. In a plan that `solve` made with `now`, the work
     that had begun by then is a fact, and a rule that such work breaks gives only a warning.
 
+    In place of a plan you may give the certificate of a lower bound. The bound is then recomputed for this instance in
+    exact integers, and the verdict says whether the certificate's claim `holds`.
+
     Args:
         instance: The shop and its jobs: an `Instance`, or a path, name or DataFrame that `read` takes.
         plan: A `Result`, a `Schedule`, a DataFrame of operations, the path of a saved plan, or a saved plan's parsed
-            JSON. Its start times are checked as they stand.
+            JSON. Its start times are checked as they stand. Or a certificate: its path, its parsed JSON, or a `Bound`.
         sequence: A job order, as a list or as text such as "J3 J1 J2". Each job starts as early as the rules allow.
             Jobs are given by name or by number from 1. Integers that include 0 count from 0, as in `Schedule.order`.
         shop: "permutation", "no-wait", "hybrid" or "blocking". The default is the plan's own, or else as in `solve`.
@@ -70,8 +74,14 @@ def check(
     instance = as_instance(instance)
     if (plan is None) == (sequence is None):
         raise InputError("Give either a plan or a sequence to check, and not both.")
-    stated = read_plan(instance, plan, dates) if sequence is None else Stated(split_sequence(instance, sequence))
     given = {"shop": shop, "objective": objective, "lambda_": lambda_}
+    if is_certificate(plan):
+        from flowgap.certificates.verdict import check_certificate  # pydantic is slow to import
+
+        if from_plan is not None:
+            raise InputError("A certificate is checked without an old plan. Leave out --from, or from_plan.")
+        return check_certificate(instance, plan, given)
+    stated = read_plan(instance, plan, dates) if sequence is None else Stated(split_sequence(instance, sequence))
     goal: dict[str, Any] = stated.goal | {key: value for key, value in given.items() if value is not None}
     problem = Problem.of(instance, **goal)
     problem = _against(problem, from_plan, dates, is_named=objective is not None)

@@ -7,6 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from flowgap import auto, own_methods, ties
+from flowgap.certificates.kinds import require_certificate
+from flowgap.certificates.making import Makings, certified
+from flowgap.certificates.search import certifiable_bounds
 from flowgap.core.answers.result import Bound, Progress, Result
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
@@ -165,6 +168,7 @@ def bound(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
+    certify: bool = False,
 ) -> Bound:
     """Prove a lower bound: a value that no schedule can beat.
 
@@ -183,13 +187,15 @@ def bound(
         progress: A function that is given a `Progress` several times a second, on the calling thread.
         cancel: An event that another thread can set to end the run. As after Ctrl-C, the best bound so far is
             returned, with `interrupted` set.
+        certify: Whether to give the bound that a certificate proves, which `save` can then write. "auto" then runs
+            only methods that have a certificate. The time for checking the certificate comes on top of the limit.
 
     Returns:
         A `Bound`, whose `value` is the lower bound. It is valid even if the time ran out.
 
     Raises:
         InputError: The instance or an argument is wrong, or the method does not hold for one of the shop's rules
-            or one of the objective's terms.
+            or one of the objective's terms. With `certify`, also if the method has no certificate.
         InternalError: The bound failed flowgap's own check.
 
     Example:
@@ -200,7 +206,10 @@ def bound(
     problem = Problem.of(as_instance(instance), shop, objective, lambda_)
     chosen = choose(problem, method, BOUNDING)
     settings = chosen.settings(parameters or {})
-    function = auto.for_problem(problem).bound if chosen.kind == "auto" else chosen.load(problem)
+    if certify:
+        require_certificate(problem, chosen.name)
+    of_auto = certifiable_bounds if certify else auto.for_problem(problem).bound
+    function = of_auto if chosen.kind == "auto" else chosen.load(problem)
     _require_hooks(progress, cancel)
     run = _start(plan := Replan(problem, problem), limits.budget(time_limit), 0, threads)
     quick_bound = auto.for_problem(problem).quick_bound
@@ -212,7 +221,7 @@ def bound(
 
     interrupted = supervise(run, work, lambda: progress and progress(progress_of(run, plan)), cancel)
     _, proved = despite_ctrl_c(lambda: outcome_of(run, plan))
-    return Bound(
+    found = Bound(
         **problem.description(),
         method=chosen.name,
         value=to_number(proved),
@@ -220,8 +229,10 @@ def bound(
         stats=dict(run.board.stats),
         interrupted=interrupted,
         message=run.board.clash,
+        _makings=Makings(problem, shop or problem.shop, chosen.name, run.board.evidence),
         **grounds_of(run, plan, proved),
     )
+    return despite_ctrl_c(lambda: certified(found)) if certify else found
 
 
 def _require_hooks(progress: object, cancel: object) -> None:

@@ -76,7 +76,9 @@ class Game:
         """For a certificate, from the multipliers that were yielded last. `groups` are the machines behind `sure`."""
         flows = {"supply": found.supply, "flows": found.crossing[:-1], "prices": found.prices}
         lateness = {"shares": self.shares if self.has_due_dates else [], "groups": list(groups)}
-        return Evidence("positions", (term,), {"unit": tick / found.supply} | flows | lateness, Fraction(found.total, found.supply))
+        return Evidence(
+            "positions", (term,), {"unit": tick / found.supply} | flows | lateness, Fraction(found.total, found.supply)
+        )
 
     def _play(self, step: int) -> None:
         expected, sinks = self.past + self.last, self.sinks

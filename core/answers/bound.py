@@ -27,6 +27,7 @@ class Bound(Answer):
             bound is 0.
         prices: The `Prices` of machine time, if the bound "prices" was computed, and otherwise None.
         message: The rules that clash, if the run proved that no schedule exists, and otherwise None.
+        certified: Whether `value` is the figure that the checker of certificates confirmed, as `certify` asks.
     """
 
     method: str
@@ -37,6 +38,8 @@ class Bound(Answer):
     bound_method: str | None = None
     prices: Prices | None = field(default=None, compare=False)
     message: str | None = None
+    certified: bool = False
+    _makings: Any = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the bound as plain data.
@@ -49,9 +52,15 @@ class Bound(Answer):
             "method": self.method,
             "bound": self.value,
             "bound_method": self.bound_method,
+            **({"certified": True} if self.certified else {}),
             "seconds": round(self.seconds, 4),
             "stats": dict(self.stats),
         }
 
     def __repr__(self) -> str:
         return self._repr(f"{self.objective}>={self.value}, method={self.method!r}")
+
+
+def makings_of(bound: Bound) -> Any:
+    """What it keeps for its certificate: the `Makings` of `flowgap.certificates`, or None."""
+    return bound._makings  # noqa: SLF001

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from flowgap.core.answers.result import Bound
+from flowgap.core.answers.bound import Bound
 from flowgap.core.data.quantities import to_number
 from flowgap.instances.text import as_utf8, is_json, read_bytes
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from flowgap.certificates.document import FORMAT_VERSION, as_claim
 from flowgap.certificates.kinds import KINDS_OF, METHOD_OF, require_certificate, rules_of
+from flowgap.core.answers.bound import Bound, makings_of
 from flowgap.core.answers.evidence import Evidence
-from flowgap.core.answers.result import Bound, makings_of
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
 from flowgap.referee import claim
@@ -105,8 +105,8 @@ def certificate_of(found: Bound) -> dict[str, Any]:
     require_certificate(makings.problem, makings.method)
     if makings.bound != found.value:
         log.warning(
-            "The certificate proves %s, where the method gave %s. With certify=True, bound gives the certified figure%s.",
-            *(makings.bound, found.value, " and spends all its time on that" * (found.method == "auto")),
+            "The certificate proves %s, where the method gave %s. Give bound certify=True, and the two will agree.%s",
+            *(makings.bound, found.value, " All its time then goes into the certificate." * (found.method == "auto")),
         )
     return {
         "format": "flowgap certificate",

@@ -9,7 +9,8 @@ from flowgap.certificates.document import FORMAT_VERSION, as_claim, as_text
 from flowgap.certificates.kinds import rules_of
 from flowgap.certificates.making import certificate_of
 from flowgap.certificates.schema import Certificate, fields_of
-from flowgap.core.answers.result import Bound, Verdict
+from flowgap.core.answers.bound import Bound
+from flowgap.core.answers.verdict import Verdict
 from flowgap.core.errors import InputError, unknown
 from flowgap.core.objectives.objective import Objective
 from flowgap.core.problem.instance import Instance

@@ -114,6 +114,14 @@ def bound(
     time_limit: options.TimeLimit = None,
     threads: options.Threads = None,
     as_json: options.Json = False,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Save a certificate (.json), which 'flowgap check' confirms. The bound is then the one that the "
+            "certificate proves, and auto runs only methods that have one.",
+        ),
+    ] = None,
 ) -> None:
     """Prove a lower bound: a value that no schedule can beat.
 
@@ -122,17 +130,23 @@ def bound(
     from flowgap.cli import live, summary
 
     instance = reading.read(source)
+    endings.require_outputs("Bound", output or [], source)
     with live.progress_line() as progress:
         proved = flowgap.bound(
             instance,
+            certify=bool(output),
             method=method,
             parameters=options.parameters(settings),
             progress=progress,
             **options.given(shop=shop, objective=objective, lambda_=lambda_),
             **options.given(time_limit=time_limit, threads=threads),
         )
-    print(json.dumps(proved.to_dict()) if as_json else summary.of_bound(proved))
-    raise typer.Exit(endings.INTERRUPTED if proved.interrupted else endings.INFEASIBLE if proved.message else 0)
+    try:
+        print(json.dumps(proved.to_dict()) if as_json else summary.of_bound(proved), flush=True)
+    finally:  # a closed pipe must not cost the certificate
+        written = endings.saved_bound(proved, output or [])
+    found = endings.INFEASIBLE if proved.message else 0
+    raise typer.Exit(endings.INTERRUPTED if proved.interrupted else found if written else endings.BAD_INPUT)
 
 
 @with_reading
@@ -141,7 +155,9 @@ def check(
     source: options.Source,
     plan: Annotated[
         str | None,
-        typer.Argument(metavar="[SCHEDULE_FILE]", help="A plan that solve saved. It may have been edited since."),
+        typer.Argument(
+            metavar="[FILE]", help="A plan that solve saved, edited or not, or a certificate that bound saved."
+        ),
     ] = None,
     sequence: Annotated[
         str | None,
@@ -158,10 +174,11 @@ def check(
         typer.Option("--from", metavar="PLAN", help="An old plan, against which the term 'changes' is counted."),
     ] = None,
 ) -> None:
-    """Check a plan or a job order, and recompute its value.
+    """Check a plan or a job order, and recompute its value. Or check the certificate of a lower bound.
 
-    The shop, objective and lambda are those of the plan, unless you give others. A plan does not hold rules such as
-    --buffer, so give those again. The exit status is 1 if the plan breaks a rule.
+    The shop, objective and lambda are those of the file, unless you give others. The file does not hold rules such as
+    --buffer, so give those again. The exit status is 1 if the plan breaks a rule, or if the certificate does not prove
+    its claim for this instance.
     """
     from flowgap.cli import summary
 
@@ -177,7 +194,7 @@ def check(
         from_plan=instance if from_plan == source else from_plan,
     )
     print(json.dumps(verdict.to_dict()) if as_json else summary.of_verdict(verdict))
-    raise typer.Exit(0 if verdict.feasible else endings.INFEASIBLE)
+    raise typer.Exit(0 if verdict.holds else endings.INFEASIBLE)
 
 
 @with_reading

@@ -70,6 +70,13 @@ def saved_result(result: "flowgap.Result", paths: Sequence[Path]) -> bool:
     return written
 
 
+def saved_bound(bound: "flowgap.Bound", paths: Sequence[Path]) -> bool:
+    """As `saved`. A shop with no schedule has no bound to certify, and that is no failure to write."""
+    for path in paths if bound.message else ():
+        tell(f"There is no schedule, and so no bound to certify. {path} was not written.")
+    return bool(bound.message) or saved(bound, paths)
+
+
 def _is_worth_keeping(path: Path) -> bool:
     """Any file is, but for another result with no schedule, or an empty one."""
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):

@@ -49,11 +49,14 @@ def of_bound(proved: Bound) -> str:
         rows: _Rows = [("status", _INFEASIBLE), ("", proved.message)]
     else:
         rows = _objective(proved, f"at least {readable_bound(proved.value)}{_credit(proved)}")
-        rows += _best_known(proved, proved.value)
+        among = ", the best of the bounds that have a certificate" * (proved.method == "auto")
+        rows += [("certified", f"yes{among}")] * proved.certified + _best_known(proved, proved.value)
     return _page(proved, [*rows, *_set_aside(proved), *_clock(proved), ("method", f"{proved.method}, {_time(proved)}")])
 
 
 def of_verdict(verdict: Verdict) -> str:
+    if verdict.bound is not None:
+        return _page(verdict, _claim(verdict) + _set_aside(verdict) + _clock(verdict))
     if verdict.value is not None:
         rows: _Rows = [
             ("feasible", "yes"),
@@ -67,6 +70,13 @@ def of_verdict(verdict: Verdict) -> str:
     if len(verdict.conflicts) > _MOST_CONFLICTS:
         rows.append(("", "... --json lists them all."))
     return _page(verdict, rows + _set_aside(verdict))
+
+
+def _claim(verdict: Verdict) -> _Rows:
+    """The figures are given in full, since the last decimal may decide."""
+    more = f", and the certificate even proves {verdict.proved}" * (verdict.proved != verdict.bound)
+    confirmed = f"yes{more}" if verdict.holds else f"no. {verdict.conflicts[0]}"
+    return [("objective", verdict.objective), ("claim", f"at least {verdict.bound}"), ("confirmed", confirmed)]
 
 
 def _set_aside(answer: Result | Bound | Verdict) -> _Rows:

@@ -5,6 +5,6 @@ from pathlib import Path
 
 from flowgap.certificates.document import as_text
 from flowgap.certificates.making import certificate_of
-from flowgap.core.answers.result import Bound
+from flowgap.core.answers.bound import Bound
 
 WRITERS: dict[str, Callable[[Bound, Path], bytes]] = {".json": lambda bound, _: as_text(certificate_of(bound)).encode()}

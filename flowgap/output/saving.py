@@ -1,4 +1,4 @@
-"""`save`: a result, an instance or a study as a file, in the format that the file's suffix names."""
+"""`save`: a result, a bound, an instance or a study as a file, in the format that the file's suffix names."""
 
 import os
 import tempfile
@@ -10,15 +10,15 @@ from flowgap.core.errors import InputError
 from flowgap.core.files import write_atomically
 
 if TYPE_CHECKING:
-    from flowgap.core.answers.result import Result
+    from flowgap.core.answers.result import Bound, Result
     from flowgap.core.problem.instance import Instance
     from flowgap.studies.results import Study
 
-_HOMES = {"Result": "plan_files", "Instance": "instance_files", "Study": "study_files"}
+_HOMES = {"Result": "plan_files", "Instance": "instance_files", "Study": "study_files", "Bound": "certificate_files"}
 
 
-def save(thing: "Result | Instance | Study", path: str | os.PathLike[str]) -> None:
-    """Write a result, an instance or a study to a file, in the format that the file's suffix names.
+def save(thing: "Result | Bound | Instance | Study", path: str | os.PathLike[str]) -> None:
+    """Write a result, a bound, an instance or a study to a file, in the format that the file's suffix names.
 
     A file of the same name is replaced in one step, so a failure leaves the old file whole.
 
@@ -26,6 +26,7 @@ def save(thing: "Result | Instance | Study", path: str | os.PathLike[str]) -> No
         thing: What to write.
 
             - A `Result`: its plan as .json, .xlsx, .ods or .csv, or its Gantt chart as .html, .png or .svg.
+            - A `Bound`: its certificate as .json, which `check` confirms. Some methods have no certificate.
             - An `Instance`: as .json, .xlsx, .ods, .csv, .tsv or .txt, each without loss.
             - A `Study`: its report as .html, its mean deviations as .md, .tex or .csv, or its runs as .json.
         path: The file to write. Its folder must exist.
@@ -70,7 +71,7 @@ def require_writable(kind: str, path: Path, room: int = 1) -> None:
 
 def _writer(kind: str, path: Path) -> Any:
     if kind not in _HOMES:
-        raise InputError(f"save takes a Result, an Instance or a Study, not a {kind}.")
+        raise InputError(f"save takes a Result, a Bound, an Instance or a Study, not a {kind}.")
     writers = import_module(f"flowgap.output.{_HOMES[kind]}").WRITERS
     if path.suffix.lower() not in writers:
         raise _unwritable(path, f"the name must end in one of {', '.join(writers)}")

@@ -41,8 +41,13 @@ def cheapest_paths(
     arrive, ready = lambda _, latest: entry(latest), 0
     for stage in (each for each in shop.stages if each.visitors[job]):
         machines = (each for each in stage.machines if each.users[job])
-        steps = [_steps(stage, tariffs[each], job, earliest(shop).begins[each][job], ready, arrive) for each in machines]
-        arrive, ready = _arrivals(stage, job, steps), max(each.soonest_ends[-1] for each in steps) + stage.least_waits[job]
+        steps = [
+            _steps(stage, tariffs[each], job, earliest(shop).begins[each][job], ready, arrive) for each in machines
+        ]
+        arrive, ready = (
+            _arrivals(stage, job, steps),
+            max(each.soonest_ends[-1] for each in steps) + stage.least_waits[job],
+        )
     if not steps:
         return shop.releases[[job]], np.zeros(1, dtype=np.int64)
     return np.concatenate([each.soonest_ends for each in steps]), np.concatenate([each.paid for each in steps])
