@@ -71,7 +71,7 @@ def solve(
             "none" turns that off. The value, the bound and the status are about the objective alone.
         method: A name from `list_methods`; the default, "auto", suits every shop. It may also be your own function
             from an instance to a job order or a plan, whose output is checked. That function is given `parameters`,
-            and each of seed, time_limit, iterations, threads, shop, objective and lambda_ for which it has a keyword.
+            and each of seed, time_limit, iterations, threads, shop, objective and `lambda_` for which it has a keyword.
             It must keep to the limits itself, and cannot start from a plan.
         parameters: The method's parameters by name, such as `{"d": 3}`. `list_methods` lists them.
         time_limit: The most seconds of wall time, not counting compilation. The default is 10, or no limit if

@@ -24,14 +24,15 @@ myst_heading_anchors = 4
 myst_update_mathjax = False
 nb_execution_mode = "off"  # the notebooks are stored with their outputs
 
+smartquotes = False  # a quoted value must stay as it is typed
 default_role = "code"
 highlight_language = "python"
 autodoc_member_order = "groupwise"
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
-autodoc_preserve_defaults = True
 napoleon_numpy_docstring = False
 napoleon_use_ivar = True
+strip_signature_backslash = True  # or `lambda_` loses its underscore
 python_use_unqualified_type_names = True
 maximum_signature_line_length = 80
 toc_object_entries_show_parents = "hide"

@@ -40,6 +40,7 @@ def check_links(site):
 def check_references(site):
     for name in flowgap.__all__:
         assert f'id="flowgap.{name}"' in (site / "reference" / f"flowgap.{name}.html").read_text(encoding="utf-8")
+    assert "<strong>lambda_</strong>" in (site / "reference" / "flowgap.solve.html").read_text(encoding="utf-8")
     commands = unescape(re.sub("<[^>]*>", "", (site / "commands.html").read_text(encoding="utf-8")))
     options = re.findall(r"--[a-z-]+\w", flowgap_command("solve", "--help").out)
     assert {option for option in options if option not in commands} == set()
