@@ -1,6 +1,7 @@
 """Users' text and counts, as they appear in messages and labels."""
 
 import unicodedata
+from collections.abc import Iterable
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
@@ -14,6 +15,12 @@ def printable(text: str, longest: int | None = None) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 job" and "2 jobs"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int) -> str:
+    """Such as "a, b, c and 4 more"."""
+    every = list(names)
+    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
 
 
 def inert(text: str) -> str:

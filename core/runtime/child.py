@@ -5,7 +5,6 @@ Unlike one from `multiprocessing`, it needs no `__main__` guard in the caller.
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -13,6 +12,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any, Self
+
+from flowgap.core.runtime import systems
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
@@ -30,7 +31,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if quiet else None,
             env=os.environ | paths | dict.fromkeys(_THREAD_LIMITS, str(threads)),
-            start_new_session=True,  # Ctrl-C is for the parent to handle
+            **systems.apart(),
         )
         self._outbox = SimpleQueue[bytes | None]()
         self._couriers = [_started(self._write), _started(lambda: self._read(inbox))]
@@ -42,7 +43,7 @@ class Child:
     def close(self) -> int:
         """End the child and whatever it has started, and return its exit status."""
         if self._process.returncode is None:
-            _kill(self._process.pid)
+            systems.kill_tree(self._process.pid)
         self._outbox.put(None)
         for courier in self._couriers:
             courier.join(1)
@@ -78,7 +79,7 @@ def connect() -> tuple[Iterator[bytes], Callable[[object], None]]:
     def listen() -> None:
         for request in _loads(incoming):
             requests.put(request)
-        _kill(os.getpid())
+        systems.kill_tree(os.getpid())
 
     def reply(message: object) -> None:
         with lock:
@@ -103,11 +104,3 @@ def _loads(pipe: IO[bytes]) -> Iterator[Any]:
     with suppress(OSError, EOFError, pickle.UnpicklingError):
         while True:
             yield pickle.load(pipe)
-
-
-def _kill(pid: int) -> None:
-    with suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(pid, signal.SIGKILL)
-        else:
-            os.kill(pid, signal.SIGTERM)

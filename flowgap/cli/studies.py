@@ -66,6 +66,13 @@ def study(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
     ] = None,
+    worker_wait: Annotated[
+        float | None, Option(metavar="SECONDS", help="How long to wait while the cluster has no worker. Default: 30.")
+    ] = None,
+    stop_after: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="When a run counts as hung and is stopped. Default: twice its limit plus 120."),
+    ] = None,
     retry_failed: Annotated[bool, Option("--retry-failed", help="Do the runs that failed again.")] = False,
     as_json: options.Json = False,
 ) -> None:
@@ -82,6 +89,8 @@ def study(
         then=then or None,
         seeds=seeds,
         threads=threads,
+        worker_wait=worker_wait,
+        stop_after=stop_after,
         retry_failed=retry_failed,
         progress=True,
         **rules,
@@ -126,16 +135,14 @@ def report(
 
 def _print(found: "flowgap.Study", as_json: bool, reference: str | None) -> None:
     from flowgap.output.study_files import json_pieces
+    from flowgap.studies.means import main_tables
     from flowgap.studies.results import record_of
 
     if as_json:
         sys.stdout.writelines(json_pieces(found))
         return
     print(record_of(found).summary)
-    solved = found.runs["value"].notna().any()
-    for of, wanted in (("value", solved), ("bound", (found.runs["status"] == "bound").any())):
-        if wanted:
-            table = found.arpd(reference or (None if solved else "best bound"), of=of)
-            print(f"\nMean {of}, {table.columns.name}:")
-            table = table.rename(index=printable, columns=printable).rename_axis(columns=None)
-            print((table.T if table.shape[1] > 8 else table).to_string(float_format="{:z.2f}".format, na_rep=""))
+    for of, _, table in main_tables(found, reference):
+        print(f"\nMean {of}, {printable(str(table.columns.name))}:")
+        table = table.rename(index=printable, columns=printable).rename_axis(columns=None)
+        print((table.T if table.shape[1] > 8 else table).to_string(float_format="{:z.2f}".format, na_rep=""))

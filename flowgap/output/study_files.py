@@ -1,10 +1,11 @@
-"""A study in each format: the report, its table of mean deviations, or all its runs."""
+"""A study in each format: the report as a page or as LaTeX, its mean deviations, or all its runs."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 
+from flowgap.studies.means import main_tables
 from flowgap.studies.results import Study, record_of
+from flowgap.studies.text_tables import as_text
 
 
 def json_pieces(study: Study) -> Iterator[str]:
@@ -22,14 +23,30 @@ def _page(study: Study, _: Path) -> bytes:
     return page(study).encode()
 
 
-def _table(form: str, study: Study, _: Path) -> bytes:
-    return str(study.arpd(format=form)).encode()
+def _latex(study: Study, _: Path) -> bytes:
+    from flowgap.output.study_latex import tables
+
+    return tables(study).encode()
+
+
+def _markdown(study: Study, _: Path) -> bytes:
+    tables = [(of, table) for of, _, table in main_tables(study)] or [("value", study.arpd())]  # that says why not
+    titled = (table.rename_axis(columns=f"{'bound, ' * (of == 'bound')}{table.columns.name}") for of, table in tables)
+    return "\n".join(as_text(table, "markdown") for table in titled).encode()
+
+
+def _csv(study: Study, _: Path) -> bytes:
+    """A CSV file is one table. If only some instances have a best-known value, those means are further columns."""
+    table, *others = [table for of, _, table in main_tables(study) if of == "value"] or [study.arpd()]
+    for known in others:
+        table = table.join(known.add_suffix(" (best known)"))
+    return as_text(table, "csv").encode()
 
 
 WRITERS: dict[str, Callable[[Study, Path], bytes | Iterator[bytes]]] = {
     ".html": _page,
-    ".md": partial(_table, "markdown"),
-    ".tex": partial(_table, "latex"),
-    ".csv": partial(_table, "csv"),
+    ".md": _markdown,
+    ".tex": _latex,
+    ".csv": _csv,
     ".json": lambda study, _: map(str.encode, json_pieces(study)),
 }

@@ -21,6 +21,7 @@ from flowgap.core.runtime import limits
 from flowgap.instances.json_instance import to_json
 from flowgap.instances.reader import read_all
 from flowgap.instances.rule_options import RuleOptions
+from flowgap.studies.builtin_code import Source
 from flowgap.studies.entrants import Entrant
 from flowgap.studies.fingerprints import digest, of_function, shown
 from flowgap.studies.imported import Output
@@ -44,6 +45,7 @@ class Task(NamedTuple):
     facts: dict[str, Any]
     instance: bytes
     work: bytes
+    is_users: bool = False  # whether it runs a function of the user's
 
     @property
     def key(self) -> str:
@@ -117,7 +119,8 @@ def tasks(
     cases: Sequence[tuple[Subject, Problem]], entrants: Sequence[Entrant], seeds: Sequence[int], budget: Limits
 ) -> list[Task]:
     """Seed by seed, so that a study that is cut short has compared every method. Bad settings fail here."""
-    designs = [design for case in cases for entrant in entrants for design in _designs(*case, entrant, seeds, budget)]
+    source = Source()
+    designs = [each for case in cases for who in entrants for each in _designs(*case, who, seeds, budget, source)]
     for entrant in entrants:
         if unused := (entrant.outputs or {}).keys() - {name for case in cases for name in _aliases(case[0].instance)}:
             names = ", ".join(sorted(unused)[:9])
@@ -130,7 +133,7 @@ def _aliases(instance: Instance) -> list[str]:
 
 
 def _designs(
-    subject: Subject, problem: Problem, entrant: Entrant, seeds: Sequence[int], budget: Limits
+    subject: Subject, problem: Problem, entrant: Entrant, seeds: Sequence[int], budget: Limits, source: Source
 ) -> Iterator[tuple[int, Task]]:
     method, given = entrant.method_for(problem), dict(entrant.parameters)
     settings = method.settings(given) if method else given
@@ -144,14 +147,14 @@ def _designs(
     facts |= {
         "parameters": _json(given),
         "settings": _json(settings),
-        "code": entrant.code or entrant.name,
+        "code": source.of_method(method, bool(then)) if method else entrant.code,
     }
     if functions := [value for value in given.values() if callable(value)]:
         facts["code"] = digest(entrant.code, of_function(functions))
 
     def task(seed: int, work: bytes, *identity: str) -> Task:
         key = digest(__version__, repr(facts), str(seed), *identity)
-        return Task(facts | {"key": key, "seed": seed}, subject.pickled, work)
+        return Task(facts | {"key": key, "seed": seed}, subject.pickled, work, entrant.function is not None)
 
     if entrant.outputs is not None:
         facts |= {"time_limit": None, "time_factor": None, "iteration_limit": None, "threads": 1}

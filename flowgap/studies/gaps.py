@@ -4,14 +4,15 @@ import pandas as pd
 
 from flowgap.core.errors import InputError, InternalError, unknown
 from flowgap.core.objectives.objective import can_be_zero
-from flowgap.core.words import counted
+from flowgap.core.words import counted, listed
 from flowgap.instances.references import known_by_name
 
 REFERENCES = ("optimum", "best bound", "best found", "best known")
 COLUMNS = ("reference", "reference_value", "source", "absolute", "deviation", "unit", "bound_deviation")
-PROBLEM = ["shop", "objective", "lambda_"]
+PROBLEM = ["shop", "variant", "objective", "lambda_"]
 NO_SCHEDULE = ("infeasible", "unknown")
 """The statuses of runs that did their work and have no value. They are counted, and are in no mean."""
+_MOST_NAMED = 20
 
 
 def tidy(runs: pd.DataFrame, table: pd.DataFrame, reference: str | None, of: str) -> pd.DataFrame:
@@ -50,6 +51,21 @@ def all_known(table: pd.DataFrame) -> bool:
     return bool(_cases(table)[1]["known"].notna().all())
 
 
+def without_best_known(table: pd.DataFrame) -> str:
+    """For a caption: the instances that have no best-known value. It is empty if all have one."""
+    cases = with_problem(_cases(table)[1])
+    names, is_one_problem = list[str](), cases["problem"].nunique() == 1
+    for problem, rows in cases.groupby("problem", sort=False):
+        lacking = rows["instance"][rows["known"].isna()]
+        if is_one_problem:
+            names += list(lacking)
+        elif len(lacking) == len(rows):
+            names.append(f"every instance under {problem}")
+        else:
+            names += [f"{name} under {problem}" for name in lacking]
+    return listed(names, _MOST_NAMED)
+
+
 def _cases(table: pd.DataFrame) -> tuple["pd.Series[int]", pd.DataFrame]:
     """Each run's case, an instance with a problem, and what is known of each case."""
     groups = table.groupby(["digest", *PROBLEM], dropna=False, sort=False)
@@ -77,11 +93,11 @@ def _cases(table: pd.DataFrame) -> tuple["pd.Series[int]", pd.DataFrame]:
     return case, cases.assign(unit=zero.map({True: "absolute", False: "%"}))
 
 
-def by_size(gaps: pd.DataFrame) -> pd.DataFrame:
-    """Seeds are averaged first, so that each instance counts once. Several problems each get their own rows."""
+def by_size(gaps: pd.DataFrame, by_problem: bool = False) -> pd.DataFrame:
+    """Seeds are averaged first, so that each instance counts once. `by_problem` gives each problem its own rows."""
     if gaps.empty:
-        raise InputError("No run has that reference. Prove optima with an exact method, or take 'best found'.")
-    gaps, problem = with_problem(gaps), ["problem"] * (len(gaps[PROBLEM].drop_duplicates()) > 1)
+        raise InputError("No instance of the study has that reference value. Every solved one has 'best found'.")
+    gaps, problem = with_problem(gaps), ["problem"] * by_problem
     means = gaps.groupby([*problem, "jobs", "stages", "size", "instance", "method"], sort=False)["deviation"].mean()
     table = means.unstack("method")[list(gaps["method"].unique())].sort_index()
     sizes = _whole_means(table, [*problem, "size"])
@@ -105,9 +121,9 @@ def left_out(runs: pd.DataFrame) -> str:
 
 
 def with_problem(rows: pd.DataFrame) -> pd.DataFrame:
-    """With a column `problem` that names the shop, the objective and any lambda."""
+    """With a column `problem` that names the variant, the objective and any lambda."""
     share = rows["lambda_"].map({share: f", λ = {share:g}" for share in rows["lambda_"].dropna().unique()})
-    return rows.assign(problem=rows["shop"] + " " + rows["objective"] + share.astype(object).fillna("").astype(str))
+    return rows.assign(problem=rows["variant"] + " " + rows["objective"] + share.astype(object).fillna("").astype(str))
 
 
 def describe(gaps: pd.DataFrame) -> str:

@@ -12,12 +12,18 @@ def distinct(runs: pd.DataFrame, releases: "pd.Series[str]") -> pd.DataFrame:
         "{:.0f} iterations": runs["iteration_limit"],
         "{} threads": runs["threads"],
     }
-    versions = {"code {:.6}": runs["code"], "flowgap {}": runs["environment"].map(releases)}
+    # The code of flowgap's own method is a digest and a name. Version 0.1.0 stored only the name, which tells nothing.
+    code = runs["code"].astype(object)
+    own, users = (code.where(code.str.fullmatch(f"[0-9a-f]{{32}}{name}")) for name in (" .+", ""))
+    shared = {"code {:.6}": own, "flowgap {}": runs["environment"].map(releases)}
+    users_code = {"code {:.6}": users}  # it covers functions among the parameters, so it may vary within a family
     methods, families = ([runs["shop"], runs["objective"], runs[key]] for key in ("method", "family"))
     return runs.assign(
-        method=_marked(runs["method"], methods, budgets | {"{}": runs["parameters"]} | versions),
-        family=_marked(_marked(runs["family"], families, budgets), methods, versions),
-        instance=_marked(runs["instance"], [runs["instance"]], {"{:.6}": runs["digest"]}),
+        method=_marked(
+            _marked(runs["method"], methods, budgets | {"{}": runs["parameters"]} | shared), methods, users_code
+        ),
+        family=_marked(_marked(runs["family"], families, budgets | shared), methods, users_code),
+        instance=_marked(runs["instance"], [runs["instance"], runs["rule"]], {"{:.6}": runs["digest"]}),
     )
 
 

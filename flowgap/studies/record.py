@@ -16,7 +16,7 @@ from flowgap.core.objectives.registry import MAKESPAN_TARDY
 from flowgap.core.problem.instance import Instance, clock_of
 from flowgap.core.words import counted
 from flowgap.instances.json_instance import read_json
-from flowgap.studies import gaps, labels
+from flowgap.studies import gaps, labels, variants
 from flowgap.studies.store import Store
 
 _RUNS = """
@@ -26,15 +26,15 @@ SELECT id AS run, name AS instance, jobs, stages, shop, objective, lambda_, meth
 FROM runs JOIN instances ON instance = digest ORDER BY id
 """
 _FIGURES = ["value", "bound", "seconds", "time_limit", "time_factor", "lambda_"]
-_KEYS = ["format_version", "run", "instance", "jobs", "stages", "shop", "clock", "objective", "lambda", "method"]
-_KEYS += ["value", "bound", "gap", "status", "message", "seconds", "seed", "time_limit", "error"]
+_KEYS = ["format_version", "run", "instance", "jobs", "stages", "shop", "variant", "clock", "objective", "lambda"]
+_KEYS += ["method", "value", "bound", "gap", "status", "message", "seconds", "seed", "time_limit", "error"]
 
 
 class Record:
     """The runs with these `keys`, or all. `table` has a row for each."""
 
     def __init__(self, store: Store, keys: Sequence[str] | None, interrupted: bool) -> None:
-        self.store, self.interrupted = store, interrupted
+        self.store, self.interrupted, self._versions = store, interrupted, dict[str, int]()
         columns, rows = store.query(_RUNS)
         if keys is not None:
             place = columns.index("key")
@@ -47,6 +47,9 @@ class Record:
         self.environments = pd.DataFrame(
             [json.loads(text) for _, text in rows], [id_ for id_, _ in rows], None if rows else ["flowgap"]
         )
+        rules = {digest: self._rule_of(digest) for digest in table["digest"].unique()}
+        table["rule"] = table["digest"].map(rules).astype(str)
+        table.insert(columns.index("shop") + 1, "variant", variants.names(table["shop"], table["rule"]))
         self.table = labels.distinct(table, self.environments["flowgap"])
 
     @cached_property
@@ -56,18 +59,18 @@ class Record:
     def instance(self, digest: str) -> Instance:
         return read_json(Path(str(self.store.path)), self._text_of(digest))
 
-    @cached_property
+    @property
     def versions(self) -> dict[str, int]:
         """By digest: the format of each instance, which is also that of the answers about it."""
-        heads = {digest: self._text_of(digest, 40) for digest in self.table["digest"].unique()}
-        return {digest: int(re.findall("[0-9]+", head)[0]) for digest, head in heads.items()}
+        return {digest: self._version_of(digest) for digest in self.table["digest"].unique()}
 
     def objects(self, table: pd.DataFrame | None = None) -> Iterator[str]:
         """Each run as the JSON that `solve` prints. The stored schedule is spliced in, not parsed."""
         table = self.table if table is None else table
-        versions = {digest: self.versions[digest] for digest in table["digest"].unique()}
+        versions = {digest: self._version_of(digest) for digest in table["digest"].unique()}
         clocks = {digest: WORKING if n == 1 else clock_of(self.instance(digest)) for digest, n in versions.items()}
         table = table.assign(format_version=table["digest"].map(versions), clock=table["digest"].map(clocks))
+        table = table.assign(variant=table["variant"].mask(table["rule"] == ""))
         table = table.assign(gap=gap_of(table)).rename(columns={"lambda_": "lambda"})
         rows = zip(*(table[key].tolist() for key in ("parameters", "stats", *_KEYS)), strict=True)
         schedules = self.store.details("schedule", table["run"].tolist())
@@ -89,6 +92,17 @@ class Record:
         )
         lacking = [f"{statuses[status]} {status}" for status in (*gaps.NO_SCHEDULE, "failed") if status in statuses]
         return ", ".join([*sizes, *lacking, *["interrupted"] * self.interrupted])
+
+    def _version_of(self, digest: str) -> int:
+        if digest not in self._versions:
+            self._versions[digest] = int(re.findall("[0-9]+", self._text_of(digest, 40))[0])
+        return self._versions[digest]
+
+    def _rule_of(self, digest: str) -> str:
+        """An instance is parsed only if its text names a field that can make a variant."""
+        if self._version_of(digest) == 1 or not any(map(self._text_of(digest).__contains__, variants.FIELDS)):
+            return ""
+        return variants.rule_of(self.instance(digest))
 
     def _text_of(self, digest: str, most: int = 0) -> str:
         """An instance's file, or with `most` only so many of its first bytes."""

@@ -18,16 +18,38 @@ from flowgap.studies.record import Record, gap_of
 from flowgap.studies.store import Store
 from flowgap.studies.text_tables import as_text
 
-_INTERNAL = ["key", "digest", "benchmark", "code", "parameters", "stats", "environment"]
+_INTERNAL = ["key", "rule", "digest", "benchmark", "code", "parameters", "stats", "environment"]
 
 
 def open_study(db: str | os.PathLike[str]) -> "Study":
-    """All the runs in a store, from however many studies."""
+    """Open a store and return all its runs, from however many calls of `study`.
+
+    Runs that share a method's name but differ in their code or their limits get different labels, such as
+    "ig-rs [2 s]". So they are never averaged as one method.
+
+    Args:
+        db: The SQLite file that `study` wrote. Opening it does not change it.
+
+    Returns:
+        A `Study` with every run in the store.
+
+    Raises:
+        InputError: The file is missing, is no study store, or has a newer format than this release reads.
+    """
     return Study(Store(Path(db), create=False))
 
 
 class Study:
-    """Finished runs, from `study` or `open_study`. `interrupted` says that Ctrl-C left some undone."""
+    """The finished runs of a study, as tables. Get one from `study` or `open_study`, and write its report with `save`.
+
+    Args:
+        store: The store that holds the runs.
+        keys: The keys of the runs to take from it, or None for all.
+        interrupted: The value of the attribute of that name.
+
+    Attributes:
+        interrupted: Whether Ctrl-C left some runs undone.
+    """
 
     def __init__(self, store: Store, keys: Sequence[str] | None = None, interrupted: bool = False) -> None:
         self._record, self.interrupted = Record(store, keys, interrupted), interrupted
@@ -35,9 +57,11 @@ class Study:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row a run, with a column for each parameter that was set. `gap` is (value − bound) / value.
+        """A DataFrame with a row for each run, and a column for each parameter that was set.
 
-        A run whose `status` is "infeasible" or "unknown" has no value and no gap, and its `message` says why.
+        `variant` is the shop together with a rule that holds at every stage, such as "blocking" or "no-idle". `gap` is
+        (value − bound) / value. A run whose `status` is "infeasible" or "unknown" has no value and no gap, and its
+        `message` says why.
         """
         table = self._table
         runs = table.drop(columns=_INTERNAL)
@@ -50,41 +74,79 @@ class Study:
 
     @property
     def failures(self) -> pd.DataFrame:
-        """The runs that raised, died or gave an infeasible schedule, with the cause."""
+        """A DataFrame of the runs that raised an error, died, hung or broke a rule. `error` gives the cause."""
         return self._table.loc[self._table["status"] == "failed", ["run", "instance", "method", "seed", "error"]]
 
     @cached_property
     def environments(self) -> pd.DataFrame:
-        """The versions and machines that the store's runs were made with."""
+        """A DataFrame of the machines and the software versions with which the store's runs were made."""
         return self._record.environments
 
     def gaps(self, reference: str | None = None, *, of: str = "value") -> pd.DataFrame:
-        """A row for each run and each reference that its instance has, or only that `reference`.
+        """Compare each run with the reference values of its instance.
 
-        The references are "optimum", "best bound" and "best found" in the study, and "best known" in the literature.
-        `deviation` is how far the run's value, or with `of="bound"` its bound, lies above that: in % of it, or where
-        the objective can be 0 in its own unit, as `unit` says.
+        Args:
+            reference: "optimum", "best bound" or "best found" in this study, or "best known" in the literature.
+                None gives a row for each reference that the instance has.
+            of: "value" measures the runs' values, and "bound" measures their bounds.
+
+        Returns:
+            A DataFrame with the columns of `runs`, and `reference`, `reference_value`, `source`, `absolute`,
+            `deviation` and `unit`. `deviation` is how far the run lies above the reference value, in % of it. Where the
+            objective can be 0 it is in the objective's own unit, as `unit` says. A run whose instance lacks the
+            reference has no row.
+
+        Raises:
+            InputError: `reference` or `of` is unknown.
         """
         return gaps.tidy(self.runs, self._table, reference, of)
 
     def arpd(self, reference: str | None = None, *, of: str = "value", format: str | None = None) -> Any:
-        """The mean deviation for each size and method, as a DataFrame or as "markdown", "latex" or "csv" text.
+        """The average relative percentage deviation (ARPD) of each method, for each size of instance.
 
-        By default it is from the best known if every instance has one, and else from the best found. A mean is
-        blank if the method lacks a result on one of its instances. The caption counts the runs with no schedule.
+        Seeds are averaged first, so each instance counts once. Each variant and objective has rows of its own. A mean
+        is blank if the method lacks a result on one of its instances.
+
+        Args:
+            reference: As in `gaps`. By default it is "best known" if every instance has such a value, and otherwise
+                "best found". Instances that lack the reference are left out.
+            of: "value" measures the runs' values, and "bound" measures their bounds.
+            format: "markdown", "latex" or "csv" for text, or None for a DataFrame.
+
+        Returns:
+            A table with a row for each size and a column for each method. Its caption, which in a DataFrame is
+            `columns.name`, names the reference and the instances with no best-known value, and counts the runs that
+            have no schedule.
+
+        Raises:
+            InputError: An argument is unknown, no run has a schedule, or no instance has that reference.
         """
         if len(self.failures) == len(self._table):
             raise InputError("No run has a result. The study's `failures` say why.")
         rows = self.gaps(reference or self._record.usual_reference, of=of)
         if rows.empty and self._table["status"].isin([*gaps.NO_SCHEDULE, "failed"]).all():
             raise InputError("No run has a schedule. The `message` of each of the study's `runs` says why.")
-        table = gaps.by_size(rows)
+        table = gaps.by_size(rows, by_problem=len(self._table[gaps.PROBLEM].drop_duplicates()) > 1)
         omitted = gaps.left_out(self._table[~self._table["run"].isin(rows["run"])])
+        if reference == "best known" and (lacking := gaps.without_best_known(self._table)):
+            omitted += f" (left out for lack of such a value: {lacking})"
         table = table.rename_axis(columns=f"{table.columns.name}{omitted}")
         return table if format is None else as_text(table, format)
 
     def traces(self, reference: str | None = None, runs: Iterable[int] | None = None) -> pd.DataFrame:
-        """A row for each improvement: `seconds`, `value`, `bound`, and both as deviations from a reference."""
+        """How each run's value and bound improved over time, for `plot_convergence` and `plot_run_times`.
+
+        Args:
+            reference: As in `arpd`.
+            runs: The numbers of the runs to take, from the column `run`. None takes all.
+
+        Returns:
+            A DataFrame with a row for each improvement. It has the run's `seconds`, `value` and `bound` at that moment,
+            and their distances from the reference as `deviation` and `bound_deviation`.
+
+        Raises:
+            InputError: `reference` is unknown.
+        """
         table = self.gaps(reference or self._record.usual_reference)
         table = table if runs is None else table[table["run"].isin(list(runs))]
         traces = [json.loads(text) for text in self._store.details("trace", table["run"].tolist())]
@@ -96,7 +158,18 @@ class Study:
         return table.drop(columns=["absolute", "gap", "status"])
 
     def result(self, run: int) -> Result:
-        """A run's whole result, by its number in the column `run`. Its schedule, if it has one, is checked again."""
+        """Read one run's whole result from the store. Its schedule is checked again.
+
+        Args:
+            run: The run's number, from the column `run`.
+
+        Returns:
+            The `Result`, as `solve` returned it.
+
+        Raises:
+            InputError: There is no such run, or it failed, or its method gives only a bound.
+            InternalError: The stored schedule does not pass the checker.
+        """
         table = self._table[(self._table["run"] == run) & ~self._table["status"].isin(["bound", "failed"])]
         if table.empty:
             raise InputError(f"The study has no run {run!r} with a schedule.")

@@ -19,10 +19,25 @@ _TESTS = ("wilcoxon", "t", "mann-whitney")
 def anova(
     table: pd.DataFrame, factors: str | Sequence[str], *, response: str = "deviation", interactions: int = 2
 ) -> pd.DataFrame:
-    """The ANOVA of a factorial design, with every factor as categories and interactions of up to so many factors.
+    """Find which factors of an experiment affect its results, by an analysis of variance (ANOVA).
 
-    The columns are sum_of_squares, df, mean_square, F and p. Sums of squares are of type II, which in a balanced
-    design is every type. Rows that lack a factor, as those of another method lack a parameter, are left out.
+    Every factor is treated as a set of categories. The sums of squares are of type II, which in a balanced design
+    equals every other type.
+
+    Args:
+        table: A DataFrame with a row for each run, such as `study.gaps("best found")`. Rows that lack a factor are left
+            out, as are those of a method that does not have that parameter.
+        factors: The column or columns to test, such as `["jobs", "d"]`.
+        response: The column that holds the result.
+        interactions: The most factors in one interaction. 1 tests each factor alone.
+
+    Returns:
+        A DataFrame with a row for each factor, each interaction and the residual. Its columns are `sum_of_squares`,
+        `df`, `mean_square`, `F` and `p`.
+
+    Raises:
+        InputError: A column is missing, the table mixes references, a factor has only one level, some combination of
+            levels has no run, or there are too few runs to estimate the error.
     """
     from statsmodels.stats.anova import anova_lm
 
@@ -45,10 +60,24 @@ def lsd_means(
     interactions: int = 2,
     confidence: float = 0.95,
 ) -> pd.DataFrame:
-    """The mean and count at each level of `factor`, with Fisher's LSD interval from low to high.
+    """The mean result at each level of a factor, with Fisher's least significant difference (LSD) interval.
 
-    The error is the residual of the ANOVA over `factor` and `factors`. An interval is mean ± t · √(MSE / 2n), so that
-    two levels with equal counts differ significantly just when theirs do not overlap.
+    An interval is mean ± t · √(MSE / 2n), where MSE is the residual mean square of the ANOVA and n is the count. Two
+    levels with equal counts differ significantly exactly when their intervals do not overlap.
+
+    Args:
+        table: A DataFrame with a row for each run, such as `study.gaps("best found")`.
+        factor: The column whose levels are compared.
+        factors: Other columns for the ANOVA. What they explain is taken out of the error.
+        response: The column that holds the result.
+        interactions: The most factors in one interaction of the ANOVA.
+        confidence: The confidence level, between 0 and 1.
+
+    Returns:
+        A DataFrame with a row for each level, and the columns `mean`, `count`, `low` and `high`. `plot_means` draws it.
+
+    Raises:
+        InputError: `confidence` is out of range, or `anova` would refuse these factors.
     """
     if not 0 < confidence < 1:
         raise InputError(f"The confidence must lie between 0 and 1, not {confidence!r}.")
@@ -70,11 +99,24 @@ def compare(
     response: str = "deviation",
     alternative: str = "two-sided",
 ) -> pd.DataFrame:
-    """Test every two methods, or one `against` each other one, and correct the p-values by Holm's method.
+    """Test whether methods differ, two at a time, and correct the p-values for their number by Holm's method.
 
-    "t" and "wilcoxon" are paired by instance, on the means over seeds. "mann-whitney" takes the runs as two
-    independent samples, as on one instance. `alternative="less"` asks whether the first is better.
-    The columns are first, second, n, difference (of the means, first − second), statistic, p and p_holm.
+    Args:
+        table: A DataFrame with a row for each run, such as `study.gaps("best found")`.
+        test: "wilcoxon" and "t" pair the methods by instance, after averaging over seeds. "mann-whitney" takes the
+            runs as two independent samples, which suits many seeds on one instance.
+        by: The column whose levels are compared.
+        against: One level to compare with each of the others. None compares every pair.
+        response: The column that holds the result.
+        alternative: "two-sided" asks whether the two differ. "less" asks whether the first is lower, which is better,
+            and "greater" asks whether it is higher.
+
+    Returns:
+        A DataFrame with a row for each pair. Its columns are `first`, `second`, `n`, `difference` (the first mean less
+        the second), `statistic`, `p` and the corrected `p_holm`.
+
+    Raises:
+        InputError: A column, the test or a level is unknown, the table mixes references, or `by` has only one level.
     """
     from statsmodels.stats.multitest import multipletests
 

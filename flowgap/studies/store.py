@@ -57,7 +57,7 @@ class Store:
         rows = [
             (
                 digest,
-                _text(each.name),
+                storable(each.name),
                 len(each.jobs),
                 len(each.stages),
                 plain_benchmark_name(each),
@@ -79,7 +79,7 @@ class Store:
                 failed = "SELECT id FROM runs WHERE key = ? AND status = 'failed'"
                 db.execute(f"DELETE FROM details WHERE run IN ({failed})", [row["key"]])
                 db.execute(f"DELETE FROM runs WHERE id IN ({failed})", [row["key"]])
-                run = {key: _text(value) for key, value in row.items() if key not in _DETAILS}
+                run = {key: storable(value) for key, value in row.items() if key not in _DETAILS}
                 run |= {"environment": environment, "finished": datetime.now(UTC).isoformat(timespec="milliseconds")}
                 added = db.execute(f"INSERT OR IGNORE INTO runs ({', '.join(run)}) VALUES (:{', :'.join(run)})", run)
                 if added.rowcount:
@@ -139,7 +139,7 @@ def _require_format(label: str, application: int, version: int) -> None:
         )
 
 
-def _text(value: Any) -> Any:
+def storable(value: Any) -> Any:
     """SQLite takes neither a lone surrogate nor an integer of more than 64 bits."""
     if isinstance(value, str):
         return value.encode(errors="backslashreplace").decode()

@@ -19,18 +19,20 @@ from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
 from flowgap.core.runtime.child import connect
+from flowgap.methods.table import METHODS
 from flowgap.solving import bound, solve
+from flowgap.studies.builtin_code import Source
 from flowgap.studies.design import Task, Work
 from flowgap.studies.imported import Output
 from flowgap.version import __version__
 
 Outcome = dict[str, Any]
 
-_load = lru_cache(8)(pickle.loads)
+_load, _source = lru_cache(8)(pickle.loads), Source()
 
 
 def serve() -> None:
-    """A local worker's main function."""
+    """The main function of the process that does runs, here or beside a Dask worker."""
     requests, reply = connect()
     for request in requests:
         reply(perform(pickle.loads(request)))
@@ -77,6 +79,8 @@ def _answer(facts: dict[str, Any], instance: Instance, work: Work) -> Result | B
     method, seed = work.method, facts["seed"]
     if isinstance(method, Output):
         return _checked(Problem.of(instance, **goal), method, facts["method"])
+    if isinstance(method, str):
+        _require_same_code(method, facts, bool(work.then))
     shared: dict[str, Any] = goal | {
         "parameters": work.parameters,
         "time_limit": facts["time_limit"],
@@ -91,6 +95,16 @@ def _answer(facts: dict[str, Any], instance: Instance, work: Work) -> Result | B
         return solve(instance, method=method, **shared)
     with own_methods.seeded(seed):
         return solve(instance, method=_load(method), **shared)
+
+
+def _require_same_code(name: str, facts: dict[str, Any], breaks_ties: bool) -> None:
+    """A run is stored under the digest of the study's own code, so no other code may do it."""
+    rows = [row for row in METHODS if (row.name, row.shop) == (name, facts["shop"])]
+    if facts["code"] not in [_source.of_method(row, breaks_ties) for row in rows]:
+        raise InputError(
+            f"The worker on {platform.node()} has other code for {name!r} than the study has. Install the same flowgap "
+            "on every machine, and do not edit it while a study runs."
+        )
 
 
 def _checked(problem: Problem, output: Output, label: str) -> Result:
