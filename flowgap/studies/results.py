@@ -42,11 +42,6 @@ def open_study(db: str | os.PathLike[str]) -> "Study":
 class Study:
     """The finished runs of a study, as tables. Get one from `study` or `open_study`, and write its report with `save`.
 
-    Args:
-        store: The store that holds the runs.
-        keys: The keys of the runs to take from it, or None for all.
-        interrupted: The value of the attribute of that name.
-
     Attributes:
         interrupted: Whether Ctrl-C left some runs undone.
     """
