@@ -1,106 +1,72 @@
-"""Branch and bound, depth first and on threads. An iteration is a node.
+"""Branch and bound, depth first and on threads. An iteration is a node. The `ledger` explains its passes."""
 
-A search under the incumbent alone would prove nothing until its end. So it passes under ever higher ceilings, each a
-bound once its pass is done. They are spaced so that each pass is several times the last, which costs little.
-"""
-
-import threading
+import time
 from functools import partial
 
-import numpy as np
-
-from flowgap.bounds.permutation import flow_nodes, stack
-from flowgap.bounds.permutation.ceilings import next_rise
-from flowgap.bounds.permutation.children import order_of
 from flowgap.bounds.permutation.game import Multipliers
+from flowgap.bounds.permutation.ledger import GROWTH, Ledger
 from flowgap.bounds.permutation.paths import lp_lagrangian
-from flowgap.bounds.permutation.stack import Subtree
+from flowgap.bounds.permutation.searcher import Searcher
 from flowgap.core.run import Run
+from flowgap.core.runtime.budget import SLICE_SECONDS
 
-_GROWTH = 8
-_LP_STEPS = 1000
-
-
-class _Worker:
-    def __init__(self, run: Run, multipliers: Multipliers | None) -> None:
-        times = run.problem.ticks.times
-        self.stack = stack.new_stack(len(times))
-        self.cursor = self.stack.cursor[0]
-        self.span = None if multipliers else stack.span_nodes(times)
-        self.flow = flow_nodes.new_nodes(times, multipliers) if multipliers else None
+LP_STEPS, LP_SHARE = 1000, 0.5
+"""The most steps, and the greatest share of the time, for the multipliers that bound the flow time."""
+_WORK_A_REPORT = 200
+"""Between two reports a thread searches at least so many times as long as a report takes."""
+_NODES_BEFORE_SHARING = 1000
 
 
-def branch_and_bound(run: Run) -> None:
-    """The board must hold an incumbent."""
-    flow = run.problem.plain_term == "flowtime"
-    multipliers = lp_lagrangian(run.signed("lp-lagrangian").within(run.budget.share(0.5)), _LP_STEPS) if flow else None
-    board, workers = run.board, [_Worker(run, multipliers) for _ in range(run.threads)]
-    step, before = 1, 0
-    while (best := board.best) and board.bound < best.value:
-        ceiling = best.value if board.bound + 2 * step >= best.value else board.bound + step
-        nodes, rise = -sum(worker.cursor["nodes"] for worker in workers), ceiling - board.bound
-        finished = _Pass(run, workers, ceiling).search()
-        nodes += sum(worker.cursor["nodes"] for worker in workers)
-        board.count(iterations=nodes, nodes=nodes)
-        if not finished:
-            return
-        step, before = next_rise(rise, nodes, before, _GROWTH), nodes
+def branch_and_bound(run: Run, growth: float = GROWTH) -> None:
+    """The board must hold an incumbent. Each pass should take `growth` times the nodes of the last."""
+    search_on_threads(run, Ledger(run.board, growth), multipliers_for(run.within(run.budget.share(LP_SHARE))))
 
 
-class _Pass:
-    def __init__(self, run: Run, workers: list[_Worker], ceiling: int) -> None:
-        self.run, self.workers, self.cut = run, workers, ceiling
-        self.waiting, self.busy = [Subtree(run.board.bound, np.zeros(0, dtype=np.int64))], 0
-        self.changed = threading.Condition()
+def multipliers_for(run: Run) -> Multipliers | None:
+    """Those with which the nodes of the flow time are bounded. The makespan needs none."""
+    return lp_lagrangian(run.signed("lp-lagrangian"), LP_STEPS) if run.problem.plain_term == "flowtime" else None
 
-    @property
-    def ceiling(self) -> int:
-        assert self.run.board.best
-        return min(self.cut, self.run.board.best.value)
 
-    def search(self) -> bool:
-        """Post the bound, and say whether the whole tree was searched."""
-        self.run.in_parallel(*(partial(self._work, worker) for worker in self.workers))
-        left = [subtree.bound for subtree in self.waiting]
-        left += [bound for worker in self.workers for bound in stack.open_bounds(worker.stack)]
-        self.run.board.prove(min([self.ceiling, *left]))
-        return self.run.board.bound >= self.ceiling
+def search_on_threads(run: Run, ledger: Ledger, multipliers: Multipliers | None) -> None:
+    """Search the ledger's pieces, pass after pass, until the proof or the budget ends."""
+    searchers = [Searcher(run.problem.ticks.times, multipliers) for _ in range(run.threads)]
+    run.board.count(iterations=0, nodes=0)
+    while ledger.goes_on() and any(_may_go_on(run, searcher) for searcher in searchers):
+        run.in_parallel(*(partial(_take_turns, run, ledger, searcher) for searcher in searchers))
 
-    def _work(self, worker: _Worker) -> None:
-        budget, cursor = self.run.budget, worker.cursor
-        if worker.flow:
-            flow_nodes.forget(worker.flow)
-        cursor["depth"] = -1
-        while self._may_go_on(worker) and (subtree := self._take()):
-            try:
-                cursor["ceiling"] = self.ceiling
-                stack.enter(worker.stack, worker.span, worker.flow, subtree.path)
-                for count in budget.slices(None if budget.iterations is None else budget.iterations - cursor["nodes"]):
-                    self._advance(worker, count)
-                    if cursor["depth"] < 0:
-                        break
-            finally:
-                with self.changed:
-                    self.busy -= 1
-                    self.changed.notify_all()
 
-    def _may_go_on(self, worker: _Worker) -> bool:
-        budget = self.run.budget
-        return not budget.exhausted and (budget.iterations is None or worker.cursor["nodes"] < budget.iterations)
+def _may_go_on(run: Run, searcher: Searcher) -> bool:
+    budget = run.budget
+    return not budget.exhausted and (budget.iterations is None or searcher.nodes < budget.iterations)
 
-    def _take(self) -> Subtree | None:
-        with self.changed:
-            self.changed.wait_for(lambda: self.waiting or not self.busy)
-            self.busy += bool(self.waiting)
-            return self.waiting.pop() if self.waiting else None
 
-    def _advance(self, worker: _Worker, count: int) -> None:
-        cursor, path = worker.cursor, worker.stack.best
-        cursor["ceiling"] = self.ceiling
-        stack.search(worker.stack, worker.span, worker.flow, count)
-        if cursor["found"] >= 0:
-            self.run.board.offer(cursor["found"], order_of(path & 1, path >> 1))
-        if len(self.waiting) < 2 * (len(self.workers) - 1) and count > 1000:
-            with self.changed:
-                self.waiting += stack.give_away(worker.stack)
-                self.changed.notify_all()
+def _take_turns(run: Run, ledger: Ledger, searcher: Searcher) -> None:
+    """One thread's share of one pass."""
+    searcher.forget()
+    stock = 2 * (run.threads - 1)
+    while _may_go_on(run, searcher):
+        with ledger.changed:
+            ledger.changed.wait_for(lambda: ledger.waiting or not ledger.held)
+            if not ledger.waiting:
+                return
+            ticket, _ = ledger.take()
+        try:
+            _search(run, ledger, searcher, ticket, stock)
+        finally:
+            ledger.give_back(ticket, stock and stock + 1)  # this thread takes one of them again
+
+
+def _search(run: Run, ledger: Ledger, searcher: Searcher, ticket: int, stock: int) -> None:
+    """Search the ticket's piece until it is done, the budget ends, or other threads are running out of pieces."""
+    budget, reported, next_report = run.budget, searcher.nodes, time.monotonic() + SLICE_SECONDS
+    searcher.begin(ledger.held[ticket][0], ledger.ceiling)
+    for count in budget.slices(None if budget.iterations is None else budget.iterations - searcher.nodes):
+        if found := searcher.advance(count, ledger.ceiling):
+            run.board.offer(*found)
+        if searcher.is_done or (count > _NODES_BEFORE_SHARING and len(ledger.waiting) < stock):
+            break
+        if time.monotonic() >= next_report:
+            began = time.thread_time()
+            ledger.report(ticket, searcher.left(), searcher.nodes - reported)
+            reported, next_report = searcher.nodes, time.monotonic() + _WORK_A_REPORT * (time.thread_time() - began)
+    ledger.report(ticket, searcher.left(), searcher.nodes - reported)

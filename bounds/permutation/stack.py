@@ -1,4 +1,4 @@
-"""One thread's depth-first search, for either objective. It can stop at any node, and give work away."""
+"""One thread's depth-first search, for either objective. It can stop at any node."""
 
 from typing import NamedTuple
 
@@ -31,11 +31,6 @@ class Stack(NamedTuple):
     cursor: Array  # one _CURSOR record; a depth of −1 means that all is searched
 
 
-class Subtree(NamedTuple):
-    bound: int
-    path: Ints
-
-
 def new_stack(jobs: int) -> Stack:
     path, sizes, best = np.zeros((3, jobs), dtype=np.int64)
     cursor = np.zeros(8, dtype=_CURSOR)
@@ -51,23 +46,6 @@ def span_nodes(times: Ints) -> SpanNodes:
         np.stack([part] * (len(times) + 1)) for part in (children.root(times, brood), children.all_free(brood))
     )
     return SpanNodes(brood, nodes, free)
-
-
-def open_depths(stack: Stack) -> Ints:
-    return np.flatnonzero(stack.sizes[: stack.cursor[0]["depth"] + 1])
-
-
-def give_away(stack: Stack) -> list[Subtree]:
-    """The open children nearest the root, unless they are all that is left."""
-    if len(depths := open_depths(stack)) < 2:
-        return []
-    depth, size, stack.sizes[depths[0]] = depths[0], stack.sizes[depths[0]], 0
-    pairs = zip(stack.bounds[depth, :size].tolist(), stack.moves[depth, :size], strict=True)
-    return [Subtree(bound, np.append(stack.path[:depth], move)) for bound, move in pairs]
-
-
-def open_bounds(stack: Stack) -> list[int]:
-    return [int(stack.bounds[depth, stack.sizes[depth] - 1]) for depth in open_depths(stack)]
 
 
 @kernel

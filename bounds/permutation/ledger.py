@@ -1,0 +1,104 @@
+"""The state of a branch and bound: which pieces of the tree are open, who holds them, and what is proved so far.
+
+A search under the incumbent alone would prove nothing until its end. So the search makes passes under ever higher
+ceilings. A pass looks only for schedules below its ceiling, and when it ends without one, the ceiling is a bound.
+
+One invariant makes every bound true: if a schedule beats both the ceiling and the incumbent, then a best such schedule
+lies in an open piece. A piece stays open while a searcher holds it, until that searcher reports what is left of it.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count
+
+from flowgap.bounds.permutation.ceilings import next_rise
+from flowgap.bounds.permutation.pieces import WHOLE_TREE, Piece
+from flowgap.core.run import Board
+
+GROWTH = 8
+"""By default each pass should take so many times the nodes of the last, so that little work is repeated."""
+_LAST_LEAP = 16
+"""A pass goes straight up to the incumbent if that should take at most so many times the nodes of the last."""
+
+
+@dataclass
+class Passes:
+    """How far the passes have come."""
+
+    ceiling: int = 0  # of the present pass; 0 before the first
+    rise: int = 0  # how far that lay above the bound when the pass began
+    nodes: int = 0  # of the present pass
+    nodes_before: int = 0  # of the pass before
+    total_nodes: int = 0
+
+
+class Ledger:
+    """Deals out pieces, each lot under a ticket. Any thread may call it."""
+
+    def __init__(
+        self, board: Board, growth: float = GROWTH, passes: Passes | None = None, pieces: Sequence[Piece] = ()
+    ) -> None:
+        self.board, self.growth, self.passes = board, growth, passes or Passes()
+        self.waiting, self.held = list(pieces), dict[int, list[Piece]]()
+        self.changed, self._tickets = threading.Condition(), count()
+
+    @property
+    def ceiling(self) -> int:
+        """Only schedules below this value are still of interest."""
+        best = self.board.best
+        return min(self.passes.ceiling, best.value) if best else self.passes.ceiling
+
+    def open_pieces(self) -> tuple[Passes, list[Piece]]:
+        """Post the bound, and return the state of this moment. Read the incumbent after this call, not before."""
+        with self.changed:
+            pieces, ceiling = [*self.waiting, *chain(*self.held.values())], self.ceiling
+            bounds = [piece.bound for piece in pieces]
+            self.board.prove(min([ceiling, *bounds]))
+            return replace(self.passes), [piece for piece, bound in zip(pieces, bounds, strict=True) if bound < ceiling]
+
+    def goes_on(self) -> bool:
+        """Post the bound, and begin the next pass if one has ended. False once the incumbent is proved optimal."""
+        with self.changed:
+            self.open_pieces()
+            best, bound, old = self.board.best, self.board.bound, self.passes
+            assert best
+            if old.ceiling <= bound < best.value:
+                step = next_rise(old.rise, old.nodes, old.nodes_before, self.growth) if old.rise else 1
+                is_near = best.value - bound <= step * max(2, math.log(_LAST_LEAP, self.growth))
+                ceiling = best.value if is_near else bound + step
+                self.passes = Passes(ceiling, ceiling - bound, 0, old.nodes, old.total_nodes)
+                self.waiting, self.held = [WHOLE_TREE], {}
+            return bound < best.value
+
+    def take(self, most: int = 1) -> tuple[int, list[Piece]]:
+        """A ticket, and the pieces that came back last. They are to be searched from the end of the list."""
+        with self.changed:
+            ticket = next(self._tickets)
+            self.held[ticket], self.waiting[-most:] = self.waiting[-most:], []
+            return ticket, self.held[ticket]
+
+    def report(self, ticket: int, left: list[Piece], nodes: int) -> None:
+        """Record what is left under a ticket. Every better schedule that was found must be on the board by now."""
+        with self.changed:
+            self.held[ticket] = left
+            self.passes.nodes += nodes
+            self.passes.total_nodes += nodes
+            self.board.count(iterations=nodes, nodes=nodes)
+
+    def give_back(self, ticket: int, stock: int = 0) -> None:
+        """End a ticket. Pieces are split, the largest first, until `stock` of them are waiting."""
+        with self.changed:
+            self.waiting += self.held.pop(ticket)
+            self.restock(stock)
+            self.changed.notify_all()
+
+    def restock(self, stock: int) -> None:
+        """Split pieces until `stock` are waiting. With any stock, the largest piece never has others attached."""
+        with self.changed:
+            while stock and (tops := [(each.top, at) for at, each in enumerate(self.waiting) if len(each.moves) > 1]):
+                top, at = min(tops)
+                if len(self.waiting) >= stock and sum(each.top <= top for each in self.waiting) > 1:
+                    return
+                self.waiting[at : at + 1] = self.waiting[at].split()
