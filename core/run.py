@@ -73,6 +73,10 @@ class Board:
         return self._found.proof.bound
 
     @property
+    def proof(self) -> Proof:
+        return self._found.proof
+
+    @property
     def bound_methods(self) -> tuple[str, ...]:
         """Those that first proved the bound; none if it is 0."""
         return self._found.proof.methods

@@ -70,10 +70,13 @@ class Workers:
 
         It raises `NoWorkersError` once the answer has been 0 for too long.
         """
-        count = int(sum(self._client.nthreads().values()))
-        if count:
+        return sum(self.threads_of_each().values())
+
+    def threads_of_each(self) -> dict[str, int]:
+        """The same as `threads`, but by the address of each worker."""
+        if threads := dict(self._client.nthreads()):
             self._none_since, self._had_some = None, True
-            return count
+            return threads
         lack = "has lost all its workers" if self._had_some else "has no workers"
         state = f"The Dask scheduler at {self._client.scheduler.address} {lack}"
         if self._none_since is None:
@@ -83,7 +86,7 @@ class Workers:
                 log.warning("%s. Waiting%s for one to join.", state, limit)
         if time.monotonic() - self._none_since >= self._wait:
             raise NoWorkersError(f"{state}, and none joined within {self._wait:g} s.")
-        return 0
+        return {}
 
     def wait(self) -> int:
         """Like `threads`, but it returns only when there is a worker."""

@@ -1,10 +1,11 @@
 """`solve` and `bound`: from a user's request to a run, and from its `outcomes` to an answer."""
 
+import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flowgap import auto, own_methods, ties
 from flowgap.certificates.kinds import require_certificate
@@ -15,9 +16,10 @@ from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Board, Run
-from flowgap.core.runtime import limits
+from flowgap.core.runtime import clock, limits
 from flowgap.core.runtime.budget import Budget
 from flowgap.instances.reader import Source, as_instance
+from flowgap.long_proofs.request import Request, requested
 from flowgap.methods.table import BOUNDING, SOLVING, choose
 from flowgap.outcomes import grounds_of, in_user_units, outcome_of, progress_of
 from flowgap.rehearsal import bounds_rehearsed
@@ -26,6 +28,9 @@ from flowgap.replanning.comparing import with_comparison
 from flowgap.replanning.old_plan import Since, asked_for
 from flowgap.replanning.replan import Replan
 from flowgap.supervisor import despite_ctrl_c, supervise
+
+if TYPE_CHECKING:
+    from flowgap.long_proofs.proof import LongProof
 
 _SECONDS_TO_CHECK = 1.5e-5
 """Nominal, for each operation."""
@@ -51,6 +56,9 @@ def solve(
     now: Any = None,
     actuals: Any = None,
     dates: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+    worker_wait: float | None = None,
 ) -> Result:
     """Find a good schedule, check it, and prove how far from the best it can be.
 
@@ -94,13 +102,19 @@ def solve(
             start, and either end or remaining. These facts stand even if they break a rule. All other work that the
             old plan had begun is taken to have gone as planned.
         dates: The order of day, month and year in the tables of `from_plan` and `actuals`: "dmy", "mdy" or "ymd".
+        checkpoint: For the method "bnb": a file in which the search keeps its state as it goes. If the file exists,
+            the search goes on from it. The limits apply to each run alone.
+        scheduler: For the method "bnb": the address of a Dask scheduler, a Dask cluster or a `Client`. Every thread of
+            its workers then searches, and `threads` is not used. `iterations` counts the nodes of the whole cluster.
+        worker_wait: The most seconds to wait while the scheduler has no worker. The default is 30.
 
     Returns:
         A `Result` with the checked schedule, its value, a proved lower bound and the gap between them.
 
     Raises:
         InputError: The instance, a plan or an argument is wrong, or the method cannot handle one of the shop's
-            rules or one of the objective's terms.
+            rules or one of the objective's terms. Or the checkpoint is damaged, in use, not writable or of another
+            problem. Or the scheduler cannot be reached, or gets no worker.
         InternalError: The schedule or the bound failed flowgap's own check.
 
     Example:
@@ -114,6 +128,7 @@ def solve(
     """
     instance, since = as_instance(instance), Since(freeze_until, now, actuals)
     _require_hooks(progress, cancel)
+    request = requested(method, checkpoint, scheduler, worker_wait)
     if callable(method):
         if any(each is not None for each in (from_plan, *since)):
             raise InputError("A function of your own cannot start from a plan. Use one of flowgap's methods for that.")
@@ -134,8 +149,9 @@ def solve(
             function(run, **settings)
         ties.break_ties(run, budget, tie_terms)
 
-    with bounds_rehearsed(run) if chosen.kind == "auto" else nullcontext():
-        interrupted = supervise(run.within(budget), work, lambda: progress and progress(progress_of(run, plan)), cancel)
+    with _long_proof(run, request) as proof, bounds_rehearsed(run) if chosen.kind == "auto" else nullcontext():
+        task = proof.work if proof else work
+        interrupted = supervise(run.within(budget), task, lambda: progress and progress(progress_of(run, plan)), cancel)
     if chosen.finite and run.budget.elapsed >= run.budget.seconds:
         run.board.note(cut_short=1)
     outcome, proved = despite_ctrl_c(lambda: outcome_of(run, plan))
@@ -233,6 +249,14 @@ def bound(
         **grounds_of(run, plan, proved),
     )
     return despite_ctrl_c(lambda: certified(found)) if certify else found
+
+
+def _long_proof(run: Run, request: Request | None) -> AbstractContextManager["LongProof | None"]:
+    if request is None:
+        return nullcontext()
+    with clock.paused():
+        from flowgap.long_proofs.proof import opened
+    return opened(run, request)
 
 
 def _require_hooks(progress: object, cancel: object) -> None:

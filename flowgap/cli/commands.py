@@ -66,6 +66,9 @@ def solve(
             "table with the columns job, stage, machine, start, end and remaining.",
         ),
     ] = None,
+    checkpoint: options.Checkpoint = None,
+    scheduler: options.ProofScheduler = None,
+    worker_wait: options.WorkerWait = None,
 ) -> None:
     """Find a good schedule, and prove how close to the best it is.
 
@@ -78,6 +81,7 @@ def solve(
     instance = reading.read(source)
     room = _BYTES_AN_OPERATION * len(instance.jobs) * len(instance.stages)
     endings.require_outputs("Result", output or [], source, room)
+    endings.require_apart(checkpoint, output or [])
     with live.progress_line() as progress:
         result = flowgap.solve(
             instance,
@@ -93,6 +97,7 @@ def solve(
             dates=reading.options["dates"],
             **options.given(shop=shop, objective=objective, lambda_=lambda_),
             **options.given(time_limit=time_limit, iterations=iterations, threads=threads),
+            **options.given(checkpoint=checkpoint, scheduler=scheduler, worker_wait=worker_wait),
         )
     try:
         print(json.dumps(result.to_dict()) if as_json else summary.of_result(result), flush=True)

@@ -1,6 +1,7 @@
 """How a command ends: its files, its complaints and its exit status."""
 
 import json
+import os
 import sys
 import tempfile
 import uuid
@@ -37,6 +38,12 @@ def require_outputs(kind: str, paths: Iterable[Path], source: str, room: int = 1
         require_writable(kind, path, room)
         if path.exists() and Path(source).exists() and path.samefile(source):
             raise InputError(f"Cannot write {path}: it is the input itself.")
+
+
+def require_apart(checkpoint: str | None, outputs: Iterable[Path]) -> None:
+    for path in outputs:
+        if checkpoint and os.path.realpath(path) == os.path.realpath(checkpoint):
+            raise InputError(f"Cannot write {path}: it is the checkpoint. Give --output another file.")
 
 
 def saved(thing: Any, paths: Iterable[Path]) -> bool:

@@ -75,6 +75,17 @@ Threads = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print the answer as JSON. Any notes go to standard error.")]
 
+Checkpoint = Annotated[
+    str | None,
+    Option(metavar="FILE", help="With --method bnb: keep the search in this file, and go on from it if it exists."),
+]
+ProofScheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="With --method bnb: search on the workers of this Dask scheduler.")
+]
+WorkerWait = Annotated[
+    float | None, Option(metavar="SECONDS", help="How long to wait while the cluster has no worker. Default: 30.")
+]
+
 
 def parameters(settings: list[str] | None) -> dict[str, str]:
     """The pairs given to --set."""

@@ -39,6 +39,7 @@ def of_result(result: Result) -> str:
         *_clock(result),
         *_best_known(result, result.value),
         method,
+        *_earlier_runs(result),
         ("sequence", (", " if any(" " in name for name in names) else " ").join(names)),
     ]
     return _page(result, rows)
@@ -161,6 +162,13 @@ def _best_known(answer: Result | Bound | Verdict, value: Number) -> _Rows:
 
 def _percent(share: float) -> str:
     return f"{share:.2%}" if share >= 0.00005 else "under 0.01%"
+
+
+def _earlier_runs(result: Result) -> _Rows:
+    if "earlier_nodes" not in result.stats:
+        return []
+    nodes, seconds = int(result.stats["earlier_nodes"]), result.stats["earlier_seconds"]
+    return [("checkpoint", f"earlier runs searched {counted(nodes, 'node')} in {seconds:.2f} s")]
 
 
 def _time(answer: Result | Bound) -> str:

@@ -19,7 +19,7 @@ from flowgap.core.timing import grid
 FORMAT_VERSION = 1
 """A change to the meaning of a move or of the multipliers needs a new version, as a change of keys does."""
 _FORMAT = "flowgap checkpoint"
-OPENING = json.dumps({"format": _FORMAT}).encode()[:-1]
+_OPENING = json.dumps({"format": _FORMAT}).encode()[:-1]
 """The first bytes of every checkpoint that flowgap writes."""
 
 
@@ -82,7 +82,7 @@ def from_bytes(content: bytes, problem: Problem, name: str) -> Checkpoint:
     except (ValueError, RecursionError):
         document = None
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise _damaged(name, "it is cut short or garbled") if content.startswith(OPENING) else no_checkpoint(name)
+        raise _damaged(name, "it is cut short or garbled") if content.startswith(_OPENING) else _no_checkpoint(name)
     if (version := document.get("format_version")) != FORMAT_VERSION:
         raise InputError(
             f"The checkpoint {name} has format version {version!r:.20}, but this flowgap reads version "
@@ -102,7 +102,7 @@ def from_bytes(content: bytes, problem: Problem, name: str) -> Checkpoint:
     raise _damaged(name, "its content does not fit the instance")
 
 
-def no_checkpoint(name: str) -> InputError:
+def _no_checkpoint(name: str) -> InputError:
     return InputError(f"{name} is not a flowgap checkpoint, so it is left as it is. Give the name of a new file.")
 
 

@@ -31,6 +31,7 @@ class _Seat:
     worker: str
     future: "Future[Answer | None] | None" = None
     ticket: int | None = None  # None also while a late task still runs whose pieces were taken back
+    sent: float = 0.0
     due: float = 0.0
     nodes: int = 0  # the most that its task may expand, if the run limits them
     receipt: str = ""
@@ -73,7 +74,8 @@ class Dealer:
             if answer and seat.ticket is not None:
                 self._ledger.report(seat.ticket, answer.left, answer.nodes)
                 self._ledger.give_back(seat.ticket)
-                self._run.board.count(tasks=1, task_milliseconds=round(1000 * answer.seconds))
+                spent = time.monotonic() - seat.sent - answer.seconds
+                self._run.board.count(tasks=1, search_ms=round(1000 * answer.seconds), handover_ms=round(1000 * spent))
                 seat.ticket, seat.receipt, self._patience = None, answer.receipt, _PATIENCE
                 if self._nodes_left is not None:
                     self._nodes_left -= answer.nodes
@@ -99,7 +101,8 @@ class Dealer:
         seconds, is_new_pass = min(seconds, run.budget.remaining), seat.ceiling != self._pass_ceiling
         times = run.problem.ticks.times
         task = Task(times, self._multipliers, pieces, ledger.ceiling, seconds, nodes, seat.receipt, is_new_pass)
-        seat.due, seat.nodes, seat.receipt, seat.ceiling = now + seconds, nodes or 0, "", self._pass_ceiling
+        seat.sent, seat.due = now, now + seconds
+        seat.nodes, seat.receipt, seat.ceiling = nodes or 0, "", self._pass_ceiling
         seat.future = self._send(seat.worker, task)
 
     def _nodes_for_one_of(self, idle: int) -> int | None:

@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+_MOST_BYTES = 2 * 10**9
 _LOCK_SECONDS = 1.0
 """A process that was killed a moment ago may need so long to let go of the file."""
 
@@ -28,20 +29,22 @@ class KeptFile:
         self._locked: BinaryIO | None = None
         self._exists = False
 
-    def claim(self, most_bytes: int) -> bytes | None:
-        """Lock the file, and return up to so many of its bytes. None if there is no such file yet."""
+    def claim(self) -> bytes | None:
+        """Lock the file, and return its content. None if there is no such file yet."""
         deadline = time.monotonic() + _LOCK_SECONDS
         while True:
             try:
-                mode = self._path.stat().st_mode
+                mode, size = (status := self._path.stat()).st_mode, status.st_size
             except FileNotFoundError:
                 return None
             if not stat.S_ISREG(mode):
                 raise OSError(errno.EINVAL, "it is a folder" if stat.S_ISDIR(mode) else "it is not a regular file")
+            if size > _MOST_BYTES:
+                raise OSError(errno.EFBIG, "it is too large to be one")
             with ExitStack() as opened:
                 file = opened.enter_context(self._path.open("r+b" if os.access(self._path, os.W_OK) else "rb"))
                 if _lock(file) and os.path.samestat(os.fstat(file.fileno()), self._path.stat()):
-                    content = file.read(min(most_bytes, os.fstat(file.fileno()).st_size))
+                    content = file.read()
                     opened.pop_all()
                     self._hold(file)
                     return content

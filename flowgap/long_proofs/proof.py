@@ -27,7 +27,6 @@ _LEAST_PAUSE, _LONGEST_PAUSE, _PAUSE_SHARE = 0.05, 5.0, 0.05
 """Between these numbers of seconds, the pause between two saves is this share of the run so far."""
 _WORK_A_SAVE = 50
 """A pause is at least so many times the processor time of the last save, which keeps the cost to 2%."""
-_MOST_BYTES = 2 * 10**9
 
 
 @contextmanager
@@ -41,7 +40,7 @@ def opened(run: Run, request: Request) -> Iterator["LongProof"]:
     with ExitStack() as ending:
         ending.callback(file.close)
         try:
-            content = file.claim(_MOST_BYTES)
+            content = file.claim()
             state = Checkpoint() if content is None else checkpoint.from_bytes(content, run.problem, name)
             proof = LongProof(run, request, state)
             if not state.is_finished:

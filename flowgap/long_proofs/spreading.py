@@ -13,7 +13,8 @@ import time
 import uuid
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
+from contextlib import closing, suppress
+from importlib import import_module
 from typing import Any
 
 from flowgap import cluster
@@ -48,8 +49,8 @@ def search_on_cluster(run: Run, ledger: Ledger, prepare: Callable[[], Multiplier
 
     A cluster that fails before that is an error. One that fails later ends the run with a warning.
     """
-    with clock.paused():
-        cluster.require_dask()
+    with clock.paused(), suppress(ImportError):  # `connected` says what to install
+        import_module("distributed")
     driver, began = _Driver(run, ledger, prepare, request), time.monotonic()
     threading.Thread(target=driver.drive, name="flowgap-cluster", daemon=True).start()
     while not (wait([driver.ended], _POLL_SECONDS).done or driver.is_silent):

@@ -28,6 +28,7 @@ SMALLER = {
     "variants": ["--time-limit", "0.2"],
     "speed": ["--seconds", "0.1"],
     "insertions": ["--seconds", "0.1"],
+    "long_proofs": ["--instance", "ta020", "--parts", "cost", "--seconds", "0.2"],
     "nodes": ["--seconds", "0.1"],
     "taillard": ["--time-limit", "0.2"],
     "replanning": ["--time-limit", "0.2"],
