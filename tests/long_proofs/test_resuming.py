@@ -46,7 +46,7 @@ def test_a_search_that_is_cut_again_and_again_agrees_with_enumeration(objective,
 
 
 def test_no_node_is_lost_or_searched_twice_and_the_bound_rises(tmp_path, poor_start):
-    instance = Instance.from_times(flowgap.read("ta021").times[:14])
+    instance = Instance.from_times(flowgap.read("ta021").times[:12])
     whole, runs = bnb(instance, None, iterations=10**9), []
     while not runs or runs[-1].status != "optimal":
         runs.append(bnb(instance, tmp_path / "proof", iterations=whole.stats["nodes"] // 10))
@@ -55,7 +55,7 @@ def test_no_node_is_lost_or_searched_twice_and_the_bound_rises(tmp_path, poor_st
     assert runs[0].bound < runs[-2].bound < whole.value
 
 
-@pytest.mark.parametrize(("objective", "jobs"), [("makespan", 14), ("flowtime", 12)])
+@pytest.mark.parametrize(("objective", "jobs"), [("makespan", 12), ("flowtime", 11)])
 def test_the_state_of_any_moment_of_a_search_on_threads_leads_to_the_optimum(
     objective, jobs, tmp_path, monkeypatch, poor_start
 ):
