@@ -37,11 +37,12 @@ if TYPE_CHECKING:
     from flowgap.instances.reader import read as read
     from flowgap.instances.references import BestKnown as BestKnown
     from flowgap.methods.table import list_methods as list_methods
-    from flowgap.models.hybrid.zero_one import jungwattanakit as jungwattanakit
+    from flowgap.models.answer import ModelResult as ModelResult
+    from flowgap.models.hybrid.public import jungwattanakit as jungwattanakit
     from flowgap.models.no_wait.three_index import picard_queyranne as picard_queyranne
     from flowgap.models.permutation.positional import positional as positional
-    from flowgap.models.runner import ModelResult as ModelResult
     from flowgap.models.runner import solve_model as solve_model
+    from flowgap.models.schedules import schedule_of as schedule_of
     from flowgap.output.saving import save as save
     from flowgap.plots.convergence import plot_convergence as plot_convergence
     from flowgap.plots.gantt import plot_gantt as plot_gantt
@@ -80,10 +81,12 @@ _EXPORTS = {
     "instances.best_known": ["best_known"],
     "instances.references": ["BestKnown"],
     "methods.table": ["list_methods"],
-    "models.hybrid.zero_one": ["jungwattanakit"],
+    "models.hybrid.public": ["jungwattanakit"],
     "models.no_wait.three_index": ["picard_queyranne"],
     "models.permutation.positional": ["positional"],
-    "models.runner": ["ModelResult", "solve_model"],
+    "models.answer": ["ModelResult"],
+    "models.runner": ["solve_model"],
+    "models.schedules": ["schedule_of"],
     "output.saving": ["save"],
     "plots.convergence": ["plot_convergence"],
     "plots.gantt": ["plot_gantt"],

@@ -15,9 +15,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from flowgap.core.arrays import Floats
 from flowgap.core.errors import InputError
-
-_TOLERANCE = 1e-5
-"""How far a solution may miss a whole number, a bound or a constraint. It is glpk's, the loosest of the solvers'."""
+from flowgap.models.origin import TOLERANCE
 
 
 class NotLinearError(InputError):
@@ -95,9 +93,9 @@ class Matrix:
         """For each value, whether it is within its variable's bounds, and whole if it must be."""
         values = np.where(np.isfinite(values), values, np.nan)
         nearest = self.rounded(values)
-        slack = np.where(self.whole, 0, _TOLERANCE * (1 + np.abs(values)))
+        slack = np.where(self.whole, 0, TOLERANCE * (1 + np.abs(values)))
         within = (self.lower - slack <= nearest) & (nearest <= self.upper + slack)
-        return within & (np.abs(values - nearest) <= _TOLERANCE)
+        return within & (np.abs(values - nearest) <= TOLERANCE)
 
     def admits(self, values: Floats) -> bool:
         """Whether the values are a solution once the integer variables are rounded."""
@@ -106,7 +104,7 @@ class Matrix:
         values = self.rounded(values)
         rows = self.a @ values
         # Whole values are exact, so their terms get room for the rounding of the sum only.
-        slack = _TOLERANCE + self.magnitudes @ (np.where(self.whole, 1e-12, 1e-7) * np.abs(values))
+        slack = TOLERANCE + self.magnitudes @ (np.where(self.whole, 1e-12, 1e-7) * np.abs(values))
         return bool(((self.row_lower - slack <= rows) & (rows <= self.row_upper + slack)).all())
 
     def dual_bound(self, duals: Floats) -> float:
@@ -141,7 +139,7 @@ def _standard_form(model: Any) -> Any:
             body = generate_standard_repn(constraint.body, quadratic=False)
             if not body.is_constant():
                 continue
-            slack, low, high = _TOLERANCE + 1e-12 * abs(body.constant), constraint.lb, constraint.ub
+            slack, low, high = TOLERANCE + 1e-12 * abs(body.constant), constraint.lb, constraint.ub
             if (low is not None and body.constant < low - slack) or (high is not None and body.constant > high + slack):
                 raise InfeasibleConstraintException(f"{constraint.name} is broken, and has no free variable.")
             constraint.deactivate()

@@ -1,7 +1,6 @@
 """`solve_model`: a user's own Pyomo model, on the runner that flowgap's models use."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,8 +9,11 @@ from pyomo.core.expr import identify_variables
 
 from flowgap.core.errors import InputError
 from flowgap.core.runtime import limits
+from flowgap.models.answer import ModelResult
 from flowgap.models.matrix import objective_of
+from flowgap.models.origin import origins
 from flowgap.models.process import Link, messages
+from flowgap.models.schedules import require_model, schedule_of
 from flowgap.models.solvers import require_solver
 
 _PROVED = {
@@ -20,34 +22,36 @@ _PROVED = {
 }
 
 
-@dataclass(frozen=True)
-class ModelResult:
-    """The best objective value found and the solver's bound on it, each None if there is none.
-
-    `status` is "optimal", "feasible", "infeasible", "unbounded" or "unknown". All three hold only within the solver's
-    tolerances: no checker knows the model. `reason` says in plain words why the status is not "optimal", and is empty
-    if it is.
-    """
-
-    status: str
-    value: float | None
-    bound: float | None
-    seconds: float
-    interrupted: bool
-    reason: str = ""
-
-
 def solve_model(
     model: Any, *, time_limit: float | None = None, solver: str = "highs", threads: int | None = None, seed: int = 0
 ) -> ModelResult:
     """Solve a linear Pyomo model to a zero gap, and load the best solution into its variables.
 
-    Values that the variables already have are the warm start, which may be partial. `solver` may name any installed
-    Pyomo solver. It runs in a process of its own, so `time_limit` (10 s by default) and Ctrl-C always hold, and return
-    the best so far. `threads` (all cores by default) and `seed` reach HiGHS and cbc, and `seed` reaches glpk.
+    Values that the variables already have are the warm start, which may be partial. The solver runs in a process of
+    its own, so the time limit and Ctrl-C always hold. Both return the best solution so far.
+
+    Args:
+        model: Any linear Pyomo model with one active objective. If it comes from `positional`, `picard_queyranne` or
+            `jungwattanakit`, extended or not, the result also has a checked schedule.
+        time_limit: The most seconds to take. The default is 10.
+        solver: The name of an installed Pyomo solver, such as "highs", "cbc" or "glpk".
+        threads: The number of threads for HiGHS or cbc. The default is all cores.
+        seed: The random seed for HiGHS, cbc or glpk.
+
+    Returns:
+        A `ModelResult` with the status, the model's value and bound, and the schedule or why there is none.
+
+    Raises:
+        InputError: `model` is no Pyomo model, the solver cannot take it or is not installed, or a limit is wrong.
+
+    Example:
+        >>> model = flowgap.positional(flowgap.Instance.from_times([[3, 1], [1, 4]]))
+        >>> model.at[1, 1].fix(1)
+        >>> result = flowgap.solve_model(model, time_limit=60)
+        >>> result.status, result.value, result.schedule.sequence
+        ('optimal', 8.0, ['J1', 'J2'])
     """
-    if not isinstance(model, pyo.Block):
-        raise InputError(f"Expected a Pyomo model, not a {type(model).__name__}.")
+    require_model(model)
     require_solver(solver)
     budget, interrupted = limits.budget(time_limit), False
     last: dict[str, Any] = {}
@@ -85,7 +89,15 @@ def solve_model(
             reason = doubt or "The solver finished, but its own tolerance leaves a gap."
         else:
             reason = doubt or f"The time limit of {budget.seconds:g} s ran out before the solver {goal}."
-    return ModelResult(status, value, bound, budget.elapsed, interrupted, reason.strip())
+    schedule, lack = None, f"The model has no solution, as its status is {status}. {reason.strip()}"
+    if value is not None:
+        try:
+            schedule, lack = schedule_of(model), ""
+        except InputError as error:
+            lack = str(error)
+    elif status == "infeasible" and any(hasattr(block, "C") for block, _ in origins(model.block_data_objects())):
+        lack += " If you have added delays, build the model with an extra_time that covers them."
+    return ModelResult(status, value, bound, budget.elapsed, interrupted, reason.strip(), schedule, lack)
 
 
 def work(link: Link, model: Any, solver: str) -> None:

@@ -9,16 +9,19 @@ from flowgap.core.problem.instance import Instance
 if TYPE_CHECKING:
     import pandas as pd
 
+    from flowgap.core.problem.problem import Problem
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
     """A machine, a start and an end for every operation of an instance.
 
-    Take one from `Result.schedule` or `Verdict.schedule`; it is not meant to be built directly. To make one from your
-    own times or job order, pass those to `check`.
+    Take one from `Result.schedule`, `Verdict.schedule` or `ModelResult.schedule`; it is not meant to be built directly.
+    To make one from your own times or job order, pass those to `check`.
     """
 
     _timetable: Timetable
+    _problem: "Problem | None" = None  # that of a Pyomo model, whose schedule has no `Result` to name it
 
     @property
     def instance(self) -> Instance:
@@ -62,6 +65,11 @@ class Schedule:
         names = self.sequence
         shown = " ".join(names[:8]) + (" ..." if len(names) > 8 else "")
         return f"Schedule({self.instance.name!r}: {shown})"
+
+
+def problem_of(schedule: Schedule) -> "Problem | None":
+    """For flowgap's own modules."""
+    return schedule._problem  # noqa: SLF001
 
 
 def timetable_of(schedule: Schedule) -> Timetable:

@@ -16,6 +16,7 @@ from flowgap.core.data.ticks import UNDATED
 from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance, clock_of, machine_labels, machine_names
 from flowgap.core.words import printable
+from flowgap.models.answer import ModelResult, solved_schedule
 from flowgap.plots import style
 from flowgap.plots.bars import LABEL_POINTS, draw_bars, labels_of, points_in_a_unit
 from flowgap.plots.time_axis import date_marks
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _MISSED = "#c0182b"
 
 
-def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critical: bool = True) -> "Axes":
+def plot_gantt(schedule: Schedule | Result | ModelResult, ax: "Axes | None" = None, *, critical: bool = True) -> "Axes":
     """Draw a Gantt chart, with a row for each machine and a colour for each job.
 
     Setups are hatched, late jobs are dark, and down periods are grey. Work that pauses is a thin bar during the pause.
@@ -34,7 +35,8 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
 
     Args:
         schedule: A `Schedule` or a `Result`. With a result, the title shows the value, the bound and the gap, and
-            a dashed line marks the bound if the objective is the makespan.
+            a dashed line marks the bound if the objective is the makespan. Of a `ModelResult`, only the schedule is
+            drawn.
         ax: The matplotlib axes to draw on. By default a new figure is made.
         critical: Whether to draw a line under the bars of a critical path.
 
@@ -42,7 +44,7 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
         The axes that were drawn on.
 
     Raises:
-        InputError: The first argument is neither of these, or the result has no schedule.
+        InputError: The first argument is none of these, or the result has no schedule.
 
     Example:
         >>> import flowgap
@@ -51,6 +53,7 @@ def plot_gantt(schedule: Schedule | Result, ax: "Axes | None" = None, *, critica
         >>> [label.get_text() for label in ax.get_yticklabels()]
         ['M1', 'M2']
     """
+    schedule = solved_schedule(schedule) if isinstance(schedule, ModelResult) else schedule
     result, schedule = (schedule, schedule_in(schedule)) if isinstance(schedule, Result) else (None, schedule)
     if not isinstance(schedule, Schedule):
         raise InputError(f"plot_gantt draws a Schedule or a Result, not a {type(schedule).__name__}.")

@@ -15,42 +15,31 @@ import numpy as np
 import pyomo.environ as pyo
 
 from flowgap.core.data.ticks import UNDATED
-from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.run import Incumbent
 from flowgap.core.timing import earliest, machine_queues
 from flowgap.core.timing.windows import BARRED, Windows
 from flowgap.models.hybrid.queues import offer
-from flowgap.models.hybrid.support import ZERO_ONE_MODEL
 from flowgap.models.process import Link
-from flowgap.models.size import ZERO_ONE, arc_count, require_memory
 
 
-def jungwattanakit(
-    instance: Instance, objective: str = "makespan-tardy", lambda_: float = 0.5, *, memory: float = 4
-) -> Any:
-    """The Pyomo model of a hybrid shop, to extend or to hand to any solver.
+class Builder:
+    """`ceiling`, the value of a known schedule, narrows the windows, and `extra` ticks widen them.
 
-    Jobs and stages are numbered from 1, and machines from 1 across all stages. `X[i, j, l]` is 1 if job l directly
-    follows job j on machine i; job 0 is a machine's start and job n + 1 its end. `C[t, j]` is the end of job j at
-    stage t. Times and the objective, `value`, are in the instance's own unit.
-    A model that would need more than `memory` gigabytes to solve is refused.
+    `tick` and `unit` scale the times and the value.
     """
-    problem = Problem.of(instance, "hybrid", objective, lambda_)
-    problem.require(ZERO_ONE_MODEL, "The 0-1 model")
-    require_memory(problem, arc_count(problem.ticks), ZERO_ONE, memory, "refine")
-    return _Builder(problem, None, problem.ticks.tick, problem.unit).model
-
-
-class _Builder:
-    """`ceiling`, the value of a known schedule, narrows the windows. `tick` and `unit` scale times and the value."""
 
     def __init__(
-        self, problem: Problem, ceiling: int | None, tick: Fraction = Fraction(1), unit: Fraction = Fraction(1)
+        self,
+        problem: Problem,
+        ceiling: int | None,
+        tick: Fraction = Fraction(1),
+        unit: Fraction = Fraction(1),
+        extra: int = 0,
     ) -> None:
         self.problem, self.ticks, self.tick = problem, problem.ticks, float(tick)
         self.windows = Windows.of(self.ticks)
-        self.latest = self.windows.latest(problem, ceiling)
+        self.latest = self.windows.latest(problem, ceiling) + extra
         self.end = len(self.ticks.due) + 1
         self.model = pyo.ConcreteModel("jungwattanakit")
         self._variables()
@@ -191,7 +180,7 @@ class _Builder:
 def solve(link: Link, problem: Problem, start: Incumbent, solver: str) -> None:
     from flowgap.models.linear import Watcher, optimise
 
-    builder = _Builder(problem, start.value)
+    builder = Builder(problem, start.value)
     builder.start_from(start)
     optimise(builder.model, link, solver, Watcher(lambda: offer(link, problem, builder.queues()), link.prove))
 
@@ -199,4 +188,4 @@ def solve(link: Link, problem: Problem, start: Incumbent, solver: str) -> None:
 def relax(link: Link, problem: Problem, ceiling: int, solver: str) -> None:
     from flowgap.models.linear import prove_by_relaxation
 
-    prove_by_relaxation(_Builder(problem, ceiling).model, link, solver, problem.unit)
+    prove_by_relaxation(Builder(problem, ceiling).model, link, solver, problem.unit)

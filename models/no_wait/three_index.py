@@ -12,25 +12,45 @@ import numpy as np
 import pyomo.environ as pyo
 
 from flowgap.core.arrays import Ints
+from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.support import PLAIN
 from flowgap.core.timing.tour import Tour
+from flowgap.models.origin import Origin, Solution, chosen, order_by_position
 from flowgap.models.process import Link
 from flowgap.models.size import THREE_INDEX, require_memory
 
 
 def picard_queyranne(instance: Instance, objective: str = "flowtime", *, memory: float = 4) -> Any:
-    """The Pyomo model of a no-wait shop for "flowtime" or "makespan", to extend or to hand to any solver.
+    """Build Picard and Queyranne's 3-index Pyomo model of a no-wait shop, to extend or to hand to any solver.
 
-    Jobs and positions are numbered from 1. `at[j, k]` is 1 if job j is at position k, and `x[i, j, k]` if job i is
-    at position k and job j follows it. The objective, `value`, is in the instance's own unit of time.
-    A model that would need more than `memory` gigabytes to solve is refused.
+    Jobs and positions are numbered from 1. `at[j, k]` is 1 if job j is at position k. `x[i, j, k]` is 1 if job i is at
+    position k and job j follows it. The model has no variables for times. The objective is called `value`, and is in
+    the instance's own unit of time.
+
+    Args:
+        instance: An instance with one machine at each stage, and no rules beyond its processing times.
+        objective: "flowtime" or "makespan".
+        memory: The gigabytes that solving may take. A model that would need more is refused.
+
+    Returns:
+        A Pyomo `ConcreteModel`. `solve_model` solves it, and `schedule_of` reads the schedule from a solved one.
+
+    Raises:
+        InputError: The model cannot express the objective or a rule of the instance, or it would be too large.
     """
     problem = Problem.of(instance, "no-wait", objective)
     problem.require(PLAIN, "The 3-index model")
     require_memory(problem, len(instance.jobs) ** 3, THREE_INDEX, memory, "ng-path")
-    return _build(Tour.of(problem), float(problem.unit))
+    return Origin(problem, _solution).attached_to(_build(Tour.of(problem), float(problem.unit)))
+
+
+def _solution(model: Any, problem: Problem) -> Solution:
+    order = order_by_position(model, problem)
+    if set(chosen(model, "x")) != {(i, j, k) for k, (i, j) in enumerate(pairwise((order + 1).tolist()), 1)}:
+        raise InputError("The solution is no sequence: its arcs `x` do not join the jobs in the order of `at`.")
+    return Solution(order)
 
 
 def _build(tour: Tour, unit: float = 1) -> Any:
