@@ -78,7 +78,5 @@ def order_by_position(model: Any, problem: Problem) -> Ints:
     """The jobs from 0, in the order that `at[job, position]` gives them."""
     pairs, numbers = chosen(model, "at"), list(range(1, len(problem.instance.jobs) + 1))
     if sorted(job for job, _ in pairs) != numbers or sorted(position for _, position in pairs) != numbers:
-        raise InputError(
-            "The solution is no sequence: `at` must give each job one position, and each position one job."
-        )
+        raise InputError("The solution is no sequence: in `at`, the jobs and the positions do not pair off.")
     return np.array([job - 1 for job, _ in sorted(pairs, key=lambda pair: pair[1])], dtype=np.int64)

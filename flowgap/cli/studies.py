@@ -67,11 +67,11 @@ def study(
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
     ] = None,
     worker_wait: Annotated[
-        float | None, Option(metavar="SECONDS", help="How long to wait while the cluster has no worker. Default: 30.")
+        float | None, Option(metavar="SECONDS", help="How long to wait while the cluster has no worker; 30 by default.")
     ] = None,
     stop_after: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="When a run counts as hung and is stopped. Default: twice its limit plus 120."),
+        Option(metavar="SECONDS", help="Stop a run as hung after this long; by default twice its limit plus 120."),
     ] = None,
     retry_failed: Annotated[bool, Option("--retry-failed", help="Do the runs that failed again.")] = False,
     as_json: options.Json = False,
@@ -116,7 +116,8 @@ def report(
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="Save the whole report (.html), the table (.md, .tex, .csv) or all runs (.json). May be repeated.",
+            help="Save the whole report (.html), its tables as LaTeX (.tex), the mean deviations (.md, .csv) or all "
+            "runs (.json). May be repeated.",
         ),
     ] = None,
 ) -> None:

@@ -11,13 +11,16 @@ from flowgap.core.files import write_atomically
 
 if TYPE_CHECKING:
     from flowgap.core.answers.result import Bound, Result
+    from flowgap.core.answers.schedule import Schedule
     from flowgap.core.problem.instance import Instance
+    from flowgap.models.answer import ModelResult
     from flowgap.studies.results import Study
 
 _HOMES = {"Result": "plan_files", "Instance": "instance_files", "Study": "study_files", "Bound": "certificate_files"}
+_HOMES |= dict.fromkeys(["ModelResult", "Schedule"], "model_files")
 
 
-def save(thing: "Result | Bound | Instance | Study", path: str | os.PathLike[str]) -> None:
+def save(thing: "Result | Bound | ModelResult | Schedule | Instance | Study", path: str | os.PathLike[str]) -> None:
     """Write a result, a bound, an instance or a study to a file, in the format that the file's suffix names.
 
     A file of the same name is replaced in one step, so a failure leaves the old file whole.
@@ -27,8 +30,11 @@ def save(thing: "Result | Bound | Instance | Study", path: str | os.PathLike[str
 
             - A `Result`: its plan as .json, .xlsx, .ods or .csv, or its Gantt chart as .html, .png or .svg.
             - A `Bound`: its certificate as .json, which `check` confirms. Some methods have no certificate.
+            - A `ModelResult`, or the `Schedule` of a Pyomo model: as a `Result`. The file has the schedule's checked
+              value and a quick bound for the instance, and not the model's own value and bound.
             - An `Instance`: as .json, .xlsx, .ods, .csv, .tsv or .txt, each without loss.
-            - A `Study`: its report as .html, its mean deviations as .md, .tex or .csv, or its runs as .json.
+            - A `Study`: its report as .html, the report's tables as .tex, its mean deviations as .md or .csv, or its
+              runs as .json.
         path: The file to write. Its folder must exist.
 
     Raises:
@@ -71,7 +77,7 @@ def require_writable(kind: str, path: Path, room: int = 1) -> None:
 
 def _writer(kind: str, path: Path) -> Any:
     if kind not in _HOMES:
-        raise InputError(f"save takes a Result, a Bound, an Instance or a Study, not a {kind}.")
+        raise InputError(f"save takes a Result, a Bound, a ModelResult, an Instance or a Study, not a {kind}.")
     writers = import_module(f"flowgap.output.{_HOMES[kind]}").WRITERS
     if path.suffix.lower() not in writers:
         raise _unwritable(path, f"the name must end in one of {', '.join(writers)}")
