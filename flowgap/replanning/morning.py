@@ -11,9 +11,10 @@ from flowgap.core.data.operations import Operations
 from flowgap.core.data.ticks import INELIGIBLE, UNLIMITED, Ticks
 from flowgap.core.problem.instance import machine_names
 from flowgap.core.problem.problem import Problem
+from flowgap.core.timing.completing import State, dispatched
 from flowgap.core.timing.downs import downs_of
 from flowgap.core.timing.plant import plant_of
-from flowgap.core.timing.step import place, row_after
+from flowgap.core.timing.step import row_after
 from flowgap.replanning import cutting
 from flowgap.replanning.easing import eased, keeps_ties
 from flowgap.replanning.facts import Facts, set_up
@@ -98,27 +99,15 @@ def _in_old_queues(problem: Problem, old: Timetable, order: Ints) -> Timetable:
     """Each machine's open operations in their old order, as early as they can be. New ones go where they end first."""
     ticks, planned, plant = problem.ticks, _open_rows(problem.ticks, old), plant_of(problem.ticks, in_full=True)
     assert ticks.frozen
-    frozen, is_open, found = ticks.frozen.operations, ticks.visits.copy(), []
-    is_open[ticks.stage_of[frozen.machine], frozen.job] = False
-    ready, free, state = (
-        ticks.release.copy(),
-        np.maximum(ticks.available, ticks.frozen.now),
-        list(range(len(ticks.stage_of))),
-    )
-    np.maximum.at(ready, frozen.job, frozen.end)
-    np.maximum.at(free, frozen.machine, frozen.leave)
+    frozen, free = ticks.frozen.operations, np.maximum(ticks.available, ticks.frozen.now)
+    state = State(ticks.release.copy(), free, list(range(len(free))), ticks.visits.copy())
+    state.is_open[ticks.stage_of[frozen.machine], frozen.job] = False
+    np.maximum.at(state.ready, frozen.job, frozen.end)
+    np.maximum.at(state.free, frozen.machine, frozen.leave)
     for machine, job in dict(zip(frozen.machine.tolist(), frozen.job.tolist(), strict=True)).items():
-        state[machine] = row_after(plant, machine, job)
-    for stage in range(len(is_open)):
-        here, every = planned.take(ticks.stage_of[planned.machine] == stage), ticks.machines_of(stage)
-        given = [(job, [machine]) for job, machine in zip(here.job.tolist(), here.machine.tolist(), strict=True)]
-        for job, choices in [*given, *((job, every) for job in order.tolist())]:
-            usable = [m for m in choices if is_open[stage, job] and ticks.times[job, m] != INELIGIBLE]
-            if slots := {m: place(plant, m, state[m], job, int(free[m]), int(ready[job])) for m in usable}:
-                machine, slot = min(slots.items(), key=lambda choice: choice[1].end)
-                ready[job], free[machine], state[machine] = slot.end, slot.end, row_after(plant, machine, job)
-                found.append((job, machine, *slot, slot.end))
-                is_open[stage, job] = False
+        state.row[machine] = row_after(plant, machine, job)
+    placed = dispatched(ticks, plant, state, order, planned.job, planned.machine)
+    found = [(job, machine, *slot, slot.end) for job, machine, slot in placed]
     later = Operations(*np.array(found, dtype=np.int64).reshape(-1, len(Operations._fields)).T)
     return Timetable(problem.instance, order, frozen.followed_by(later), ticks)
 
