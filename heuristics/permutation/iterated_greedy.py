@@ -14,13 +14,13 @@ import numpy as np
 
 from flowgap.core.kernels import rng
 from flowgap.core.kernels.compiler import kernel
-from flowgap.core.problem import variants
 from flowgap.core.run import Incumbent, Run
 from flowgap.heuristics.moves import random_least
 from flowgap.heuristics.permutation import flow_greedy
 from flowgap.heuristics.permutation.insertion import Line, insert, makespan, put, take
 from flowgap.heuristics.permutation.moves import Batch, has_groups, lane_count, price_moves
 from flowgap.heuristics.permutation.neh import neh
+from flowgap.heuristics.permutation.tuning import TUNING
 from flowgap.heuristics.permutation.walk import (
     Settings,
     Walk,
@@ -32,17 +32,14 @@ from flowgap.heuristics.permutation.walk import (
     start_walk,
 )
 
-_HEAT = {variants.PLAIN: 1, variants.BLOCKING: 2.5, variants.NO_IDLE: 3, variants.SETUPS_AHEAD: 3}
-"""Factors on the temperature. Under the rules a move changes the makespan by more."""
-
 
 def ig(run: Run, **parameters: Any) -> None:
     """Search on all the run's threads, from its best sequence so far or else from NEH."""
     start, settings = run.board.best or neh(run), Settings(**parameters)
-    if (variant := run.problem.variant) == variants.SETUPS_AHEAD:  # a short stretch would leave a group's lanes empty
-        settings = settings._replace(span=2 * settings.span)
-    if variant:
-        search = partial(_search, run, start, settings.heated(_HEAT[variant]))
+    if variant := run.problem.variant:
+        tuning = TUNING[variant]
+        tuned = settings._replace(span=tuning.stretch * settings.span).heated(tuning.heat)
+        search = partial(_search, run, start, tuned)
     else:  # the flow time, whose positions cost more to price and whose every job has a cost
         shorter = settings._replace(span=max(settings.span // 4, 2), reach=max(settings.reach // 4, 1))
         search = partial(flow_greedy.search, run, shorter.heated(1 / 4))
