@@ -49,13 +49,15 @@ def bounds_rehearsed(run: Run) -> Iterator[None]:
 def _can_gain(run: Run) -> bool:
     """A run on one thread keeps to one core. The plain shops have bounds of their own, and little to compile."""
     has_second_core = min(run.threads, limits.threads(None)) > 1
-    uses_general_bounds = hasattr(auto.for_problem(run.problem), "raise_bound")
-    return has_second_core and uses_general_bounds and run.problem.ticks.visits.size <= _MOST_OPERATIONS
+    is_small = run.problem.ticks.visits.size <= _MOST_OPERATIONS
+    return has_second_core and is_small and auto.uses_general_bounds(run.problem)
 
 
 def serve() -> None:
     """The child's main function."""
+    from flowgap.auto.proving import raise_bound
+
     requests, _ = connect()
     problem = pickle.loads(next(requests))
-    raise_bound, budget = auto.for_problem(problem).raise_bound, Budget(_SECONDS)
+    budget = Budget(_SECONDS)
     raise_bound(Run(problem, budget, Board(budget)), 1)

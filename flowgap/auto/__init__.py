@@ -5,8 +5,6 @@ cheap bound that is on the board before any method but a bound begins.
 
 The modules that take sums of terms also have `improve`, by which ties are broken. `mending` serves every
 shop whose objective has the term `changes`. That needs an old plan, so it has no `bound`.
-
-A module that uses the general bounds imports `raise_bound`. By that name `rehearsal` knows to compile them early.
 """
 
 from importlib import import_module
@@ -23,16 +21,24 @@ def solve(run: Run, memory: float) -> None:
 
 
 def for_problem(problem: Problem) -> ModuleType:
-    if CHANGES in problem.objective.factors:
-        problem.require_old_plan()
-        name = "mending"
-    elif not problem.has_basic_rules_only:
-        name = "variants" if problem.variant and not problem.tie else "ruled"
-    elif problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie):
-        name = problem.shop.replace("-", "_")
-    else:
-        name = "general"
+    """The module that solves this problem."""
     with clock.paused():
         for lazy in ("numpy.random", "numpy.ma"):  # or they would load within a run, and eat a short time limit
             import_module(lazy)
-        return import_module(f"flowgap.auto.{name}")
+        return import_module(f"flowgap.auto.{_module_for(problem)}")
+
+
+def uses_general_bounds(problem: Problem) -> bool:
+    """Whether the problem's module calls `proving.raise_bound`. The other modules have bounds of their own."""
+    return _module_for(problem) in ("general", "hybrid", "ruled")
+
+
+def _module_for(problem: Problem) -> str:
+    if CHANGES in problem.objective.factors:
+        problem.require_old_plan()
+        return "mending"
+    if not problem.has_basic_rules_only:
+        return "variants" if problem.variant and not problem.tie else "ruled"
+    if problem.shop == "hybrid" or (problem.suits_plain_methods and not problem.tie):
+        return problem.shop.replace("-", "_")
+    return "general"
