@@ -41,6 +41,8 @@ SMALLER = {
     "relaxations": ["--instances", "ta001"],
     "fink_voss": ["--speed-up", "10000", "--sizes", "20", "--rows", "^SA$"],
     "permutation_papers": ["--runs", "1"],
+    "freezing": ["--sizes", "20"],
+    "jungwattanakit": ["--budgets", "20"],
 }
 ROWS = {"sizes": 13, "overheads": 2, "refusals": 1}
 
