@@ -7,6 +7,7 @@ from functools import partial
 from flowgap.core.errors import InputError
 from flowgap.instances.sheets import columns, job_rules
 from flowgap.instances.sheets.chosen_columns import named
+from flowgap.instances.sheets.context import listed
 from flowgap.instances.sheets.draft import Draft, Place, Unit
 from flowgap.instances.sheets.tables import Table, require_whole_rows
 from flowgap.instances.sheets.times.job_column import job_column, job_names
@@ -46,15 +47,25 @@ def read_wide(draft: Draft, table: Table, *, times: bool = True) -> None:
     carried = [c for c in others if c not in used and titles.role(table.titles[c]) != "total" and any(table.texts(c))]
     columns.add_jobs(draft, table, names, found, carried)
     draft.pending += [partial(job_rules.add_by_stage, draft, table, names, column) for column in staged]
+    places = []
     for number, column in enumerate(stages, 1):
-        place = _place(draft, table, column, number, known)
+        places.append(place := _place(draft, table, column, number, known))
         _add_times(draft, table, column, names, place)
         for own in (c for c in setups if setups[c] == column):
             entered = zip(names, enter_setups(draft, table, own), strict=True)
             add_setups(draft, [(name, place, setup) for name, setup in entered])
+    _note_other_order(draft, table, places)
     for units in draft.stages.values() if times else ():
         for unit in () if any(each.times for each in units.values()) else units.values():
             unit.by_speed = list(draft.jobs) * unit.has_rate
+
+
+def _note_other_order(draft: Draft, table: Table, places: list[Place]) -> None:
+    """The sheet of machines sets the route. One that was sorted by name would otherwise change it unnoticed."""
+    by_columns = list(dict.fromkeys(stage for stage, _ in places))
+    if (by_sheet := [stage for stage in draft.stages if stage in by_columns]) != by_columns:
+        heading = "the stages run in the order of the sheet of machines, not in that of the columns"
+        table.context.note(heading, listed(by_sheet))
 
 
 def _times(draft: Draft, table: Table, candidates: list[int], fixed: list[int]) -> tuple[list[int], dict[int, int]]:
@@ -112,7 +123,10 @@ def _place(draft: Draft, table: Table, column: int, number: int, known: Mapping[
     if known:
         folded = {name.casefold(): place for name, place in known.items()}
         if not (place := known.get(title) or folded.get(title.casefold())):
-            cause = f"{table.grid.title}: {table.name(column)} is not a machine or stage on the sheet of machines."
+            cause = (
+                f"{table.grid.title}: {table.name(column)} is not a machine or stage on the sheet of machines. "
+                "If it is a stage, add a row for it there: that sheet must list every stage, in the order of the work."
+            )
             raise table.question(table.doubting(column, InputError(cause)), "ignore", column)
         return place
     if (name := title or f"M{number}") in draft.stages:
