@@ -189,7 +189,7 @@ def test_merged_and_hidden_cells_are_read_and_noted(tmp_path):
         sheet.set_row(4, options={"hidden": True})
     instance = flowgap.read(path)
     assert [job.due for job in instance.jobs] == [20, 20, 30]
-    assert all(word in " ".join(instance.reading) for word in ("merged", "hides"))
+    assert all(word in " ".join(instance.reading) for word in ("merged", "hidden"))
 
 
 def test_the_settings_may_stand_anywhere_under_a_title(read):
