@@ -96,7 +96,7 @@ class Stage:
             or a list with a number or None for each job.
         max_wait: The longest time allowed for that wait, in the same form. None means no limit.
         buffer: How many jobs may wait between this stage and their next one. A job that finds no room blocks its
-            machine, so with 0 every waiting job does. None means no limit.
+            machine. With 0 there is never room, and None means no limit.
         unbroken: If true, processing may not pause for a break or a down period.
         no_idle: If true, the machine works without a gap from its first job to its last. This rule is for
             permutation shops only.

@@ -15,7 +15,7 @@ _Rows = list[tuple[str, object]]
 
 def gain(result: Result) -> _Rows:
     """Only against a plan that someone could have run."""
-    gained = result.comparison and result.comparison.gain
+    gained = result.comparison.gain if result.comparison else None
     if gained is None or result.from_value is None:
         return []
     share = f" ({gained / result.from_value:.2%})" if gained and result.from_value else ""

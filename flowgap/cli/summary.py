@@ -155,7 +155,7 @@ def _best_known(answer: Result | Bound | Verdict, value: Number) -> _Rows:
     distance = (value - known.value) / known.value
     relation = f"this is {_percent(abs(distance))} {'above' if distance > 0 else 'below'}" if distance else "reached"
     return [
-        ("best known", f"{known.value}{' (optimal)' if known.optimal else ''}, {relation}"),
+        ("best known", f"{readable(known.value)}{' (optimal)' if known.optimal else ''}, {relation}"),
         ("", known.source),
     ]
 
