@@ -1,4 +1,4 @@
-"""A hybrid method on instances with known values, from a table in the layout of the shared best_known folder."""
+"""A hybrid method on instances with known values: public ones by name, or the set with unrelated machines."""
 
 import argparse
 import csv
@@ -15,14 +15,14 @@ from benchmarks.solvers import SHARED
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=["unrelated", "carlier_neron_makespan", "naderi_makespan"])
+    parser.add_argument("set", help="'unrelated', or a public set or range such as carlier-neron or hfs0001-hfs0010")
     parser.add_argument("--instances", default="", help="a regular expression that their names start with")
     parser.add_argument("--method", default="refine")
-    parser.add_argument("--time-limit", type=float, help="by default the table's own")
+    parser.add_argument("--time-limit", type=float, help="by default 10 s, or what the table of 'unrelated' says")
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--data", type=Path, default=SHARED / "data")
+    parser.add_argument("--data", type=Path, default=SHARED / "data", help="the folder that holds 'unrelated'")
     options = parser.parse_args()
-    runs = tables.collect(f"hybrid_{options.table}_{options.method}", _runs(options))
+    runs = tables.collect(f"hybrid_{options.set}_{options.method}", _runs(options))
     groups = runs.groupby("size", sort=False)
     summary = groups.agg(
         **{
@@ -37,10 +37,20 @@ def main() -> None:
     tables.show("size", summary.T)
 
 
+def _cases(options: argparse.Namespace) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """What to read for each instance, and its row of known values."""
+    if options.set == "unrelated":
+        for row in csv.DictReader((options.data / "best_known" / "hybrid_unrelated.csv").read_text().splitlines()):
+            yield options.data / "hybrid" / "unrelated" / f"{row['instance']}.json", row
+    else:
+        for each in flowgap.list_instances(options.set):
+            if each["best_known"]:
+                yield each["name"], {"instance": each["name"], "upper_bound": each["best_known"]}
+
+
 def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    rows = csv.DictReader((options.data / "best_known" / f"hybrid_{options.table}.csv").read_text().splitlines())
-    for row in (row for row in rows if re.match(options.instances, row["instance"])):
-        instance = flowgap.read(next((options.data / "hybrid").rglob(f"{row['instance']}.*")))
+    for source, row in (case for case in _cases(options) if re.match(options.instances, case[1]["instance"])):
+        instance = flowgap.read(source)
         problem: dict[str, Any] = (
             {"objective": "makespan-tardy", "lambda_": float(row["lambda"])} if "lambda" in row else {}
         )

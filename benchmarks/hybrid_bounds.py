@@ -8,13 +8,14 @@ from typing import Any
 
 import flowgap
 from benchmarks import tables
-from benchmarks.solvers import SHARED
+
+BOUNDS = Path(__file__).with_suffix(".csv")
+"""For ten instances of each size: the best bound in PyJobShop/Experiments, or the stage bound if that is higher."""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", default="stage,auto", help="with commas between")
-    parser.add_argument("--data", type=Path, default=SHARED / "data")
     runs = tables.collect("hybrid_bounds", _runs(parser.parse_args()))
     figures = {
         "mean % above the table's bound": ("above", "mean"),
@@ -27,15 +28,17 @@ def main() -> None:
 
 
 def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    for row in csv.DictReader((options.data / "best_known" / "hybrid_naderi_makespan.csv").read_text().splitlines()):
-        instance = flowgap.read(next((options.data / "hybrid").rglob(f"{row['instance']}.*")))
+    for row in csv.DictReader(BOUNDS.read_text().splitlines()):
+        instance = flowgap.read(row["instance"])
+        known = flowgap.best_known(instance)
+        assert known
         for method in options.methods.split(","):
             proved = flowgap.bound(instance, method=method, threads=1)
             yield {
                 "instance": instance.name,
                 "method": method,
-                "above": 100 * (proved.value / float(row["lower_bound"]) - 1),
-                "is_false": proved.value > float(row["upper_bound"]),
+                "above": 100 * (proved.value / float(row["bound"]) - 1),
+                "is_false": proved.value > known.value,
                 "seconds": proved.seconds,
             }
 

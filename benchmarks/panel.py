@@ -7,6 +7,7 @@ from typing import Any
 
 import flowgap
 from benchmarks import solvers, tables
+from flowgap.instances.collecting import collected
 
 PANEL = [f"ta{first + i:03d}" for first in (51, 81, 101, 111) for i in range(3)]
 
@@ -14,7 +15,7 @@ PANEL = [f"ta{first + i:03d}" for first in (51, 81, 101, 111) for i in range(3)]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", default="ig", help="flowgap's methods, with commas between")
-    parser.add_argument("--instances", nargs="+", default=PANEL, help="names or files, in place of the panel")
+    parser.add_argument("--instances", nargs="+", default=PANEL, help="names, sets or files, in place of the panel")
     parser.add_argument("--objective", default="makespan")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--time-factor", type=float, default=3, help="milliseconds for each job and machine")
@@ -35,7 +36,7 @@ def main() -> None:
 
 def _runs(field: Sequence[solvers.Solver], options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     for seed in range(options.seeds):
-        for instance in map(flowgap.read, options.instances):
+        for instance in collected(options.instances):
             known = flowgap.best_known(instance, objective=options.objective)
             assert known
             for solver in field:

@@ -1,14 +1,12 @@
 """Each variant of the flow shop beside any peers: one thread, and 3 ms × jobs × machines in whole seconds."""
 
 import argparse
-import csv
 import math
 import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,14 +14,17 @@ import pandas as pd
 import flowgap
 from benchmarks import solvers, tables
 from benchmarks.answers import figures, sequence_of
+from flowgap.instances.collecting import collected
 
 
 @dataclass(frozen=True)
 class Variant:
-    """`rule` holds the fields that every stage gets. To beat a `table` is a record only if it `is_current`."""
+    """`rule` holds the fields that every stage gets.
+
+    To beat a best-known value is a record only if it `is_current`.
+    """
 
     instances: Sequence[str]
-    table: str | None
     is_current: bool = False
     shop: str = "permutation"
     objective: str = "makespan"
@@ -35,36 +36,28 @@ class Variant:
 _TAILLARD = ("ta051", "ta081", "ta101", "ta111")
 _VALLADA = ("0.4_0.6_50_30", "0.4_0.2_50_50", "0.2_0.2_150_10", "0.6_1_150_30", "0.6_0.6_250_10", "0.4_1_250_30")
 VARIANTS = {
-    "setups-ahead": Variant([f"SDST{level}_{name}" for level in (50, 125) for name in _TAILLARD[:3]], "sdst_makespan"),
-    "blocking": Variant(_TAILLARD, "taillard_blocking_makespan", is_current=True, shop="blocking"),
-    "no-idle": Variant(_TAILLARD, None, rule={"no_idle": True}),
+    "setups-ahead": Variant([f"SDST{level}_{name}" for level in (50, 125) for name in _TAILLARD[:3]]),
+    "blocking": Variant(_TAILLARD, is_current=True, shop="blocking"),
+    "no-idle": Variant(_TAILLARD, rule={"no_idle": True}),
     "tardiness": Variant(
         [f"I_{group}_1" for group in _VALLADA],
-        "tardiness_total_tardiness",
         is_current=True,
         objective="tardiness",
         has_plain_twin=False,
     ),
-    "free-order": Variant(
-        ("ta021", *_TAILLARD[:3]), "taillard_nonpermutation_makespan", is_current=True, shop="hybrid"
-    ),
-    "hybrid": Variant(
-        ("hfs0181", "hfs0541", "hfs1261"), "hybrid_naderi_makespan", shop="hybrid", seconds=10, has_plain_twin=False
-    ),
+    "free-order": Variant(("ta021", *_TAILLARD[:3]), is_current=True, shop="hybrid"),
+    "hybrid": Variant(("hfs0181", "hfs0541", "hfs1261"), shop="hybrid", seconds=10, has_plain_twin=False),
 }
 _OURS, _ONE_ORDER = "flowgap", "flowgap, one order"
-_DOUBTED_BLOCKING = {"ta045": 3582, "ta101": 14192, "ta114": 35030}
-"""Fontan lists these, and the table takes them for misprints. A record must beat them all the same."""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=list(VARIANTS))
-    parser.add_argument("--instances", nargs="+", help="names of files under --data, in place of the variant's own")
+    parser.add_argument("--instances", nargs="+", help="names, ranges or files, in place of the variant's own")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--method", default="auto")
     parser.add_argument("--time-limit", type=float, help="in place of each variant's own")
-    parser.add_argument("--data", type=Path, default=solvers.SHARED / "data")
     parser.add_argument("--peer", action="append", default=[], help="'VARIANT:NAME=COMMAND {file} {seconds} {seed}'")
     options = parser.parse_args()
     if strays := [each for each in options.peer if not re.match(rf"({'|'.join(VARIANTS)}):[^=]+=", each)]:
@@ -79,23 +72,28 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     for seed in range(options.seeds):
         for name in options.variants:
             peers = [solvers.peer(each.split(":", 1)[1]) for each in options.peer if each.startswith(f"{name}:")]
-            for instance in options.instances or VARIANTS[name].instances:
-                best, record = _known(options.data, VARIANTS[name], instance)
-                for row in _field(VARIANTS[name], _read(options.data, instance), peers, seed, options):
-                    row |= {"variant": name, "instance": instance, "seed": seed}
+            variant = VARIANTS[name]
+            for given in collected(options.instances or variant.instances):
+                instance = replace(given, stages=[replace(stage, **variant.rule) for stage in given.stages])
+                best, record = _known(variant, instance)
+                for row in _field(variant, instance, peers, seed, options):
+                    row |= {"variant": name, "instance": instance.name, "seed": seed}
                     row |= {"above": best and 100 * (row["value"] / best - 1)}
                     row |= {"record": row["solver"] == _OURS and row["value"] < record}
                     if row["solver"] == _OURS and best and row["value"] < best:
                         verdict = "a record" if row["record"] else "no record"
-                        print(f"{name}, {instance}: {row['value']} beats {best}, {verdict}: {row['sequence']}")
+                        print(f"{name}, {instance.name}: {row['value']} beats {best}, {verdict}: {row['sequence']}")
                     yield row
 
 
 def _field(
-    variant: Variant, given: flowgap.Instance, peers: Sequence[solvers.Solver], seed: int, options: argparse.Namespace
+    variant: Variant,
+    instance: flowgap.Instance,
+    peers: Sequence[solvers.Solver],
+    seed: int,
+    options: argparse.Namespace,
 ) -> Iterator[dict[str, Any]]:
     """A row for each program on one instance."""
-    instance = replace(given, stages=[replace(stage, **variant.rule) for stage in given.stages])
     seconds = options.time_limit or variant.seconds or math.ceil(3 * instance.times.size / 1000)
     problem: dict[str, Any] = {"shop": variant.shop, "objective": variant.objective}
     result = flowgap.solve(instance, **problem, method=options.method, time_limit=seconds, seed=seed, threads=1)
@@ -127,21 +125,12 @@ def _check(row: dict[str, Any], instance: flowgap.Instance, problem: dict[str, A
     return True
 
 
-def _read(data: Path, name: str) -> flowgap.Instance:
-    if not (file := next(data.rglob(f"{name}.txt"), None)):
-        sys.exit(f"There is no {name}.txt under {data}. Point --data to the folder of instance sets.")
-    return flowgap.read(file)
-
-
-def _known(data: Path, variant: Variant, name: str) -> tuple[int | None, int]:
-    """The table's value, and the one below which a record lies. That must also beat any unconfirmed claim."""
-    lines = (data / "best_known" / f"{variant.table}.csv").read_text().splitlines() if variant.table else []
-    for row in csv.DictReader(lines):
-        if row["instance"] == name and row["upper_bound"]:
-            claims = [row["upper_bound"], *re.findall(r"(\d+), unconfirmed", row["source"])]
-            claims += [_DOUBTED_BLOCKING[name]] if variant.shop == "blocking" and name in _DOUBTED_BLOCKING else []
-            return int(row["upper_bound"]), min(map(int, claims)) if variant.is_current else 0
-    return None, 0
+def _known(variant: Variant, instance: flowgap.Instance) -> tuple[int | None, int]:
+    """The best-known value, and the one below which a record lies. A record must also beat any unconfirmed value."""
+    if not (known := flowgap.best_known(instance, shop=variant.shop, objective=variant.objective)):
+        return None, 0
+    to_beat = known.value if known.unconfirmed is None else known.unconfirmed
+    return known.value, to_beat if variant.is_current else 0
 
 
 def _report(name: str, runs: pd.DataFrame) -> None:

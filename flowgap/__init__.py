@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from flowgap.instances.generator import generate as generate
     from flowgap.instances.reader import read as read
     from flowgap.instances.references import BestKnown as BestKnown
+    from flowgap.instances.sets.listing import list_instances as list_instances
+    from flowgap.instances.sets.listing import list_sets as list_sets
     from flowgap.methods.table import list_methods as list_methods
     from flowgap.models.answer import ModelResult as ModelResult
     from flowgap.models.hybrid.public import jungwattanakit as jungwattanakit
@@ -80,6 +82,7 @@ _EXPORTS = {
     "instances.reader": ["read"],
     "instances.best_known": ["best_known"],
     "instances.references": ["BestKnown"],
+    "instances.sets.listing": ["list_instances", "list_sets"],
     "methods.table": ["list_methods"],
     "models.hybrid.public": ["jungwattanakit"],
     "models.no_wait.three_index": ["picard_queyranne"],

@@ -14,7 +14,8 @@ from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.support import BASIC
 from flowgap.core.rules.registry import horizon_of
 from flowgap.core.runtime import limits
-from flowgap.instances.reader import Source, as_instance
+from flowgap.instances.collecting import collected
+from flowgap.instances.reader import Source
 from flowgap.instances.small import small_instances
 from flowgap.own_methods import Heuristic
 from flowgap.trials import Judge, Trial
@@ -114,7 +115,7 @@ def verify_heuristic(
     jobs: int | tuple[int, int] | None = None,
     stages: int | tuple[int, int] | None = None,
     fields: Iterable[str] = (),
-    instances: Iterable[Source] | None = None,
+    instances: Source | Iterable[Source] | None = None,
     seed: int = 0,
     time_limit: float = 10,
 ) -> Verification:
@@ -137,7 +138,8 @@ def verify_heuristic(
         fields: The rules to add to the random instances: any of "releases", "weights", "setups", "availability",
             "skips", "deadlines", "after", "setups-ahead", "forbidden", "min-waits", "max-waits", "buffers",
             "unbroken", "no-idle", "machine-setups" and "down".
-        instances: Your own instances, paths or names, to use in place of random ones.
+        instances: What to use in place of random instances: your own instances, paths, or public names, sets and ranges
+            such as "car1-car8".
         seed: The seed of the random instances and of the heuristic.
         time_limit: The most seconds for proving each optimum.
 
@@ -174,7 +176,7 @@ def verify_heuristic(
         )
     judge = Judge(function, goal, parameters or {}, seed, time_limit)
     statuses, found = Counter[str](), list[Trial]()
-    for best in (judge.solved(as_instance(source)) for source in instances):
+    for best in map(judge.solved, collected(instances)):
         statuses[best.status] += 1
         found += [judge.trial(best)] if best.status == "optimal" else []
     trials, unproved = tuple(found), statuses["feasible"] + statuses["unknown"]

@@ -5,7 +5,7 @@ import os
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.instances.reader import as_instance
-from flowgap.instances.references import BestKnown, benchmark_name, known_by_name
+from flowgap.instances.references import BestKnown, benchmark_key, known_by_name
 
 
 def best_known(
@@ -13,25 +13,25 @@ def best_known(
 ) -> BestKnown | None:
     """Look up the best value on record for a public benchmark instance.
 
-    The instance is recognised by its data, not by its name. The value is for reports only: no search reads it.
+    The instance is recognised by its numbers, whatever it is called. No search or bound ever reads these values.
 
     Args:
-        instance: An `Instance`, or a path or name that `read` takes.
-        shop: The kind of shop, as in `solve`.
+        instance: An `Instance`, a file's path, or the name of a public instance.
+        shop: "permutation", "no-wait", "blocking" or "hybrid", with the same default as in `solve`. On an instance with
+            one machine a stage, "hybrid" lets each machine have its own order of jobs.
         objective: The objective, as in `solve`.
 
     Returns:
-        A `BestKnown`, or None if flowgap has no value on record for this instance, shop and objective.
+        The value with its source and any caution. It is None if there is no value for this very shop and objective, or
+        if the instance has been changed in a way that bears on them.
 
     Raises:
         InputError: The instance cannot be read, or the shop or the objective is unknown.
 
     Example:
         >>> import flowgap
-        >>> known = flowgap.best_known("ta001")
-        >>> known.value, known.optimal
-        (1278, True)
+        >>> flowgap.best_known("ta001").value, flowgap.best_known("ta001", shop="blocking").value
+        (1278, 1374)
     """
     problem = Problem.of(as_instance(instance), shop, objective)
-    name = None if problem.rules else benchmark_name(problem.instance)
-    return known_by_name(name, problem.shop, problem.objective.name)
+    return known_by_name(benchmark_key(problem.instance, objective), problem.shop, problem.objective.name)

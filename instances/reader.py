@@ -1,8 +1,9 @@
 """From a name, a path or a DataFrame to an instance, with a record of how it was read."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,9 @@ from flowgap.instances.research import recognition, statements
 from flowgap.instances.research.block import Found
 from flowgap.instances.research.text_file import read_text_file
 from flowgap.instances.rule_options import RuleOptions
-from flowgap.instances.sheets.context import Context
+from flowgap.instances.sets import cache, names
+from flowgap.instances.sets.catalogue import Entry
+from flowgap.instances.sheets.context import Context, listed
 from flowgap.instances.sheets.grids import Grid, frame_grid, read_grids
 from flowgap.instances.sheets.unpack import is_workbook
 from flowgap.instances.sheets.workbook import read_tables
@@ -47,16 +50,17 @@ def read(
     max_wait: Any = None,
     clock: str | None = None,
 ) -> Instance:
-    """Read an instance from a file, a DataFrame or a built-in name.
+    """Read an instance from a file, a DataFrame or the name of a public benchmark instance.
 
     A file's format is recognised from its content. Anything that could be read in two ways is refused, and the message
     names the argument that settles it. The arguments from `start` on replace what the file itself says. If they move a
     shop with a calendar to the other clock, its releases, due dates and other moments keep their dates.
 
     Args:
-        source: The path of a workbook, a text table, a JSON instance or a benchmark file; a DataFrame; or a built-in
-            name from "ta001" to "ta120".
-        instance: Which instance to read from a file that holds several, by name or by number from 1.
+        source: The path of a workbook, a text table, a JSON instance or a benchmark file; a DataFrame; or the name of
+            a public instance, set or range, such as "ta051", "VFR100_20_1", "orlib" or "car1-car8". `list_sets` shows
+            the sets. Their files are downloaded on first use, except for Taillard's. An existing file wins over a name.
+        instance: Which instance to read from a file, a set or a range that holds several, by name or by number from 1.
         jobs_as: Whether the jobs are the table's "rows" or its "columns".
         sheet: The sheet with the processing times, by name or by number from 1. A list can also say what other sheets
             hold, as in `["Week 2", "setups=Cleaning", "ignore=Old"]`. The kinds of sheet are times, jobs, machines,
@@ -86,7 +90,7 @@ def read(
         The `Instance`. Its `reading` says what was read, and its `set_aside` lists what was left out.
 
     Raises:
-        InputError: The source is missing, damaged, too large or ambiguous, or an argument is wrong.
+        InputError: The source is missing, damaged, too large or ambiguous, a download fails, or an argument is wrong.
 
     Example:
         >>> import flowgap
@@ -102,7 +106,11 @@ def read(
     hours = {key: value for key, value in given.items() if value is not None}
     context = Context(jobs_as, sheet, columns or {}, encoding, decimal, dates, unit, hours)
     rules = RuleOptions(buffer, no_idle, setup_ahead, min_wait, max_wait, clock)
-    return _pick(read_all(source, context, rules), instance, source)
+    if entries := public_entries(source):  # the choice comes first, so that only one file is fetched
+        chosen = entries[_place([entry.name for entry in entries], instance, source)]
+        return _finished(partial(_public, [chosen]), context, rules)[0]
+    instances = read_all(source, context, rules)
+    return instances[_place([each.name for each in instances], instance, source)]
 
 
 def as_instance(source: Source) -> Instance:
@@ -110,9 +118,34 @@ def as_instance(source: Source) -> Instance:
 
 
 def read_all(source: Any, context: Context | None = None, rules: RuleOptions | None = None) -> list[Instance]:
-    context, rules = context or Context(), rules or RuleOptions()
+    entries = public_entries(source)
+    find = partial(_public, entries) if entries else partial(_found, source)
+    return _finished(find, context or Context(), rules or RuleOptions())
+
+
+def public_entries(source: Any) -> list[Entry]:
+    """The public instances that the source names. There are none if a file has that name."""
+    if not isinstance(source, str | os.PathLike) or os.path.isfile(source):  # noqa: PTH113 (a Path may raise)
+        return []
+    return names.named(os.fspath(source))
+
+
+def _finished(find: Callable[[Context], list[Found]], context: Context, rules: RuleOptions) -> list[Instance]:
     context.needs_elapsed = rules.need_elapsed_time
-    return [described(rules.applied(each, context), way, context) for each, way in _found(source, context)]
+    return [described(rules.applied(each, context), way, context) for each, way in find(context)]
+
+
+def _public(entries: list[Entry], context: Context) -> list[Found]:
+    """A set's layout is known, so the user's options for reading a file do not apply to it."""
+    cache.fetch(entries)
+    found: dict[str, Instance] = {}
+    for entry in entries:
+        if not entry.set.origin:
+            found[entry.name] = taillard.named(entry.name)
+        elif entry.name not in found:  # one file may hold the whole set
+            path = Path(entry.name + Path(entry.file).suffix)
+            found |= {each.name: each for each, _ in from_bytes(path, cache.content_of(entry), Context())}
+    return [_timed(found[entry.name], "", context) for entry in entries]
 
 
 def _found(source: Any, context: Context) -> list[Found]:
@@ -124,8 +157,8 @@ def _found(source: Any, context: Context) -> list[Found]:
             "Instance.from_times makes an instance from a matrix."
         )
     path = Path(source)
-    if taillard.is_name(str(path)) and not path.is_file():
-        return [_timed(taillard.named(str(path)), "", context)]
+    if not os.path.lexists(path) and (advice := names.hint(os.fspath(source))):
+        raise InputError(f"{path}: No such file, and no public instance has this name. {advice}")
     return from_bytes(path, read_bytes(path), context)
 
 
@@ -171,12 +204,15 @@ def _timed(instance: Instance, way: str, context: Context) -> Found:
     return instance, way
 
 
-def _pick(instances: list[Instance], wanted: str | int | None, source: object) -> Instance:
-    if wanted is None and len(instances) == 1:
-        return instances[0]
-    for labels in ([each.name.lower() for each in instances], [str(i + 1) for i in range(len(instances))]):
+def _place(held: list[str], wanted: str | int | None, source: object) -> int:
+    """Where the wanted instance stands among those that the source holds."""
+    if wanted is None and len(held) == 1:
+        return 0
+    for labels in ([name.lower() for name in held], [str(i + 1) for i in range(len(held))]):
         if str(wanted).lower() in labels:
-            return instances[labels.index(str(wanted).lower())]
-    fault = f"holds {len(instances)} instances" if wanted is None else f"has no instance {wanted!r}"
-    names = ", ".join(each.name for each in instances)
-    raise InputError(f"{source} {fault}. Pick one with --instance, by number from 1 or by name: {names}.")
+            return labels.index(str(wanted).lower())
+    fault = f"holds {len(held)} instances" if wanted is None else f"has no instance {wanted!r}"
+    raise InputError(
+        f"{source} {fault}. Pick one with --instance, by number from 1 or by name: {listed(held, most=40)}. "
+        "`flowgap study` runs many instances."
+    )

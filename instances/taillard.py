@@ -3,31 +3,19 @@
 Taillard, Benchmarks for basic scheduling problems (1993).
 """
 
-import re
-
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.instances.references import table
 
 _MODULUS = 2**31 - 1
 
 
-def is_name(text: str) -> bool:
-    """Whether `text` has the form of a built-in name, such as ta051."""
-    return re.fullmatch(r"ta[0-9]{1,4}", text, re.IGNORECASE) is not None
-
-
 def named(name: str) -> Instance:
     """One of ta001 to ta120."""
-    wanted = f"ta{int(name[2:]):03d}"
-    for row in table("taillard"):
-        if row["instance"] == wanted:
-            times = draw_times(int(row["jobs"]), int(row["machines"]), int(row["seed"]))
-            return Instance.from_times(times, name=wanted)
-    raise InputError(f"There is no instance {name!r}: the built-in names run from ta001 to ta120.")
+    row = next(row for row in table("taillard") if row["instance"] == name)
+    return Instance.from_times(draw_times(int(row["jobs"]), int(row["machines"]), int(row["seed"])), name=name)
 
 
 def draw_times(jobs: int, machines: int, seed: int) -> Ints:

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 from flowgap import Instance, Job, Machine, Stage
 
 import in_process
+import mirror
 
 matplotlib.use("agg")
 
@@ -22,6 +23,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("flowgap")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def public_files(tmp_path_factory):
+    """No test reaches the network or the user's cache. Public instances come from ../shared, through loopback."""
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        mirror.serving(mirror.shared_file, tmp_path_factory.mktemp("sets"), patch),
+    ):
+        yield
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import flowgap
-from flowgap.cli import commands, endings, studies
+from flowgap.cli import commands, endings, sets, studies
 from flowgap.core.errors import InputError, InternalError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -19,6 +19,7 @@ for _command in (
     commands.check,
     commands.convert,
     commands.generate,
+    sets.instances,
     commands.methods,
     studies.study,
     studies.report,

@@ -17,7 +17,7 @@ from flowgap.core.words import printable
 def study(
     rules: dict[str, Any],
     instances: Annotated[
-        list[str], Option(metavar="LIST", help="Files, patterns, names and ranges such as ta001-ta010.")
+        list[str], Option(metavar="LIST", help="Files, patterns, and public sets or ranges such as ta001-ta010.")
     ],
     methods: Annotated[
         list[str],

@@ -152,11 +152,13 @@ def _best_known(answer: Result | Bound | Verdict, value: Number) -> _Rows:
     known = best_known(answer.instance, shop=answer.shop, objective=answer.objective)
     if known is None:
         return []
-    distance = (value - known.value) / known.value
-    relation = f"this is {_percent(abs(distance))} {'above' if distance > 0 else 'below'}" if distance else "reached"
+    excess = abs(value - known.value)
+    distance = _percent(excess / known.value) if known.value else excess
+    relation = f"this is {distance} {'above' if value > known.value else 'below'}" if excess else "reached"
     return [
         ("best known", f"{readable(known.value)}{' (optimal)' if known.optimal else ''}, {relation}"),
         ("", known.source),
+        *[("caution", known.caution)] * bool(known.caution),
     ]
 
 

@@ -1,14 +1,10 @@
 """From a study's arguments to its runs. A run's key is a digest of all that can change its result."""
 
-import glob
 import json
 import logging
-import os
 import pickle
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -18,8 +14,8 @@ from flowgap.core.errors import InputError
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
+from flowgap.instances.collecting import collected
 from flowgap.instances.json_instance import to_json
-from flowgap.instances.reader import read_all
 from flowgap.instances.rule_options import RuleOptions
 from flowgap.studies.builtin_code import Source
 from flowgap.studies.entrants import Entrant
@@ -90,29 +86,11 @@ class Limits:
 
 
 def subjects(instances: Any, rules: RuleOptions) -> list[Subject]:
-    """From instances, paths, patterns, names, and ranges such as ta001-ta010. Text may list them with commas."""
-    if isinstance(instances, str) and not Path(instances[:255]).is_file():
-        instances = [word.strip() for word in instances.split(",") if word.strip()]
-    elif isinstance(instances, str) or not isinstance(instances, Iterable):
-        instances = [instances]
-    texts = {to_json(instance): instance for source in instances for instance in _instances(source, rules)}
+    """From instances, paths, patterns, and public names, sets and ranges. Downloads happen here, before any run."""
+    texts = {to_json(instance): instance for instance in collected(instances, rules)}
     if not texts:
         raise InputError("A study needs at least one instance.")
     return [Subject(instance, text, digest(text), pickle.dumps(instance, 5)) for text, instance in texts.items()]
-
-
-def _instances(source: Any, rules: RuleOptions) -> list[Instance]:
-    if isinstance(source, Instance):
-        return [rules.applied(source)]
-    sources = [source]
-    if isinstance(source, str) and not os.path.exists(source):  # noqa: PTH110 (a Path would raise on a long name)
-        if span := re.fullmatch(r"ta([0-9]{1,3})-(?:ta)?([0-9]{1,3})", source, re.IGNORECASE):
-            sources = [f"ta{number}" for number in range(int(span[1]), int(span[2]) + 1)]
-        elif glob.has_magic(source):
-            sources = sorted(glob.glob(source))  # noqa: PTH207 (the pattern may be absolute)
-    if not sources:
-        raise InputError(f"{source!r} names no instance.")
-    return [instance for each in sources for instance in read_all(each, rules=rules)]
 
 
 def tasks(

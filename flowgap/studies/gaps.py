@@ -86,7 +86,7 @@ def _cases(table: pd.DataFrame) -> tuple["pd.Series[int]", pd.DataFrame]:
     known = list(map(known_by_name, cases["benchmark"], cases["shop"], cases["objective"]))
     cases["known"] = pd.Series([each and each.value for each in known], cases.index, float)
     cases["optimal"] = pd.Series([bool(each and each.optimal) for each in known], cases.index, bool)
-    cases["source"] = [each.source if each else "" for each in known]
+    cases["source"] = [". ".join(filter(None, [each.source, each.caution])) if each else "" for each in known]
     zero = (cases["bound"] == 0) | pd.Series(map(can_be_zero, cases["objective"], cases["lambda_"]), cases.index, bool)
     # One unit for all of a problem, so that its rows can be averaged.
     zero = zero.groupby([cases[key] for key in PROBLEM], dropna=False).transform("any")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from flowgap.core.errors import InputError
-from flowgap.instances.references import plain_benchmark_name
+from flowgap.instances.references import benchmark_key
 from flowgap.studies.design import Subject
 
 FORMAT_VERSION = 1
@@ -60,7 +60,7 @@ class Store:
                 storable(each.name),
                 len(each.jobs),
                 len(each.stages),
-                plain_benchmark_name(each),
+                benchmark_key(each),
                 zlib.compress(text.encode(errors="backslashreplace"), 1),
             )
             for each, text, digest, _ in subjects

@@ -25,6 +25,7 @@ from flowgap.methods.table import METHODS
 
 from command_line import flowgap_command
 from manual import NOTEBOOKS, PAGES, ROOT, anchors, blocks, commands, links
+from mirror import skipped_without_public_files
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
@@ -134,6 +135,7 @@ def desk(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 @each_page
+@skipped_without_public_files()
 def test_every_snippet_runs(page, desk):
     names = {"__name__": "__main__"}
     with socket.create_server(("127.0.0.1", 0)) as free:

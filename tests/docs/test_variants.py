@@ -16,16 +16,14 @@ IN_TURN = flowgap.check(Instance.from_times(TIMES), sequence="1 2 3 4", shop="bl
 
 @pytest.fixture
 def benchmark(tmp_path, monkeypatch, solvers_in_process):
-    """Runs blocking on a tiny shop, against a table with the given row."""
+    """Runs blocking on a tiny shop, whose best-known value is said to be 99."""
 
-    def run(*options, row="99,UB: someone"):
-        (tmp_path / "best_known").mkdir()
-        (tmp_path / "best_known" / "taillard_blocking_makespan.csv").write_text(
-            f"instance,upper_bound,source\ntiny,{row}\n"
-        )
+    def run(*options, unconfirmed=None):
+        known = flowgap.BestKnown(99, False, "a table", unconfirmed=unconfirmed)
+        monkeypatch.setattr(flowgap, "best_known", lambda *_, **__: known)
         (tmp_path / "tiny.txt").write_text(text_of(Instance.from_times(TIMES), "file"))
         monkeypatch.chdir(tmp_path)
-        monkeypatch.setattr(sys, "argv", ["", "--variants", "blocking", "--instances", "tiny", "--data", ".", *options])
+        monkeypatch.setattr(sys, "argv", ["", "--variants", "blocking", "--instances", "tiny.txt", *options])
         variants.main()
 
     return run
@@ -46,9 +44,9 @@ def test_a_peer_that_solves_another_problem_is_found_out(benchmark, value, fault
         benchmark(*peer(value))
 
 
-@pytest.mark.parametrize(("row", "is_record"), [("99,UB: someone", True), ('99,"others list 3, unconfirmed"', False)])
-def test_only_a_value_below_every_claim_is_kept_as_a_record(benchmark, row, is_record, tmp_path, monkeypatch, capsys):
-    benchmark(*peer(IN_TURN), row=row)
+@pytest.mark.parametrize(("claim", "is_record"), [(None, True), (3, False)])
+def test_only_a_value_below_every_claim_is_kept_as_a_record(benchmark, claim, is_record, tmp_path, monkeypatch, capsys):
+    benchmark(*peer(IN_TURN), unconfirmed=claim)
     printed = capsys.readouterr().out.splitlines()[0].split(": ")[-1]
     monkeypatch.setattr(records, "TABLE", kept := tmp_path / "records.csv")
     monkeypatch.setattr(sys, "argv", ["", "build/variants_blocking.jsonl"])

@@ -9,7 +9,7 @@ import flowgap
 from flowgap import Instance, Job, Machine, Stage
 from flowgap.cli import live, summary
 from flowgap.core.answers.result import Progress
-from flowgap.instances.references import plain_benchmark_name
+from flowgap.instances.references import benchmark_key
 
 from command_line import flowgap_command
 from ruled_plan import bakery
@@ -102,4 +102,4 @@ def test_a_benchmark_with_a_rule_added_has_no_best_known_value(job, stage, machi
     ruled = replace(plain, jobs=[replace(plain.jobs[0], **job), *plain.jobs[1:]], stages=[first, *plain.stages[1:]])
     assert flowgap.best_known(plain)
     assert flowgap.best_known(ruled) is None
-    assert plain_benchmark_name(ruled) is None
+    assert benchmark_key(ruled) is None
