@@ -83,7 +83,7 @@ ProofScheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="With --method bnb: search on the workers of this Dask scheduler.")
 ]
 WorkerWait = Annotated[
-    float | None, Option(metavar="SECONDS", help="How long to wait while the cluster has no worker. Default: 30.")
+    float | None, Option(metavar="SECONDS", help="How long to wait while the cluster has no worker; 30 by default.")
 ]
 
 

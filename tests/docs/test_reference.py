@@ -124,7 +124,15 @@ def test_the_faults_of_a_class_and_of_its_members_are_found():
     }
 
 
-@pytest.mark.parametrize("name", [name for name, each in PUBLIC.items() if ">>>" in (each.__doc__ or "")])
+def examples():
+    """The names that have one. Those that start other processes are slow."""
+    for name, each in PUBLIC.items():
+        if ">>>" in (text := each.__doc__ or ""):
+            starts_processes = re.search(r"flowgap\.(study|solve_model)\(", text)
+            yield pytest.param(name, marks=[pytest.mark.slow] * bool(starts_processes))
+
+
+@pytest.mark.parametrize("name", list(examples()))
 def test_an_example_gives_what_it_shows(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {"flowgap": flowgap}, name, None, 0)
