@@ -8,6 +8,7 @@ from flowgap import Instance, Job, Machine, Stage
 
 import in_process
 import mirror
+from sweeps import width
 
 matplotlib.use("agg")
 
@@ -17,6 +18,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # The first example of a test may compile a kernel. Examples are drawn from seeds, which do not shrink.
 settings.register_profile(
     "flowgap",
+    max_examples=width(100),
     deadline=None,
     derandomize=True,
     phases=[Phase.explicit, Phase.generate],

@@ -1,13 +1,22 @@
-"""The hybrid shop from its definition, in exact fractions and the instance's own unit."""
+"""The hybrid shop from its definition.
+
+Times are whole millionths of the instance's unit, which add up exactly and quickly. Values are fractions of that unit.
+"""
 
 from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
 from math import isnan
 
+MILLION = 10**6
 
+
+@cache
 def exact(number):
-    return Fraction(str(number))
+    """In millionths."""
+    millionths = Fraction(str(number)) * MILLION
+    assert millionths.denominator == 1, number
+    return int(millionths)
 
 
 def usable(stage, job):
@@ -38,21 +47,26 @@ def terms(instance, ends):
     jobs = [(instance.jobs[job], end) for job, end in ends.items()]
     late = [(job, end - exact(job.due)) for job, end in jobs if job.due is not None and end > exact(job.due)]
     return {
-        "makespan": max(ends.values()),
-        "flowtime": sum(exact(job.weight) * (end - exact(job.release)) for job, end in jobs),
-        "tardiness": sum(exact(job.weight) * by for job, by in late),
-        "max-tardiness": max((by for _, by in late), default=0),
+        "makespan": Fraction(max(ends.values()), MILLION),
+        "flowtime": Fraction(sum(exact(job.weight) * (end - exact(job.release)) for job, end in jobs), MILLION**2),
+        "tardiness": Fraction(sum(exact(job.weight) * by for job, by in late), MILLION**2),
+        "max-tardiness": Fraction(max((by for _, by in late), default=0), MILLION),
         "tardy-jobs": len(late),
-        "setup-time": ends.setups,
+        "setup-time": Fraction(ends.setups, MILLION),
     }
+
+
+@cache
+def _factors(objective, share):
+    if objective == "makespan-tardy":
+        return [(Fraction(str(share)), "makespan"), (1 - Fraction(str(share)), "tardy-jobs")]
+    parts = (part.rpartition("*") for part in objective.split("+"))
+    return [(Fraction(factor.strip() or 1), term.strip()) for factor, _, term in parts]
 
 
 def value(instance, objective, share, ends):
     each = terms(instance, ends)
-    if objective == "makespan-tardy":
-        return exact(share) * each["makespan"] + (1 - exact(share)) * each["tardy-jobs"]
-    parts = (part.rpartition("*") for part in objective.split("+"))
-    return sum(Fraction(factor.strip() or 1) * each[term.strip()] for factor, _, term in parts)
+    return sum(factor * each[term] for factor, term in _factors(objective, share))
 
 
 def greedy(instance, sequence, fifo):
@@ -73,7 +87,7 @@ def decoded(instance, objective, share, sequence):
 
 
 def optimum(instance, objective, share):
-    return min(value(instance, objective, share, ends) for ends in outcomes(instance, "hybrid"))
+    return least(instance, "hybrid", objective, share)
 
 
 @cache
@@ -129,8 +143,9 @@ def in_order(instance, shop, sequence):
 
 
 def best_order(instance, shop, objective, share):
-    return min(value(instance, objective, share, ends) for ends in outcomes(instance, shop))
+    return least(instance, shop, objective, share)
 
 
+@cache
 def least(instance, shop, objective, share=1):
     return min(value(instance, objective, share, ends) for ends in outcomes(instance, shop))

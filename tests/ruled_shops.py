@@ -26,9 +26,9 @@ def rules_of(shop):
     return tuple(rule for rule in RULES if rule not in _MEANINGLESS[shop])
 
 
-def singles_and_pairs():
-    """Each shop with each of its rules, and with each two of them."""
-    return [(shop, rules) for shop in SHOPS for size in (1, 2) for rules in combinations(rules_of(shop), size)]
+def rule_sets(size):
+    """Each shop with each set of so many of its rules."""
+    return [(shop, rules) for shop in SHOPS for rules in combinations(rules_of(shop), size)]
 
 
 def any_mix(seed):

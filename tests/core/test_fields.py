@@ -5,7 +5,7 @@ from dataclasses import MISSING, fields, replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -16,6 +16,8 @@ from flowgap.core.problem.instance import parts_of, ticks_of
 from flowgap.core.problem.problem import Problem
 from flowgap.instances.shrinking import smaller
 from flowgap.replanning.cutting import _rest
+
+from sweeps import examples
 
 COUNT = 3
 NOT_NUMBERS = {"name", "notes", "machines", "after", "calendar"}
@@ -85,7 +87,7 @@ def test_every_field_says_what_it_holds_and_is_drawn(kind):
 
 
 @given(instances)
-@settings(max_examples=20)
+@examples(20)
 def test_copies_keep_every_field(instance):
     whole, parts = contents(instance), parts_of(instance)
     for copy in (rebuilt(instance, parts), replace(instance, name="other"), pickle.loads(pickle.dumps(instance))):
@@ -95,7 +97,7 @@ def test_copies_keep_every_field(instance):
 
 
 @given(instances, st.permutations(range(COUNT)), st.integers(1, COUNT))
-@settings(max_examples=20)
+@examples(20)
 def test_slices_keep_every_field(instance, order, count):
     jobs = order[:count]
     assert contents(rebuilt(instance, parts_of(instance).only(jobs)), range(count)) == contents(instance, jobs)
@@ -105,7 +107,7 @@ def test_slices_keep_every_field(instance, order, count):
 
 
 @given(st.integers(0, 99), st.permutations(range(COUNT)), st.integers(1, COUNT))
-@settings(max_examples=20)
+@examples(20)
 def test_the_rest_of_a_replan_keeps_every_basic_field(seed, order, count):
     instance, jobs = drawn(seed, basic=True), order[:count]
     ticks, nothing_frozen = ticks_of(instance), Operations.none()
@@ -115,7 +117,7 @@ def test_the_rest_of_a_replan_keeps_every_basic_field(seed, order, count):
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "ods", "csv", "tsv", "txt"])
 @given(instance=instances)
-@settings(max_examples=5)
+@examples(5)
 def test_every_format_keeps_every_field(tmp_path_factory, suffix, instance):
     flowgap.save(instance, path := tmp_path_factory.mktemp("format") / f"shop.{suffix}")
     assert contents(flowgap.read(path)) == contents(instance)

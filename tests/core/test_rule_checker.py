@@ -17,6 +17,7 @@ from plans_in_order import as_listed, result_in_order
 from ruled_plan import year_of_shifts
 from ruled_shops import any_mix, instance_of, ruled_document
 from shared_data import SHARED, needs_shared
+from sweeps import sample, sweep, width
 
 SWAP = [[0, 2], [2, 0]]
 
@@ -238,18 +239,19 @@ def verdicts_of_both(document, original, count):
 
 
 @needs_shared
+@sweep
 def test_the_optimal_plans_of_the_cases_are_accepted_and_their_mutations_judged_alike():
     cases = [case for case in json.loads((SHARED / "rule_cases.json").read_text()) if case["optimum"] is not None]
-    verdicts = np.array([verdicts_of_both(case["instance"], case["plan"], 12) for case in cases])
+    verdicts = np.array([verdicts_of_both(case["instance"], case["plan"], 12) for case in sample(cases)])
     assert verdicts[:, 0].all()
     assert 0 < verdicts[:, 1:].mean() < 1
 
 
 @needs_shared
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 1000), marks=pytest.mark.slow)])
-def test_mutations_of_random_plans_are_judged_alike(seeds):
+@sweep
+def test_mutations_of_random_plans_are_judged_alike():
     verdicts = []
-    for seed in seeds:
+    for seed in range(width(1000, narrow=20)):
         shop, rules = any_mix(seed)
         document = ruled_document(seed, shop, [rule for rule in rules if rule != "calendars"])
         if (result := result_in_order(instance_of(document), shop)) and result.to_dict()["operations"]:

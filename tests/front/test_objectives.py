@@ -5,7 +5,7 @@ import runpy
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -16,6 +16,7 @@ import naive_hybrid as naive
 from command_line import flowgap_command
 from shared_data import SHARED, needs_shared
 from strategies import GOALS, TERMS, random_times, run_on, small_shops
+from sweeps import examples
 
 SUM = "tardiness + 0.1*setup-time"
 
@@ -73,7 +74,7 @@ def test_auto_bounds_a_sum_with_the_tuned_methods_of_each_term():
     assert flowgap.bound("ta031", objective="2*makespan + setup-time", **options).value == 2 * 2724
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(small_shops, st.sampled_from(GOALS), st.permutations(list(TERMS)), st.sampled_from([1, 2]))
 def test_ties_are_broken_as_enumeration_would(case, goal, terms, count):
     (instance, shop), then = case, terms[:count]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -16,12 +16,13 @@ from flowgap.models.general import orders
 import naive_hybrid as naive
 from in_process import Recorder
 from strategies import GOALS, hybrid_shops, random_times, run_on
+from sweeps import examples
 
 lines = hybrid_shops(jobs=(1, 2, 3, 4, 5, 5), stages=(1, 2, 3, 4), machines=(1,))
 shops, goals = st.sampled_from(["permutation", "no-wait"]), st.sampled_from(GOALS)
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(lines, shops, goals, st.sampled_from(["auto", "enumerate", "anneal"]))
 def test_the_optimum_is_that_of_enumeration(instance, shop, goal, method):
     result = flowgap.solve(instance, shop=shop, objective=goal[0], lambda_=goal[1], method=method, iterations=400)
@@ -29,7 +30,7 @@ def test_the_optimum_is_that_of_enumeration(instance, shop, goal, method):
     assert result.status == "optimal" or method == "anneal"
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(lines, shops, goals)
 def test_cp_sat_finds_and_proves_the_optimum_from_the_order_given(instance, shop, goal):
     problem, link = run_on(instance, shop, goal[0], lambda_=goal[1]).problem, Recorder()
@@ -38,7 +39,7 @@ def test_cp_sat_finds_and_proves_the_optimum_from_the_order_given(instance, shop
     assert min(link.sent["offer"]) == max(link.sent["prove"]) == optimum
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(lines, shops, goals)
 def test_the_plain_shop_never_bounds_above_the_optimum(instance, shop, goal):
     run = run_on(instance, shop, goal[0], iterations=100, lambda_=goal[1])
@@ -46,7 +47,7 @@ def test_the_plain_shop_never_bounds_above_the_optimum(instance, shop, goal):
     assert run.board.bound * run.problem.unit <= naive.best_order(instance, shop, *goal)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(hybrid_shops(jobs=(6, 12), stages=(1, 3, 5), machines=(1,)), shops, goals)
 def test_a_change_is_priced_exactly_and_refused_only_if_it_costs_more_than_allowed(instance, shop, goal):
     problem, random = run_on(instance, shop, goal[0], lambda_=goal[1]).problem, np.random.default_rng(0)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -19,9 +19,10 @@ from flowgap.methods.table import call, serves
 from manual import ROOT
 from naive_hybrid import least
 from strategies import ENDLESS, GOALS, SUMMED, hybrid_shops, run_on
+from sweeps import examples
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(hybrid_shops(jobs=(3, 4), stages=(1,)), st.sampled_from([goal for goal in GOALS if "+" not in goal[0]]))
 def test_bottleneck_is_exact_on_one_stage(instance, goal):
     if goal[0] != "makespan-tardy":
@@ -29,7 +30,7 @@ def test_bottleneck_is_exact_on_one_stage(instance, goal):
         assert proved.value == float(least(instance, "hybrid", goal[0]))
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.integers(0, 99), st.sampled_from(SUMMED), st.sampled_from([1e-3, 100]))
 def test_walks_and_short_fronts_stay_below_the_exact_cost_of_a_stage(seed, objective, seconds):
     drawn = flowgap.generate(9, 1, machines=(1, 2), seed=seed)
@@ -58,7 +59,7 @@ def test_the_dye_houses_optimum_is_proved_from_the_jets_and_the_stenter():
     assert proved.value == 415
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(st.integers(0, 999), st.sampled_from([goal[0] for goal in GOALS]), st.booleans())
 def test_following_the_bottleneck_is_exact_on_two_stages_if_it_is_the_first(seed, objective, has_schedule):
     drawn = flowgap.generate(6, 2, machines=(1, 2), seed=seed)

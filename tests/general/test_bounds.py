@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -15,10 +15,11 @@ from flowgap.methods.table import call, serves
 from naive_hybrid import least
 from shared_data import DATA, best_known_rows, needs_shared
 from strategies import ENDLESS, GOALS, SUMMED, random_times, run_on, small_shops
+from sweeps import each_seed, examples, sample
 
 
 @pytest.mark.parametrize("method", ["prices", "splits", "prefixes", "bottleneck", "changeovers", "edges"])
-@settings(max_examples=250)
+@examples(250)
 @given(case=small_shops, goal=st.sampled_from([*GOALS, *((objective, 1) for objective in SUMMED)]))
 def test_no_bound_passes_the_optimum(method, case, goal):
     goal = ("setup-time", 1) if method == "changeovers" else goal
@@ -28,7 +29,7 @@ def test_no_bound_passes_the_optimum(method, case, goal):
         assert run.board.bound * run.problem.unit <= least(*case, *goal)
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(st.integers(0, 999), st.sampled_from([1, 9, 99]))
 def test_the_positional_bound_on_tardiness_is_at_most_the_optimum(seed, longest):
     random = np.random.default_rng(seed)
@@ -41,7 +42,7 @@ def test_the_positional_bound_on_tardiness_is_at_most_the_optimum(seed, longest)
     assert proved.value <= least(instance, "permutation", "tardiness")
 
 
-@pytest.mark.parametrize("seed", range(3))
+@each_seed(3)
 def test_the_positional_bound_on_tardiness_reaches_the_lp(seed):
     times, due = random_times(20, 5, seed), np.random.default_rng(seed).integers(600, 900, 20).tolist()
     model = flowgap.positional(Instance.from_times(times))
@@ -59,7 +60,7 @@ def test_the_positional_bound_on_tardiness_reaches_the_lp(seed):
     assert proved.value >= 0.99 * relaxed > 0
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(small_shops, st.sampled_from(GOALS))
 def test_what_auto_adds_up_is_at_most_the_optimum(case, goal):
     run = run_on(*case, goal[0], iterations=3000, lambda_=goal[1])
@@ -71,7 +72,7 @@ def test_what_auto_adds_up_is_at_most_the_optimum(case, goal):
 @needs_shared
 @pytest.mark.slow
 def test_no_bound_passes_a_best_known_tardiness():
-    for row in best_known_rows("tardiness_total_tardiness"):
+    for row in sample(best_known_rows("tardiness_total_tardiness")):
         proved = flowgap.bound(
             DATA / "tardiness" / f"{row['instance']}.txt", objective="tardiness", time_limit=0.7, threads=1
         )

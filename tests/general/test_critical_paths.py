@@ -12,6 +12,7 @@ from flowgap.core.answers.schedule import timetable_of
 
 from plans_in_order import result_in_order
 from ruled_shops import any_mix, ruled_shop
+from sweeps import sweep, width
 
 
 def stage(name, times, down=None, **rules):
@@ -79,9 +80,9 @@ def test_needless_idle_time_ends_it():
     assert [each.machine for each in flowgap.critical_blocks(flowgap.check(shop, frame).schedule)] == ["Bake"]
 
 
-@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(150, 3000), marks=pytest.mark.slow)])
-def test_in_an_earliest_timetable_it_runs_from_a_release_or_the_start_to_the_end(seeds):
-    short, count = [], 0
+@sweep
+def test_in_an_earliest_timetable_it_runs_from_a_release_or_the_start_to_the_end():
+    seeds, short, count = range(width(3000, narrow=60)), [], 0
     for seed in seeds:
         shop, rules = any_mix(seed)
         instance = ruled_shop(seed, shop, [rule for rule in rules if rule not in ("deadlines", "forbidden")], 6, 3)

@@ -15,12 +15,13 @@ from flowgap.instances.small import small_instances
 import naive_hybrid as naive
 from shared_data import SHARED, needs_shared
 from strategies import SUMS, TERMS
+from sweeps import sample, sweep, width
 
 OBJECTIVES = [*TERMS, "makespan-tardy", *SUMS]
 FIELDS = ("releases", "due dates", "weights", "setups", "availability", "skips")
 MIXES = [(), *(("due dates", field) for field in FIELDS), FIELDS]
 
-pytestmark = pytest.mark.usefixtures("solvers_in_process")
+pytestmark = [sweep, pytest.mark.usefixtures("solvers_in_process")]
 each_case = pytest.mark.parametrize(
     ("shop", "objective", "method"), list(product(SHOPS, OBJECTIVES, ["auto", "cp-sat"]))
 )
@@ -28,7 +29,10 @@ each_case = pytest.mark.parametrize(
 
 @cache
 def solved(shop, objective, method):
-    drawn = (small_instances(2, (3, 4), (2, 3), shop == "hybrid", fields, seed) for seed, fields in enumerate(MIXES))
+    """Shops with all the fields at once, and a sweep of those with fewer."""
+    *fewer, every_field = enumerate(MIXES)
+    mixes = [*sample(fewer, seed=(shop, objective, method)), every_field]
+    drawn = (small_instances(width(2), (3, 4), (2, 3), shop == "hybrid", fields, seed) for seed, fields in mixes)
     options = {"shop": shop, "objective": objective, "method": method, "time_limit": 600, "threads": 1}
     return [(instance, flowgap.solve(instance, **options)) for pair in drawn for instance in pair]
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -20,9 +20,10 @@ from flowgap.methods.table import call
 
 from naive_hybrid import least
 from strategies import ENDLESS, SUMMED, hybrid_shops, random_times, run_on, small_shops
+from sweeps import examples
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(small_shops, st.sampled_from(SUMMED), st.sampled_from([1, 1, 2, 3, 7, 40]), st.sampled_from([32, 128]))
 def test_any_prices_on_any_exact_grid_give_a_bound(case, objective, cell, cells):
     """The grid may be far too coarse or too short, and the prices tuned on it or drawn at random."""
@@ -40,7 +41,7 @@ def test_any_prices_on_any_exact_grid_give_a_bound(case, objective, cell, cells)
         assert rounds.play(*tariff, Budget()) / market.scale * problem.unit <= least(*case, objective)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(hybrid_shops(jobs=(3, 6), machines=(1, 2)), st.sampled_from(SUMMED[:3]))
 def test_each_job_finds_its_cheapest_path(instance, objective):
     """Against every choice of machines and every start, from the numbers that are kept with the bound."""
@@ -127,7 +128,7 @@ def test_the_prices_stay_on_the_result_and_show_the_bottleneck():
     assert "prices" not in result.to_dict()
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(
     hybrid_shops(jobs=(3, 4, 5), machines=(1,)), st.sampled_from(["permutation", "no-wait"]), st.sampled_from(SUMMED)
 )

@@ -19,7 +19,8 @@ from flowgap.core.timing.windows import Windows
 from flowgap.methods.table import call, serves
 
 from naive_rules import optimum
-from ruled_shops import OBJECTIVES, any_mix, instance_of, objective_for, ruled_document, singles_and_pairs
+from ruled_shops import OBJECTIVES, any_mix, instance_of, objective_for, rule_sets, ruled_document
+from sweeps import sample, sweep, width
 
 BOUNDS = ("stage", "edges", "bottleneck", "changeovers", "prices", "splits")
 SUMS = ("flowtime", "flowtime", "tardiness", "tardiness + 2*setup-time + 3*tardy-jobs")
@@ -45,15 +46,16 @@ def enumerated(document, problem):
 
 
 def cases(seeds, best_of, objectives):
-    """Every rule and pair of rules, and some larger sets."""
+    """Every rule alone, and a sweep of the pairs of rules and of larger sets."""
     for seed in seeds:
-        for shop, rules in [*singles_and_pairs(), *(any_mix(40 * seed + turn) for turn in range(40))]:
+        mixes = [*rule_sets(2), *(any_mix(40 * seed + turn) for turn in range(40))]
+        for shop, rules in [*rule_sets(1), *sample(mixes, seed=(seed, objectives))]:
             document, draw = ruled_document(seed, shop, rules), random.Random(f"{seed} {shop} {rules}")
             problem = Problem.of(instance_of(document), shop, draw.choice(objectives))
             yield problem, best_of(document, problem), (seed, shop, rules)
 
 
-SWEEPS = [(range(1), searched), pytest.param(range(1, 3), enumerated, marks=pytest.mark.slow)]
+REFERENCES = [(range(1), searched), pytest.param(range(1, 3), enumerated, marks=pytest.mark.slow)]
 
 
 def assert_bounds_hold(problem, best, what):
@@ -84,13 +86,15 @@ def assert_any_prices_hold(problem, best, what):
             assert market.bound(rounds.play(*tariff, Budget())) * problem.unit <= best, (cell, what)
 
 
-@pytest.mark.parametrize(("seeds", "best_of"), SWEEPS)
+@sweep
+@pytest.mark.parametrize(("seeds", "best_of"), REFERENCES)
 def test_no_bound_is_above_the_optimum(seeds, best_of):
     for case in cases(seeds, best_of, OBJECTIVES):
         assert_bounds_hold(*case)
 
 
-@pytest.mark.parametrize(("seeds", "best_of"), SWEEPS)
+@sweep
+@pytest.mark.parametrize(("seeds", "best_of"), REFERENCES)
 def test_any_prices_on_any_exact_grid_give_a_bound(seeds, best_of):
     for case in cases(seeds, best_of, SUMS):
         assert_any_prices_hold(*case)
@@ -120,9 +124,9 @@ def replanned(problem, plan, now):
     return replace(problem, replanned=ticks), {"now": now, "front": front.tolist(), "operations": places}
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 400), marks=pytest.mark.slow)])
-def test_windows_and_bounds_hold_with_frozen_work(seeds):
-    tried = 0
+@sweep
+def test_windows_and_bounds_hold_with_frozen_work():
+    seeds, tried = range(width(400, narrow=20)), 0
     for seed in seeds:
         (shop, rules), draw = any_mix(seed), random.Random(seed)
         document, objective = ruled_document(seed, shop, rules), draw.choice([*SUMS, objective_for(seed, shop, rules)])

@@ -1,7 +1,6 @@
 """The search of a bottleneck's queues, and its place in `refine`."""
 
 import numpy as np
-import pytest
 
 import flowgap
 from flowgap import FamilySetups, Instance, Job, Stage
@@ -15,6 +14,7 @@ from flowgap.heuristics.hybrid.decoder import decoder_for, schedule_of
 
 import naive_hybrid
 from strategies import GOALS, hybrid_shop
+from sweeps import each_seed
 
 
 def family_shop(jobs, families=4):
@@ -40,7 +40,7 @@ def heated(seed, objective, share=1):
         state.try_moves(float(state.best().value) / 10, 40)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@each_seed(40, narrow=len(GOALS))
 def test_the_best_plan_has_the_value_that_is_claimed(seed):
     for problem, state in heated(seed, *GOALS[seed % len(GOALS)]):
         best = state.best()
@@ -48,18 +48,18 @@ def test_the_best_plan_has_the_value_that_is_claimed(seed):
         assert best.value == earliest.valued(problem, best.order, best.machines).value
 
 
-@pytest.mark.parametrize("seed", range(40))
+@each_seed(40, narrow=len(GOALS))
 def test_queues_that_are_timed_in_parts_have_the_times_and_pressures_that_they_would_get_from_scratch(seed):
     for problem, state in heated(seed, "flowtime"):
-        kept, ticks = state._neck, problem.ticks
+        kept, ticks, tick = state._neck, problem.ticks, problem.ticks.tick * naive_hybrid.MILLION
         stage, slopes = problem.instance.stages[kept.stage], kept.costs.sums[0, 1]
         assert (kept.alone[neck.KEPT] == kept.alone[neck.TRIED]).all()
         for index in range(len(stage.machines)):
             queue, ends = kept.queues[neck.KEPT, index, : kept.sizes[neck.KEPT, index]].tolist(), []
             for turn, job in enumerate(queue):
-                before = (ends[-1] * ticks.tick, queue[turn - 1]) if turn else None
-                arrival = int(kept.heads[kept.stage, job]) * ticks.tick
-                ends.append(int(naive_hybrid.end_on(stage, index, job, arrival, before) / ticks.tick))
+                before = (ends[-1] * tick, queue[turn - 1]) if turn else None
+                arrival = int(kept.heads[kept.stage, job]) * tick
+                ends.append(int(naive_hybrid.end_on(stage, index, job, arrival, before) / tick))
             assert kept.alone[neck.KEPT, neck.END, queue].tolist() == ends
             for turn, job in enumerate(queue):
                 stop = turn + 1

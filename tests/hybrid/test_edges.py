@@ -15,6 +15,7 @@ from flowgap.core.runtime.budget import Budget
 import naive_hybrid
 from shared_data import DATA, best_known_rows, needs_shared
 from strategies import GOALS, hybrid_shops, run_on
+from sweeps import sample, sweep, width
 
 
 def bound(instance, method="edges", objective="makespan", **options):
@@ -68,18 +69,20 @@ def test_the_bound_lies_between_the_stage_bound_and_the_optimum(objective, share
 
 
 @pytest.mark.parametrize(("objective", "times"), [("makespan", 20), ("max-tardiness", 5)])
+@sweep
 def test_the_bound_beats_the_stage_bound_on_crowded_shops_and_never_passes_the_optimum(objective, times):
-    beaten = 0
-    for instance in map(crowded_shop, range(60)):
+    beaten, seeds = 0, range(width(60, narrow=12))
+    for instance in map(crowded_shop, seeds):
         best = flowgap.solve(instance, shop="hybrid", objective=objective, method="enumerate", time_limit=600)
         simple, found = bound(instance, "stage", objective), bound(instance, "edges", objective)
         assert simple <= found <= best.value == best.bound
         beaten += found > simple
-    assert beaten >= times
+    assert beaten >= times * len(seeds) / 60
 
 
+@sweep
 def test_the_least_idle_time_is_that_of_the_best_order():
-    for seed in range(300):
+    for seed in range(width(300)):
         random = np.random.default_rng(seed)
         heads, lengths = random.integers(0, random.choice([3, 8, 20]), (2, random.integers(1, 7)))
         available, horizon = np.sort(random.integers(0, 4, random.integers(1, 4))), int(random.integers(0, 25))
@@ -90,17 +93,19 @@ def test_the_least_idle_time_is_that_of_the_best_order():
         )
 
 
+@sweep
 def test_a_search_that_is_cut_short_still_gives_a_bound(monkeypatch):
     monkeypatch.setattr(idle, "_PIECE", 1)
-    for seed in range(100):
+    for seed in sample(range(100)):
         monkeypatch.setattr(idle, "_MOST_PIECES", 3 * seed)
         heads, lengths = np.random.default_rng(seed).integers(0, 12, (2, 5))
         problem = heads, lengths, np.array([0, 1]), 14
         assert idle.least_idle(*problem, 0, Budget()).idle <= naive_idle(*problem)
 
 
+@sweep
 def test_branching_ends_at_the_least_idle_time_behind_another_stage_if_it_watches_every_job():
-    for seed in range(60):
+    for seed in range(width(60)):
         random = np.random.default_rng(seed)
         releases, lengths = random.integers(0, 4, 4), random.integers(0, 9, (2, 4))
         machines, available = np.array([random.integers(1, 3), 2]), np.array([0, 2])
@@ -144,9 +149,10 @@ def test_a_large_shop_ends_with_no_time_and_with_no_limit(seconds):
 
 
 @needs_shared
+@sweep
 def test_the_bound_reaches_the_published_ones_on_average_and_passes_no_known_schedule():
     ratios = []
-    for row in best_known_rows("hybrid_naderi_makespan")[::10]:
+    for row in sample(best_known_rows("hybrid_naderi_makespan")[::10]):
         found = bound(flowgap.read(DATA / "hybrid" / "naderi_ruiz_roshanaei" / f"{row['instance']}.txt"))
         assert found <= int(row["upper_bound"])
         ratios.append(found / int(row["lower_bound"]))

@@ -1,4 +1,4 @@
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from flowgap.bounds.hybrid.enumeration import enumerate_queues
@@ -6,9 +6,10 @@ from flowgap.core.timing import earliest
 
 import naive_hybrid as naive
 from strategies import GOALS, hybrid_shops, run_on
+from sweeps import examples
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(hybrid_shops().filter(lambda instance: (instance.times >= 0).any()), st.sampled_from(GOALS))
 def test_it_finds_and_proves_the_optimum_with_no_start(instance, goal):
     run = run_on(instance, "hybrid", goal[0], lambda_=goal[1])

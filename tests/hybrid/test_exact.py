@@ -1,6 +1,6 @@
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from flowgap import InputError, Instance, Job, Machine, Stage
@@ -11,6 +11,7 @@ import naive_hybrid
 from in_process import Recorder
 from shared_data import DATA, best_known_rows, needs_shared
 from strategies import GOALS, PUBLISHED_GOALS, hybrid_shops, run_on
+from sweeps import examples, sample, sweep
 
 EVERY_GOAL = pytest.mark.parametrize(("objective", "share"), GOALS)
 
@@ -20,7 +21,7 @@ def poor_start(problem):
 
 
 @EVERY_GOAL
-@settings(max_examples=30)
+@examples(30)
 @given(instance=hybrid_shops())
 def test_both_models_agree_with_enumeration(objective, share, instance):
     problem = run_on(instance, "hybrid", objective, lambda_=share).problem
@@ -90,8 +91,9 @@ def test_a_model_that_cannot_be_built_is_refused(method, instead):
 
 
 @needs_shared
+@sweep
 def test_refine_reaches_the_proved_optima_and_no_bound_passes_a_known_value():
-    for row in best_known_rows("hybrid_unrelated"):
+    for row in sample(best_known_rows("hybrid_unrelated")):
         problem = {"objective": "makespan-tardy", "lambda_": float(row["lambda"])}
         instance = flowgap.read(DATA / "hybrid" / "unrelated" / f"{row['instance']}.json")
         assert flowgap.bound(instance, method="stage", **problem).value <= float(row["two_phase_annealing"])

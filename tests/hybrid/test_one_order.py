@@ -15,6 +15,7 @@ from flowgap.core.timing import earliest
 import naive_hybrid
 from ruled_shops import any_mix, objective_for, ruled_shop
 from strategies import random_times, run_on
+from sweeps import each_seed
 
 
 def both(instance, **options):
@@ -42,7 +43,7 @@ def test_a_free_order_is_never_worse_under_further_rules():
     assert free.value <= one.value
 
 
-@pytest.mark.parametrize("seed", range(25))
+@each_seed(25, narrow=8)
 def test_a_plan_with_one_order_is_passed_on_valid_and_with_its_value(seed):
     rules = tuple(rule for rule in any_mix(seed)[1] if rule != "no-idle")
     instance, objective = ruled_shop(seed, "permutation", rules, 6, 3), objective_for(seed, "permutation", rules)

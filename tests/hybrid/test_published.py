@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
@@ -14,6 +14,7 @@ from flowgap.heuristics.moves import move
 import naive
 import naive_hybrid
 from strategies import PUBLISHED_GOALS, hybrid_shops, run_on
+from sweeps import examples
 
 ONE, TWO = np.arange(1, 10), np.array([9, 3, 7, 8, 2, 6, 5, 1, 4])
 SHOP = flowgap.generate(14, 4, seed=2)
@@ -46,7 +47,7 @@ def test_the_papers_moves(shift, source, target, expected):
 
 
 @pytest.mark.parametrize(("objective", "share"), PUBLISHED_GOALS)
-@settings(max_examples=40)
+@examples(40)
 @given(instance=hybrid_shops(jobs=(1, 3, 9)))
 def test_the_decoder_equals_its_naive_twin(objective, share, instance):
     run, sequence = run_on(instance, "hybrid", objective, lambda_=share), np.arange(len(instance.jobs))[::-1].copy()
@@ -96,7 +97,7 @@ def test_the_dispatching_rules(method, order):
 
 
 @pytest.mark.parametrize("method", [*DISPATCHING, *FLOW_SHOP, "sa", "ts", "ga"])
-@settings(max_examples=15)
+@examples(15)
 @given(instance=hybrid_shops(jobs=(1, 2, 6)))
 def test_every_method_copes_with_every_field(method, instance):
     result = flowgap.solve(instance, shop="hybrid", method=method, parameters={"improve": "a-sm"}, iterations=3, **DUAL)

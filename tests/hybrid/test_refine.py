@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from flowgap import Instance, Job, Machine, Stage
@@ -12,6 +12,7 @@ from flowgap.heuristics.hybrid.decoder import decoder_for, new_decoder, schedule
 
 import naive_hybrid
 from strategies import GOALS, hybrid_shops, run_on
+from sweeps import examples
 
 
 def state_of(instance, objective):
@@ -36,7 +37,7 @@ def listed(state):
 
 
 @pytest.mark.parametrize(("objective", "share"), GOALS)
-@settings(max_examples=15)
+@examples(15)
 @given(instance=hybrid_shops())
 def test_refine_reaches_the_optimum_of_tiny_shops(objective, share, instance):
     result = flowgap.solve(
@@ -45,7 +46,7 @@ def test_refine_reaches_the_optimum_of_tiny_shops(objective, share, instance):
     assert result.value == float(naive_hybrid.optimum(instance, objective, share))
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(hybrid_shops(jobs=(2, 9)))
 def test_a_move_keeps_the_schedule_whole_and_can_be_undone(instance):
     problem, state = state_of(instance, "flowtime")

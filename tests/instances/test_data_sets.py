@@ -10,6 +10,7 @@ import flowgap
 from flowgap.instances.reader import read_all
 
 from shared_data import DATA, needs_shared
+from sweeps import sample, sweep
 
 pytestmark = needs_shared
 
@@ -102,14 +103,12 @@ def assert_holds(instance, expected):
         np.testing.assert_array_equal(np.array(found[key], dtype=float), values, f"{key} of {instance.name}")
 
 
-@pytest.mark.parametrize(
-    "files", [slice(None, None, 100), pytest.param(slice(None), marks=pytest.mark.slow)], ids=["some", "all"]
-)
+@sweep
 @pytest.mark.parametrize("folder", SETS)
-def test_a_set_is_read_as_it_is_described(folder, files):
-    paths = sorted((DATA / folder).rglob("*.*"))[files]
+def test_a_set_is_read_as_it_is_described(folder):
+    paths = sorted((DATA / folder).rglob("*.*"))
     assert paths
-    for path in paths:
+    for path in sample(paths, narrow=1 + len(paths) // 100):
         assert_holds(flowgap.read(path), SETS[folder](path.read_text()))
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from flowgap import InputError, Instance, Job, Stage
@@ -8,6 +8,7 @@ from flowgap.instances.json_instance import read_json, to_json
 
 from command_line import flowgap_command
 from strategies import hybrid_shops
+from sweeps import examples
 
 
 def test_taillards_seed_gives_his_instance():
@@ -51,7 +52,7 @@ def test_bad_arguments(arguments, fault):
     assert fault in outcome.err
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(hybrid_shops())
 def test_an_instance_survives_its_file(instance):
     again = read_json(flowgap.__file__, to_json(instance))

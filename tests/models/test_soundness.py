@@ -17,6 +17,7 @@ from flowgap.models.linear import optimise
 
 import in_process
 from processes import wait_until
+from sweeps import sweep, width
 
 
 def needs(solver, executable, package):
@@ -138,9 +139,10 @@ def test_a_verdict_after_cbcs_time_limit_is_not_taken(solve, solver, monkeypatch
 
 @pytest.mark.parametrize("solver", [GLPK])
 @pytest.mark.parametrize(("base", "scale"), [(10**9, 1), (0, 1e-7)], ids=["huge", "tiny"])
+@sweep
 def test_glpks_pruning_hides_no_better_solution(solve, solver, base, scale):
     choices = np.array(list(itertools.product((0, 1), repeat=10)))
-    for seed in range(20):
+    for seed in range(width(20, narrow=5)):
         random = np.random.default_rng(seed)
         weights, worths = random.integers(10, 99, 10), scale * (base + random.integers(1, 99, 10))
         best = (choices[choices @ weights <= 200] @ worths).max()

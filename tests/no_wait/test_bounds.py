@@ -2,7 +2,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -18,6 +18,7 @@ from flowgap.methods.table import call
 
 import naive
 from strategies import random_times, run_on, tables
+from sweeps import examples, sample, sweep
 
 OBJECTIVES = pytest.mark.parametrize("objective", ["flowtime", "makespan"])
 
@@ -53,7 +54,7 @@ def test_the_lagrangian_reaches_the_lp_value():
 
 @OBJECTIVES
 @pytest.mark.parametrize("method", ["ng-path", "auto"])
-@settings(max_examples=50)
+@examples(50)
 @given(times=tables(jobs=range(1, 8)))
 def test_exact_methods_agree_with_enumeration(method, objective, times):
     result = flowgap.solve(Instance.from_times(times), shop="no-wait", objective=objective, method=method)
@@ -69,9 +70,11 @@ def test_the_proof_needs_neither_a_good_incumbent_nor_good_prices(objective, tim
     assert run.board.bound * run.problem.unit == naive.optimum(times, naive.no_wait(objective))
 
 
+@sweep
 def test_ng_path_proves_the_papers_optima():
-    results = [flowgap.solve(f"ta{number}", method="ng-path", **NO_WAIT) for number in range(1, 31)]
-    assert [(result.value, result.bound) for result in results] == [(TABLE_6[i],) * 2 for i in range(1, 31)]
+    numbers = sample(range(1, 31))
+    results = [flowgap.solve(f"ta{number}", method="ng-path", **NO_WAIT) for number in numbers]
+    assert [(result.value, result.bound) for result in results] == [(TABLE_6[i],) * 2 for i in numbers]
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("ta031", 75668), ("ta041", 113908), ("ta051", 172740)])

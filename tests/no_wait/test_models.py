@@ -1,7 +1,7 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from benchmarks.fink_voss import NO_WAIT, TABLE_6
@@ -14,6 +14,7 @@ from flowgap.models.no_wait import circuit, subtours, three_index
 import naive
 from in_process import Recorder
 from strategies import random_times, run_on, tables
+from sweeps import examples
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,7 @@ from strategies import random_times, run_on, tables
         (circuit, "makespan"),
     ],
 )
-@settings(max_examples=25)
+@examples(25)
 @given(times=tables(longest=(0, 1, 3, 99, 9999)))
 def test_each_model_agrees_with_enumeration_from_a_poor_start(model, objective, times):
     problem, link = run_on(times, "no-wait", objective).problem, Recorder()

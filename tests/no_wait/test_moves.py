@@ -2,13 +2,14 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from flowgap.heuristics.no_wait import chain, memory
 from flowgap.heuristics.no_wait.neighbourhood import begin, make, move_count, price_moves, random_move
 
 import naive
 from strategies import random_times, run_on, tables
+from sweeps import examples
 
 OBJECTIVES = pytest.mark.parametrize("objective", ["flowtime", "makespan"])
 KINDS = pytest.mark.parametrize("kind", ["shift", "swap"])
@@ -30,7 +31,7 @@ def after(order, kind, p, q):
 
 @OBJECTIVES
 @KINDS
-@settings(max_examples=25)
+@examples(25)
 @given(times=tables())
 def test_every_move_is_priced_and_made_as_it_would_be_from_scratch(objective, kind, times):
     times //= np.gcd.reduce(times, axis=None) or 1  # a chain counts in ticks

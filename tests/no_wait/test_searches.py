@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from benchmarks.fink_voss import NO_WAIT, TABLE_6
@@ -8,6 +8,7 @@ from flowgap import InputError, Instance
 import naive
 from command_line import flowgap_command
 from strategies import random_times, tables
+from sweeps import examples
 
 RANDOMISED = ["isd", "sa", "reactive-ts", "ils", "auto"]
 SEARCHES = ["sd", "isd", "sa", "strict-ts", "static-ts", "reactive-ts"]
@@ -15,7 +16,7 @@ SEARCHES = ["sd", "isd", "sa", "strict-ts", "static-ts", "reactive-ts"]
 
 @pytest.mark.parametrize("objective", ["flowtime", "makespan"])
 @pytest.mark.parametrize("method", ["isd", "strict-ts", "reactive-ts", "ils"])
-@settings(max_examples=40)
+@examples(40)
 @given(times=tables(jobs=range(1, 6)))
 def test_searches_reach_the_optimum_of_small_instances(method, objective, times):
     result = flowgap.solve(

@@ -3,7 +3,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from benchmarks.permutation_papers import BOUNDS_OF_1993
@@ -13,6 +13,7 @@ from flowgap.heuristics.permutation.insertion import assign
 
 import naive
 from strategies import hybrid_shops, random_times, tables
+from sweeps import examples
 
 
 def analysed(times, starred=False):
@@ -99,7 +100,7 @@ def test_a_critical_path_spans_the_makespan(shop, times):
     )
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(hybrid_shops(jobs=(6,)))
 def test_a_hybrid_path_reaches_back_to_a_release_or_an_availability(instance):
     path = flowgap.critical_blocks(flowgap.solve(instance, shop="hybrid", method="spt"))

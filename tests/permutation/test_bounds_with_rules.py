@@ -19,6 +19,7 @@ from flowgap.methods.table import call, serves
 
 from naive_rules import optimum
 from ruled_shops import instance_of, ruled_document, rules_of
+from sweeps import sample, sweep, width
 
 METHODS = ("neighbours", "both-ends", "offsets")
 VARIANTS = ("setups", "setups-ahead", "buffers", "no-idle")
@@ -68,17 +69,18 @@ def best_makespan(instance):
 
 @pytest.mark.parametrize("rule", VARIANTS)
 @pytest.mark.parametrize("share", [1, 0.5])
+@sweep
 def test_no_bound_passes_the_best_order(rule, share, monkeypatch):
-    for seed in range(12):
+    for seed in sample(range(12), narrow=3, seed=(rule, share)):
         monkeypatch.setattr(offsets, "_EDGE", 1 + seed % 3)  # or so few jobs would leave no middle
         instance = variant(rule, 1 + seed // 2, 1 + seed % 5, seed, share, factor=10**10 if seed == 8 else 1)
         assert 0 < max(proved(instance, name) for name in (*METHODS, "auto")) <= best_makespan(instance), seed
 
 
-@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 12), marks=pytest.mark.slow)])
-def test_no_bound_passes_the_optimum_beside_any_other_rule(seeds):
+@sweep
+def test_no_bound_passes_the_optimum_beside_any_other_rule():
     pairs = [pair for pair in combinations(rules_of("permutation"), 2) if set(pair) & set(VARIANTS)]
-    tried = 0
+    seeds, tried = range(width(12, narrow=1)), 0
     for seed, rules in product(seeds, [*pairs, VARIANTS[1:], (*VARIANTS[1:], "min-waits", "machine-setups")]):
         document, draw = ruled_document(seed, "permutation", rules), random.Random(f"{seed} {rules}")
         for machine in (stage["machines"][0] for stage in document["stages"]):

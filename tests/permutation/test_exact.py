@@ -1,7 +1,7 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from flowgap import Instance
@@ -12,6 +12,7 @@ from flowgap.models.permutation import positional, precedence
 import naive
 from in_process import Recorder
 from strategies import random_times, run_on, tables
+from sweeps import examples
 
 OBJECTIVES = pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 
@@ -90,7 +91,7 @@ def test_a_wider_beam_comes_close_to_the_best_known_on_any_number_of_threads(nam
 
 
 @OBJECTIVES
-@settings(max_examples=25)
+@examples(25)
 @given(times=tables(jobs=range(1, 6), longest=(0, 1, 3, 99, 9999)))
 def test_both_models_agree_with_enumeration(objective, times):
     problem, best = run_on(times, "permutation", objective).problem, optimum(times, objective)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import flowgap
 from flowgap import Instance
@@ -9,9 +9,10 @@ from flowgap.heuristics.permutation import flow_line
 
 import naive
 from strategies import AROUND_LANE_COUNTS, random_times, run_on, tables
+from sweeps import examples
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(tables(jobs=AROUND_LANE_COUNTS, machines=(1, 3)))
 def test_neh_equals_its_naive_twin(times):
     order = []
@@ -20,7 +21,7 @@ def test_neh_equals_its_naive_twin(times):
     assert flowgap.solve(Instance.from_times(times), objective="flowtime", method="neh").schedule.order == order
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(tables(jobs=(1, 2, 9)))
 def test_an_early_end_never_hides_a_move_within_the_allowance(times):
     line, order = flow_line.empty_line(run_on(times, None, "flowtime").problem), list(range(len(times)))
@@ -33,7 +34,7 @@ def test_an_early_end_never_hides_a_move_within_the_allowance(times):
 
 
 @pytest.mark.parametrize("method", ["ig", "msa", "auto"])
-@settings(max_examples=40)
+@examples(40)
 @given(times=tables())
 def test_searches_reach_the_optimum_of_small_instances(method, times):
     hot = {"temperature": float(times.mean()), "final_temperature": 0, "moves": 50} if method == "msa" else {}

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from flowgap.core.kernels import rng
@@ -17,6 +17,7 @@ from flowgap.heuristics.permutation.ruiz_stuetzle import begin_descent, descend_
 
 import naive
 from strategies import AROUND_LANE_COUNTS, tables
+from sweeps import examples
 
 any_table = tables(jobs=AROUND_LANE_COUNTS, machines=(1, 2, 3, 5))
 each_variant = pytest.mark.parametrize("variant", [PLAIN, BLOCKING, NO_IDLE, SETUPS_AHEAD])
@@ -63,7 +64,7 @@ def assert_moves_match(value, line, batch, first, stop, reach):
 
 
 @each_variant
-@settings(max_examples=60)
+@examples(60)
 @given(any_table, st.data())
 def test_price_moves(variant, times, data):
     shop, value = shop_of(times, variant)
@@ -96,7 +97,7 @@ def test_makespans_at_the_edge_of_a_lane_width(variant, edge, below, above, offs
 
 
 @each_variant
-@settings(max_examples=40)
+@examples(40)
 @given(any_table)
 def test_insert_takes_the_first_best_position(variant, times):
     shop, value = shop_of(times, variant)
@@ -108,7 +109,7 @@ def test_insert_takes_the_first_best_position(variant, times):
 
 
 @each_variant
-@settings(max_examples=40)
+@examples(40)
 @given(any_table, st.randoms(use_true_random=False))
 def test_edits_never_leave_a_stale_front(variant, times, random):
     shop, value = shop_of(times, variant)
@@ -153,7 +154,7 @@ def test_the_published_descent_makes_the_papers_moves(times):
 
 
 @each_variant
-@settings(max_examples=40)
+@examples(40)
 @given(tables(jobs=AROUND_LANE_COUNTS, machines=(1, 2, 5), longest=(0, 3, 99)), st.integers(1, 50))
 def test_the_tuned_descent_keeps_a_permutation_and_never_worsens(variant, times, reach):
     shop, value = shop_of(times, variant)

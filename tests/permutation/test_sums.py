@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -15,6 +15,7 @@ from flowgap.heuristics.permutation.flow_moves import make_best_move, new_trials
 
 import naive
 from strategies import AROUND_LANE_COUNTS, random_times, tables
+from sweeps import examples
 
 
 def dated(times, objective, seed=0, heaviest=3):
@@ -50,7 +51,7 @@ def assert_best_move_matches(line, trials, value, source, first, stop, shift):
     assert line.jobs.tolist() == best
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(
     tables(jobs=AROUND_LANE_COUNTS, machines=(1, 2, 4), longest=(0, 3, 99, 9999, 10**9)),
     st.sampled_from(["flowtime", "tardiness"]),

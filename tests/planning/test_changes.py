@@ -11,6 +11,7 @@ from flowgap.core.problem.instance import parts_of
 
 import naive_rules
 from ruled_shops import any_mix, instance_of, objective_for, ruled_document, ruled_shop
+from sweeps import each_seed, sweep, width
 
 QUICK = {"iterations": 150, "threads": 1}
 ROUGH = {"method": "weave", "iterations": 0, "threads": 1, "objective": "setup-time"}
@@ -64,12 +65,13 @@ def meets_enumeration(seed):
     return True
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(100, 130), marks=pytest.mark.slow)])
-def test_a_price_on_changes_and_the_default_tie_both_reach_the_optimum(seeds):
+@sweep
+def test_a_price_on_changes_and_the_default_tie_both_reach_the_optimum():
+    seeds = [*range(8), *range(100, 130)][: width(38)]
     assert sum(map(meets_enumeration, seeds)) >= len(seeds) / 2
 
 
-@pytest.mark.parametrize("seed", range(16))
+@each_seed(16, narrow=4)
 def test_changes_are_counted_across_what_is_frozen(seed):
     """Under the basic rules the frozen work is cut off, and under the others it is pinned."""
     shop, rules = any_mix(seed)

@@ -8,6 +8,7 @@ import pytest
 import flowgap
 
 from ruled_shops import RULES, SHOPS, any_mix, instance_of, objective_for, ruled_document, rules_of
+from sweeps import each_seed
 
 pytestmark = pytest.mark.usefixtures("solvers_in_process")
 
@@ -141,6 +142,6 @@ def test_a_workbook_whose_facts_fit_no_order_is_checked_by_the_order_of_the_rest
 
 @pytest.mark.slow
 @pytest.mark.parametrize("day", DAYS)
-@pytest.mark.parametrize("seed", range(50))
+@each_seed(50)
 def test_that_holds_for_any_mix_of_rules(day, seed):
     day(seed, *any_mix(seed), jobs=3 + seed % 4)

@@ -14,6 +14,8 @@ from flowgap.core.timing.completing import completed
 from flowgap.replanning import pinning
 from flowgap.replanning.old_plan import replan
 
+from sweeps import each_seed, sample, sweep
+
 RULES = [{}, {}, {}, {"setup_ahead": True}, {"buffer": 0}, {"buffer": 1}, {"max_wait": 2}, {"min_wait": 0}]
 
 
@@ -62,7 +64,7 @@ def begun(result, now):
     return sorted(list(each.values()) for each in result.to_dict()["operations"] if each["start"] - each["setup"] < now)
 
 
-@pytest.mark.parametrize("seed", range(128))
+@each_seed(128, narrow=32)  # each shop under each of the rules
 def test_whatever_is_done_with_the_rest_fits_what_is_frozen(seed):
     random, problem, old, now = case(seed)
     plan = replan(problem, old.to_dict(), now)
@@ -77,8 +79,9 @@ def test_whatever_is_done_with_the_rest_fits_what_is_frozen(seed):
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv"])
+@sweep
 def test_a_saved_plan_is_replanned_and_what_has_begun_stays(tmp_path, suffix):
-    for seed in range(32):
+    for seed in sample(range(32), narrow=8):
         _, problem, drawn, now = case(seed)
         at_once = {"shop": problem.shop, "objective": problem.objective.name, "time_limit": 0, "threads": 1}
         old = flowgap.solve(problem.instance, from_plan=drawn.to_dict(), **at_once)

@@ -3,7 +3,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
@@ -13,6 +13,7 @@ from flowgap.output.workbooks import to_xlsx
 
 from command_line import flowgap_command
 from strategies import HOSTILE_NAMES, hybrid_shops
+from sweeps import examples
 
 DYE_HOUSE = Path(__file__).resolve().parents[2] / "examples" / "dye-house.xlsx"
 
@@ -28,7 +29,7 @@ def test_a_saved_plan_checks_out_at_its_value(plan, tmp_path, suffix):
     assert flowgap.check(plan.instance, path, objective="tardiness").value == plan.value
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(hybrid_shops(machines=(1,)), st.sampled_from(["permutation", "no-wait"]))
 def test_a_table_needs_no_sequence_even_with_skips_and_zeros(tmp_path_factory, instance, shop):
     result = flowgap.solve(instance, shop=shop, objective="flowtime")

@@ -3,7 +3,7 @@ from datetime import timedelta
 from itertools import permutations
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import flowgap
@@ -13,6 +13,7 @@ from flowgap.core.problem.instance import parts_of
 import naive
 from command_line import flowgap_command
 from strategies import GOALS, calendars, hybrid_shops, is_working, random_times
+from sweeps import examples
 
 shops = st.one_of(
     st.tuples(hybrid_shops(jobs=(2, 4, 6)), st.just("hybrid")),
@@ -24,7 +25,7 @@ def with_jobs(instance, jobs):
     return replace(instance, **parts_of(instance).only(jobs)._asdict())
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(shops, st.sampled_from(GOALS), calendars, st.floats(0, 1.1), st.booleans(), st.booleans())
 def test_frozen_operations_never_move_and_no_work_falls_outside_the_calendar(case, goal, calendar, share, add, remove):
     instance, count = replace(case[0], unit="hours", calendar=calendar), len(case[0].jobs)

@@ -15,6 +15,7 @@ from command_line import flowgap_command
 from plans_in_order import result_in_order, same_times
 from ruled_plan import bakery
 from ruled_shops import any_mix, ruled_shop
+from sweeps import sweep, width
 
 FORMS = [".json", ".csv", ".xlsx", ".ods", "result", "schedule", "frame"]
 DAYS = Calendar("2027-01-04 08:00", "08:00-16:00", "mon-fri")
@@ -39,9 +40,10 @@ def paint_shop(scale=1, buffer=None, **clock):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@sweep
 def test_a_plan_under_any_rules_comes_back_the_same(form, tmp_path):
     results = []
-    for seed in range(24):
+    for seed in range(width(24, narrow=6)):
         shop, rules = any_mix(seed)
         instance = ruled_shop(seed, shop, [rule for rule in rules if rule not in ("deadlines", "after", "forbidden")])
         instance = replace(instance, unit="hours", calendar=THIRDS) if seed % 2 and not instance.unit else instance
@@ -50,7 +52,7 @@ def test_a_plan_under_any_rules_comes_back_the_same(form, tmp_path):
         verdict = flowgap.check(result.instance, in_form(result, form, tmp_path), shop=result.shop)
         assert verdict.conflicts == ()
         assert same_times(verdict.schedule, result.schedule)
-    assert sum(map(bool, results)) > 16
+    assert sum(map(bool, results)) > len(results) * 2 / 3
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -18,6 +18,7 @@ from flowgap.core.data.past import Past
 from ruled_plan import bakery, result_with
 from ruled_shops import any_mix, ruled_shop
 from strategies import HOSTILE_NAMES
+from sweeps import sweep, width
 
 
 def with_due_dates(result, *dates):
@@ -72,9 +73,10 @@ def test_the_time_before_a_replan_is_named_as_the_cause():
     assert [wait[1:] for wait in waits(late)] == [("other jobs", 2, "A"), ("replan", 4)]
 
 
+@sweep
 def test_waits_and_processing_add_up_to_the_completion_under_any_rules():
-    checked = 0
-    for seed in range(150):
+    checked, seeds = 0, range(width(150, narrow=30))
+    for seed in seeds:
         shop, rules = any_mix(seed)
         instance = ruled_shop(seed, shop, rules, jobs=5)
         result = flowgap.solve(instance, shop=shop, objective="tardiness", method="weave", iterations=0, threads=1)
@@ -86,7 +88,7 @@ def test_waits_and_processing_add_up_to_the_completion_under_any_rules():
                 assert work + found.length[rows.job[found.row] == job].sum() == timetable.completions[job], seed
             assert all(0 <= job.late_alone <= job.late_by for job in result.why.late_jobs)
             checked += 1
-    assert checked > 80
+    assert checked > len(seeds) * 80 / 150
 
 
 def slots(machine, stage):
@@ -108,8 +110,9 @@ def soonest_alone(release, stages):
     return min(ends)
 
 
+@sweep
 def test_the_completion_alone_is_the_least_of_all_routes_and_starts():
-    for seed in range(120):
+    for seed in range(width(120, narrow=30)):
         draw = random.Random(seed)
 
         def machine(draw=draw):

@@ -21,12 +21,9 @@ from flowgap.models.clashes.wording import UNNAMED, Wording
 import naive_rules
 from ruled_shops import MONDAY, any_mix, ruled_document
 from solver_runs import problem_of, solved, with_frozen
+from sweeps import each_seed
 
 pytestmark = pytest.mark.usefixtures("solvers_in_process")
-
-
-def _seeds(quick, in_all):
-    return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, in_all))]
 
 
 def _clash(refute, instance, shop=None):
@@ -78,7 +75,7 @@ def named(monkeypatch):
     return sets
 
 
-@pytest.mark.parametrize("seed", _seeds(12, 60))
+@each_seed(60)
 def test_the_named_rules_clash_by_themselves_and_none_can_be_spared(seed, named):
     shop, rules = any_mix(seed)
     document = ruled_document(seed, shop, rules, jobs=3, stages=2)
@@ -96,7 +93,7 @@ def test_the_named_rules_clash_by_themselves_and_none_can_be_spared(seed, named)
         assert _optimum_with_only(document, shop, named[-1]) is None
 
 
-@pytest.mark.parametrize("seed", _seeds(15, 120))
+@each_seed(120, narrow=6)
 def test_a_shop_whose_deadlines_can_just_be_met_is_not_refuted_nor_is_any_part_of_it(seed):
     shop, rules = any_mix(seed)
     document = ruled_document(seed, shop, [rule for rule in rules if rule != "deadlines"], jobs=5, stages=2)

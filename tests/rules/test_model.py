@@ -20,6 +20,7 @@ from flowgap.models.size import rule_model_size
 import in_process
 from ruled_shops import MONDAY, SHOPS, any_mix, objective_for, ruled_document, ruled_shop, rules_of
 from solver_runs import problem_of, solved
+from sweeps import each_seed
 
 pytestmark = pytest.mark.usefixtures("solvers_in_process")
 
@@ -75,7 +76,7 @@ def test_times_with_decimals_are_exact():
     assert (result.value, result.status) == (4.55, "optimal")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@each_seed(12, narrow=4)
 def test_a_plan_that_is_put_off_is_pulled_back_to_its_earliest_times(seed):
     shop, rules = any_mix(seed)
     rules = tuple(rule for rule in rules if rule not in ("deadlines", "down", "calendars", "unbroken", "forbidden"))

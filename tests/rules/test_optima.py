@@ -9,13 +9,13 @@ import flowgap
 from flowgap.methods.table import METHODS
 
 import naive_rules
-from ruled_shops import any_mix, objective_for, ruled_document, singles_and_pairs
+from ruled_shops import any_mix, objective_for, rule_sets, ruled_document
 from shared_data import SHARED, needs_shared
 from solver_runs import problem_of, solved, with_frozen
+from sweeps import SWEEPS, each_seed, sample, sweep
 
 pytestmark = pytest.mark.usefixtures("solvers_in_process")
 
-SWEEP = singles_and_pairs()
 CASES = json.loads((SHARED / "rule_cases.json").read_text()) if SHARED.is_dir() else []
 
 
@@ -42,24 +42,24 @@ def _name(value):
     return "+".join(value) if isinstance(value, tuple) else None
 
 
-@pytest.mark.parametrize(("shop", "rules"), [each for each in SWEEP if len(each[1]) == 1], ids=_name)
+@pytest.mark.parametrize(("shop", "rules"), rule_sets(1), ids=_name)
 def test_each_rule_alone(shop, rules):
     _assert_all_agree(0, shop, rules)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("shop", "rules"), SWEEP, ids=_name)
+@pytest.mark.parametrize(("shop", "rules"), [*rule_sets(1), *rule_sets(2)], ids=_name)
 def test_each_rule_and_each_pair(shop, rules):
-    for seed in (1, 2):
+    for seed in (1, 2) if SWEEPS == "full" else (1,):
         _assert_all_agree(seed, shop, rules)
 
 
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 60))])
+@each_seed(60, narrow=4)
 def test_many_rules_together(seed):
     _assert_all_agree(seed, *any_mix(seed))
 
 
-@pytest.mark.parametrize("seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 120))])
+@each_seed(120, narrow=8)
 def test_a_replan_keeps_the_frozen_work_and_is_exact_for_the_rest(seed):
     shop, rules = any_mix(seed)
     document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
@@ -74,9 +74,10 @@ def test_a_replan_keeps_the_frozen_work_and_is_exact_for_the_rest(seed):
 
 @needs_shared
 @pytest.mark.parametrize("method", ["auto", "cp-sat"])
+@sweep
 def test_the_public_cases_are_proved_and_the_outside_verifier_accepts_each_plan(method, tmp_path):
     verify = runpy.run_path(SHARED / "verify.py")["verify"]
-    for case in CASES:
+    for case in sample(CASES, seed=method):
         (path := tmp_path / "case.json").write_text(json.dumps(case["instance"]))
         result = flowgap.solve(
             path, shop=case["shop"], objective=case["objective"], method=method, iterations=2000, threads=1
@@ -89,5 +90,5 @@ def test_the_public_cases_are_proved_and_the_outside_verifier_accepts_each_plan(
 @pytest.mark.slow
 def test_the_reference_has_the_public_optima_of_the_shops_with_one_order():
     """Not those with no schedule: with four jobs and a buffer, brute force can take many minutes to give up."""
-    for case in (case for case in CASES if case["shop"] != "hybrid" and case["optimum"] is not None):
+    for case in sample([case for case in CASES if case["shop"] != "hybrid" and case["optimum"] is not None]):
         assert naive_rules.optimum(case["instance"], case["shop"], case["objective"]) == case["optimum"], case["rules"]

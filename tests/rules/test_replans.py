@@ -9,6 +9,7 @@ from flowgap import Calendar, InputError, Instance, Job, Machine, Stage
 from flowgap.core.problem.instance import parts_of
 
 from ruled_shops import any_mix, objective_for, ruled_shop
+from sweeps import each_seed
 
 QUICK = {"method": "weave", "iterations": 60, "threads": 1}
 
@@ -27,7 +28,7 @@ def assert_frozen(old, new, now):
             assert each["setup_start"] >= now
 
 
-@pytest.mark.parametrize("seed", range(60))
+@each_seed(60, narrow=12)
 def test_what_has_begun_stays_and_the_result_is_no_worse(seed):
     shop, rules = any_mix(seed)
     rules = ("down", *(rule for rule in rules if rule not in ("deadlines", "no-idle", "calendars")))
@@ -41,7 +42,7 @@ def test_what_has_begun_stays_and_the_result_is_no_worse(seed):
     assert_frozen(old, new, now)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@each_seed(30, narrow=6)
 def test_new_jobs_join_a_frozen_plan(seed):
     shop, rules = any_mix(seed)
     rules = (

@@ -16,15 +16,17 @@ from flowgap.heuristics.weave import agenda, agenda_plans, braiding, loom
 
 from naive_rules import optimum
 from ruled_shops import any_mix, instance_of, objective_for, ruled_document, ruled_shop
+from sweeps import each_seed, sweep, width
 
 
 def woven(instance, iterations=60, **options):
     return flowgap.solve(instance, method="weave", iterations=iterations, threads=1, **options)
 
 
+@sweep
 def test_it_nearly_always_finds_the_optimum_of_a_tiny_shop_and_never_less():
     hits = []
-    for seed in range(120):
+    for seed in range(width(120)):
         shop, rules = any_mix(seed)
         document, objective = ruled_document(seed, shop, rules), objective_for(seed, shop, rules)
         best, result = (
@@ -40,7 +42,7 @@ def test_it_nearly_always_finds_the_optimum_of_a_tiny_shop_and_never_less():
     assert np.mean(hits) > 0.95
 
 
-@pytest.mark.parametrize("seed", range(40))
+@each_seed(40, narrow=8)
 def test_the_plans_of_larger_shops_are_valid(seed):
     shop, rules = any_mix(seed)
     rules = tuple(rule for rule in rules if rule not in ("deadlines", "no-idle", "calendars"))
@@ -48,7 +50,7 @@ def test_the_plans_of_larger_shops_are_valid(seed):
     assert woven(instance, shop=shop, objective=objective_for(seed, shop, rules)).schedule
 
 
-@pytest.mark.parametrize("seed", range(40))
+@each_seed(40, narrow=8)
 def test_an_agenda_that_is_changed_in_parts_stays_a_true_schedule(seed):
     """At this heat most changes are kept. What the agenda breaks, the checker must find too."""
     rules = tuple(rule for rule in any_mix(seed)[1] if rule not in ("no-idle", "unbroken"))
@@ -107,7 +109,7 @@ def test_a_job_stays_behind_the_one_that_it_comes_after_though_the_changeover_is
     assert all(woven(instance, seed=seed).schedule is None for seed in range(5))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@each_seed(12, narrow=3)
 def test_refine_honours_the_rules_that_the_timing_step_knows(seed):
     rules = ("setups-ahead", "machine-setups", "min-waits", "down", "unbroken")[seed % 3 :]
     document, objective = ruled_document(seed, "hybrid", rules), objective_for(seed, "hybrid", rules)

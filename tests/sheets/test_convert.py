@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowgap
@@ -13,6 +13,7 @@ from flowgap.instances.json_instance import to_json
 
 from command_line import flowgap_command
 from strategies import HOSTILE_NAMES, hybrid_shops
+from sweeps import examples
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SUFFIXES = (".json", ".xlsx", ".ods", ".csv", ".tsv", ".txt")
@@ -30,7 +31,7 @@ def through(instance, path):
     return flowgap.read(path)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(hybrid_shops(), st.sampled_from([".csv", ".csv", ".tsv", ".txt", ".json"]), st.booleans())
 def test_any_instance_survives_any_text_format(tmp_path_factory, instance, suffix, dated):
     if dated:

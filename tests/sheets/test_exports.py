@@ -2,11 +2,12 @@
 # ruff: noqa: E501
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from flowgap import InputError
 
+from sweeps import examples
 from table_reading import advice, read, refusal, shop
 
 TIMES = [[12, 7], [5, 16], [18, 4]]
@@ -68,7 +69,7 @@ ATTRIBUTES = (
 )
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(st.sampled_from(list(CLEAN)), st.data())
 def test_a_column_of_ids_or_attributes_changes_nothing_or_is_refused_by_its_name(layout, data):
     rows = [row.split(",") for row in CLEAN[layout].split("|")]
