@@ -1,10 +1,12 @@
 import signal
+import sys
 
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from flowgap import Instance, Job, Machine, Stage
+from flowgap.core.kernels import compiler
 
 import in_process
 import mirror
@@ -35,6 +37,23 @@ def public_files(tmp_path_factory):
         mirror.serving(mirror.shared_file, tmp_path_factory.mktemp("sets"), patch),
     ):
         yield
+
+
+@pytest.fixture(autouse=True)
+def compiling_untraced(request, monkeypatch):
+    """Coverage's tracer slows numba's compiler down, so it follows a compilation only in the compiler's own tests."""
+    compiled = compiler._Kernel._compiled
+
+    def untraced(kernel, arguments):
+        tracer = sys.gettrace()
+        sys.settrace(None)
+        try:
+            return compiled(kernel, arguments)
+        finally:
+            sys.settrace(tracer)
+
+    if request.path.parent.name != "core" and request.path.name != "test_kernels.py":
+        monkeypatch.setattr(compiler._Kernel, "_compiled", untraced)
 
 
 @pytest.fixture

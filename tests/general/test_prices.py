@@ -20,7 +20,7 @@ from flowgap.methods.table import call
 
 from naive_hybrid import least
 from strategies import ENDLESS, SUMMED, hybrid_shops, random_times, run_on, small_shops
-from sweeps import examples
+from sweeps import examples, sweep, width
 
 
 @examples(300)
@@ -138,9 +138,10 @@ def test_prefixes_close_the_gap_of_a_small_line_with_no_changeovers(instance, sh
     assert proved.value == float(least(instance, shop, objective)) or proved.prices is None
 
 
+@sweep
 def test_splits_raise_the_bound_of_prices_and_stay_below_the_optimum():
     options, family, raised = {"shop": "hybrid", "objective": "flowtime + setup-time", **ENDLESS}, np.arange(7) % 3, 0
-    for seed in range(6):
+    for seed in (seeds := range(width(6))):
         drawn = flowgap.generate(7, 2, machines=(1, 2), seed=seed)
         stages = [replace(stage, setups=stage.setups[np.ix_(family, family)]) for stage in drawn.stages]
         plain, split, best = (
@@ -149,7 +150,7 @@ def test_splits_raise_the_bound_of_prices_and_stay_below_the_optimum():
         )
         assert max(plain, split) <= best
         raised += split > plain
-    assert raised >= 3
+    assert raised >= len(seeds) / 2
 
 
 @pytest.mark.parametrize("useless", [Machine([10**12] * 20), Machine([10] * 20, available=10**12)])

@@ -5,6 +5,7 @@ import flowgap
 from flowgap import InputError, Instance
 
 from shared_data import DATA, best_known_rows, needs_shared
+from sweeps import sample, sweep
 
 
 def test_the_first_row_of_ta001_is_taillards():
@@ -24,7 +25,8 @@ def test_best_known_values_go_by_content_and_not_by_name():
 
 
 @needs_shared
-@pytest.mark.parametrize("name", [f"ta{number:03d}" for number in range(1, 121)])
+@sweep
+@pytest.mark.parametrize("name", sample([f"ta{number:03d}" for number in range(1, 121)]))
 def test_generated_instances_equal_the_published_files(name):
     path = DATA / "taillard" / f"{name}.txt"
     assert np.array_equal(flowgap.read(name).times.T, np.loadtxt(path, skiprows=1))
@@ -46,11 +48,12 @@ def test_taillards_own_file_yields_named_instances():
         ("vrf_large_makespan", "makespan", lambda name: flowgap.read(DATA / "vrf" / "large" / f"{name}_Gap.txt")),
     ],
 )
+@sweep
 def test_certificates_evaluate_to_their_values(table, objective, read):
     best = {row["instance"]: row["upper_bound"] for row in best_known_rows(table)}
     certificates = best_known_rows(f"certificates_{table}")
     assert certificates
-    for row in certificates:
+    for row in sample(certificates):
         instance = read(row["instance"])
         assert flowgap.check(instance, sequence=row["permutation"], objective=objective).value == int(row["objective"])
         assert flowgap.best_known(instance, objective=objective).value == int(best[row["instance"]])
@@ -64,10 +67,11 @@ def test_due_windows_are_refused_and_never_misread():
 
 
 @needs_shared
+@sweep
 def test_the_quick_bound_passes_no_best_known_makespan_with_setups_ahead_or_blocking():
     known = {row["instance"]: int(row["upper_bound"]) for row in best_known_rows("sdst_makespan")}
-    shops = [(flowgap.read(path), known[path.stem]) for path in sorted((DATA / "sdst").iterdir())[::4]]
-    blocking = best_known_rows("taillard_blocking_makespan")[::6]
+    shops = [(flowgap.read(path), known[path.stem]) for path in sample(sorted((DATA / "sdst").iterdir())[::4])]
+    blocking = sample(best_known_rows("taillard_blocking_makespan")[::6])
     shops += [(flowgap.read(row["instance"], buffer=0), int(row["upper_bound"])) for row in blocking]
     for instance, value in shops:
         assert 0.5 * value < flowgap.bound(instance, method="stage").value <= value, instance.name
