@@ -74,3 +74,9 @@ def dye_house():
 def solvers_in_process(monkeypatch):
     """Spares each model the second that a process takes to start."""
     monkeypatch.setattr("flowgap.models.process.messages", in_process.messages)
+
+
+@pytest.fixture
+def studies_in_process(monkeypatch):
+    """Spares each study the seconds that its workers take to start."""
+    monkeypatch.setattr("flowgap.studies.executors.locally", in_process.locally)

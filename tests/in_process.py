@@ -1,11 +1,13 @@
-"""A stand-in for the solver's process, so that a property test can solve hundreds of models."""
+"""Stand-ins for the processes of solvers and studies, for the many tests that are not about those processes."""
 
 import math
+import pickle
 import time
 from collections import defaultdict
 from pkgutil import resolve_name
 
 from flowgap.models.process import Link
+from flowgap.studies import worker
 
 
 class Recorder(Link):
@@ -25,3 +27,9 @@ def messages(budget, seed, threads, function, *arguments):
     if not budget.exhausted:
         resolve_name(f"flowgap.models.{function}")(link, *arguments)
     return sent
+
+
+def locally(tasks, *_):
+    """In place of `executors.locally`."""
+    for task in tasks:
+        yield [(task, worker.perform(pickle.loads(pickle.dumps(task))))]

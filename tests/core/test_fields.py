@@ -123,6 +123,7 @@ def test_every_format_keeps_every_field(tmp_path_factory, suffix, instance):
     assert contents(flowgap.read(path)) == contents(instance)
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_study_store_keeps_every_field():
     instance = drawn(0)
     stages = [replace(stage, no_idle=False, max_wait=1000) for stage in instance.stages]  # so that there is a schedule

@@ -136,6 +136,7 @@ def test_ties_get_a_twentieth_of_the_limit_or_two_seconds_once_the_objective_is_
     assert 0 < ties._allowance(run, Budget(limit), 0.05).seconds <= seconds
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_study_takes_sums_and_breaks_ties_only_if_asked(tmp_path):
     instance, db = Instance.from_times([[9, 9], [1, 1]], due=[99, 99]), tmp_path / "db"
     plain = flowgap.study(instance, "auto", objective="tardiness", db=db).result(1)
@@ -159,6 +160,7 @@ def test_a_plan_with_nothing_late_is_not_arbitrary(tmp_path):
     assert tardiness.terms["flowtime"] <= 1.1 * flowtime.value
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_two_spellings_of_a_sum_are_one_problem_in_a_study(tmp_path, tiny):
     for objective, method in [("makespan + 0.5*flowtime", "auto"), (".5 * flowtime+makespan", "anneal")]:
         flowgap.study(tiny, method, objective=objective, iterations=5, db=tmp_path / "db")

@@ -59,6 +59,7 @@ def test_blocking_is_the_default_shop_with_no_buffers(read):
     assert not flowgap.check(read(table), free.schedule, shop="blocking").feasible
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_study_tells_its_rules_apart(tmp_path, tiny):
     options = {"db": tmp_path / "runs.db", "iterations": 1, "workers": 1}
     for rules in ({}, {"shop": "blocking"}, {"buffer": 0}):

@@ -5,6 +5,7 @@ from flowgap import Instance
 
 import naive
 from strategies import tables
+from sweeps import sample, sweep
 
 
 def bounds(instance):
@@ -26,6 +27,7 @@ def test_one_machine_gives_taillards_own_bounds():
     assert [bounds(name)[0] for name in ("ta001", "ta002", "ta041")] == [1232, 1290, 2907]
 
 
+@sweep
 def test_no_bound_passes_a_best_known_value():
-    for instance in (flowgap.read(f"ta{number}") for number in range(1, 121)):
+    for instance in (flowgap.read(f"ta{number}") for number in sample(range(1, 121))):
         assert flowgap.bound(instance, method="two-machine").value <= flowgap.best_known(instance).value

@@ -19,7 +19,7 @@ from flowgap.methods.table import call, serves
 
 from naive_rules import optimum
 from ruled_shops import instance_of, ruled_document, rules_of
-from sweeps import sample, sweep, width
+from sweeps import sample, sweep
 
 METHODS = ("neighbours", "both-ends", "offsets")
 VARIANTS = ("setups", "setups-ahead", "buffers", "no-idle")
@@ -80,15 +80,16 @@ def test_no_bound_passes_the_best_order(rule, share, monkeypatch):
 @sweep
 def test_no_bound_passes_the_optimum_beside_any_other_rule():
     pairs = [pair for pair in combinations(rules_of("permutation"), 2) if set(pair) & set(VARIANTS)]
-    seeds, tried = range(width(12, narrow=1)), 0
-    for seed, rules in product(seeds, [*pairs, VARIANTS[1:], (*VARIANTS[1:], "min-waits", "machine-setups")]):
+    mixes = [*pairs, VARIANTS[1:], (*VARIANTS[1:], "min-waits", "machine-setups")]
+    cases, tried = sample([*product(range(12), mixes)], narrow=10), 0
+    for seed, rules in cases:
         document, draw = ruled_document(seed, "permutation", rules), random.Random(f"{seed} {rules}")
         for machine in (stage["machines"][0] for stage in document["stages"]):
             machine["times"] = [draw.randint(0, 5) if time is None else time for time in machine["times"]]
         if (best := optimum(document, "permutation", "makespan")) is not None:
             assert all(proved(instance_of(document), name) <= best for name in (*METHODS, "auto")), (seed, rules)
             tried += 1
-    assert tried > len(seeds) * len(pairs) / 2
+    assert tried > len(cases) / 2
 
 
 @pytest.mark.parametrize("rule", VARIANTS[1:])

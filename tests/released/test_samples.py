@@ -68,6 +68,7 @@ def test_a_plain_instance_and_its_plan_open_whole():
     assert (verdict.shop, verdict.objective, verdict.value) == ("no-wait", "flowtime", 24)
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_study_store_opens_whole_and_takes_more_runs(tmp_path):
     study = flowgap.open_study(db := shutil.copy(SAMPLES / "study.db", tmp_path))
     assert study.runs[["method", "status"]].to_numpy().tolist() == [
@@ -82,6 +83,7 @@ def test_a_study_store_opens_whole_and_takes_more_runs(tmp_path):
     assert repr(flowgap.open_study(db)).startswith("Study(4 runs, 1 instance,"), "ta001 has another digest now"
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_store_of_shops_with_rules_opens_whole(tmp_path):
     study = flowgap.open_study(shutil.copy(SAMPLES.with_name("version_2") / "study.db", tmp_path))
     solved, refuted, undecided = map(study.result, (1, 2, 3))

@@ -31,6 +31,7 @@ def test_each_reference_is_labelled_with_its_source(db):
     assert gaps.loc[("ta051", "best known"), "reference_value"] == 3846
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_gaps_are_absolute_where_the_reference_can_be_zero():
     instance = flowgap.Instance.from_times([[3], [1]], due=[4, 1])
     study = flowgap.study(instance, {"given": lambda shop: shop.job_names, "best": "enumerate"}, objective="tardiness")

@@ -89,6 +89,7 @@ def test_latex_compiles_with_no_package(mixed, tmp_path):
     assert ended.returncode == 0, ended.stdout
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_variants_of_one_instance_are_problems_of_their_own(tmp_path):
     db, rules = tmp_path / "runs.db", [{}, {"buffer": 0}, {"buffer": 1}, {"no_idle": True}]
     flowgap.study([flowgap.read("ta001", **each) for each in rules], given, db=db)

@@ -97,6 +97,7 @@ def test_the_report_lists_them(db, tmp_path):
     assert "WO17" in page.read_text(encoding="utf-8").partition("Runs with no schedule")[2]
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_study_in_which_no_run_has_a_schedule_still_reports(tmp_path):
     flowgap.save(HOPELESS, source := tmp_path / "press.json")
     outcome = flowgap_command("study", "--instances", source, "--methods", "auto", "--db", db := tmp_path / "none.db")

@@ -92,6 +92,7 @@ def test_two_studies_write_one_new_store_at_once(slow_study, tmp_path):
     assert len(runs) == len(runs.drop_duplicates(["instance", "seed"])) == 48
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_changed_settings_or_a_changed_file_never_reuse_a_row(tmp_path):
     (path := tmp_path / "shop.txt").write_text("3 2\n3 1 3\n1 4 4\n")
 
@@ -143,6 +144,7 @@ def test_there_are_never_more_workers_than_cores(tmp_path, tiny):
     assert 1 <= len(list(tmp_path.glob("* 1"))) == len(list(tmp_path.iterdir())) <= len(os.sched_getaffinity(0))
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_another_programs_results_go_through_the_checker(tmp_path, tiny):
     (table := tmp_path / "theirs.csv").write_text(
         "instance,seed,sequence,value,seconds\ntiny,0,2 3 1,10,0.5\ntiny,1,J1 J2 J3,11,1\ntiny,2,1 "
@@ -172,6 +174,7 @@ def test_a_bad_design_is_refused_before_anything_is_run(tmp_path, arguments, mes
 
 
 @pytest.mark.parametrize("kind", ["newer", "foreign", "text"])
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_newer_store_or_another_file_is_refused_and_left_untouched(tmp_path, tiny, kind):
     path = tmp_path / "db"
     if kind == "newer":
@@ -268,6 +271,7 @@ def test_an_edit_anywhere_in_the_users_code_changes_the_fingerprint(tmp_path, so
     assert code() != before
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_results_that_differ_are_never_averaged_as_one_method(tmp_path, tiny):
     db, table = tmp_path / "runs.db", tmp_path / "theirs.csv"
     for sequence in ("1 2 3", "3 2 1"):
@@ -280,6 +284,7 @@ def test_results_that_differ_are_never_averaged_as_one_method(tmp_path, tiny):
     assert (len(runs), runs["method"].nunique(), runs["family"].nunique()) == (6, 6, 4)
 
 
+@pytest.mark.usefixtures("studies_in_process")
 def test_a_method_gains_nothing_by_failing():
     def flaky(instance):
         return range(20 if len(instance.stages) == 5 else 0)
