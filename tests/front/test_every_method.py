@@ -12,7 +12,7 @@ from flowgap.methods.table import METHODS
 
 import naive_hybrid as naive
 from strategies import hybrid_shop, random_times
-from sweeps import sample, sweep, width
+from sweeps import SWEEPS, sample, sweep
 
 pytestmark = pytest.mark.usefixtures("solvers_in_process")
 SEEDS = range(5)
@@ -66,14 +66,12 @@ def test_no_bound_passes_the_optimum(method):
 @each("auto", "heuristic", "exact")
 @sweep
 def test_a_seed_and_iterations_fix_the_result(method):
-    size = (5, 2) if method.name == "mip" else (12, 5)
+    runs_cp_sat_for_seconds = method.shop == "hybrid" and method.name in ("auto", "cp-sat")
+    size = (5, 2) if method.name == "mip" or (runs_cp_sat_for_seconds and SWEEPS == "narrow") else (12, 5)
     instance = flowgap.generate(*size) if method.shop == "hybrid" else Instance.from_times(random_times(*size))
-    objectives, iterations = method.support.objectives[:2], 4
-    if method.shop == "hybrid" and method.name in ("auto", "cp-sat"):  # CP-SAT spends a second on each iteration
-        objectives, iterations = sample(objectives, seed=method.name), width(iterations)
-    for objective in objectives:
+    for objective in method.support.objectives[:2]:
         options = {"shop": method.shop, "objective": objective, "method": method.name, "threads": 1}
-        first, second = (flowgap.solve(instance, **options, seed=3, iterations=iterations).to_dict() for _ in range(2))
+        first, second = (flowgap.solve(instance, **options, seed=3, iterations=4).to_dict() for _ in range(2))
         assert first | {"seconds": 0} == second | {"seconds": 0}
 
 
