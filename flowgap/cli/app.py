@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import flowgap
-from flowgap.cli import commands, endings, sets, studies
+from flowgap.cli import commands, endings, sets, studies, writing
 from flowgap.core.errors import InputError, InternalError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -17,8 +17,8 @@ for _command in (
     commands.solve,
     commands.bound,
     commands.check,
-    commands.convert,
-    commands.generate,
+    writing.convert,
+    writing.generate,
     sets.instances,
     commands.methods,
     studies.study,

@@ -11,7 +11,7 @@ from flowgap.core.errors import InputError
 from flowgap.core.objectives.registry import MAKESPAN_TARDY, TERMS
 from flowgap.core.problem.shops import BLOCKING, SHOPS
 
-Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a name from `flowgap instances`, such as ta051.")]
+Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a name from 'flowgap instances', such as ta051.")]
 Shop = Annotated[
     str | None,
     Option(

@@ -20,7 +20,10 @@ def instances(
     fetch: Annotated[bool, Option("--fetch", help="Download the named instances now, to use them offline.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the public benchmark sets that can be used by name, with their sizes and sources."""
+    """List the public benchmark sets, with their sizes and sources.
+
+    The other commands take these instances by name.
+    """
     if fetch and not names:
         raise InputError("Say what to fetch, as in: flowgap instances vrf-small --fetch")
     found = flowgap.list_instances(",".join(names), fetch=fetch) if names else flowgap.list_sets()
