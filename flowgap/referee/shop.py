@@ -96,10 +96,16 @@ class Machine:
         self.lengths = self.least_setups + self.times
 
     def setups_after(self, jobs: Bools) -> Ints:
-        """A column for each job, with the setups that it can have after one of these other jobs, and else NEVER."""
+        """[kind, job] The job's setup after another of these jobs, or NEVER. Jobs of one kind have the same setups."""
         kinds, counts = np.unique(self._kinds[jobs], return_counts=True)
         is_only_itself = (counts[:, None] == 1) & (kinds[:, None] == self._kinds) & jobs
         return np.where(is_only_itself, NEVER, self._setups[kinds][:, self._kinds])
+
+    def least_of_each_kind(self, values: Ints, jobs: Bools) -> Ints:
+        """[kind] The least value among these jobs, with the kinds as in `setups_after`."""
+        least = np.full(len(self._setups), NEVER)
+        np.minimum.at(least, self._kinds[jobs], values[jobs])
+        return least[np.unique(self._kinds[jobs])]
 
 
 def _setups(shop: Shop, setups: Any) -> tuple[Ints, Ints]:
