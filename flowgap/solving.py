@@ -232,7 +232,7 @@ def bound(
 
     def work() -> None:
         if chosen.kind != "bound":
-            quick_bound(run)
+            quick_bound(run.part(0.2) if certify else run)
         function(run, **settings)
 
     interrupted = supervise(run, work, lambda: progress and progress(progress_of(run, plan)), cancel)
@@ -245,7 +245,7 @@ def bound(
         stats=dict(run.board.stats),
         interrupted=interrupted,
         message=run.board.clash,
-        _makings=Makings(problem, shop or problem.shop, chosen.name, run.board.evidence),
+        _makings=Makings(problem, chosen.name, run.board.evidence),
         **grounds_of(run, plan, proved),
     )
     return despite_ctrl_c(lambda: certified(found)) if certify else found

@@ -40,7 +40,7 @@ def require_certificate(problem: Problem, method: str) -> None:
     elif _STAND_INS.get(method) in able:
         cause = f"has no certificate, but {_STAND_INS[method]} comes close to the same bound and has one"
     else:
-        cause = "has no certificate: its proof is too long for a short checker"
+        cause = "has no certificate that a short checker could confirm"
     raise InputError(f"Method {method!r} {cause}. For a certificate, choose from: {', '.join(able)}.")
 
 

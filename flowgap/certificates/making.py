@@ -35,10 +35,9 @@ class _Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Makings:
-    """What a `Bound` keeps for its certificate. `shop` is as the user gave it, so it may be "blocking"."""
+    """What a `Bound` keeps for its certificate."""
 
     problem: Problem
-    shop: str
     method: str
     evidence: tuple[Evidence, ...]
 
@@ -112,7 +111,8 @@ def certificate_of(found: Bound) -> dict[str, Any]:
         "format": "flowgap certificate",
         "format_version": FORMAT_VERSION,
         "instance": found.instance.name,
-        "shop": makings.shop,
+        "shop": found.shop,
+        "rules": rules_of(makings.problem),
         "objective": found.objective,
         **({} if found.lambda_ is None else {"lambda": found.lambda_}),
         "method": found.method,

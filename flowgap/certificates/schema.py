@@ -75,12 +75,13 @@ _AnyPart = Annotated[_Machines | _Tour | _Positions | _Loads | _Changeovers | _P
 
 
 class Certificate(Record):
-    """The name of the instance and the method are only for the reader."""
+    """The name of the instance, the rules and the method are only for the reader."""
 
     format: Literal["flowgap certificate"]
     format_version: int
     instance: str = ""
     shop: str
+    rules: List[str] = Field(default_factory=list)
     objective: str
     lambda_: float = Field(0.5, alias="lambda")
     method: str = ""

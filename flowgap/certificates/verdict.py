@@ -16,6 +16,7 @@ from flowgap.core.objectives.objective import Objective
 from flowgap.core.problem.instance import Instance
 from flowgap.core.problem.problem import Problem
 from flowgap.core.problem.shops import BLOCKING, SHOPS
+from flowgap.core.rules.registry import RULES
 from flowgap.instances.json_files import parse, validate
 from flowgap.instances.sheets.context import Context
 from flowgap.instances.sizes.files import require_within_limits
@@ -35,19 +36,24 @@ def check_certificate(instance: Instance, given: Any, asked: Mapping[str, Any]) 
     try:
         problem = Problem.of(instance, **goal)
     except InputError as error:  # the instance cannot be a shop of that kind
-        return _verdict(Problem(instance, goal["shop"], objective), goal["shop"], certificate, None, str(error))
+        return _verdict(Problem(instance, goal["shop"], objective), certificate, None, str(error))
     try:
         shop, parts = Shop(problem.instance, problem.shop), fields_of(certificate.parts)
         proved = claim.of_parts(shop, rules_of(problem), dict(objective.factors), parts)
     except UnprovedError as error:
-        return _verdict(problem, goal["shop"], certificate, None, str(error))
+        return _verdict(problem, certificate, None, str(error))
     fault = f"The certificate claims {certificate.bound}, but for this instance it proves only {as_claim(proved)}."
-    return _verdict(problem, goal["shop"], certificate, proved, fault * (Fraction(str(certificate.bound)) > proved))
+    return _verdict(problem, certificate, proved, fault * (Fraction(str(certificate.bound)) > proved))
 
 
-def _verdict(problem: Problem, shop: str, certificate: Certificate, proved: Fraction | None, fault: str) -> Verdict:
+def _verdict(problem: Problem, certificate: Certificate, proved: Fraction | None, fault: str) -> Verdict:
+    if fault and (
+        missing := [rule for rule in certificate.rules if rule in RULES and RULES[rule] not in problem.rules]
+    ):
+        fault += f" It was made for a shop with {' and '.join(RULES[rule].label for rule in missing)}."
+        fault += " If an option such as --buffer gave a rule, give it again."
     return Verdict(
-        **problem.description() | {"shop": shop},
+        **problem.description(),
         value=None,
         schedule=None,
         conflicts=(fault,) if fault else (),

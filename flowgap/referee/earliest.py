@@ -17,6 +17,8 @@ from flowgap.referee.shop import Machine, Shop
 
 
 class Earliest(NamedTuple):
+    """A machine that no job can use is left out."""
+
     opens: dict[Machine, int]  # the reading of its clock before which it begins no setup
     begins: dict[Machine, Ints]  # [job] the reading before which the block does not begin
     completions: Ints  # [job]

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowgap.core.arrays import Ints
-from flowgap.referee.earliest import earliest
 from flowgap.referee.earnings import Tariff
 from flowgap.referee.given import NEVER, require
 from flowgap.referee.shop import Machine, Shop, Stage
@@ -31,19 +30,17 @@ class _Steps(NamedTuple):
 
 
 def cheapest_paths(
-    shop: Shop, tariffs: dict[Machine, Tariff], job: int, entry: Callable[[Ints], Any]
+    shop: Shop, tariffs: dict[Machine, Tariff], begins: dict[Machine, Ints], job: int, entry: Callable[[Ints], Any]
 ) -> tuple[Ints, Ints]:
     """The soonest completion after each last step, and the least paid until then.
 
-    `entry` gives what the job pays if it is first taken at each of some times.
+    `begins` is as in `Earliest`. `entry` gives what the job pays if it is first taken at each of some times.
     """
     steps: list[_Steps] = []
     arrive, ready = lambda _, latest: entry(latest), 0
     for stage in (each for each in shop.stages if each.visitors[job]):
         machines = (each for each in stage.machines if each.users[job])
-        steps = [
-            _steps(stage, tariffs[each], job, earliest(shop).begins[each][job], ready, arrive) for each in machines
-        ]
+        steps = [_steps(stage, tariffs[each], job, begins[each][job], ready, arrive) for each in machines]
         arrive, ready = (
             _arrivals(stage, job, steps),
             max(each.soonest_ends[-1] for each in steps) + stage.least_waits[job],

@@ -16,6 +16,7 @@ costs are capped, so that no path overflows 64 bits. A lower cost only lowers th
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -69,24 +70,19 @@ def prices(
     def paid_before(row: Ints, times: Ints) -> Ints:
         return row[((times - start) // length).clip(0, cells)]
 
-    money = -_sum(rows) - sum(most_earned(each, earliest(shop).opens[each.machine]) for each in _used(tariffs))
+    def entry(job: int, taken: Ints) -> Any:
+        return sum(row[-1] - paid_before(row, taken) for _, second, row in shared if second == job)
+
+    opens, begins, _ = earliest(shop)
+    money = -_sum(rows) - sum(most_earned(tariffs[machine], opens[machine]) for machine in opens)
     for job in range(shop.size):
-        ends, paid = cheapest_paths(
-            shop,
-            tariffs,
-            job,
-            entry=lambda taken, job=job: sum(row[-1] - paid_before(row, taken) for _, b, row in shared if b == job),
-        )
-        paid = paid + sum(paid_before(row, ends) for a, _, row in shared if a == job)
+        ends, paid = cheapest_paths(shop, tariffs, begins, job, partial(entry, job))
+        paid = paid + sum(paid_before(row, ends) for first, _, row in shared if first == job)
         paid = paid + _own_cost(shop, factors, unit, job, ends)
         cheapest = int(paid.min(where=ends <= shop.deadlines[job], initial=NEVER))
         money += cheapest if cheapest < NEVER else 0  # if a job has no path, there is no schedule to bound
     step = common_divisor([each for job in range(shop.size) for each in _rates(shop, factors, job)])
     return math.ceil(money * unit / step) * step  # the costs of all paths and changeovers are whole steps
-
-
-def _used(tariffs: dict[Any, Tariff]) -> list[Tariff]:
-    return [each for each in tariffs.values() if each.machine.users.any()]
 
 
 def _sum(amounts: Any) -> int:

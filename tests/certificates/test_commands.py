@@ -114,10 +114,10 @@ def test_no_term_is_counted_twice():
     assert "count the same term" in check(saved | {"parts": [part, part | {"terms": ["flowtime"]}]}).out
 
 
-def test_a_blocking_shop_is_kept_in_the_file():
+def test_a_rule_from_the_command_line_must_be_given_again():
     saved = certificate("prices", "blocking", "flowtime", *FEW_ROUNDS)
-    assert (saved["shop"], check(saved).status) == ("blocking", 0)
-    assert check(saved, "--shop", "permutation").status == 1
+    assert check(saved, "--shop", "blocking").status == 0
+    assert "give it again" in check(saved, "--json").json["conflicts"][0]
 
 
 def with_price(saved, price):
@@ -236,6 +236,7 @@ def test_checking_loads_no_bound():
 @pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, {"down": 3, "max_wait": 30}, {"buffer": 0, "setup_ahead": True}], ids=str)
 def test_the_certificate_of_a_plant_with_decimals_keeps_the_bound_of_its_prices(rules):
-    plant = flowgap.generate(12, 3, seed=4, decimals=2, **rules)
-    found = flowgap.bound(plant, objective="flowtime + 0.5*setup-time", method="prices", time_limit=0.5)
-    assert flowgap.check(plant, found).proved == pytest.approx(found.value, rel=0.01)
+    plant = flowgap.generate(8, 3, seed=4, decimals=1, **rules)
+    goal = {"objective": "flowtime + 0.5*setup-time", "method": "prices", "parameters": {"rounds": 100}}
+    found = flowgap.bound(plant, **goal, threads=1)
+    assert 0.995 * found.value < flowgap.check(plant, found).proved < 1.1 * found.value

@@ -42,6 +42,7 @@ SMALLER = {
     "fink_voss": ["--speed-up", "10000", "--sizes", "20", "--rows", "^SA$"],
     "permutation_papers": ["--runs", "1"],
     "freezing": ["--sizes", "20"],
+    "certificates": ["--instance", "ta001", "--time-limit", "0.2"],
     "jungwattanakit": ["--budgets", "20"],
 }
 ROWS = {"sizes": 13, "overheads": 2, "refusals": 1}
