@@ -15,8 +15,9 @@ from pathlib import Path
 from flowgap.methods.entry import Method
 from flowgap.studies.fingerprints import digest
 
-_PACKAGES = ("auto", "bounds", "core", "heuristics", "methods", "models", "replanning")
-_NOT_IN_A_RUN = ("__init__", "__main__", "cluster", "trials", "verification", "version")
+_LAYERS = ("bounds", "core", "heuristics", "models")  # in a checkout these stand beside flowgap's own folder
+_NOT_IN_A_RUN = {"__init__", "__main__", "cli", "cluster", "instances", "output", "pages", "plots", "studies"}
+_NOT_IN_A_RUN |= {"trials", "verification", "version"}
 
 _TEXT_OR_COMMENT = re.compile(
     r'''("""(?:[^"\\]+|\\.|"(?!""))*+"""|\'\'\'(?:[^'\\]+|\\.|'(?!''))*+\'\'\''''
@@ -45,8 +46,9 @@ class Source:
     @cached_property
     def _texts(self) -> dict[str, str]:
         """By the module's name within flowgap."""
-        files = {file.stem: file for file in Path(__file__).parents[1].glob("*.py") if file.stem not in _NOT_IN_A_RUN}
-        for package in _PACKAGES:
+        home = Path(__file__).parents[1]
+        files = {file.stem: file for file in home.glob("[!.]*.py") if file.stem not in _NOT_IN_A_RUN}
+        for package in {*_LAYERS, *(file.parent.name for file in home.glob("*/__init__.py"))} - _NOT_IN_A_RUN:
             folder = Path(str(import_module(f"flowgap.{package}").__file__)).parent
             for file in folder.rglob("[!.]*.py"):
                 parts = file.relative_to(folder).with_suffix("").parts

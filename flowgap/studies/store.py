@@ -66,7 +66,10 @@ class Store:
             for each, text, digest, _ in subjects
         ]
         with self._transaction(write=True) as db:
-            db.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?)", rows)
+            # An earlier release may have stored the instance without knowing it for a public one.
+            renamed = "ON CONFLICT (digest) DO UPDATE SET benchmark = excluded.benchmark"
+            condition = "WHERE benchmark IS NULL AND excluded.benchmark IS NOT NULL"
+            db.executemany(f"INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?) {renamed} {condition}", rows)
 
     def add_runs(self, rows: Iterable[dict[str, Any]]) -> None:
         """A run that another study has stored meanwhile stays as it is, unless it failed."""

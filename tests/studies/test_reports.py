@@ -2,7 +2,9 @@
 
 import re
 import shutil
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -90,6 +92,15 @@ def test_latex_compiles_with_no_package(mixed, tmp_path):
 
 
 @pytest.mark.usefixtures("studies_in_process")
+def test_an_instance_that_an_old_store_did_not_know_gets_its_best_known_value(tmp_path):
+    flowgap.study("ta001", given, shop="blocking", db=(db := tmp_path / "runs.db"))
+    with closing(sqlite3.connect(db, isolation_level=None)) as store:
+        store.execute("UPDATE instances SET benchmark = NULL")
+    assert flowgap.open_study(db).gaps("best known").empty
+    known = flowgap.study("ta001", given, shop="blocking", db=db).gaps("best known")
+    assert known["reference_value"].tolist() == [flowgap.best_known("ta001", shop="blocking").value]
+
+
 def test_variants_of_one_instance_are_problems_of_their_own(tmp_path):
     db, rules = tmp_path / "runs.db", [{}, {"buffer": 0}, {"buffer": 1}, {"no_idle": True}]
     flowgap.study([flowgap.read("ta001", **each) for each in rules], given, db=db)
