@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from flowgap.core.errors import InputError
+from flowgap.core.words import listed
 from flowgap.plots.convergence import plot_convergence
 from flowgap.plots.gaps import plot_gaps
 from flowgap.plots.means import plot_means
@@ -19,7 +20,7 @@ from flowgap.studies.statistics import anova, compare, lsd_means
 
 _MOST_METHODS = 7
 """In a chart or a test. The tables have them all."""
-_MOST_TRACES, _MOST_FAILURES, _MOST_SIZES = 1400, 100, 30
+_MOST_TRACES, _MOST_FAILURES, _MOST_SIZES, _MOST_NAMES = 1400, 100, 30, 12
 
 
 class Part(NamedTuple):
@@ -40,7 +41,7 @@ def sections(study: Study) -> dict[str, list[Part]]:
 
 
 def closing_parts(study: Study) -> list[Part]:
-    """The runs that are in no mean, and the machines."""
+    """The runs that are in no mean, the sources of the best-known values, and the machines."""
     runs = study.runs
     failures, machines = study.failures.set_index("run"), study.environments.T
     closing = [Part("Failed runs", f"{len(failures):,} in all.", failures[:_MOST_FAILURES])] if len(failures) else []
@@ -49,8 +50,17 @@ def closing_parts(study: Study) -> list[Part]:
         closing.append(
             Part("Runs with no schedule", f"{len(lacking):,} in all. They are left out of all means and tests.", shown)
         )
+    if len(known := _best_known(study)):
+        closing.append(Part("Best-known values", "Their sources, with any cautions.", known))
     closing.append(Part("Versions and machines", "", machines.iloc[:, :12]))
     return closing
+
+
+def _best_known(study: Study) -> pd.DataFrame:
+    """A row for each source and caution, with the instances that it concerns."""
+    table = study.gaps()
+    names = table[table["reference"] == "best known"].groupby("source", sort=False)["instance"].unique()
+    return names.map(lambda each: listed(list(each), _MOST_NAMES)).to_frame("instances")
 
 
 def _parts(study: Study, runs: pd.DataFrame, table: pd.DataFrame) -> Iterator[Part]:

@@ -8,6 +8,7 @@ import flowgap
 from flowgap import Instance, Job, Machine
 from flowgap.instances import references
 from flowgap.instances.references import known_by_name, table
+from flowgap.output.study_sections import closing_parts
 
 from command_line import flowgap_command
 from shared_data import best_known_rows, needs_shared
@@ -110,6 +111,8 @@ def test_a_best_known_value_of_zero_is_compared_in_units(tmp_path, monkeypatch):
 
 
 def test_a_study_compares_with_the_value_of_its_variant():
-    gaps = flowgap.study("ta045", "neh", shop="blocking", workers=1).gaps("best known")
-    assert gaps["reference_value"].tolist() == [3614]
-    assert "3582" in gaps["source"].iloc[0]
+    study = flowgap.study("ta045", "neh", shop="blocking", workers=1)
+    assert study.gaps("best known")["reference_value"].tolist() == [3614]
+    (sources,) = [part.table for part in closing_parts(study) if part.title == "Best-known values"]
+    assert ["3582" in source for source in sources.index] == [True]
+    assert sources["instances"].tolist() == ["ta045"]
