@@ -72,11 +72,15 @@ class Ledger:
                 self.waiting, self.held = [WHOLE_TREE], {}
             return bound < best.value
 
-    def take(self, most: int = 1) -> tuple[int, list[Piece]]:
-        """A ticket, and the pieces that came back last. They are to be searched from the end of the list."""
+    def take(self, step: int | None = None) -> tuple[int, list[Piece]]:
+        """A ticket, with the last piece that is waiting, or with every `step`-th piece from the first on.
+
+        The pieces are to be searched from the end of the list.
+        """
         with self.changed:
-            ticket = next(self._tickets)
-            self.held[ticket], self.waiting[-most:] = self.waiting[-most:], []
+            ticket, which = next(self._tickets), slice(None, None, step) if step else slice(-1, None)
+            self.held[ticket] = self.waiting[which]
+            del self.waiting[which]
             return ticket, self.held[ticket]
 
     def report(self, ticket: int, left: list[Piece], nodes: int) -> None:
@@ -95,10 +99,11 @@ class Ledger:
             self.changed.notify_all()
 
     def restock(self, stock: int) -> None:
-        """Split pieces until `stock` are waiting. With any stock, the largest piece never has others attached."""
+        """Split the pieces nearest the root until `stock` are waiting, and list the pieces from large to small."""
         with self.changed:
-            while stock and (tops := [(each.top, at) for at, each in enumerate(self.waiting) if len(each.moves) > 1]):
-                top, at = min(tops)
-                if len(self.waiting) >= stock and sum(each.top <= top for each in self.waiting) > 1:
-                    return
-                self.waiting[at : at + 1] = self.waiting[at].split()
+            while len(self.waiting) < stock and (tops := [each.top for each in self.waiting if len(each.moves) > 1]):
+                top = min(tops)
+                parts = (each.split() if each.top == top and len(each.moves) > 1 else [each] for each in self.waiting)
+                self.waiting = list(chain(*parts))
+            if stock:
+                self.waiting.sort(key=lambda piece: piece.top)

@@ -15,7 +15,7 @@ SHORTEST_TASK, LONGEST_TASK = 0.05, 0.5
 """In seconds. Short tasks spread new work quickly, and long ones cost less to hand out."""
 _TASK_SHARE = 0.2
 """Between those limits a task takes this share of the pass so far, so the wait for a pass's last task stays small."""
-_STOCK = 8
+_STOCK = 4
 """Pieces that should be waiting, for each thread of the cluster."""
 _PATIENCE = 2.0
 """Seconds by which a task may be late before its pieces go to a thread that has nothing to do."""
@@ -90,11 +90,13 @@ class Dealer:
             self._recall_late_tasks()
         ledger.restock(_STOCK * len(self._seats))
         while idle and ledger.waiting and (nodes := self._nodes_for_one_of(len(idle))) != 0:
-            self._start(idle.pop(0), nodes)
+            shares = max(len(idle) + (len(self._seats) > 1), len(self._seats) // 2)  # some stay for the busy threads
+            self._start(idle.pop(0), nodes, shares)
 
-    def _start(self, seat: _Seat, nodes: int | None) -> None:
+    def _start(self, seat: _Seat, nodes: int | None, shares: int) -> None:
+        """A task gets one of so many shares of the waiting pieces, with large and small ones alike."""
         run, ledger, now = self._run, self._ledger, time.monotonic()
-        seat.ticket, pieces = ledger.take(max(1, len(ledger.waiting) // (len(self._seats) + 1)))
+        seat.ticket, pieces = ledger.take(shares)
         seconds = min(max(SHORTEST_TASK, _TASK_SHARE * (now - self._pass_began)), LONGEST_TASK)
         if len(self._seats) > 1 and not ledger.waiting:  # other threads will soon need a part of this task
             seconds = SHORTEST_TASK

@@ -4,20 +4,17 @@ A call to Dask blocks if the scheduler does not answer. So all of them are made 
 behind. The ledger is true at every moment, and leaving costs only the tasks that are under way.
 """
 
-import asyncio
 import logging
 import math
-import pickle
 import threading
 import time
-import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, suppress
 from importlib import import_module
-from typing import Any
 
 from flowgap import cluster
+from flowgap.bounds.permutation.branch_and_bound import search_on_threads
 from flowgap.bounds.permutation.game import Multipliers
 from flowgap.bounds.permutation.ledger import Ledger
 from flowgap.bounds.permutation.paths import no_multipliers
@@ -25,15 +22,16 @@ from flowgap.bounds.permutation.pieces import WHOLE_TREE
 from flowgap.core.errors import InputError
 from flowgap.core.run import Run
 from flowgap.core.runtime import clock
-from flowgap.long_proofs import worker
 from flowgap.long_proofs.dealer import Dealer
+from flowgap.long_proofs.post import Post
 from flowgap.long_proofs.request import Request
-from flowgap.long_proofs.worker import Answer, Task
-from flowgap.version import __version__
+from flowgap.long_proofs.worker import Task
 
 log = logging.getLogger("flowgap.cluster")
 
 _POLL_SECONDS = 0.05
+_HEAD_START = 0.1
+"""Seconds for which this process searches alone. The first passes take less time than it takes to send a task."""
 _ROLL_CALL_SECONDS = 0.5
 """How often the scheduler is asked which workers there are."""
 _LAST_ANSWERS_SECONDS, _CLOSING_SECONDS = 0.15, 0.5
@@ -87,25 +85,27 @@ class _Driver:
 
     def drive(self) -> None:
         try:
-            with cluster.connected(self._request.scheduler) as client, closing(_Post(client)) as post:
+            with cluster.connected(self._request.scheduler) as client, closing(Post(client)) as post:
                 workers, address = cluster.Workers(client, self._request.worker_wait), client.scheduler.address
                 while not (threads := self._roll_call(workers, address)):
                     if self.leave.wait(_POLL_SECONDS):
                         break
                 else:
-                    self.has_begun = True
-                    for each in threads:
-                        post.send(each, self._rehearsal())
-                    self._search(Dealer(self._run, self._ledger, self._prepare(), post.send), workers, address)
+                    self._search(self._begin(post, threads), workers, address)
             self.ended.set_result(None)
         except BaseException as error:
             self.ended.set_exception(error)
 
-    def _rehearsal(self) -> Task:
-        """A task whose answer is not used. It has a worker load the compiled code while the incumbent is sought."""
-        times = self._run.problem.ticks.times
-        multipliers = no_multipliers(times) if self._run.problem.plain_term == "flowtime" else None
-        return Task(times, multipliers, [WHOLE_TREE], 0, _POLL_SECONDS)
+    def _begin(self, post: Post, addresses: Iterable[str]) -> Dealer:
+        """While the workers load the compiled code for an empty task, this process does the steps before the search."""
+        run, times, self.has_begun = self._run, self._run.problem.ticks.times, True
+        empty = no_multipliers(times) if run.problem.plain_term == "flowtime" else None
+        for address in addresses:
+            post.send(address, Task(times, empty, [WHOLE_TREE], 0, _POLL_SECONDS))
+        multipliers = self._prepare()
+        if run.budget.iterations is None:
+            search_on_threads(run.within(run.budget.share(1, _HEAD_START), threads=1), self._ledger, multipliers)
+        return Dealer(run, self._ledger, multipliers, post.send)
 
     def _search(self, dealer: Dealer, workers: cluster.Workers, address: str) -> None:
         next_roll_call = 0.0
@@ -138,41 +138,3 @@ class _Driver:
             raise _ClusterError(f"The connection to the Dask scheduler at {address} was lost.") from error
         self._asked_at, self.address = math.inf, address
         return threads
-
-
-class _Post:
-    """Sends tasks and fetches their answers on the client's own event loop, so that nothing here blocks."""
-
-    def __init__(self, client: Any) -> None:
-        self._client, self._sent = client, set[Future[Answer | None]]()
-
-    def send(self, address: str, task: Task) -> "Future[Answer | None]":
-        future = asyncio.run_coroutine_threadsafe(self._answer(address, task), self._client.loop.asyncio_loop)
-        self._sent.add(future)
-        future.add_done_callback(self._sent.discard)
-        return future
-
-    def close(self) -> None:
-        """Leave no task behind on the cluster."""
-        for future in list(self._sent):
-            future.cancel()
-
-    async def _answer(self, address: str, task: Task) -> Answer | None:
-        from distributed import KilledWorker
-
-        remote, key = None, f"flowgap-bnb-{uuid.uuid4().hex}"
-        try:
-            remote = self._client.submit(worker.perform, __version__, pickle.dumps(task), key=key, workers=[address])
-            answer: Answer = await remote
-            return answer
-        except Exception as error:
-            if remote is not None and remote.status == "error" and not isinstance(error, KilledWorker):
-                raise InputError(
-                    f"The Dask worker at {address} cannot search ({type(error).__name__}: {error}). "
-                    f"The scheduler and every worker need flowgap {__version__}."
-                ) from None
-            await asyncio.sleep(_POLL_SECONDS)  # the worker or the scheduler is gone, as the next roll call will show
-            return None
-        finally:
-            if remote is not None:
-                remote.release()

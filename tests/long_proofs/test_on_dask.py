@@ -42,6 +42,12 @@ def nodes_in(path):
     return json.loads(path.read_bytes())["passes"]["total_nodes"]
 
 
+@pytest.fixture(autouse=True)
+def no_head_start(monkeypatch):
+    """The workers get all the work, however small the proof."""
+    monkeypatch.setattr(spreading, "_HEAD_START", 0)
+
+
 @pytest.fixture(scope="module")
 def two_workers():
     with local_cluster(2) as cluster:
