@@ -1,7 +1,4 @@
-"""Moves on a sequence: a shift, an interchange, and a random one of those or of several jobs in a row.
-
-Also the choice of one among the best moves.
-"""
+"""Moves on a sequence, which several searches share: shifts, interchanges, and random choices among them."""
 
 from flowgap.core.arrays import Array, Ints
 from flowgap.core.kernels import rng
@@ -23,7 +20,7 @@ def move(sequence: Ints, shift: bool, source: int, target: int) -> None:
 
 @inlined
 def two_positions(random: rng.Generator, jobs: int) -> tuple[int, int]:
-    """Different ones, unless there is only one job."""
+    """Two random positions. They differ unless there is only one job."""
     first = rng.below(random, jobs)
     return first, (first + 1 + rng.below(random, jobs - 1)) % jobs
 
@@ -51,7 +48,7 @@ def random_change(jobs: Ints, spare: Ints, random: rng.Generator, source: int) -
 
 @kernel
 def random_least(values: Array, random: rng.Generator) -> int:
-    """The index of a least value, each with the same chance."""
+    """The index of a least value. Among equals, each has the same chance."""
     least, equals = values[0], 0
     for value in values:
         least = min(least, value)

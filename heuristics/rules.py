@@ -35,7 +35,7 @@ def dannenbring(times: Array) -> Iterator[Ints]:
 
 
 def stage_loads(plant: Plant) -> Floats:
-    """[job, stage] These rules' table for any shop: a job's mean time at a stage over its number of machines."""
+    """[job, stage] The table that these rules read in any shop: a job's mean time over its number of machines."""
     usable, stages = plant.times >= 0, plant.machines[:-1]
     counts = np.maximum(np.add.reduceat(usable, stages, dtype=np.float64), 1)
     return np.asarray(np.add.reduceat(plant.times * usable, stages, dtype=np.float64) / counts**2).T

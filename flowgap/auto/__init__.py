@@ -1,10 +1,19 @@
-"""`auto`, a module a shop: the one place where heuristics, bounds and models hand work to each other.
+"""The method `auto`: the one place where heuristics, bounds and models hand work to each other.
 
-Each module has three functions of a run. `solve` and `bound` make the best of its budget. `quick_bound` is the
-cheap bound that is on the board before any method but a bound begins.
+`for_problem` picks one of these modules:
 
-The modules that take sums of terms also have `improve`, by which ties are broken. `mending` serves every
-shop whose objective has the term `changes`. That needs an old plan, so it has no `bound`.
+- `permutation` and `no_wait` take a *plain* shop, which has a full table of times and no rule, for the makespan or the
+  flow time.
+- `general` takes those two shops with other objectives or with the basic rules, and `hybrid` takes the hybrid shop.
+- `variants` takes the makespan under blocking, no-idle or setups ahead, and `ruled` takes all further rules.
+- `mending` takes any shop whose objective has the term `changes`.
+
+Each of them has three functions of a run. `solve` spends the budget on a schedule and a bound, and `bound` spends it on
+the bound. `quick_bound` is the cheap bound that is on the board before any method but a bound begins. The modules that
+take sums of terms also have `improve`, which breaks ties. `mending` needs an old plan, so it has no `bound`.
+
+`proving`, `ruled_makespan` and `one_order` hold steps that those modules share. `permutation_exact` and `no_wait_exact`
+give the exact methods their starts.
 """
 
 from importlib import import_module

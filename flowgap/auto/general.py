@@ -1,6 +1,7 @@
 """`auto` for permutation and no-wait shops whose objective or data is beyond their own tuned methods.
 
-Those methods still solve the plain shop that is left when the extra data is dropped. That gives a bound and a start.
+The tuned methods still solve the *plain* shop that is left when the extra data is dropped. That gives a bound and a
+start.
 """
 
 from functools import partial
@@ -27,14 +28,14 @@ _MOST_FOR_LANES = 600
 """`ig-sum` times every move to the end of the sequence. With more jobs it shares the time with `anneal`."""
 
 _TRIAL_STEPS, _STEPS_A_JOB = 80, 30
-"""The positional bound gets the latter if two short trials show that it may pass the prices."""
+"""Steps of the positional bound: in a trial, and for each job in full. It runs in full if it may beat `prices`."""
 _BOUNDING = 0.3
-"""The least of a solve's time that the general bounds may take. Along a line there are three of them."""
+"""The general bounds get at least this share of a solve's time. With one machine a stage there are three of them."""
 
 _PLAIN_SHOP_BOUNDS = Support(
     rules=("releases", "availability", "setups", "weights"), terms=("makespan", "flowtime", "tardiness")
 )
-"""Not skips: in the plain shop a skip is an operation of no length, which has to wait its turn."""
+"""Where the plain shop's bounds hold. Skips are left out, as there a skipped operation would have to wait its turn."""
 
 
 def quick_bound(run: Run) -> None:
@@ -42,6 +43,7 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run, memory: float) -> None:
+    """Make a start, solve the plain shops and raise the bound. Then search, with CP-SAT too if it may find a proof."""
     problem = run.problem
     _warm_start(run)
     _enumerate_if_small(run)
@@ -61,6 +63,7 @@ def solve(run: Run, memory: float) -> None:
 
 
 def bound(run: Run, memory: float) -> None:
+    """Spend the run on bounds: the general ones, those of each term of a sum, and then CP-SAT or the plain shops."""
     if len(run.problem.coefficients) > 1:
         _warm_start(run)
         _enumerate_if_small(run.within(run.budget.share(0.25)))
@@ -119,11 +122,12 @@ def _provable(run: Run) -> bool:
 
 
 def _orders(run: Run) -> None:
+    """Run the CP-SAT model of job orders in a child process, from the board's best schedule."""
     isolate(run.signed("cp-sat"), "general.orders:solve", run.problem, run.board.best)
 
 
 def _positions(run: Run) -> list[Step]:
-    """The positional bound on tardiness, if it applies. A short trial of prices shows it what there is to beat."""
+    """The steps of the positional bound on tardiness, if it applies. A trial of `prices` shows what it must beat."""
     problem = run.problem
     if "tardiness" not in problem.coefficients or problem.for_term("tardiness").beyond(_PLAIN_SHOP_BOUNDS):
         return []
@@ -136,7 +140,10 @@ def _try_prices(run: Run) -> None:
 
 
 def _bound_tardiness(run: Run) -> None:
-    """In the plain permutation shop with the same due dates. All jobs count with the least weight of any."""
+    """Bound the tardiness by `lp-lagrangian`, in the plain permutation shop with the same due dates.
+
+    Every job counts with the least weight of any job.
+    """
     ticks = run.problem.ticks
     due = [None if each == UNDATED else each for each in ticks.due.tolist()]
     plain = Problem.of(Instance.from_times(Windows.of(ticks).least.T, due=due), "permutation", "tardiness")
@@ -160,7 +167,7 @@ def _plain_terms(problem: Problem) -> list[str]:
 
 
 def _solve_plain_shops(run: Run, memory: float, bounding: bool = False) -> None:
-    """One for each term of the objective that the tuned methods know."""
+    """Solve a plain shop for each term of the objective that the tuned methods know."""
     terms = _plain_terms(run.problem)
     for done, term in enumerate(terms):
         if not run.budget.exhausted:
@@ -168,7 +175,9 @@ def _solve_plain_shops(run: Run, memory: float, bounding: bool = False) -> None:
 
 
 def _solve_plain_shop(run: Run, term: str, memory: float, bounding: bool) -> None:
-    """No schedule is better than in the shop with no releases, in which each operation has its least setup.
+    """Solve the plain shop for one term, or only bound it. Post its order, and its bound where that holds.
+
+    No schedule is better than in the shop with no releases, in which each operation has its least setup.
 
     In a no-wait shop a shorter operation can do harm, so with setups the plain shop lets jobs wait. It also lets them
     wait if they are too many for a table of delays.

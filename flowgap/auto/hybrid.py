@@ -17,7 +17,7 @@ from flowgap.models.process import isolate
 from flowgap.models.size import INTERVALS, ZERO_ONE, arc_count, require_room
 
 _PROVABLE, _PROVABLE_IF_SIMPLE = 60, 150
-"""The most operations at which CP-SAT has a chance of a proof. Simple is with no setups, and no sum of times."""
+"""The most operations at which CP-SAT has a chance of a proof. A simple shop has no setups and no sum of times."""
 _REWORKING, _REWORKING_SETUPS = 0.003, 0.015
 """Temperatures at which `refine` stays close to a good plan."""
 
@@ -27,6 +27,7 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run) -> None:
+    """Make a first plan, raise the bound and search. In a small shop CP-SAT also tries for a proof."""
     _enumerate_if_tiny(run)
     if one_order.applies(run.problem):
         run = one_order.begin(run, _provable(run))
@@ -76,7 +77,7 @@ def mip(run: Run, solver: str, memory: float) -> None:
 
 
 def lp(run: Run, solver: str, memory: float) -> None:
-    """If the LP is cut short, the bound from each job alone, which it dominates, stands in."""
+    """Solve the LP relaxation. In case it is cut short, the weaker bound from each job alone is posted first."""
     require_room(run, arc_count(run.problem.ticks), ZERO_ONE, memory, instead="stage")
     problem = run.problem
     run.board.prove(problem.value(Windows.of(problem.ticks).arrivals[-1], 0))
@@ -92,7 +93,7 @@ def cp_sat(run: Run, memory: float) -> None:
 
 
 def _gain_from_overtaking(run: Run) -> None:
-    """Rework the best plan with one order."""
+    """Improve the best plan, in which all machines keep one order, by letting jobs overtake."""
     if overtaking.applies(run.problem):
         overtaking.overtake(raise_bound(run, share_for_bounds(run.problem)))
     else:
@@ -101,13 +102,14 @@ def _gain_from_overtaking(run: Run) -> None:
 
 
 def _enumerate_if_tiny(run: Run) -> None:
-    """It is given about the time that CP-SAT takes to load."""
+    """Try all queues of a tiny shop, for about the time that CP-SAT would take to load."""
     jobs, stages = len(run.problem.ticks.due), len(run.problem.ticks.setups)
     if jobs <= 8 and jobs * stages <= 24 and serves("enumerate", run.problem):
         enumerate_queues(run.signed("enumerate").within(run.budget.counting(100).at_most(0.2, 5_000_000, 0)))
 
 
 def _provable(run: Run) -> bool:
+    """Whether CP-SAT takes the problem, and has a chance of a proof."""
     ticks, stages = run.problem.ticks, range(len(run.problem.ticks.setups))
     is_simple = not (any(map(ticks.has_setups, stages)) or run.problem.costs.sums[:, RATE].any())
     is_small = len(ticks.due) * len(stages) <= (_PROVABLE_IF_SIMPLE if is_simple else _PROVABLE)
@@ -115,6 +117,7 @@ def _provable(run: Run) -> bool:
 
 
 def _intervals(run: Run) -> None:
+    """Run the CP-SAT model in a child process, from the board's best schedule."""
     isolate(run.signed("cp-sat"), "hybrid.intervals:solve", run.problem, run.board.best)
 
 

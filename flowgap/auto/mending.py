@@ -16,7 +16,7 @@ from flowgap.heuristics.mending.search import mend
 from flowgap.methods.table import call
 
 _OPENING, _OTHER_TERMS, _WITHOUT_A_PLAN = 0.25, 0.3, 0.85
-"""Shares of the time that is left."""
+"""Shares of the time that is left: for the first mending, and for the side problem with or without a plan in hand."""
 
 
 def quick_bound(run: Run) -> None:
@@ -27,6 +27,7 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run, **settings: object) -> None:
+    """Mend the old plan, solve the side problem, and mend again."""
     mend(run.part(_OPENING))
     if not run.budget.exhausted and (run.problem.without_changes() or not run.board.best):
         side = _side_run(run.part(_OTHER_TERMS if run.board.best else _WITHOUT_A_PLAN))
@@ -40,7 +41,7 @@ def solve(run: Run, **settings: object) -> None:
 def improve(run: Run) -> None:
     """Lower the value of the board's schedule in a short time.
 
-    A later tie has nothing to choose from if the plan has no change and no new job. It is then only timed afresh.
+    If the plan has no change and no new job, a later tie has nothing to choose from. The plan is then only retimed.
     """
     problem, best = run.problem, run.board.best
     assert problem.baseline
@@ -49,7 +50,10 @@ def improve(run: Run) -> None:
 
 
 def _side_run(run: Run) -> Run:
-    """If there is no other term, it is for the makespan, and only serves to find a valid plan or a clash."""
+    """A run on the objective without `changes`, which starts from the board's best plan.
+
+    If there is no other term, the run is for the makespan. It then only serves to find a valid plan or a clash.
+    """
     problem = run.problem.without_changes() or run.problem.for_term("makespan")
     side = replace(run.aside(problem, run.budget), hint=run.hint)
     if run.board.best:
@@ -59,6 +63,7 @@ def _side_run(run: Run) -> Run:
 
 
 def _take_over(run: Run, side: Run) -> None:
+    """Copy what the side run has found to the main run's board."""
     if side.board.best:
         run.board.offer(*_revalued(run.problem, side.board.best))
     if side.board.nearest:

@@ -10,10 +10,10 @@ from flowgap.methods.table import call
 from flowgap.models.size import CIRCUIT
 
 _FEW_JOBS = 30
-"""Up to here ng-path proves a makespan before CP-SAT has loaded."""
+"""With up to this many jobs, ng-path proves a makespan before CP-SAT has loaded."""
 
 _JOBS_A_SECOND = 70
-"""With more than this for each second of the limit, CP-SAT gains less on the makespan than the search does."""
+"""With more jobs than this for each second of the limit, CP-SAT gains less on the makespan than the search does."""
 
 _ARCS_A_SECOND = 2e8
 """Nominal speed of a walk through all n³ arcs, which ng-path needs several of before it gains anything."""
@@ -24,6 +24,7 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run, memory: float) -> None:
+    """Search with `ils` and work on a proof: in turns on one thread, and side by side on several."""
     if run.budget.iterations is not None:
         call("ils", run)
         for _ in _proof(run, memory):
@@ -41,7 +42,7 @@ bound = solve
 
 
 def _proof(run: Run, memory: float) -> Iterator[None]:
-    """The steps of the proof that suits the problem."""
+    """Run the proof that suits the problem. It yields between its steps, so that a search can take a turn."""
     jobs = len(run.problem.instance.jobs)
     if run.problem.plain_term == "makespan" and jobs > _FEW_JOBS:
         if jobs <= _JOBS_A_SECOND * run.budget.remaining:
@@ -58,7 +59,7 @@ def _proof(run: Run, memory: float) -> Iterator[None]:
 
 
 def _prove_and_search(run: Run, memory: float, in_turns: bool = True) -> None:
-    """Search once the proof has done what it can, and if `in_turns`, for ever longer spells between its steps."""
+    """Run the proof, then search in the time left. If `in_turns`, also search between its steps, ever longer."""
     spell, due = _first_spell(run), 0.0
     for stream, _ in enumerate(_proof(run, memory), 1):
         if in_turns and run.budget.elapsed >= due:
@@ -68,7 +69,7 @@ def _prove_and_search(run: Run, memory: float, in_turns: bool = True) -> None:
 
 
 def _search_ever_longer(run: Run) -> None:
-    """Short spells first, so that the proof has a good incumbent early."""
+    """Run `ils` for ever longer spells. The short ones come first, so that the proof has a good incumbent early."""
     spell, stream = _first_spell(run), 1
     while not run.budget.exhausted:
         _search(run, spell if 4 * spell < run.budget.remaining else run.budget.remaining, stream)

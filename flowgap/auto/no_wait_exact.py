@@ -41,7 +41,7 @@ def cp_sat(run: Run, memory: float) -> None:
 
 
 def pq_lp(run: Run, solver: str, memory: float) -> None:
-    """If the LP is cut short, the assignment bound, which it dominates, stands in."""
+    """Solve the three-index LP. In case it is cut short, the weaker assignment bound is posted first."""
     tour = Tour.of(run.problem)
     require_room(run, tour.jobs**3, THREE_INDEX, memory, instead="pq-lagrangian")
     assignment(run)

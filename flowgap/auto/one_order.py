@@ -20,22 +20,23 @@ from flowgap.heuristics.overtaking import search as overtaking
 from flowgap.methods.table import call
 
 _PLAIN_SHARES = ((1, 2.5, 5, 10, 25), (0.1, 0.3, 0.85, 0.9, 0.92))
-"""Jobs for each machine, and the share of one order in a plain makespan's time. Few jobs gain most from overtaking."""
+"""Ratios of jobs to machines, and the share of the time that the permutation shop gets at each, for a plain makespan.
+Shops with few jobs gain most from overtaking."""
 _SHARE, _SHARE_WITH_SETUPS, _SHARE_IF_PROVABLE = 0.82, 0.55, 0.15
-"""The same for other problems: in general, where overtaking can save setups, and where CP-SAT may find a proof."""
+"""That share for other problems: in general, where overtaking can save setups, and where CP-SAT may find a proof."""
 BOUNDING = 0.4
-"""Of the time that is then left, for the bounds of the hybrid shop."""
+"""The share of the time left after the permutation shop that goes to the hybrid shop's bounds."""
 _SECONDS_BETWEEN_COPIES = 0.25
 
 
 def applies(problem: Problem) -> bool:
-    """Work that is frozen may already be in different orders."""
+    """Whether the shop is hybrid with one machine a stage. Frozen work rules that out, as its orders may differ."""
     ticks = problem.ticks
     return problem.shop == "hybrid" and len(ticks.stage_of) == len(ticks.setups) and not ticks.frozen
 
 
 def begin(run: Run, is_provable: bool) -> Run:
-    """Run the permutation shop's `auto` for a part of the time. Limited iterations it gets in full.
+    """Run the permutation shop's `auto` for a part of the time. If iterations are limited, it gets them all.
 
     Returns the run with the best plan so far as its start.
     """
@@ -98,6 +99,7 @@ class _Relay(Board):
             self.pass_on()
 
     def pass_on(self) -> None:
+        """Offer the best plan to the hybrid shop's board, if it is better than the one there."""
         best, known = self.best, self._wide.board.best
         if best and not (known and known.value <= best.value):
             rows = earliest.of_incumbent(self._narrow, best).operations

@@ -11,15 +11,16 @@ __all__ = ["bound", "quick_bound", "solve"]
 
 _FEW_JOBS = 25
 _MOST_PRICED_JOBS = 60
-"""Up to here `prefixes` gets a higher bound on the flow time than `bnb` does."""
+"""With up to this many jobs, `prefixes` gets a higher bound on the flow time than `bnb` does."""
 _STEPS_AN_ITERATION = {"bnb": 100, "rebuild": 0.004}
-"""Nodes and passes that take about as long as an iteration of `ig`."""
+"""The nodes of `bnb` and the passes of `rebuild` that take about as long as an iteration of `ig`."""
 
 _Phases = list[tuple[str, float]]
-"""Methods with their shares of the time. "gap" is `beam` with that guide, and "hot" is `ig` with more heat."""
+"""Methods with their shares of the time. "gap" is `beam` with that guide, and "hot" is a hotter `ig`."""
 
 
 def solve(run: Run, memory: float) -> None:
+    """Choose the phases by the shop's size and objective, and run them."""
     jobs, machines = run.problem.ticks.times.shape
     if jobs > limits.SQUARED_JOBS:
         phases = [("beam", 0.7), ("ig", 0.3)]
@@ -33,7 +34,7 @@ def solve(run: Run, memory: float) -> None:
 
 
 def bound(run: Run, memory: float) -> None:
-    """For the flow time, `bnb` computes the LP's multipliers itself."""
+    """Spend the run on bounds, mostly on `bnb`. For the flow time, `bnb` computes the LP's multipliers itself."""
     jobs = len(run.problem.instance.jobs)
     relax = run.problem.plain_term == "makespan" and jobs > _FEW_JOBS
     if run.problem.plain_term == "flowtime" and _FEW_JOBS < jobs <= _MOST_PRICED_JOBS:
@@ -59,7 +60,10 @@ def _for_makespan(jobs: int, machines: int) -> _Phases:
 
 
 def _in_phases(run: Run, memory: float, phases: _Phases) -> None:
-    """A phase that ends early leaves its time to the later ones. Limited iterations are shared out the same way."""
+    """Run the phases in turn, after a warm start.
+
+    A phase that ends early leaves its time to the later ones. Limited iterations are shared out the same way.
+    """
     warm_start(run, share=0.03)
     budgets = run.budget.split(*(share for _, share in phases))
     for turn, ((name, _), budget) in enumerate(zip(phases, budgets, strict=True), 1):

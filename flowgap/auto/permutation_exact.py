@@ -36,7 +36,7 @@ def mip(run: Run, solver: str, memory: float) -> None:
 
 
 def lp(run: Run, solver: str, memory: float) -> None:
-    """If the LP is cut short, the longest job or the sum of all jobs stands in."""
+    """Solve the positional LP. In case it is cut short, the bound from each job's own total time is posted first."""
     times = run.problem.ticks.times
     require_room(run, len(times) * sum(times.shape), POSITIONAL.times(times.shape[1]), memory, instead="lp-lagrangian")
     run.board.prove(run.problem.value(times.sum(axis=1), 0))

@@ -23,11 +23,11 @@ log = logging.getLogger("flowgap.solver")
 _LEAST_SECONDS = 0.002
 """With less time than this, the quick bound is all that there is time for."""
 _MOST_WALKING_JOBS = 60
-"""Beyond this, the pricing of `bottleneck` does not get as far as `prices` in the same time."""
+"""With more jobs than this, the pricing of `bottleneck` does not get as far as `prices` in the same time."""
 _FEWEST_HINTED_JOBS = 200
 
 Step = tuple[Callable[[Run], object], float]
-"""A bound, and its claim on the time beside the others."""
+"""A function that raises the bound, and its claim: steps share the time in proportion to their claims."""
 
 
 class Model(NamedTuple):
@@ -40,7 +40,11 @@ class Model(NamedTuple):
 
 
 def share_for_bounds(problem: Problem) -> float:
-    """Of a solve's time. With few jobs a proof is near. With many, the order that prices give is worth much."""
+    """The share of a solve's time that goes to bounds.
+
+    It is large with few jobs, where a proof is near. It is large again with many, where the order of the jobs that
+    `prices` suggests helps the search much.
+    """
     jobs = len(problem.instance.jobs)
     return 0.35 if jobs <= subsets.MOST_JOBS else float(np.interp(jobs, [50, 80, 300, 3000], [0.25, 0.12, 0.12, 0.6]))
 
@@ -48,7 +52,8 @@ def share_for_bounds(problem: Problem) -> float:
 def raise_bound(run: Run, share: float, *others: Step) -> Run:
     """Spend a `share` of the run on the bounds that suit its problem, and on `others`.
 
-    One that ends early leaves its time to the later ones. Returns the run, with their advice for the search.
+    A bound that ends early leaves its time to the later ones. Returns the run with the bounds' advice for the search,
+    as its `hint` and `sketch`.
     """
     problem, part = run.problem, run.part(share)
     operations = len(problem.instance.jobs) * len(problem.instance.stages)
@@ -105,7 +110,10 @@ def bound_each_term(run: Run, **settings: object) -> None:
 
 
 def with_hint_for_ties(run: Run) -> Run:
-    """A search that breaks ties has too little time to put many jobs in order, so prices for its term do that."""
+    """The run with a hint from `prices` for the term that breaks ties, if there are many jobs.
+
+    A search that breaks ties has too little time to put many jobs in order by itself.
+    """
     if not run.problem.tie or len(run.problem.instance.jobs) < _FEWEST_HINTED_JOBS:
         return run
     alone = run.aside(run.problem.for_term(run.problem.tie), run.part(0.3).budget)
@@ -113,6 +121,7 @@ def with_hint_for_ties(run: Run) -> Run:
 
 
 def _claim_of_bottleneck(problem: Problem) -> float:
+    """The claim of `bottleneck` on the time for bounds. It is 0 where that bound is not worth running."""
     jobs = len(problem.instance.jobs)
     if jobs <= subsets.MOST_JOBS:
         return 3
@@ -127,7 +136,7 @@ def _changeovers(run: Run) -> None:
 
 
 def _by_prices(name: str, run: Run) -> Ints | None:
-    """Returns the order of the jobs that their own paths suggest."""
+    """Bound the objective's sums by the pricing method `name`. Returns the order of the jobs that it suggests."""
     sums = run.aside(run.problem.without_maxima(), run.budget)
     order: Ints | None = call(name, sums)
     if sums.board.best:  # only from `prefixes`, which takes the basic rules alone

@@ -18,9 +18,9 @@ from flowgap.models.size import INTERVALS, require_room, rule_model_size
 _PROVABLE = 60
 """The most operations at which CP-SAT has a chance of a proof."""
 _DECIDABLE = 600
-"""The most at which it may still find a plan, or show that there is none, where the search has failed."""
+"""The most operations at which CP-SAT may still find a plan, or show that there is none, after a failed search."""
 _BOUNDING = ((20, 40, 300, 1500), (0.3, 0.13, 0.12, 0.35))
-"""Numbers of jobs, and the bounds' share of the time. Under the rules, more would help them less than the search."""
+"""Numbers of jobs, and the bounds' share of the time at each. Under rules, more time helps the search more."""
 _MEMORY = 0.5
 """The most gigabytes that a model may take in `auto`. A larger one would not get far."""
 
@@ -35,6 +35,7 @@ def quick_bound(run: Run) -> None:
 
 
 def solve(run: Run, memory: float = _MEMORY) -> None:
+    """Find a valid plan, raise the bound and search. In a small shop CP-SAT also tries for a proof."""
     if one_order.applies(run.problem):
         run = one_order.begin(run, is_provable(run))
     _first_plan(run, memory := min(memory, _MEMORY))
@@ -81,7 +82,7 @@ def is_provable(run: Run) -> bool:
 
 
 def _first_plan(run: Run, memory: float) -> None:
-    """A valid plan comes before any bound. If none comes easily, the search and the solver take turns at it."""
+    """Look for a valid plan, before any bound. If none comes easily, the search and CP-SAT take turns at it."""
     if not run.board.best:
         call("weave", run.within(replace(run.budget.share(0.3), iterations=0), threads=1))
     if is_provable(run):

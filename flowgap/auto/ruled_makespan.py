@@ -24,7 +24,7 @@ def has_makespan_bounds(problem: Problem) -> bool:
 
 
 def bound_makespan_quickly(run: Run) -> None:
-    """The plain shop's quick bound, and a few steps of the rules' own."""
+    """Post the plain shop's quick bound, and run a few steps of the bounds that read the rules."""
     _bound_plain_shop(run, is_quick=True)
     if run.problem.ticks.no_idle.any():
         _by_method("offsets", run.part(0.5), steps=16)
@@ -33,7 +33,7 @@ def bound_makespan_quickly(run: Run) -> None:
 
 
 def bound_makespan(run: Run) -> None:
-    """The rules' own bounds and the plain shop's each get a trial, and the better one gets the rest of the budget.
+    """Give the rules' own bounds and the plain shop's a trial each, and the better one the rest of the budget.
 
     It ends early if neither can rise further. A schedule on the board helps, as its order often shows that at once.
     """
@@ -58,6 +58,7 @@ def _has_delays(problem: Problem) -> bool:
 
 
 def _proved(run: Run) -> int:
+    """The bound on the makespan so far, in ticks."""
     return run.board.part("makespan") // run.problem.coefficients["makespan"]
 
 
@@ -70,6 +71,7 @@ def _by_method(name: str, run: Run, **settings: object) -> None:
 
 
 def _bound_plain_shop(run: Run, is_quick: bool = False) -> None:
+    """Bound the shop without its rules, and add the time that the rules are sure to cost."""
     if run.budget.exhausted:
         return
     line = RuledLine.of(run.problem.ticks)

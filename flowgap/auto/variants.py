@@ -14,12 +14,13 @@ __all__ = ["bound", "improve", "quick_bound", "solve"]
 _BOUNDING = ((25, 50), (0.5, 0.07))
 """Numbers of jobs, and the bounds' share of the time. With few jobs, the search is soon done."""
 _COOL = {"temperature": 0.2, "final_temperature": 0.05}
-"""For `ig` after a beam search. Any more heat would undo what the beam has built."""
+"""Settings for `ig` after a beam search. A higher temperature would undo what the beam has built."""
 _BOLD = {"temperature": 2.0, "final_temperature": 0.2, "span": 1024, "reach": 1024}
-"""For `ig` in a variant whose tuning `is_bold`."""
+"""Settings for `ig` in a variant whose tuning `is_bold`."""
 
 
 def solve(run: Run, memory: float) -> None:
+    """Run NEH, a short `ig` and the bounds, then a beam if there are many jobs, and `ig`. Small shops go to `ruled`."""
     if ruled.is_provable(run):
         ruled.solve(run, memory)
         return

@@ -16,7 +16,7 @@ from flowgap.heuristics.batches.edits import Editor, edit_one, edit_two, familie
 from flowgap.heuristics.batches.neck import KEPT, SETUP, START, TRIED, Neck, find_pressures, new_neck, time_alone
 
 _CAUTION = 2
-"""What an edit costs at the bottleneck alone counts so many times, before the whole plan is made to know for sure."""
+"""An edit's cost at the bottleneck alone is multiplied by this. The whole plan is made only if that is acceptable."""
 _RECORD = np.dtype([(name, np.int64) for name in ("value", "best")])
 _SPAN = np.dtype([(name, np.int64) for name in ("queue", "first", "stop")])
 """The turns of a tried queue that are timed."""
@@ -29,6 +29,8 @@ class _Best(NamedTuple):
 
 
 class Batching:
+    """A neck that is being annealed, with the best plan that it has given."""
+
     def __init__(self, problem: Problem, plant: Plant, start: Incumbent, stage: int, random: rng.Generator) -> None:
         self._neck = neck = new_neck(problem, plant, start, stage)
         jobs, has_setups = len(plant.release), problem.ticks.setups[stage]
@@ -79,7 +81,7 @@ def _judge(neck: Neck, spans: Array, best: _Best, allowance: float) -> None:
 
 @shared
 def _is_promising(neck: Neck, spans: Array, allowance: float) -> bool:
-    """Time the spans alone, and unless that is enough to refuse them, again up to the ends of their queues."""
+    """Whether an edit looks acceptable at the bottleneck alone. It times the spans, and then the queues' rests too."""
     for is_whole in (False, True):
         added = 0.0
         for span in spans:
@@ -119,7 +121,7 @@ def _edit(neck: Neck, editor: Editor, ours: int, theirs: int) -> bool:
 
 @shared
 def _changed(neck: Neck, index: int) -> tuple[int, int]:
-    """The turns of a tried queue that are not as they were, and the next one, which may get another setup."""
+    """The turns of a tried queue that have changed, with the next one, which may get another setup."""
     old, new = neck.queues[KEPT, index], neck.queues[TRIED, index]
     size, growth = neck.sizes[TRIED, index], neck.sizes[TRIED, index] - neck.sizes[KEPT, index]
     first, stop = 0, size

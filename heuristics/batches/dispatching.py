@@ -67,7 +67,7 @@ def _assign(neck: Neck, stage: int, job: np.uint64, ready: Ints) -> int:
 
 @shared
 def _sort(order: Ints, keys: Ints) -> None:
-    """By insertion, as the order is nearly that of the plan before."""
+    """Sort `order` by `keys`. An insertion sort is quick here, as the order is nearly that of the plan before."""
     for turn in range(1, len(order)):
         job, rank = order[turn], np.uint64(turn)
         while rank and keys[np.uint64(order[rank - np.uint64(1)])] > keys[np.uint64(job)]:

@@ -11,7 +11,7 @@ from flowgap.core.kernels.compiler import copy
 from flowgap.core.kernels.sharing import shared
 
 _LONGEST_LEAP = 48
-"""In turns. By short steps alone, a job that is far out of place would take long to get home."""
+"""The furthest move, in turns. By short steps alone, a job that is far out of place would take long to get home."""
 
 
 class Editor(NamedTuple):
@@ -22,7 +22,7 @@ class Editor(NamedTuple):
 
 
 def families_at(ticks: Ticks, stage: int) -> Ints:
-    """[job] Numbers from 0 up. Jobs after which the stage needs the same setups share one, named as a family or not."""
+    """[job] Its family at a stage, from 0 up. Jobs that need the same setups after them share one, named or not."""
     if not (changeovers := ticks.setups[stage]):
         return np.zeros_like(ticks.due)
     return np.unique(changeovers.times, axis=0, return_inverse=True)[1].ravel()[changeovers.family]
@@ -30,7 +30,7 @@ def families_at(ticks: Ticks, stage: int) -> Ints:
 
 @shared
 def edit_one(editor: Editor, queue: Ints, turn: int) -> None:
-    """A stretch at `turn` goes elsewhere in its queue, or trades places with another."""
+    """Move a stretch at `turn` elsewhere in its queue, or exchange it with another. The result is in `edited[0]`."""
     random, (begin, end) = editor.random, _stretch(editor, queue, turn)
     target = _target(editor, queue, turn, queue[turn])
     if begin <= target <= end:
@@ -48,7 +48,7 @@ def edit_one(editor: Editor, queue: Ints, turn: int) -> None:
 
 @shared
 def edit_two(editor: Editor, ours: Ints, turn: int, theirs: Ints, other_turn: int) -> tuple[int, int]:
-    """A stretch at `turn` goes to another queue near `other_turn`, maybe in exchange for one. Returns their sizes."""
+    """Move a stretch at `turn` to another queue near `other_turn`, maybe in exchange for one. Return the new sizes."""
     (begin, end), dice = _stretch(editor, ours, turn), rng.below(editor.random, 16)
     there = until = _target(editor, theirs, other_turn, ours[turn])
     if dice == 0:
@@ -61,7 +61,7 @@ def edit_two(editor: Editor, ours: Ints, turn: int, theirs: Ints, other_turn: in
 
 @shared
 def _stretch(editor: Editor, queue: Ints, turn: int) -> tuple[int, int]:
-    """A job alone, its batch from or up to it, its whole batch, or that and the next."""
+    """A random stretch at `turn`: the job alone, its batch from or up to it, its whole batch, or that and the next."""
     kind = rng.below(editor.random, 12)
     begin = turn if kind < 6 else _batch_start(editor, queue, turn, 0)
     return begin, turn + 1 if kind < 4 or kind in (6, 7) else _batch_start(editor, queue, turn, 1 + (kind == 11))
@@ -87,7 +87,7 @@ def _target(editor: Editor, queue: Ints, turn: int, job: int) -> int:
 
 @shared
 def _batch_start(editor: Editor, queue: Ints, turn: int, count: int) -> int:
-    """That of the batch which holds `turn`, or of the one so many batches from there. The queue's end counts as one."""
+    """The first turn of the batch that is `count` batches from the one at `turn`. The queue's end counts as a start."""
     step = 1 if count > 0 else -1
     for passed in range(count if count > 0 else 1 - count):
         turn = min(max(turn + step * (count > 0 or passed > 0), 0), len(queue))

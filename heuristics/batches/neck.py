@@ -1,4 +1,6 @@
-"""A hybrid shop's plan as the queues of its bottleneck, and what an edit of them does at that stage alone.
+"""The neck: a hybrid shop's plan as the queues of its bottleneck.
+
+An edit is first priced at that stage alone. Most arrays hold two versions: the KEPT queues, and the TRIED ones.
 
 The other stages follow by simple rules, in `dispatching`. That holds only under rules that leave every such plan valid.
 """
@@ -40,7 +42,7 @@ class Neck(NamedTuple):
 
 
 def new_neck(problem: Problem, plant: Plant, start: Incumbent, stage: int) -> Neck:
-    """With the queues of `start`, which have yet to be timed."""
+    """A neck at this stage with the queues of `start`, which have yet to be timed."""
     assert start.machines is not None
     ticks, jobs = problem.ticks, len(plant.release)
     machines, heads = ticks.machines_of(stage), Windows.of(ticks).arrivals
@@ -98,7 +100,7 @@ def time_alone(neck: Neck, index: int, first: int, stop: int) -> float:
 
 @shared
 def find_pressures(neck: Neck) -> None:
-    """For the kept queues: what a tick of delay to each job's end would cost, and the fees that haste could save."""
+    """Note, for the kept queues, what a tick of delay to each job would cost and what fees an earlier end may save."""
     alone = neck.alone[KEPT]
     for index in range(neck.sizes.shape[1]):
         slope = fees = begin = 0

@@ -24,17 +24,17 @@ SUPPORT = Support(
 
 _STEPS = 20
 _SECONDS_AN_OPERATION = 3e-9
-"""Nominal, for each operation of the shop in one edit."""
+"""The nominal time for each operation of the shop in one edit."""
 _HEAT = 0.45, 0.015
-"""In what a delay of a mean processing time costs."""
+"""The first and the last temperature, in units of what a delay of a mean processing time costs."""
 _AMPLE_EFFORT = 30
-"""Edits over the square of the number of jobs. With fewer, a run cannot mend what heat would break, and is cooler."""
+"""A run with fewer than this × jobs² edits is cooler, since it could not mend what heat would break."""
 _COLD = 0.2
 """A search that begins cooler than this stays near its start."""
 
 
 def bottlenecks(problem: Problem, plant: Plant, plan: Incumbent) -> list[int]:
-    """The stage that a plan leaves idle for the least share of its working time, and the same without setups.
+    """The busiest stage of a plan, as a share of its working time: first with setups counted, and then without.
 
     One stage is listed only once. A poor plan has more setups than are needed, so either may be the true one.
     """
@@ -69,7 +69,7 @@ def anneal_batches(
     cost: float,
     heat: tuple[float, float] = _HEAT,
 ) -> Incumbent:
-    """On one thread. `heat` is the first and the last temperature of a long run, in units of `cost`.
+    """Anneal a stage's queues on one thread. `heat` is a long run's first and last temperature, in units of `cost`.
 
     Returns its own best plan, unless that is no better than `start` and no real departure from it.
     """
@@ -89,7 +89,7 @@ def anneal_batches(
 
 
 def _offer(run: Run, found: Incumbent) -> None:
-    """Under further rules, the code that takes a plan up reads its operations."""
+    """Post a plan if it is the best. Beyond the basic rules it carries its operations, which later phases read."""
     if run.board.best and found.value < run.board.best.value:
         rows = None if run.problem.has_basic_rules_only else earliest.of_incumbent(run.problem, found).operations
         run.board.offer(*found._replace(operations=rows))

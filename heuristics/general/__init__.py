@@ -1,1 +1,4 @@
-"""Searches for permutation and no-wait shops with any objective and any data."""
+"""The method `anneal`, for permutation and no-wait shops with any objective and the basic rules.
+
+`starts` makes first sequences, `chain` prices a change to a sequence, and `annealing` is the search.
+"""

@@ -1,4 +1,4 @@
-"""A sequence with the front after each of its jobs, on which a changed stretch is priced without timing the rest.
+"""The chain: a sequence with the front after each job, so that most changes are priced without timing all the rest.
 
 Apart from fees, every term is convex in a front's times. So after the stretch the change in value is at least
 Σ pressure(machine) × change in its time. A machine's pressure is what one tick of delay costs for all the jobs whose
@@ -107,7 +107,7 @@ def price(chain: Chain, first: int, stop: int, allowance: float) -> int:
 
 @kernel
 def keep(chain: Chain, first: int) -> None:
-    """Take over the timing of the change that was last priced."""
+    """Keep the change that was last priced, and take over its times."""
     done, sums, tally = chain.done, chain.sums, chain.tally[0]
     for position in range(first, tally["timed_to"]):
         done[position, _END], done[position, _COST] = (
@@ -160,7 +160,7 @@ def _press(chain: Chain, first: int) -> None:
 
 @inlined
 def _hand_back(chain: Chain, position: int, load: int) -> None:
-    """Each operation passes the pressure on it to whatever held it up: its machine, or its job."""
+    """Pass the pressure on each operation of one job to whatever held it up: its machine, or the job itself."""
     plant, job, front, pressures = chain.plant, chain.jobs[position], chain.fronts[position], chain.pressures[position]
     later = -1
     for machine in range(len(pressures) - 1, -1, -1):

@@ -14,6 +14,7 @@ _CHOICES = (4, 16, 100)
 
 
 def first_orders(problem: Problem, plant: Plant) -> Iterator[Ints]:
+    """Yield the simple orders, and then each again as `_tighten` changes it, with ever more choices."""
     ticks, no_wait = problem.ticks, problem.shop == "no-wait"
     orders = list(rules.simple_orders(plant.times.clip(0).T, ticks.release, ticks.due, ticks.weight))
     yield from orders

@@ -31,7 +31,7 @@ def construction(run: Run, name: str, improve: str, rule: str) -> None:
 
 
 def construct(run: Run, decoder: Decoder, name: str, improve: str = "none") -> Ints:
-    """The best sequence that a rule gives, improved, and posted to the board. "random" is a rule too."""
+    """Build the best sequence that the rule `name` gives, improve it, post it and return it. "random" is a rule too."""
     sequences = [np.random.default_rng(run.seed).permutation(len(decoder.ready))]
     if name != "random":
         orders = (order for times in representatives(run.problem.ticks) for order in _orders(run.problem, name, times))
@@ -55,7 +55,7 @@ def makespan_share(problem: Problem) -> float:
 
 
 def representatives(ticks: Ticks) -> list[Floats]:
-    """Nine [job, stage] tables. The time at the mean speed is the harmonic mean of the times."""
+    """The paper's nine [job, stage] tables of times. The time at the mean speed is the harmonic mean of the times."""
     stages = []
     for stage, changeovers in enumerate(ticks.setups):
         times, firsts = (table[:, ticks.stage_of == stage] for table in (ticks.times, ticks.first_setups))
@@ -102,7 +102,7 @@ def _orders(problem: Problem, name: str, times: Floats) -> Iterator[Ints]:
 
 
 def neh(run: Run, decoder: Decoder, order: Ints) -> Ints:
-    """Put each job in turn where the partial sequence has the least value. Those that time leaves go last."""
+    """Put each job in turn where the partial sequence has the least value. If time runs out, the rest go last."""
     sequence, state = order.copy(), np.array([1, 0, 0, 0])
     for count in run.budget.slices(len(order) * (len(order) + 1) // 2 - 1):
         _insert(decoder, sequence, state, count)
@@ -127,7 +127,7 @@ def _insert(decoder: Decoder, sequence: Ints, state: Ints, count: int) -> None:
 
 
 def _improved(run: Run, walk: Walk, improve: str) -> Ints:
-    """Each tardy job, from the left and once, makes the best of its moves to two random positions or to all."""
+    """Give each tardy job, from the left and once, the best of its moves to two random positions or to all."""
     ticks, shift, random = run.problem.ticks, improve.endswith("sm"), np.random.default_rng(run.seed)
     waiting = np.ones(len(walk.sequence), dtype=np.bool_)
     while len(walk.sequence) > 1 and not run.budget.exhausted:

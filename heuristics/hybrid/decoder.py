@@ -47,7 +47,7 @@ def decoder_for(problem: Problem, rule: str = "both") -> Decoder:
 
 
 def schedule_of(decoder: Decoder, sequence: Ints) -> Incumbent:
-    """It leaves the completions in `decoder.ready`."""
+    """The schedule that a sequence decodes to. The jobs' completions are left in `decoder.ready`."""
     rules = [fifo for fifo, allowed in ((True, decoder.fifo), (False, decoder.permutation)) if allowed]
     value = _assign(decoder, sequence, min(rules, key=lambda fifo: _assign(decoder, sequence, fifo)))
     return Incumbent(value, decoder.order.copy(), decoder.machines.copy())
@@ -62,6 +62,7 @@ def decode(decoder: Decoder, sequence: Ints) -> int:
 
 @kernel
 def _assign(decoder: Decoder, sequence: Ints, fifo: bool) -> int:
+    """Build the schedule stage by stage under one of the two rules, and return its value."""
     plant, ready, free, row = decoder.plant, decoder.ready, decoder.free, decoder.row
     bits, setups = decoder.machine_bits, 0
     copy(plant.release, ready)
@@ -94,7 +95,9 @@ def _assign(decoder: Decoder, sequence: Ints, fifo: bool) -> int:
 
 @inlined
 def _by_arrival(previous: Ints, ready: Ints, order: Ints) -> None:
-    """An insertion sort: jobs leave a stage in nearly the order in which it took them."""
+    """Sort the jobs by arrival into `order`. Insertion is quick, as jobs leave a stage nearly in the order they
+    came.
+    """
     for i in range(len(order)):
         job, rank = previous[i], np.uint64(i)
         while rank and ready[np.uint64(order[rank - np.uint64(1)])] > ready[np.uint64(job)]:

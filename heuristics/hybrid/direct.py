@@ -1,4 +1,4 @@
-"""Annealing of single operations on the objective as it is.
+"""Annealing of single operations on the true objective, where `smooth` uses a blurred one.
 
 A move is timed through the later stages only if it may be accepted. Apart from fees, every term is convex in the ends
 of a stage. So the change in value is at least Σ pressure(job) × change in its end. An operation's pressure is what one
@@ -74,7 +74,10 @@ def _within(queues: Queues, direct: Direct, stage: int, allowance: float) -> boo
 
 @kernel
 def _find_pressures(queues: Queues, direct: Direct) -> None:
-    """An operation that waited for its machine hands its pressure to the one before it, and any other upstream."""
+    """Compute all pressures, backwards.
+
+    An operation that waited for its machine hands its pressure to the one before it there. Any other hands it upstream.
+    """
     plant, costs, completions, all_fees = queues.plant, queues.costs, queues.arrivals[-1], 0
     for job, end in enumerate(completions):
         direct.pressures[-1, job], fees = job_slope_and_fees(costs, job, end)

@@ -36,7 +36,7 @@ def ga(
     improve: str,
     rule: str,
 ) -> None:
-    """The first population holds what `start` gives, and is otherwise random."""
+    """Run the genetic algorithm. The first population holds what `start` gives, and is otherwise random."""
     decoder, random = decoder_for(run.problem, rule), rng.generator(run.seed)
     shift, jobs = shifts(mutation, makespan_share(run.problem) >= 0.01), len(decoder.ready)
     names, improvement = _MIXED.get(start, ((start,), None))
@@ -55,7 +55,10 @@ def ga(
 
 
 def _survivors(run: Run, decoder: Decoder, pool: Ints, known: list[int], count: int) -> tuple[Ints, list[int]]:
-    """The best of the pool, whose first values are known. Of equals, the younger survives."""
+    """The `count` best different members of the pool, and their values. Of equals, the younger survives.
+
+    `known` has the values of the first members.
+    """
     values = {member.tobytes(): (value, i) for i, (member, value) in enumerate(zip(pool, known, strict=False))}
     for i in range(len(known), len(pool)):
         if (key := pool[i].tobytes()) not in values and not (values and run.budget.exhausted):
@@ -77,7 +80,7 @@ def _breed(
     children: Ints,
     marks: Ints,
 ) -> int:
-    """A pair is crossed, and a member is mutated, with the given chances. Returns the number of children."""
+    """Fill `children` by crossing pairs and mutating members, each with its given chance. Return how many there are."""
     born, jobs = 0, members.shape[1]
     for _ in range((len(members) + 1) // 2):
         if rng.uniform(random) <= crossing:
@@ -101,7 +104,10 @@ def _breed(
 
 @kernel
 def pmx(parent: Ints, donor: Ints, first: int, stop: int, child: Ints, mapped: Ints) -> None:
-    """The donor's section, and elsewhere the parent's jobs, mapped through the two sections until they are free."""
+    """Partially mapped crossover.
+
+    The child has the donor's section. Elsewhere it has the parent's jobs, mapped through the two sections until free.
+    """
     mapped[:] = -1
     for i in range(first, stop):
         mapped[donor[i]] = parent[i]
@@ -113,7 +119,9 @@ def pmx(parent: Ints, donor: Ints, first: int, stop: int, child: Ints, mapped: I
 
 @kernel
 def opx(one: Ints, two: Ints, first: int, stop: int, children: Ints, chosen: Ints) -> None:
-    """The jobs of `one`'s section keep their places in each parent, and the rest take the other parent's order."""
+    """The crossover OPX. The jobs of `one`'s section keep their places in each parent; the rest take the
+    other's order.
+    """
     chosen[:] = 0
     for job in one[first:stop]:
         chosen[job] = 1

@@ -28,7 +28,10 @@ def sa(
     neighbourhood: str | None,
     **start: str,
 ) -> None:
-    """After each epoch T becomes alpha · T, or T / (1 + beta · T) by Lundy and Mees. T is in the objective's unit."""
+    """Simulated annealing, with a temperature T in the objective's unit.
+
+    After each epoch T becomes alpha · T, or T / (1 + beta · T) by Lundy and Mees.
+    """
     share, walk, budget = makespan_share(run.problem), _begin(run, **start), run.budget
     heat = (2 if share < 0.5 else 10) if temperature is None else temperature
     beta = (1.0 if share < 0.5 else 0.1) if beta is None else beta
@@ -52,6 +55,7 @@ def ts(run: Run, neighbours: int, tenure: int, neighbourhood: str | None, **star
 
 
 def shifts(neighbourhood: str | None, recommended: bool) -> bool:
+    """Whether moves are shifts rather than interchanges. `recommended` decides if the user chose no neighbourhood."""
     return recommended if neighbourhood is None else neighbourhood == "sm"
 
 
@@ -63,7 +67,7 @@ def _begin(run: Run, start: str, improve: str, rule: str) -> Walk:
 
 @kernel
 def _step(walk: Walk, shift: bool, neighbours: int, listed: Ints, count: int) -> None:
-    """`listed` holds (job, position) pairs, the newest first, and a spare row."""
+    """Run `count` iterations. The tabu list `listed` holds (job, position) pairs, the newest first, and a spare row."""
     for _ in range(count):
         least, best, found = NEVER, (0, 0), 0
         for _ in range(4 * neighbours):  # with few jobs, all may be tabu

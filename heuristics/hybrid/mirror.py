@@ -16,6 +16,7 @@ def applies(problem: Problem) -> bool:
 
 
 def of(plant: Plant) -> Plant:
+    """The mirrored shop, whose stages and machines are in reverse order."""
     return plant._replace(times=plant.times[::-1].copy(), machines=len(plant.times) - plant.machines[::-1])
 
 

@@ -106,7 +106,7 @@ def settle(queues: Queues, first_stage: int) -> None:
 
 @inlined
 def random_operation(queues: Queues, stage: int, operations: int) -> tuple[int, int]:
-    """A machine and a place, among the stage's `operations`."""
+    """The machine and place of a random operation of the stage, which has `operations` of them."""
     machine, place = queues.plant.machines[stage], rng.below(queues.random, operations)
     while place >= queues.sizes[machine]:
         machine, place = machine + 1, place - queues.sizes[machine]
@@ -161,7 +161,7 @@ def propose(queues: Queues, stage: int, machine: int, place: int, ends: Array) -
 
 @inlined
 def _within(queues: Queues, machine: int, place: int, taken: int, passed: int, dice: int) -> int:
-    """The operations pass some neighbours, or trade places with the last of them."""
+    """Draft a move within one queue: `taken` operations pass `passed` neighbours, or the two outermost trade places."""
     forwards, trades = dice & 1, dice & 6 == 0
     first, cut = (place, taken) if forwards else (place - passed, passed)
     stop = first + taken + passed
@@ -180,6 +180,7 @@ def _within(queues: Queues, machine: int, place: int, taken: int, passed: int, d
 
 @inlined
 def _draft(queues: Queues, which: int, machine: int, first: int, stop: int, jobs: Ints) -> bool:
+    """Draft that `jobs` replace a stretch of a queue. Return whether the machine can do them all."""
     edit, usable = queues.edits[which], True
     edit["machine"], edit["first"], edit["stop"], edit["count"] = machine, first, stop, len(jobs)
     for i, job in enumerate(jobs):

@@ -1,9 +1,9 @@
 """flowgap's own search for the hybrid shop: first whole jobs, then single operations.
 
-A round anneals the first-stage sequence, with a decoder that also shuns long operations. It tries each of the
-decoder's rules briefly and goes on with the best. Or it anneals the queues of the busiest stage (`batches`), where that
-does better. Then it anneals all the machines' own queues, which reaches the schedules that neither can express. Small
-shops get many rounds, and each thread has its own.
+A round has two phases. The first anneals the first-stage sequence, with a decoder that also shuns long operations. It
+tries each of the decoder's rules briefly and goes on with the best. Where that does better, the first phase instead
+anneals the queues of the busiest stage, or "neck" (`batches`). The second phase anneals all the machines' own queues,
+which reaches schedules that the first cannot express. Small shops get many rounds, and each thread has its own.
 
 An iteration is about three moves for each operation, or as many sequences as take the same time.
 """
@@ -29,13 +29,13 @@ from flowgap.heuristics.hybrid.decoder import decode, new_decoder, schedule_of
 _STEPS = 12
 _SEQUENCES_AN_ITERATION = 30
 _FEWEST_BATCHED_JOBS = 20
-"""With fewer, single operations find the best batches too, and the batch search need not be compiled."""
+"""With fewer jobs, single operations find the best batches too, and the batch search need not be compiled."""
 _FEW_JOBS = 50
-"""Up to here, sequences and single operations are about as good as the bottleneck's queues."""
+"""With up to this many jobs, sequences and single operations are about as good as the bottleneck's queues."""
 _HEAT_OF_FEW = 2.5
 """A factor on the temperature of the bottleneck's queues with that few jobs, whose rounds can afford it."""
 _NECK_SHARE, _TRIAL_SHARE = 0.65, 0.04
-"""Of a round, for the bottleneck's queues. Of the run, for each trial round."""
+"""The share of a round for the bottleneck's queues, and the share of the run for each trial round."""
 
 
 class _Settings(NamedTuple):
@@ -55,7 +55,7 @@ class _Start(NamedTuple):
 
 
 class _Way(NamedTuple):
-    """A walk over sequences, and how its schedules read in the real shop."""
+    """A walk over sequences, and the function that turns its schedules into the real shop's if it is mirrored."""
 
     walk: sequences.Walk
     reading: Callable[[Incumbent], Incumbent]
@@ -106,7 +106,9 @@ class _Search:
         self.cost = cost_of_a_delay(run.problem.gauge, self.length)
 
     def rounds(self, start: _Start, necks: list[int]) -> None:
-        """Short trial rounds choose among sequences and the `necks`, unless the only neck has batches."""
+        """Run one thread's rounds. Short trials choose between sequences and `necks`, unless the one neck has
+        batches.
+        """
         budget, neck = self.run.budget, necks[0] if necks else None
         if len(necks) > 1 or (necks and not has_batches(self.run.problem, necks[0])):
             trials = 1 + len(necks)
@@ -126,7 +128,7 @@ class _Search:
                 self._from_neck(start, neck, part)
 
     def _from_sequences(self, start: _Start, turn: int, count: int, budget: Budget) -> int:
-        """One of `count` rounds. Returns its best value."""
+        """Run one of `count` rounds, beginning with sequences. Return its best value."""
         phases = budget.split(self.settings.sequence_share, 1 - self.settings.sequence_share)
         found = self._or_given(self._order_jobs(start.sequence, (2 + turn) % 5, next(phases)))
         if self.run.sketch and turn % 5 == 4:
@@ -136,17 +138,19 @@ class _Search:
         return self._move_operations(found, heat, count >= 12 and turn % 2 == 1, next(phases))
 
     def _from_neck(self, start: _Start, neck: int, budget: Budget) -> int:
-        """One round. Returns its best value."""
+        """Run a round that begins with a bottleneck's queues. Return its best value."""
         phases, plan = budget.split(_NECK_SHARE, 1 - _NECK_SHARE), self._or_given(start.plan)
         cost = self.cost * (_HEAT_OF_FEW if len(start.sequence) <= _FEW_JOBS else 1)
         found = anneal_batches(self.run.within(next(phases)), self.plant, plan, neck, self.random, cost=cost)
         return self._move_operations(self._or_given(found), 1, False, next(phases))
 
     def _or_given(self, found: Incumbent) -> Incumbent:
-        """The run's own start instead, if that is better."""
+        """The better of `found` and the run's own start."""
         return self.run.start if self.run.start and self.run.start.value < found.value else found
 
     def _order_jobs(self, start: Ints, thrift: int, budget: Budget) -> Incumbent:
+        """Anneal the sequence briefly with each decoder, go on with the best, and return its schedule."""
+
         def way(plant: Plant, rule: str, sequence: Ints, reading: Callable[[Incumbent], Incumbent]) -> _Way:
             return _Way(
                 sequences.start_walk(new_decoder(plant, self.run.problem.costs, rule, thrift), sequence, self.random),
@@ -172,6 +176,7 @@ class _Search:
             self._report(way.walk.tally[0]["best"], way.best, tried // _SEQUENCES_AN_ITERATION)
 
     def _move_operations(self, start: Incumbent, heat: float, unblurred: bool, budget: Budget) -> int:
+        """Anneal the machines' queues from `start`, and return the best value."""
         if budget.exhausted:
             return start.value
         ticks, moves = self.run.problem.ticks, 3 * self.operations

@@ -20,7 +20,8 @@ from flowgap.core.timing.step import busy_time, row_after
 from flowgap.heuristics.hybrid.queues import Queues, apply, operation_count, propose, random_operation, settle
 
 _MOST_MOVES, _MOST_PLACES = 1000, 250_000
-"""In one stage and sweep, which keeps a sweep of a large shop short. A move that is made refreshes whole queues."""
+"""Limits on a stage's moves in one sweep, and on moves × operations, since a move that is made refreshes whole queues.
+They keep a sweep of a large shop short."""
 
 _THRIFT = 0.005
 """What a change in the total work adds to a move's price, so that idle corners do not go to waste."""
@@ -34,7 +35,7 @@ _PLACE = np.dtype([(name, np.float64) for name in ("free", "left", "tail", "righ
 
 
 class Smooth(NamedTuple):
-    """All times are in blurs.
+    """The blurred times of a schedule, in units of the blur. To "sum" paths is to take log Σ e^length.
 
     At each place of a queue, and one past its end, `free` and `row` are the machine's state before the operation,
     `left` sums the paths that leave the machine earlier and `work` the lengths so far. `tail` sums the paths on from
@@ -48,6 +49,7 @@ class Smooth(NamedTuple):
 
 
 def applies(costs: Costs) -> bool:
+    """Whether the objective has only maxima and fees."""
     return not (costs.sums[:, RATE].any() or costs.setup_rate)
 
 
@@ -162,14 +164,14 @@ def _anneal_stage(queues: Queues, smooth: Smooth, stage: int, scale: float, temp
 
 @inlined
 def _through(smooth: Smooth, machine: int, place: int) -> float:
-    """The paths through an operation."""
+    """The sum of the paths through an operation."""
     here, after = smooth.places[machine, place], smooth.places[machine, place + 1]
     return float(after["free"] - (after["work"] - here["work"]) + here["tail"])
 
 
 @inlined
 def _price(queues: Queues, smooth: Smooth, stage: int, which: int, scale: float) -> tuple[float, float, float]:
-    """The paths through an edit's machine before and after it, and the change in the machine's work."""
+    """The sums of the paths through an edit's machine before and after the edit, and the change in its work."""
     plant, edit = queues.plant, queues.edits[which]
     machine, count = edit["machine"], edit["count"]
     places, size = smooth.places[machine], queues.sizes[machine]

@@ -1,4 +1,4 @@
-"""An agenda against the old plan: the old plan as a list, and the changes that a move adds to a list."""
+"""An agenda compared with the old plan: how to list that plan, and how many changes a move adds."""
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def propose_old_plan(agenda: Agenda, old: Baseline) -> bool:
 
 @shared
 def added_changes(agenda: Agenda, places: Places, lasts: Ints, first: int, stop: int, chosen_in: int) -> int:
-    """If `entries[TRIED, first:stop]` were kept. An entry with no machine has the one in `times[chosen_in]`.
+    """The changes that `entries[TRIED, first:stop]` adds. An entry with no machine has that of `times[chosen_in]`.
 
     `lasts[KEPT or TRIED, machine]` is room for the last common job on each machine. It is UNSEEN before and after.
     """
@@ -61,7 +61,7 @@ def added_changes(agenda: Agenda, places: Places, lasts: Ints, first: int, stop:
 
 @shared
 def job_before(agenda: Agenda, places: Places, position: int, machine: int) -> int:
-    """That of the last common operation on a machine before a position of the kept list, or ABSENT."""
+    """The job of the last common operation on a machine before a position of the kept list, or ABSENT."""
     operation = nearest_common(agenda, places, position - 1, -1, machine)
     return ABSENT if operation == NONE else int(agenda.operations[np.uint64(operation)]["job"])
 

@@ -11,9 +11,9 @@ from flowgap.heuristics.weave.agenda_moves import open_before, propose_around
 from flowgap.heuristics.weave.drafts import Draft, add, key_at, write_out
 
 _MOST_DRAWS = 8
-"""In the search for an operation that is new or has moved. A move beside one of those adds the fewest changes."""
+"""The most draws to find an operation that is new or has moved. A move beside one of those adds the fewest changes."""
 _APART = 1e-6
-"""Between the keys of two operations of a job."""
+"""The least distance between the keys of two operations of a job."""
 
 
 @shared
@@ -34,7 +34,7 @@ def propose(agenda: Agenda, places: Places, draft: Draft) -> tuple[int, int]:
 
 @shared
 def enter_at(agenda: Agenda, draft: Draft, operation: int, time: int) -> None:
-    """Draft that a job runs through from this operation and time on, on machines that it chooses afresh."""
+    """Draft a move in which a job runs without a wait from this operation and time on, and chooses its machines."""
     key = -1.0
     while operation != NONE:
         own = agenda.times[KEPT, operation]
@@ -45,7 +45,7 @@ def enter_at(agenda: Agenda, draft: Draft, operation: int, time: int) -> None:
 
 @shared
 def first_open(agenda: Agenda, operation: int) -> int:
-    """Of the same job."""
+    """The first operation of the same job that is not frozen."""
     while open_before(agenda, operation) != NONE:
         operation = open_before(agenda, operation)
     return operation
@@ -59,7 +59,7 @@ def ready_for(agenda: Agenda, operation: int) -> int:
 
 @shared
 def _draw(agenda: Agenda, places: Places, random: rng.Generator, draws: int) -> int:
-    """A random operation: the first of so many that is new or has moved, or else the last."""
+    """Draw up to `draws` random operations, and return the first that is new or has moved, or else the last."""
     while True:
         position, draws = rng.below(random, agenda.entries.shape[1]), draws - 1
         operation, machine = agenda.entries[KEPT, position]["operation"], agenda.entries[KEPT, position]["machine"]
@@ -69,7 +69,7 @@ def _draw(agenda: Agenda, places: Places, random: rng.Generator, draws: int) -> 
 
 @shared
 def _bring_home(agenda: Agenda, places: Places, draft: Draft, one: int, whole_job: bool) -> None:
-    """Its job's other operations go to their old places too, or else they only make way for it."""
+    """Draft the move of `one` to its old place. Its job's other operations go home if `whole_job`, or else make way."""
     home = _home(agenda, places, one)
     add(draft, home, one, places.machine[one])
     for way in range(-1, 2, 2):
@@ -93,7 +93,10 @@ def _bring_home(agenda: Agenda, places: Places, draft: Draft, one: int, whole_jo
 
 @shared
 def _home(agenda: Agenda, places: Places, operation: int) -> float:
-    """The key nearest to its own at which it follows the last of its old forerunners that is still on their machine."""
+    """The key that puts an operation back in its old place, as near to its present position as can be.
+
+    That place is behind the last of its old forerunners that is still on their machine.
+    """
     operations, machine, stages = agenda.operations, places.machine[operation], len(agenda.floor.is_limited)
     stage, job, earliest = operations[operation]["stage"], places.before[operation], -1
     while job > ABSENT and agenda.times[KEPT, job * stages + stage]["machine"] != machine:

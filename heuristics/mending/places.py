@@ -18,7 +18,7 @@ _SCORE = np.dtype([(name, np.int64) for name in ("changes", "best", "moves", "ke
 
 
 class Places(NamedTuple):
-    """An operation's index is job × stages + stage. A frozen one counts as ABSENT."""
+    """The old place of each operation. Its index is job × stages + stage, and a frozen one counts as ABSENT."""
 
     machine: Ints  # [operation] as in `Baseline`
     before: Ints  # [operation] the job of its old predecessor
@@ -32,7 +32,7 @@ def new_places(problem: Problem) -> Places:
 
 
 def open_baseline(problem: Problem) -> Baseline:
-    """Of the operations that are not frozen. A machine that its job can no longer use is GONE."""
+    """The old plan without its frozen operations. A machine that its job can no longer use is GONE."""
     assert problem.baseline
     ticks, jobs = problem.ticks, np.arange(len(problem.instance.jobs))
     old = problem.baseline.after(ticks.frozen.operations if ticks.frozen else Operations.none(), jobs)
@@ -42,13 +42,13 @@ def open_baseline(problem: Problem) -> Baseline:
 
 
 def new_jobs(problem: Problem) -> Ints:
-    """Those with an open operation that the old plan has no place for, the most urgent first."""
+    """The jobs with an open operation that the old plan has no place for, the most urgent first."""
     jobs = np.flatnonzero((OpenWork.of(problem.ticks).visits & (open_baseline(problem).machine < 0)).any(axis=0))
     return jobs[np.argsort(problem.ticks.due[jobs], kind="stable")]
 
 
 def unavoidable_changes(problem: Problem) -> int:
-    """Those of every plan: among what is frozen, and where an operation's machine or predecessor is out of reach."""
+    """The changes that every plan has: in frozen work, and where an old machine or predecessor is out of reach."""
     assert problem.baseline
     old, frozen = open_baseline(problem), problem.ticks.frozen
     is_lost = (old.machine != ABSENT) & (old.before == GONE)
@@ -61,14 +61,14 @@ def begin_score(places: Places, changes: int) -> None:
 
 @shared
 def is_change(places: Places, operation: int, machine: int, before: int) -> int:
-    """1 if that is not the old place of a common operation, and else 0."""
+    """1 if this machine and predecessor are not the old place of a common operation, and otherwise 0."""
     at = np.uint64(operation)
     return int(np.int64((places.machine[at] != machine) | (places.before[at] != before)))
 
 
 @shared
 def sets_record(places: Places, tally: Record, added: int) -> bool:
-    """Note that a move with so many `added` changes was kept. Whether the plan is now the best valid one so far."""
+    """Note a kept move that `added` so many changes. Return whether the plan is now the best valid one so far."""
     score = places.score[0]
     score["changes"] += added
     value = tally["value"] + places.rate * score["changes"]

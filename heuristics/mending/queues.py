@@ -23,7 +23,7 @@ from flowgap.heuristics.weave.drafts import Draft, new_draft, write_out
 from flowgap.heuristics.weave.fines import adjusted
 
 _MOST_TIMES = 100
-"""At which a new job is tried."""
+"""The number of entry times at which a new job is tried."""
 
 
 class _Work(NamedTuple):
@@ -42,7 +42,7 @@ class QueueMender:
         self._work = _Work(agenda, self.places, new_draft(agenda, random), lasts, *map(np.copy, best))
 
     def take_up(self, known: Incumbent | None, fine: float) -> bool:
-        """Start from that plan, or else from the old one with the new jobs last. False if no list can follow it."""
+        """Start from `known`, or else from the old plan with the new jobs last. False if no list can follow it."""
         problem, work, agenda = self._problem, self._work, self._work.agenda
         count, agenda.tally["fine"] = agenda.entries.shape[1], fine
         begin_score(self.places, 0)
@@ -89,7 +89,7 @@ def _try_moves(work: _Work, temperature: float, charge: float, count: int) -> No
 
 @kernel
 def _insert(work: _Work, last: int, charge: float) -> None:
-    """The last turn of the loop makes the best of the moves that the others have tried."""
+    """Try a job at evenly spread entry times. The last turn of the loop makes the best of those moves."""
     agenda, operation, least, chosen = work.agenda, first_open(work.agenda, last), 0.0, NONE
     since, until = ready_for(agenda, operation), agenda.times[KEPT, operation]["taken"]
     for turn in range(_MOST_TIMES + 1):

@@ -20,13 +20,13 @@ from flowgap.heuristics.mending.sequence import SequenceMender
 
 _STEPS = 12
 _MOST_PLACES = 64
-"""Of a buffer. Each move looks at them all."""
+"""The most places of a buffer that are used. Each move looks at them all."""
 _SECONDS_TO_LIST = 2e-5
-"""Nominal, for each operation. With less time left than that, a plan is not taken up."""
+"""The nominal time to take up one operation. A plan is not reworked if there is no time to take it all up."""
 _SWEEPS_A_ROUND, _LEAST_MOVES = 1.0, 5000
-"""The first is times the square of the number of jobs."""
+"""A round has _SWEEPS_A_ROUND × jobs² iterations, and at least _LEAST_MOVES moves."""
 _HOT, _COLD = 0.15, 0.005
-"""Temperatures, in what a delay of a mean processing time costs."""
+"""Temperatures, in units of what a delay of a mean processing time costs."""
 _LOOSE, _FIRM = 1.5, 0.15
 """Temperatures, in prices of a change. Above the first, the old plan does not hold together."""
 

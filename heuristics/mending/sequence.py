@@ -19,7 +19,7 @@ from flowgap.heuristics.weave.fines import adjusted
 from flowgap.heuristics.weave.loom import Change, Loom, load, new_loom, time_change
 
 _MOST_POSITIONS = 100
-"""At which a new job is tried. In a longer order they are spread evenly."""
+"""About the most positions at which a new job is tried. In a longer order they are spread evenly."""
 
 
 class _Work(NamedTuple):
@@ -38,7 +38,7 @@ class SequenceMender:
         self._work = _Work(self._loom, self.places, self._loom.order.copy(), self._loom.order.copy(), random)
 
     def take_up(self, known: Incumbent | None, fine: float) -> bool:
-        """Start from that plan, or else from the old order with the new jobs last. False if nothing can move."""
+        """Start from `known`, or else from the old order with the new jobs last. False if nothing can move."""
         loom, jobs = self._loom, range(len(self._loom.order))
         order = known.order if known else open_baseline(self._problem).sequence
         loom.tally["fine"] = fine
@@ -137,7 +137,9 @@ def _added_changes(work: _Work, first: int, stop: int) -> int:
 
 @shared
 def _changes_in(work: _Work, stretch: Ints, first: int, stop: int) -> int:
-    """Among the jobs `stretch[first:stop]` if they stood there, and the next common operation on each machine."""
+    """Count the changes if `stretch[first:stop]` stood at those positions, up to each machine's next common
+    operation.
+    """
     order, places, stages, total = work.loom.order, work.places, work.loom.routes.shape[1], 0
     for stage in range(stages):
         position = first - 1

@@ -53,7 +53,11 @@ def sa(
     reheat_to: str,
     **search: Any,
 ) -> None:
-    """A reheating goes to half the first temperature of the last cooling, or to its average with the best's."""
+    """Anneal until frozen, and reheat `reheats` times.
+
+    A reheating goes to half the first temperature of the last cooling. With the other `reheat_to`, it goes to the mean
+    of that first temperature and the one at which the best sequence was found.
+    """
     near = begin(run, **search)
     if not move_count(near):
         return
@@ -73,7 +77,10 @@ def sa(
 
 
 def _first_temperature(run: Run, near: Neighbourhood, acceptance: float) -> float:
-    """Short runs on a copy. Acceptance is roughly exp(−c / temperature), which says how to correct each guess."""
+    """The temperature at which the share `acceptance` of moves is accepted, found by short runs on a copy.
+
+    Acceptance is roughly exp(−c / temperature), which says how to correct each guess.
+    """
     tour = Tour.of(run.problem)
     trial = near._replace(chain=new_chain(tour, best_of(near.chain)))
     temperature, moves = float(tour.weights.mean() * tour.longest) / 4, min(max(40 * tour.jobs, 1000), 20_000)

@@ -166,7 +166,7 @@ def _insert_cheapest(draft: _Draft, count: int, stop: int) -> int:
 
 @kernel
 def _price_insertions(draft: _Draft, count: int) -> None:
-    """Between a and b, a job starts d(a, job) after a, and delays all that follow by its detour."""
+    """Fill `draft.least`. Put between a and b, a job starts d(a, job) after a and delays the rest by its detour."""
     like, start = draft.least, 0
     for position in range(1, count + 2):
         a, b = draft.jobs[position - 1], draft.jobs[position]

@@ -101,7 +101,10 @@ def _sweep(chain: Chain, successors: Array, random: rng.Generator, temperature: 
 
 @inlined
 def _best_third_cut(chain: Chain, successors: Array, i: int, j: int) -> tuple[int, int]:
-    """The new arcs make one tour only if i, j and k lie in this order round it. k is 0 if no candidate does."""
+    """The least change from a third cut k, and that k, or 0 if no candidate fits.
+
+    The new arcs make one tour only if i, j and k lie in this order round it.
+    """
     least, best = NEVER, 0
     for successor in successors[np.uint64(chain.jobs[j - 1])]:
         k = chain.places[successor]

@@ -24,7 +24,7 @@ class Recency(NamedTuple):
 
 
 class Trajectory(NamedTuple):
-    """Visits by hash code, Σ r(position) · job with random r, in a table with open addressing."""
+    """The visits to each sequence, in a hash table with open addressing. Its code is Σ r(position) · job, r random."""
 
     factors: Array  # [position]
     codes: Array  # [slot]
@@ -43,7 +43,11 @@ def new_trajectory(jobs: int, seed: int) -> Trajectory:
 
 @inlined
 def _arcs(near: Neighbourhood, p: int, q: int) -> tuple[tuple[int, int, int, int], tuple[int, int, int, int]]:
-    """A move's arcs: it breaks those into the first positions, and leads there from the second. 0 is no arc."""
+    """A move's arcs as two tuples of positions.
+
+    The move breaks the arc into each position of the first, and makes one from the same entry of the second. 0 is no
+    arc.
+    """
     if near.swaps and q > p + 1:
         return (p, p + 1, q, q + 1), (q - 1, q, p - 1, p)
     i, j, k = cuts(p, q)

@@ -65,7 +65,7 @@ def price_moves(near: Neighbourhood, p: int) -> tuple[int, int]:
 
 @inlined
 def cuts(p: int, q: int) -> tuple[int, int, int]:
-    """A shift as an exchange of two stretches."""
+    """The three cuts that express the shift from p to q as an exchange of two stretches."""
     return (p, p + 1, q + 1) if p < q else (q, p, p + 1)
 
 
@@ -88,7 +88,7 @@ def make(near: Neighbourhood, p: int, q: int) -> None:
 
 @inlined
 def random_move(near: Neighbourhood) -> tuple[int, int]:
-    """Each move with the same chance. There must be two jobs."""
+    """A random move, each with the same chance. There must be at least two jobs."""
     jobs = size(near.chain)
     while True:
         p = 1 + rng.below(near.random, jobs)

@@ -28,7 +28,7 @@ class Orders(NamedTuple):
 
 
 def new_orders(times: Ints, jobs: Ints, ceiling: int) -> Orders:
-    """`times[machine, job]`. The lanes are wide enough for any plan whose makespan is at most `ceiling`."""
+    """Orders from `times[machine, job]`, with lanes wide enough for any makespan up to `ceiling`."""
     machines, count = times.shape
     lane = lanes.narrowest(2 * (ceiling + int(times.max(axis=1).sum())))  # a head, a tail, and two jobs between
     room = np.zeros((3, machines, count + 1 + lanes.vectors(1, lane).size))  # a vector may begin at any gap
@@ -66,7 +66,9 @@ def open_stretch(orders: Orders, first: int, stop: int) -> tuple[int, int]:
 
 @kernel
 def find_heads(orders: Orders, first: int, stop: int, absent: int) -> int:
-    """Time a stretch forwards without the job `absent`. An open stretch with NOBODY absent gives the makespan."""
+    """Time a stretch forwards without the job `absent`. With NOBODY absent from an opened stretch, return the
+    makespan.
+    """
     ready, longest = orders.ready, 0
     for job in orders.jobs[0, first:stop]:
         ready[np.uint64(job)] = 0

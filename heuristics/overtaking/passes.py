@@ -7,7 +7,7 @@ machines: backwards for the paths that begin after the change of places, and for
 
 The prices are exact if no other job crosses the gap or the next. Otherwise they are estimates.
 
-Benavides & Ritt, Fast heuristics for minimizing the makespan in non-permutation flow shops (2018), have these ways.
+Benavides & Ritt, Fast heuristics for minimizing the makespan in non-permutation flow shops (2018), use these moves.
 """
 
 from typing import NamedTuple
@@ -62,7 +62,10 @@ def _backwards(orders: Orders, passes: Passes, job: int, gap: int) -> None:
 
 @inlined
 def _forwards(orders: Orders, passes: Passes, job: int, gap: int, column: int) -> None:
-    """A path that spans the change runs through the job if it overtakes, and through its neighbour if it yields."""
+    """Finish the prices, forwards.
+
+    A path that spans the change of places runs through the job if it overtakes, and through its neighbour if it yields.
+    """
     onward = passes.onward
     ahead = behind = neighbour = longest_ahead = longest_behind = splat(onward, 0)
     for machine in range(len(orders.jobs)):

@@ -13,7 +13,7 @@ from flowgap.heuristics.overtaking.orders import NOBODY, Orders, find_heads, fin
 from flowgap.heuristics.overtaking.passes import OVERTAKES, YIELDS, Passes, new_passes, price_passes
 
 _STRAIGHT = 2
-"""Beside YIELDS and OVERTAKES: the job has the same position on all machines."""
+"""The third way to put a job back, beside YIELDS and OVERTAKES: the job has the same position on all machines."""
 _MOVES_A_STRETCH = 256
 _TALLY = np.dtype([(name, np.int64) for name in ("value", "best", "moves", "first", "stop")])
 
@@ -31,7 +31,7 @@ class Walk(NamedTuple):
 
 
 def start_walk(times: Ints, jobs: Ints, makespan: int, span: int, random: rng.Generator) -> Walk:
-    """From `jobs[machine, position]`, with `times[machine, job]` on at least four machines."""
+    """A walk from the orders `jobs[machine, position]`. `times[machine, job]` must have at least four machines."""
     ceiling = makespan + int(times.max(axis=1).sum())
     orders, tally = new_orders(times, jobs, ceiling), np.zeros(8, dtype=_TALLY)
     tally["value"] = tally["best"] = makespan
@@ -102,7 +102,7 @@ def _is_behind(way: int, last: int, machine: int) -> bool:
 
 @inlined
 def _bar_old_way(walk: Walk, first: int) -> None:
-    """A job that changed places more than once had a way that is not among those priced."""
+    """Keep the job from going back as it was. If it changed places more than once, that way is not priced anyway."""
     positions, changes, last = walk.orders.positions, 0, len(walk.best) - 1
     for machine in range(len(positions) - 1):
         if positions[machine] != positions[machine + 1]:

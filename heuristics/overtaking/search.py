@@ -16,13 +16,13 @@ from flowgap.heuristics.overtaking.reinsertion import start_walk, try_moves
 
 _SUPPORT = Support(rules=(), terms=("makespan",))
 _FEWEST_MACHINES = 4
-"""With fewer, one order for all machines is as good as any."""
+"""With fewer machines, one order for all machines is as good as any."""
 
 _SPAN, _STEPS = 48, 12
 _SECONDS_AN_OPERATION = 7e-9
-"""Nominal, for each operation of the stretch in one move."""
+"""The nominal time for each operation of the stretch in one move."""
 _EFFORTS, _TEMPERATURES = (8, 30, 120, 700), (0.03, 0.05, 0.11, 0.28)
-"""A round's moves over the square of the number of jobs, and its first temperature in mean processing times."""
+"""Efforts of a round (its moves over jobs²), and the first temperature at each, in mean processing times."""
 _COOLING = 0.35
 """The last temperature over the first."""
 _EFFORT_A_ROUND = 500

@@ -32,7 +32,7 @@ class Blocks(NamedTuple):
 
 
 def new_blocks(times: Ints, starred: bool) -> Blocks:
-    """With a line that has no jobs yet."""
+    """Blocks whose line has no jobs yet. `starred` chooses M* rather than M."""
     lane = (shop := Makespan(times)).lane()
     line, turns = empty_line(shop, lane), np.zeros(times.shape[1] + 1, dtype=np.int64)
     places, values, targets = np.zeros((3, len(times)), dtype=np.int64)
@@ -41,6 +41,7 @@ def new_blocks(times: Ints, starred: bool) -> Blocks:
 
 @kernel
 def find_turns(blocks: Blocks) -> None:
+    """Trace a critical path, and note in `turns` where it changes machine."""
     line, position = blocks.line, length(blocks.line) - 1
     prepare(line, length(line), 0)
     ends, blocks.turns[-1] = line.fronts[LEFT, 1:], position
@@ -102,7 +103,7 @@ def _most_promising(blocks: Blocks, a: int, source: int, first: int, stop: int) 
 
 @kernel
 def _free_range(blocks: Blocks, tabu: Ints, a: int) -> tuple[int, int]:
-    """The job at a may not move so far that a listed pair of jobs comes back into its old order."""
+    """The positions to which the job at `a` may move without putting a tabu pair back into its old order."""
     job, low, high = blocks.line.jobs[a], 0, len(blocks.places) - 1
     for i in range(len(tabu)):
         if tabu[i, 1] == job and blocks.places[tabu[i, 0]] > a:

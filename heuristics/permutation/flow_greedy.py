@@ -51,7 +51,7 @@ def ig_sum(run: Run, **parameters: Any) -> None:
 
 
 def search(run: Run, settings: Settings, stream: int) -> None:
-    """Walk from the board's sequence. The temperatures are for each job that has a cost."""
+    """Run one thread's search from the board's sequence. Its temperatures scale with the jobs that have a cost."""
     line, board, random = empty_line(run.problem), run.board, rng.generator(run.seed, stream)
     accepted, best, values = np.zeros_like(line.jobs), np.zeros_like(line.jobs), np.full(16, np.iinfo(np.int64).max)
     walk = _Walk(line, new_trials(line), accepted, best, values, np.ones(len(best), dtype=np.bool_), random)

@@ -28,7 +28,7 @@ class FlowLine(NamedTuple):
 
 
 def empty_line(problem: Problem) -> FlowLine:
-    """For an objective of one term."""
+    """A line with no jobs yet, for an objective of one term."""
     ticks, sums = problem.ticks, problem.costs.sums
     jobs, machines = ticks.times.shape
     start, rate = sums[0, [costs.START, costs.RATE]] if len(sums) else np.zeros((2, jobs), dtype=np.int64)
@@ -62,7 +62,7 @@ def time_first(line: FlowLine, count: int) -> int:
 
 @inlined
 def forget(line: FlowLine, position: int) -> None:
-    """The jobs from `position` on have changed."""
+    """Note that the jobs from `position` on have changed, so their heads are out of date."""
     line.counts[0]["known"] = min(line.counts[0]["known"], position)
 
 

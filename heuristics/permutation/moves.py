@@ -129,7 +129,7 @@ def _advance(line: Line, batch: Batch, group: int, side: int, index: int, positi
 
 @inlined
 def _all_but(batch: Batch, position: int) -> Any:
-    """Zero in the lane of the job at `position`, and elsewhere the greatest number. `minimum` applies it as a mask."""
+    """A mask for `minimum`: zero in the lane of the job at `position`, and the greatest number in all others."""
     sources, own = load(batch.sources, 0), splat(batch.values, position)
     zero, most = splat(batch.values, 0), splat(batch.values, batch.barred)
     return max(where_less(own, sources, most, zero), where_less(sources, own, most, zero))

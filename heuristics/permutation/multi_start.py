@@ -39,7 +39,7 @@ class _Chains(NamedTuple):
 def msa(
     run: Run, chains: int, moves: int, temperature: float, final_temperature: float, alpha: float, patience: int
 ) -> None:
-    """`moves` and the temperatures are for each job. One chain is the paper's single-start SA."""
+    """Run the annealing. `moves` and the temperatures are per job. One chain is the paper's single-start SA."""
     jobs, state = len(run.problem.instance.jobs), _begin(run, chains)
     heat, idle = temperature * jobs / float(run.problem.unit), 0
     for budget in run.budget.every(math.ceil(moves * jobs / chains)):
@@ -84,7 +84,7 @@ def _anneal(state: _Chains, temperature: float, count: int) -> None:
 
 @kernel
 def _improve(state: _Chains, first: int, stop: int) -> None:
-    """A row is a chain, a kind of move and a position. Each of its moves is made if it gains."""
+    """Make each gaining move in rows first, ..., stop − 1. A row stands for a chain, a kind of move and a position."""
     jobs = len(state.best)
     for row in range(first, stop):
         chain, shift, source = row // (2 * jobs), row // jobs % 2 == 1, row % jobs

@@ -1,4 +1,4 @@
-"""What every iterated greedy keeps: the sequence being rebuilt, the one last accepted, and the best."""
+"""The walk, or state of an iterated greedy: the sequence being rebuilt, the one last accepted, and the best."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

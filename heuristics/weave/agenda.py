@@ -1,4 +1,6 @@
-"""A hybrid shop's plan as one list of all its operations, roughly in the order of time, each with its machine.
+"""The agenda: a hybrid shop's plan as one list of all its operations, each with its machine.
+
+The list is roughly in the order of time. It holds only the *open* operations, which are those that are not frozen.
 
 The state of the shop is noted every few operations, at "marks", so that a change is timed from the mark before it.
 Most arrays hold two versions: the plan that is KEPT, and the change that is being TRIED.
@@ -32,24 +34,27 @@ _OPERATION = _record(
     "position turn timed_in least_end put_off_in put_off_by",
     "pressure",
 )
-"""`before` and `following` are its job's other operations. It `is_limited` if its job goes on through a limited buffer,
-and `is_awaited` if any operation has to wait for its end, apart from those on its machine.
+"""What is known of an operation. A trial is the timing of one change, and trials are numbered.
 
-It has its `position` in the kept list, or NONE if it is frozen, and its `turn` in the trial that it was last
-`timed_in`. In the trial that it was `put_off_in`, the machine `put_off_by` asked it for a `least_end`.
-`pressure` is that on its end, apart from what comes through its own machine.
+- `before` and `following` are its job's previous and next operations.
+- `is_limited`: its job goes on through a limited buffer.
+- `is_awaited`: some operation has to wait for its end, apart from those on its machine.
+- `position` is its index in the kept list, or NONE if it is frozen.
+- `timed_in` is the last trial that timed it, and `turn` is its index in that trial.
+- In the trial `put_off_in`, it may not end before `least_end`, or its job would wait too long for machine `put_off_by`.
+- `pressure` is the pressure on its end, apart from what comes through its own machine.
 """
 
 _TIMES = _record("setup start end setup_start taken machine cause left_before")
 """`left_before` is when the job left the machine of its operation before."""
 
 _STATE = _record("free row holder blame")
-"""Of a machine, or of a place in a buffer. `holder` is the operation whose job is still there, and `blame` the machine
-that set `free`. In a place that is held, `row` is when the job came."""
+"""The state of a machine, or of a place in a buffer. `holder` is the operation whose job is still there, and `blame` is
+the machine that set `free`. In a place that is held, `row` is when the job came."""
 
 _SUMS = _record("cost broken unsettled", "pending")
-"""Over the operations before a mark. In a trial, the ends of so many `unsettled` ones have moved and are still to be
-waited for. `pending` sums their moves times their pressures."""
+"""Sums over the operations before a mark. In a trial, `unsettled` counts those whose ends have moved and are still to
+be waited for. `pending` sums how far each has moved, times the pressure on it."""
 
 _TALLY = _record("value broken tried_value tried_broken trials timed_from timed_to", "fine")
 
@@ -73,7 +78,7 @@ class Agenda(NamedTuple):
 
 
 def new_agenda(floor: Floor, front: Ints, costs: Costs) -> Agenda:
-    """With no plan in it yet."""
+    """An agenda for this shop, with no plan in it yet."""
     plant, machines, operations = floor.plant, len(floor.plant.times), _operations(floor)
     real, last = np.flatnonzero(operations["position"] != NONE), np.full(len(plant.release), NONE)
     np.maximum.at(last, operations["job"][real], real)
@@ -106,7 +111,7 @@ def new_agenda(floor: Floor, front: Ints, costs: Costs) -> Agenda:
 
 @shared
 def times_of(agenda: Agenda, operation: int) -> Record:
-    """As in the trial, if that has timed it."""
+    """An operation's times: those of the present trial if that has timed it, and otherwise the kept ones."""
     is_tried = agenda.operations[np.uint64(operation)]["timed_in"] == agenda.tally[0]["trials"]
     return agenda.times[np.uint64(is_tried), np.uint64(operation)]
 
@@ -126,7 +131,7 @@ def _operations(floor: Floor) -> Array:
 
 
 def _first_state(floor: Floor, front: Ints, operations: Array, times: Array) -> Array:
-    """From the floor's first front. It also fills in the `times` of the last frozen operations of jobs under way."""
+    """The shop's state before the list begins. It also fills in the `times` of each job's last frozen operation."""
     state = np.zeros(len(front), dtype=_STATE)
     state["free"], state["row"] = np.maximum(front[:, FREE], floor.now), front[:, ROW]
     state["holder"] = state["blame"] = NONE

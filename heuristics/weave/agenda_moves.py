@@ -11,8 +11,9 @@ from flowgap.heuristics.weave.agenda import KEPT, TRIED, Agenda
 from flowgap.heuristics.weave.drafts import Draft, add, discard, key_at, write_out
 
 _EARLIER_ONES, _LATER_ONES, _CHOOSING = 1, 2, 12
-"""The bits of a `pull`. A job's earlier or later operations keep pace with the one that moves, or else they only make
-way for it. With either bit of the last they choose their machines afresh."""
+"""The bits of a `pull`, which says how a job's other operations follow the one that moves. With the first two bits, the
+earlier or the later ones keep pace with it. Without them, they only make way. With either bit of _CHOOSING they choose
+their machines afresh."""
 
 
 @shared
@@ -24,7 +25,7 @@ def propose(agenda: Agenda, draft: Draft) -> tuple[int, int]:
 
 @shared
 def propose_around(agenda: Agenda, draft: Draft, one: int) -> tuple[int, int]:
-    """The same for a change that begins at this operation."""
+    """As `propose`, for a change that begins at the operation `one`."""
     random = draft.random
     other, kind = _partner(agenda, random, one), rng.below(random, 25)
     if other == NONE:
@@ -75,7 +76,7 @@ def _trade_machines(agenda: Agenda, random: rng.Generator, one: int, other: int)
 
 @shared
 def _move_whole_jobs(agenda: Agenda, draft: Draft, one: int, other: int) -> None:
-    """Two jobs trade places at every stage, or the one goes beside the other, if they visit the same stages."""
+    """Let two jobs trade places at every stage, or put one beside the other. They must visit the same stages."""
     operations, times, random = agenda.operations, agenda.times[KEPT], draft.random
     trades, side = rng.below(random, 2), 0.5 * rng.below(random, 2) - 0.25
     chooses = rng.below(random, 4) < 2 - trades
@@ -106,7 +107,9 @@ def _move_runs(agenda: Agenda, draft: Draft, one: int, other: int) -> None:
 
 @shared
 def _run(agenda: Agenda, random: rng.Generator, one: int, barrier: int, run: Ints) -> int:
-    """Fill in the operation, alone or with some that follow it on its machine, before `barrier`. Return how many."""
+    """Fill `run` with `one`, and maybe with its machine's next operations up to `barrier`. Return how many
+    there are.
+    """
     entries, times, position = agenda.entries[KEPT], agenda.times[KEPT], agenda.operations[one]["position"]
     kind, size, run[0] = rng.below(random, 20), 1, one
     is_batch = kind < 5 and agenda.has_changeovers[agenda.operations[one]["stage"]]
@@ -138,7 +141,10 @@ def _send(agenda: Agenda, draft: Draft, run: Ints, target: Ints, replaces: int, 
 
 @shared
 def _drag(agenda: Agenda, draft: Draft, anchor: int, key: float, delay: int, way: int, pull: int) -> None:
-    """An operation moves to `key`, by about `delay`. Its job's later ones follow if `way` is 1, else the earlier."""
+    """Move a job's later operations (`way` = 1) or its earlier ones (−1) along with `anchor`.
+
+    `anchor` is the operation that goes to `key`, and whose time changes by about `delay`.
+    """
     times, operations = agenda.times[KEPT], agenda.operations
     while True:
         operation = operations[anchor]["following"] if way > 0 else open_before(agenda, anchor)

@@ -14,9 +14,10 @@ from flowgap.heuristics.weave.agenda import TRIED, Agenda
 
 
 def propose_plan(agenda: Agenda, rows: Operations) -> bool:
-    """Write a schedule, whose `rows` go machine by machine, into the tried list. False if no list can follow it.
+    """Write a schedule into the tried list. Return False if no list can follow it.
 
-    It is in the order of time. At one instant later stages go first, as they make room, unless they have to wait.
+    `rows` must go machine by machine. The list is in the order of time. At one instant the later stages go first,
+    because they make room, unless they have to wait.
     """
     floor, plant = agenda.floor, agenda.floor.plant
     assert plant.delays
@@ -59,7 +60,7 @@ def plan_of(agenda: Agenda, entries: Array, times: Array, frozen: Frozen | None)
 
 
 def _in_order(graph: TopologicalSorter[int], rank: Ints) -> Iterator[int]:
-    """Of the rows that wait for no other, always the one of the least rank."""
+    """Yield the rows in topological order. Of those that wait for no other, the one of least `rank` is next."""
     ready, ranks = list[tuple[int, int]](), rank.tolist()
     graph.prepare()
     while graph.is_active():

@@ -1,4 +1,4 @@
-"""One operation of an agenda is timed, and its job is taken from where it waited.
+"""The steps by which an agenda is timed: `put` places one operation, and `take` frees the place where its job waited.
 
 After a stage with a limited buffer a job stays on its machine until it is taken, or until the machine is needed. It
 then counts as having moved to the place that was empty first.
@@ -33,7 +33,10 @@ def entering(agenda: Agenda, job: int, position: int) -> int:
 
 @shared
 def put(agenda: Agenda, entry: Record, arrival: int) -> int:
-    """Time an entry, and return what it breaks. That is NONE if it has no machine, or one that stays blocked."""
+    """Time an entry, and return the ticks by which it breaks a rule.
+
+    Return NONE if no machine can take it: none is eligible, or the machine stays blocked.
+    """
     floor, plant, state, at = agenda.floor, agenda.floor.plant, agenda.state, np.uint64(entry["operation"])
     operation, new, delays = agenda.operations[at], agenda.times[TRIED, at], plant.delays
     job, least_end = (
@@ -76,7 +79,10 @@ def put(agenda: Agenda, entry: Record, arrival: int) -> int:
 
 @shared
 def take(agenda: Agenda, operation: int, taken: int, taker: int) -> int:
-    """A job is taken from wherever it has been since an operation that `is_limited`. Return when it left."""
+    """Free the machine or buffer place where a job has waited since `operation`. Return when it left that machine.
+
+    The operation `is_limited`, and the machine `taker` takes the job at the time `taken`.
+    """
     times, stage = times_of(agenda, operation), agenda.operations[np.uint64(operation)]["stage"]
     own = agenda.state[np.uint64(times["machine"])]
     if own["holder"] != operation:

@@ -1,4 +1,4 @@
-"""What a change to an agenda adds to its energy: the value, and a fine for each tick by which it breaks a rule.
+"""Pricing a change to an agenda, and keeping it. The price is the change in energy: in the value plus the fines.
 
 Beyond the change, each mark gives a forecast: every time that has moved, times the pressure on it. A pressure is what
 one tick of delay costs for all the jobs that are held up through that time. Most changes are refused on that alone, and
@@ -17,14 +17,14 @@ from flowgap.heuristics.weave.agenda import JOB, KEPT, STRIDE, TRIED, Agenda, ti
 from flowgap.heuristics.weave.agenda_steps import entering, put, take
 
 _MOST_RETREATS = 12
-"""In a row. An order in which a wait can never be short enough would retreat for ever."""
+"""The most times in a row that the timing may go back. If a wait can never be short enough, it would do so for ever."""
 _PRESSED_BEFORE = 4 * STRIDE
 """How far before a change the pressures are brought up to date. They only guide, so those further off may wait."""
 
 
 @kernel
 def price(agenda: Agenda, first: int, stop: int, allowance: float) -> float:
-    """What `entries[TRIED, first:stop]` would add; infinite if that looks to be above `allowance`.
+    """What the change in `entries[TRIED, first:stop]` adds to the energy; infinite if that looks above `allowance`.
 
     If a job waits too long, its operation before is put off, and the timing goes back to there.
     """
@@ -84,7 +84,7 @@ def price(agenda: Agenda, first: int, stop: int, allowance: float) -> float:
 
 @kernel
 def keep(agenda: Agenda, first: int, stop: int) -> None:
-    """Take over the change that was last priced, if that had a finite price."""
+    """Make the change that was last priced part of the kept plan. Its price must have been finite."""
     entries, sums, tally = agenda.entries[KEPT], agenda.sums, agenda.tally[0]
     copy(agenda.entries[TRIED, first:stop], entries[first:stop])
     for position in range(tally["timed_from"], tally["timed_to"]):
@@ -112,6 +112,7 @@ def keep(agenda: Agenda, first: int, stop: int) -> None:
 
 @shared
 def _go_to(agenda: Agenda, which: int, mark: int) -> tuple[int, int, int, float]:
+    """Restore the shop's state at a KEPT or TRIED mark, and return the sums there."""
     copy(agenda.states[which, np.uint64(mark)], agenda.state)
     sums = agenda.sums[which, np.uint64(mark)]
     return sums["cost"], sums["broken"], sums["unsettled"], sums["pending"]
@@ -126,6 +127,7 @@ def _mark(agenda: Agenda, mark: int, cost: int, broken: int, unsettled: int, pen
 
 @shared
 def _is_as_kept(agenda: Agenda, mark: int) -> bool:
+    """Whether the shop is in the very state that the kept plan has at this mark."""
     kept = agenda.states[KEPT, np.uint64(mark)]
     for who in range(len(kept)):
         now, then = agenda.state[who], kept[who]
@@ -136,6 +138,7 @@ def _is_as_kept(agenda: Agenda, mark: int) -> bool:
 
 @shared
 def _forecast(agenda: Agenda, signed: int) -> float:
+    """An estimate of what the whole change will add, from the differences at one mark."""
     floor, fine, mark = agenda.floor, agenda.tally[0]["fine"], np.uint64(signed)
     new, old = agenda.sums[TRIED, mark], agenda.sums[KEPT, mark]
     added = new["cost"] - old["cost"] + fine * (new["broken"] - old["broken"]) + new["pending"]
@@ -182,7 +185,7 @@ def _press_peaks(agenda: Agenda) -> None:
 
 @shared
 def _press(agenda: Agenda, first: int, stop: int) -> None:
-    """From one mark back to another, each operation hands the pressure on it to the cause of its start."""
+    """Update the pressures in a stretch, backwards. Each operation hands its pressure to the cause of its start."""
     for mark in range((stop + STRIDE - 1) // STRIDE - 1, first // STRIDE - 1, -1):
         pressures, next_jobs = agenda.pressures[mark], agenda.next_jobs[mark]
         copy(agenda.pressures[mark + 1], pressures)

@@ -22,7 +22,7 @@ _RECORD = np.dtype([(name, np.int64) for name in ("value", "is_kept", "moves", "
 
 
 class _Best(NamedTuple):
-    """The best valid plan. While the agenda `is_kept` as that very plan, it has not been copied here."""
+    """The best valid plan. While `is_kept` is set, that plan is the agenda's own and has not been copied here."""
 
     entries: Array
     times: Array
@@ -30,6 +30,8 @@ class _Best(NamedTuple):
 
 
 class Braid:
+    """An agenda that is being annealed, with the best valid plan that it has held."""
+
     def __init__(self, loom: Loom, random: rng.Generator) -> None:
         self._agenda = agenda = new_agenda(loom.floor, loom.first_front, loom.costs)
         self._draft = new_draft(agenda, random)
@@ -84,7 +86,7 @@ def _try_moves(agenda: Agenda, draft: Draft, best: _Best, temperature: float, co
 
 @shared
 def in_order_of_time(agenda: Agenda) -> tuple[int, int]:
-    """Propose the list in the order of time, from which changes let it drift. That also renews all the pressures."""
+    """Propose the list sorted by time, since changes let it drift from that order. This also renews all pressures."""
     kept, tried, times = agenda.entries[KEPT], agenda.entries[TRIED], agenda.times[KEPT]
     for position in range(len(kept)):
         turn, taken = position, times[kept[position]["operation"]]["taken"]

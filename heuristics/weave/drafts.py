@@ -1,4 +1,7 @@
-"""A change to an agenda while it is being made: the operations that move, each with a key that says where to."""
+"""A draft: a change to an agenda while it is being put together.
+
+It lists the operations that move, each with a *key*: a fractional position that says where in the list it goes.
+"""
 
 from typing import NamedTuple
 
@@ -34,6 +37,7 @@ def new_draft(agenda: Agenda, random: rng.Generator) -> Draft:
 
 @shared
 def add(draft: Draft, key: float, operation: int, machine: int) -> None:
+    """Draft that an operation moves to `key`, on this machine."""
     moved, turn = draft.moved, draft.size[0]
     while turn and moved[turn - 1]["key"] > key:
         moved[turn], turn = moved[turn - 1], turn - 1
@@ -51,7 +55,7 @@ def discard(draft: Draft) -> None:
 
 @shared
 def key_at(agenda: Agenda, position: int, time: int) -> float:
-    """That of an operation that is taken at `time`. It is looked for from `position`."""
+    """The key for an operation that is taken at `time`. The search for it begins at `position`."""
     entries, times = agenda.entries[KEPT], agenda.times[KEPT]
     while position and times[np.uint64(entries[np.uint64(position - 1)]["operation"])]["taken"] > time:
         position -= 1

@@ -1,6 +1,7 @@
-"""An order of the jobs and their machines, with the front after each job, so that a change is timed from where it is.
+"""The loom: a plan as one order of whole jobs, with their machines.
 
-The `energy` of such a plan is its value, and a `fine` for each tick by which it breaks a rule.
+It keeps the front after each job, so a change is timed only from its own position on. The *energy* of a plan is its
+value, plus a `fine` for each tick by which it breaks a rule.
 """
 
 from typing import NamedTuple
@@ -22,8 +23,11 @@ _TALLY = np.dtype([(name, np.int64) for name in ("value", "broken")] + [("fine",
 
 
 class Change(NamedTuple):
-    """The jobs at positions first, ..., stop − 1 are not as they were. Those from `chooses_from` to before
-    `chooses_until` choose their machines afresh, with so much `thrift`. The others keep theirs."""
+    """The jobs at positions first, ..., stop − 1 have changed.
+
+    Those from `chooses_from` to before `chooses_until` choose their machines afresh, and the others keep theirs.
+    `thrift` says how much an operation's length counts in that choice, beside its end.
+    """
 
     first: int
     stop: int
@@ -52,7 +56,7 @@ class Loom(NamedTuple):
 
 
 def new_loom(floor: Floor, front: Ints, costs: Costs, fixed: int) -> Loom:
-    """With no plan in it yet."""
+    """A loom for this shop, with no plan in it yet."""
     (stages, jobs), peaks = floor.plant.shape, len(costs.peak_rates)
     fronts = np.zeros((jobs + 1, *front.shape), dtype=np.int64)
     fronts[0] = front
@@ -77,7 +81,7 @@ def new_loom(floor: Floor, front: Ints, costs: Costs, fixed: int) -> Loom:
 
 
 def load(loom: Loom, order: Ints, machines: Ints | None) -> None:
-    """Put a plan in the loom. Without `machines[stage, job]`, the jobs choose."""
+    """Put a plan in the loom and time it. Without `machines[stage, job]`, the jobs choose their machines."""
     loom.order[:] = order
     if machines is not None:
         loom.routes[:, :, MACHINE] = machines.T
@@ -88,7 +92,8 @@ def load(loom: Loom, order: Ints, machines: Ints | None) -> None:
 def time_change(loom: Loom, change: Change, until: int, allowance: float, keeps: bool) -> float:
     """Place the jobs from a change to before position `until`, and return what that adds to the energy.
 
-    That is infinite once it looks sure to be above `allowance`. `loom.front` is left as it is after those jobs.
+    The loom takes the new times over only if `keeps` is set.
+    The result is infinite once it looks sure to be above `allowance`. `loom.front` is left as it is after those jobs.
     A machine that may not idle begins later for the sake of later jobs, so then a whole order is timed from its start.
     """
     rounds = loom.idle_rounds * (until == len(loom.order))

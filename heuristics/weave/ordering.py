@@ -42,6 +42,7 @@ def remember(loom: Loom, best: Best) -> None:
 
 @kernel
 def try_moves(loom: Loom, best: Best, spare: Ints, random: rng.Generator, temperature: float, count: int) -> None:
+    """Try `count` random moves at one temperature. `spare` is room for the jobs that a move displaces."""
     tally, record = loom.tally[0], best.record[0]
     for _ in range(count):
         record["moves"] += 1
@@ -80,7 +81,7 @@ def _propose(loom: Loom, spare: Ints, random: rng.Generator) -> tuple[Change, in
 
 @shared
 def _offender(loom: Loom, random: rng.Generator) -> int:
-    """The position of a job that breaks a rule, the likelier the more it does."""
+    """The position of a random job that breaks a rule. The more a job breaks, the likelier it is drawn."""
     share, position = rng.uniform(random) * loom.tally[0]["broken"], 0
     while position + 1 < len(loom.order) and loom.sums[position + 1, BROKEN] < share:
         position += 1

@@ -31,27 +31,27 @@ from flowgap.heuristics.weave.starts import first_plans
 
 _STEPS = 20
 _MOST_PLACES = 64
-"""Of a buffer. Each move looks at them all, and a queue that long is rarely of use."""
+"""The most places of a buffer that are used. Each move looks at them all, and a queue that long is rarely of use."""
 _SECONDS_A_MOVE = 4e-6
 """Nominal. It only decides how many rounds a run has, and how hot they can afford to be."""
 _SECONDS_TO_LIST = 2e-5
-"""Nominal, for each operation. With less time left than that, single operations are not begun on."""
+"""The nominal time to put one operation in an agenda. The agenda's phase is skipped if there is no time to list all."""
 _SWEEPS_A_JOB, _SWEEPS_A_JOB_WITH_OVERTAKING = 100, 120
-"""With fewer iterations than this for each job, a run is the cooler."""
+"""With fewer iterations than this for each job, a run's temperatures are lowered in proportion."""
 _SWEEPS_A_ROUND = 7
-"""Times the square of the number of jobs. Rounds end far apart, so several short ones beat one that is long."""
+"""A round has this × jobs² iterations. Rounds differ much in their results, so several short ones beat one long one."""
 _LEAST_MOVES = 10_000
-"""In a round. One with fewer would spend its time on getting ready."""
+"""The fewest moves in a round. One with fewer would spend its time on getting ready."""
 _POLISH = 0.3
-"""Of the first temperature. The last of several rounds only reworks the best plan, from there."""
+"""The last of several rounds only reworks the best plan, and begins at this share of the first temperature."""
 _REWORKING = 0.015, 0.0015
-"""The temperatures of `rework`, in costs of a delay."""
+"""The temperatures of `rework`, in units of what a delay of one mean processing time costs."""
 _HOPELESS = 10
-"""In costs of a delay. A plan that stays broken under such a fine for each tick will not be mended."""
+"""A fine for each tick, in the same unit. A plan that stays broken under so high a fine will not be mended."""
 
 
 class _Range(NamedTuple):
-    """Of temperatures."""
+    """The first and the last temperature of a cooling."""
 
     first: float
     last: float
@@ -71,12 +71,14 @@ def weave(run: Run, temperature: float, final_temperature: float) -> None:
 
 
 def rework(run: Run) -> None:
-    """Only move single operations, from the run's best plan so far and close to it. It is for a hybrid shop."""
+    """Anneal only the single operations of the run's best plan, staying close to it. This is for a hybrid shop."""
     floor, front = floor_of(run.problem, _MOST_PLACES)
     run.in_parallel(*(_Search(run, floor, front, stream).rework for stream in range(run.threads)))
 
 
 class _Search:
+    """One thread's search."""
+
     def __init__(self, run: Run, floor: Floor, front: Ints, stream: int) -> None:
         self.run, self.floor, self.stream, self.random = run, floor, stream, rng.generator(run.seed, stream)
         frozen, self.jobs = run.problem.ticks.frozen, len(floor.plant.release)
@@ -87,7 +89,7 @@ class _Search:
         self.loom.tally["fine"] = 4 * self.cost / floor.offence
 
     def begin(self) -> None:
-        """It makes one plan even if there is no time, and goes on past its share of the time until one is valid."""
+        """Make the first plans: at least one even if there is no time, and beyond their share until one is valid."""
         run, share = self.run, self.run.budget.share(0.1 if self.run.budget.iterations is None else 1)
         if run.board.best:
             self._take_up(run.board.best)
@@ -118,7 +120,7 @@ class _Search:
         self._move_operations(self.run.board.best, self.run.budget, _Range(*_REWORKING).times(self.cost, self.cost))
 
     def _round(self, budget: Budget, heat: _Range, given: _Range, turn: int) -> None:
-        """Single operations begin cool where they are only to polish the batches that a phase before has formed.
+        """Run one round. Single operations begin cool where they only polish the batches of an earlier phase.
 
         `given` are the method's own temperatures, and `heat` is what they come to in this shop and this much time.
         """
@@ -139,6 +141,7 @@ class _Search:
             self._move_operations(best if is_outdone else None, next(phases), heat)
 
     def _order_jobs(self, budget: Budget, heat: _Range) -> None:
+        """Anneal the loom, from the best order so far."""
         loom, spare = self.loom, self.loom.order.copy()
         load(loom, self.best.order, self.best.routes[:, :, MACHINE].T)
         for _ in self._cool(budget, heat, partial(ordering.try_moves, loom, self.best, spare, self.random)):
@@ -154,7 +157,7 @@ class _Search:
         return batches.anneal_batches(run, plant, start, neck, self.random, cost=self.cost, heat=heat)
 
     def _move_operations(self, start: Incumbent | None, budget: Budget, heat: _Range) -> None:
-        """From `start`, or else from the best order of whole jobs, even if that is not valid."""
+        """Anneal an agenda, from `start` or else from the best order of whole jobs, even if that is not valid."""
         if budget.remaining < _SECONDS_TO_LIST * self.loom.routes[:, :, 0].size:
             return
         problem, board, braid = self.run.problem, self.run.board, Braid(self.loom, self.random)
@@ -171,7 +174,7 @@ class _Search:
                 board.offer(*earliest.as_incumbent(problem, braid.best(problem.ticks.frozen), self.best.order))
 
     def _cool(self, budget: Budget, heat: _Range, move: Callable[[float, int], None]) -> Iterator[None]:
-        """Yields after each temperature."""
+        """Call `move` at falling temperatures, and yield after each."""
         moves = 0
         for progress, step in budget.epochs(_STEPS):
             for count in step.slices(step.iterations and step.iterations * self.jobs):
@@ -181,7 +184,7 @@ class _Search:
         self.run.board.count(iterations=moves // self.jobs)
 
     def _take_up(self, known: Incumbent) -> None:
-        """A plan from elsewhere, as nearly as whole jobs in their order of entry can follow it."""
+        """Load a plan from elsewhere, as nearly as whole jobs in their order of entry can follow it."""
         times, machines = self.floor.plant.times, known.machines
         is_usable = machines is not None and ((machines == NONE) | (times[machines, np.arange(self.jobs)] >= 0)).all()
         load(self.loom, earliest.of_incumbent(self.run.problem, known).order, machines if is_usable else None)

@@ -1,4 +1,8 @@
-"""First plans under any rules: simple orders, mended as they are placed, and again until their deadlines are met."""
+"""First plans under any rules.
+
+Each begins as a simple order. While it is placed, a job may be passed over for one that fits better. Jobs that miss
+their deadlines are then moved up, and the order is placed again.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -27,7 +31,10 @@ _PROMOTIONS = 12
 
 
 def first_plans(run: Run, loom: Loom) -> Iterator[None]:
-    """Yields each time that the loom holds another plan. The best simple orders get ever more freedom to be mended."""
+    """Put one plan after another in the loom, and yield after each.
+
+    The best simple order is tried again with ever more `choices`: the number of jobs that compete for each position.
+    """
     ticks, tried = run.problem.ticks, list[tuple[tuple[int, int], Ints]]()
     loads, freedom = rules.stage_loads(loom.floor.plant), _freedom(ticks)
 
@@ -67,7 +74,7 @@ def _freedom(ticks: Ticks) -> Ints:
 
 
 def _densest_first(ticks: Ticks, times: Floats) -> Ints:
-    """On one machine with these times, always the released job with the most weight for its time."""
+    """The order of one machine with these times that always takes the released job with most weight per time."""
     keys, releases = (times / np.maximum(ticks.weight, 1e-9)).tolist(), ticks.release.tolist()
     coming, waiting, order, now = np.argsort(-ticks.release).tolist(), list[tuple[float, int]](), [], 0.0
     while coming or waiting:
@@ -80,7 +87,7 @@ def _densest_first(ticks: Ticks, times: Floats) -> Ints:
 
 
 def _feasible_order(ticks: Ticks, loom: Loom, urgency: Floats) -> Ints:
-    """By rising `urgency`, but no job before one that it comes after. Jobs under way lead, the furthest first."""
+    """The jobs by rising `urgency`, each behind those that it comes after. Begun jobs lead, the furthest first."""
     keys, under_way = urgency.copy(), loom.floor.under_way
     begun = np.flatnonzero(under_way[:, BEFORE] != NONE)
     keys[begun] = keys.min() - len(keys) - 2 * under_way[begun, BEFORE] - (under_way[begun, LEAVE] != NONE)
@@ -97,7 +104,7 @@ def _feasible_order(ticks: Ticks, loom: Loom, urgency: Floats) -> Ints:
 
 
 def _promote(ticks: Ticks, loom: Loom, urgency: Floats) -> bool:
-    """Each job that misses its deadline moves up to where jobs are complete in time for it. Was there any?"""
+    """Move each job that misses its deadline up to where jobs complete in time for it. Return whether any did."""
     late = np.flatnonzero((loom.completions > ticks.deadline) & (ticks.deadline != UNDATED))
     positions, reached = np.argsort(loom.order), np.maximum.accumulate(loom.completions[loom.order])
     in_time = np.searchsorted(reached, ticks.deadline[late] - (loom.completions[late] - ticks.deadline[late]) // 8)
