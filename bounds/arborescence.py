@@ -14,7 +14,9 @@ from flowgap.core.runtime.budget import Budget
 
 
 def arborescence(costs: Ints, budget: Budget) -> int:
-    """From the last stop, which is left only once. No cost is below 0. If time runs out, the result is lower.
+    """The least cost of reaching every stop from the last one, which is left only once.
+
+    No cost may be below 0. If time runs out, the result is lower, and so still a bound.
 
     Each group of stops pays for its cheapest way in. Groups whose ways in form a circle become one group.
     """

@@ -1,6 +1,6 @@
 """The bound `changeovers` on the total setup time. Timing plays no part in it, and the stages' bounds add up.
 
-A stage has the higher of two. Each job needs a predecessor of its own, or the start of a machine: that is an
+A stage gets the higher of two bounds. Each job needs a predecessor of its own, or the start of a machine: that is an
 assignment. And each product family must be reached by some machine, which the assignment misses, as it lets a
 family follow itself in a circle.
 
@@ -47,7 +47,10 @@ def changeovers(run: Run) -> None:
 
 
 def _assignment(setups: Ints, firsts: Ints, budget: Budget) -> int:
-    """Rows are jobs and then the machines' starts. Columns are jobs and then the machines' ends, which cost nothing."""
+    """The least setup time with which each job gets a predecessor of its own.
+
+    Rows are the jobs and then the machines' starts. Columns are the jobs and then the machines' ends, which are free.
+    """
     jobs = len(setups)
     costs = np.zeros((jobs + len(firsts),) * 2, dtype=np.int64)
     costs[:jobs, :jobs], costs[jobs:, :jobs] = (
@@ -71,7 +74,7 @@ def _reaching_every_family(ticks: Ticks, windows: Windows, stage: int) -> int:
 
 
 def _entering_each(families: Families) -> int:
-    """For more families than there is time to try the sets of. Each is entered from another, or first on a machine."""
+    """A cheaper bound, for families too many to try all their sets: each is entered, or is first on a machine."""
     count, machines = families.count, len(families.changeovers)
     between = families.changeovers[:, :count].min(axis=(0, 1), where=~np.eye(count, dtype=np.bool_), initial=BARRED)
     savings = np.maximum(between - families.changeovers[:, count].min(axis=0), 0)
@@ -80,9 +83,10 @@ def _entering_each(families: Families) -> int:
 
 @kernel
 def _add_machine(times: Ints, ways: Ints, own: Ints, shared: Ints) -> None:
-    """`shared[set]` is the least time in which the machines so far reach a set of families. Let one more help.
+    """Update `shared` for one more machine, whose changeovers are `times`.
 
-    `ways[set, last]` is the least time in which this machine does so with that family last. `own` is their least.
+    `shared[set]` is the least time in which the machines so far reach a set of families. `ways[set, last]` is the least
+    time in which this machine alone does so with that family last, and `own[set]` is the least of those.
     """
     count = times.shape[1]
     for members in range(1, len(shared)):

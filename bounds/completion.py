@@ -16,7 +16,7 @@ from flowgap.core.timing.windows import Windows
 
 
 class Partial(NamedTuple):
-    """A partial schedule as far as the jobs know it, with the shop's least figures by [stage, job]."""
+    """The state of each job in a partial schedule, with the shop's least figures by [stage, job]."""
 
     plant: Plant
     costs: Costs
@@ -41,9 +41,10 @@ def nothing_placed(problem: Problem) -> Partial:
 
 @kernel
 def bound_completions(partial: Partial, free: Ints, setups: int, current: int, now: int) -> int:
-    """`free[machine]` is when it is, and `setups` their time so far.
+    """A bound on the value of every schedule that completes `partial`.
 
-    The stages before `current` are done, and at that stage nothing more begins before `now`.
+    `free[machine]` is when each machine is free, and `setups` is the setup time so far. The stages before `current` are
+    done, and at that stage nothing more begins before `now`.
     """
     plant, costs, ends, peaks = partial.plant, partial.costs, partial.ends, partial.peaks
     copy(partial.ready, ends)

@@ -19,7 +19,10 @@ def new_cursor() -> Ints:
 
 
 def exhaust(run: Run, cursor: Ints, search: Callable[[int, int], None], best: Callable[[], _Found]) -> None:
-    """`search(ceiling, count)` goes on for `count` nodes, and `best()` is the schedule that it last found."""
+    """Run an enumeration in slices. Post each better schedule, and the proof if it reaches its end.
+
+    `search(ceiling, count)` goes on for `count` nodes, and `best()` returns the schedule that it last found.
+    """
     board = run.board
     for count in run.budget.slices(run.budget.iterations):
         ceiling = board.best.value if board.best else NEVER

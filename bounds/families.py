@@ -18,7 +18,7 @@ MOST_FAMILIES = 12
 
 @dataclass(frozen=True)
 class Families:
-    """Of one stage. A job's own setup is the least that it can have, and a changeover is what comes on top of that.
+    """The families of one stage. A job's own setup is the least that it can have, and a changeover comes on top.
 
     No changeover is longer than a way through other families, whose operations may take no time. One that is
     forbidden is just that long.
@@ -37,7 +37,7 @@ def one_family(ticks: Ticks, stage: int) -> Families:
 
 
 def families_of(ticks: Ticks, windows: Windows, stage: int, most: int = MOST_FAMILIES) -> Families:
-    """With one family, if the stage has no changeovers."""
+    """Split a stage's jobs into at most `most` families. A stage with no changeovers has one."""
     jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
     tables = list(filter(None, dict.fromkeys(ticks.changeovers[machine] for machine in machines)))
     if not tables or len(jobs) < 2:
@@ -57,9 +57,10 @@ def families_of(ticks: Ticks, windows: Windows, stage: int, most: int = MOST_FAM
 
 
 def _clusters(tables: list[Changeovers], jobs: Ints, most: int) -> Ints:
-    """The job that is least like all founders so far founds the next family, until all are alike or it is enough.
+    """[job] Its family. The job that is least like all founders so far founds the next, until there are `most`.
 
-    Jobs that the tables do not tell apart are of one kind. Two of them stand for all, and show its setup to itself.
+    It stops sooner if every job is just like a founder. Jobs that the tables do not tell apart are of one kind. Two of
+    them stand for the whole kind, since it takes two to show the setup within it.
     """
     given = np.array([table.family[jobs] for table in tables])
     _, firsts, kind = np.unique(given, axis=1, return_index=True, return_inverse=True)

@@ -23,7 +23,7 @@ _MOST_FOLLOWING_SECONDS = 10
 
 
 def bottleneck(run: Run) -> Incumbent | None:
-    """The sums of the objective are bounded together, and each of its maxima alone.
+    """Bound the sums of the objective together, and each of its maxima alone.
 
     Returns a plan that is built around the best schedule of a stage, if it followed any, for a search to start from.
     That plan knows only the basic rules, so under others there is none.
@@ -55,7 +55,7 @@ def _revalued(problem: Problem, found: Incumbent) -> Incumbent:
 
 
 def _rising_bounds(run: Run, windows: Windows, costs: Costs, known: int, plans: list[Incumbent]) -> Iterator[int]:
-    """Adds to `plans` the one that it builds."""
+    """Yield bounds on the stations' cost, which is at most `known`. A plan built on the way is added to `plans`."""
     ticks, jobs, budget = run.problem.ticks, windows.visits.sum(axis=1), run.budget
     stages, seconds = _by_load(run, windows), budget.nominal_seconds(windows.visits.size)
     few = {stage: station_of(ticks, windows, stage, costs) for stage in stages if jobs[stage] <= subsets.MOST_JOBS}
@@ -87,6 +87,7 @@ def _rising_bounds(run: Run, windows: Windows, costs: Costs, known: int, plans: 
 
 
 def _around(problem: Problem, station: Station, stage: int, survivor: survivors.Survivor) -> Incumbent:
+    """A whole plan that keeps to the survivor's schedule at this stage."""
     jobs, machines, ends = np.array(survivor.operations).T
     first = problem.ticks.machines_of(stage).start
     return completed(problem, station.jobs[jobs[np.argsort(ends, kind="stable")]], station.jobs[jobs], first + machines)

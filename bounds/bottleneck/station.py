@@ -12,7 +12,7 @@ from flowgap.core.timing.windows import Windows
 
 
 class Station(NamedTuple):
-    """Its jobs are those that visit the stage, numbered afresh.
+    """One stage alone. Its jobs are those that visit the stage, numbered afresh.
 
     Its `costs` are either sums and setups, which add up over the jobs, or one maximum over jobs.
     """
@@ -57,7 +57,7 @@ def earliest_setup(station: Station, job: int, setup: int) -> int:
 
 @inlined
 def added_cost(station: Station, job: int, end: int, setup: int) -> int:
-    """Of a job that leaves the stage at `end`, after that `setup`."""
+    """What a job adds to the station's cost if it leaves the stage at `end`, after that `setup`."""
     costs, completion = station.costs, max(end + station.tails[job], station.alone[job])
     if len(costs.peak_rates):
         return peak_cost(costs, 0, job, completion)
@@ -67,4 +67,5 @@ def added_cost(station: Station, job: int, end: int, setup: int) -> int:
 
 @inlined
 def together(station: Station, first: int, second: int) -> int:
+    """Combine two costs: take the greater for a maximum over jobs, and otherwise the sum."""
     return max(first, second) if len(station.costs.peak_rates) else first + second

@@ -1,7 +1,8 @@
 """A stage with few jobs, solved exactly.
 
-For each machine, each set of jobs and each last job of that set, a "front" holds the pairs (end, cost) that no other
-order beats in both. That gives the least cost of each set on each machine. The sets are then shared out.
+For each machine, each set of jobs and each last job of that set, a Pareto "front" holds the pairs (end, cost) that no
+other order beats in both. That gives the least cost of each set on each machine. The jobs are then shared among the
+machines.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from flowgap.core.runtime.budget import Budget
 MOST_JOBS = 16
 _LONGEST_FRONT = 64
 _MOST_PAIRS = 12_000_000
-"""In all fronts together. Beyond its share of them a front merges its closest pairs, which can only lower the bound."""
+"""The most pairs in all fronts. A front that outgrows its share merges its closest pairs, which only lowers a bound."""
 _END, _COST = 0, 1
 
 
@@ -43,13 +44,13 @@ def nominal_seconds(station: Station) -> float:
 
 
 def least_cost(station: Station, ceiling: int, budget: Budget) -> int | None:
-    """That of the stage, or `ceiling` if it is no lower. None if time ran out."""
+    """The least cost of the stage, or `ceiling` if that is lower. None if time ran out."""
     tables = tables_of(station, ceiling, budget)
     return None if tables is None else min(int(tables.shared[-1][-1]), ceiling)
 
 
 def tables_of(station: Station, ceiling: int, budget: Budget) -> Tables | None:
-    """A cost of `ceiling` stands for that or more. None if time ran out."""
+    """The least costs of all sets of jobs, or None if time ran out. A cost of `ceiling` stands for that or more."""
     (machines, jobs), tables = station.times.shape, Tables([], [])
     sets, states = 2**jobs, jobs * 2 ** (jobs - 1)
     longest = min(_LONGEST_FRONT, _MOST_PAIRS // states)
@@ -70,6 +71,7 @@ def tables_of(station: Station, ceiling: int, budget: Budget) -> Tables | None:
 
 @kernel
 def _fill(station: Station, machine: int, fronts: _Fronts, ceiling: int, first: int, stop: int) -> None:
+    """Compute one machine's fronts for the sets first, ..., stop − 1. A set is a number with a bit for each job."""
     pairs, starts, jobs = fronts.pairs, fronts.starts, len(station.heads)
     for members in range(first, stop):
         least = ceiling

@@ -16,11 +16,11 @@ from flowgap.core.arrays import NEVER, Ints
 from flowgap.core.runtime.budget import Budget
 
 _MOST_STEPS = 30_000
-"""In listing the schedules below one ceiling. If that takes more, they are too many to follow."""
+"""The most steps for listing the schedules below one ceiling. If that takes more, they are too many to follow."""
 
 
 class Survivor(NamedTuple):
-    """Of the stage, or of a part of it."""
+    """A schedule of the bottleneck, or part of one, that is cheap enough to be worth following."""
 
     cost: int = 0
     setups: int = 0  # their time beyond the least
@@ -30,7 +30,7 @@ class Survivor(NamedTuple):
 def rising_bounds(
     station: Station, later: Sequence[Station], least: int, known: int, budget: Budget, seconds: float
 ) -> Iterator[tuple[int, Survivor | None]]:
-    """Bounds from `least`, the stage's own cost, up to `known`, each with the schedule that has done best so far.
+    """Yield bounds from `least`, the stage's own cost, up to `known`, each with the best schedule so far.
 
     `seconds` limits the nominal work.
     """
@@ -70,14 +70,17 @@ def _follow(station: Station, schedule: Survivor, later: Sequence[Station], ceil
 
 
 class _Listing:
-    """Each machine in turn, from the last, chooses its jobs and their order, as far as the tables leave hope."""
+    """Lists a station's schedules below a ceiling.
+
+    Each machine in turn, from the last, chooses its jobs and their order. The tables cut off choices that are too dear.
+    """
 
     def __init__(self, station: Station, tables: Tables, budget: Budget) -> None:
         self.station, self.tables, self.budget, self.steps = station, tables, budget, 0
         self.together = np.maximum if len(station.costs.peak_rates) else np.add
 
     def below(self, ceiling: int) -> list[Survivor] | None:
-        """None if they are too many."""
+        """All schedules that cost less than `ceiling`, or None if they are too many."""
         found = list(self._shares(len(self.station.times) - 1, 2 ** len(self.station.jobs) - 1, Survivor(), ceiling))
         return None if self._is_spent() else found
 

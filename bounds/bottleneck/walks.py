@@ -77,7 +77,7 @@ def rising_bounds(station: Station, budget: Budget, seconds: float) -> Iterator[
 
 
 def _without_brief_jobs(station: Station, is_brief: Array) -> Station:
-    """A job shorter than a cell is left out. It might stand before any other, so the setups after it still count."""
+    """The station without its jobs shorter than a cell. One may precede any job, so the setups after it still count."""
     if not is_brief.any():
         return station
     after_brief = np.where(np.eye(len(is_brief), dtype=bool), NEVER, station.changeovers)[is_brief].min(axis=0)
@@ -90,7 +90,10 @@ def _without_brief_jobs(station: Station, is_brief: Array) -> Station:
 
 @kernel
 def _best_walk(walks: _Walks, machine: int) -> int:
-    """Its cost less the prices that it collects; 0 for the empty walk. Its visits are taken off `misses`."""
+    """The least cost of a walk on this machine, less the prices that it collects. The empty walk gives 0.
+
+    The walk's visits are taken off `misses`.
+    """
     station, labels, leaders, jobs = walks.station, walks.labels.reshape(-1), walks.leaders, len(walks.prices)
     leaders[:] = -1
     for number in range(len(labels)):

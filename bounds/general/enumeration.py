@@ -1,4 +1,4 @@
-"""Every sequence in turn, depth first, less those that a simple bound rules out. For a dozen jobs or so."""
+"""Tries every sequence, depth first, except those that a simple bound rules out. It suits a dozen jobs or so."""
 
 from typing import NamedTuple
 

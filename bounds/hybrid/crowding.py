@@ -1,8 +1,9 @@
 """A stage's least idle time at one edge of the schedule, given that its first jobs compete for the stages before it.
 
-Each job first passes those stages as if it were alone, and `least_idle` finds the best opening for the heads that this
-gives. If m + 1 of the opening's jobs then overlap on a stage of m machines, one of them must in truth wait until
-another has ended. A best-first search branches on which one waits, so the least of its open nodes is always a bound.
+An "opening" is a schedule of the stage's first jobs. Each job first passes the earlier stages as if it were alone, and
+`least_idle` finds the best opening for the heads that this gives. If m + 1 of the opening's jobs then overlap on a
+stage of m machines, one of them must in truth wait until another has ended. A best-first search branches on which one
+waits, so the least of its open nodes is always a bound.
 """
 
 from heapq import heappop, heappush

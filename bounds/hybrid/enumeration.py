@@ -1,4 +1,4 @@
-"""Every schedule in turn, stage by stage, less those that a simple bound rules out. For some twenty operations.
+"""Tries every schedule, stage by stage, except those that a simple bound rules out. It suits some twenty operations.
 
 A stage's operations are chosen in the order of their (begin, machine), so that each schedule comes up once.
 """

@@ -48,7 +48,10 @@ class _Search(NamedTuple):
 
 
 def least_idle(heads: Ints, lengths: Ints, available: Ints, horizon: int, known: int, budget: Budget) -> Opening:
-    """`available` is in rising order. `known` is a bound on the idle time, and a schedule that meets it is the best."""
+    """The opening with the least idle time before `horizon`.
+
+    `available` must be in rising order. `known` is a bound on the idle time, so a schedule that meets it is the best.
+    """
     jobs = np.lexsort((-lengths, heads))
     jobs = jobs[(heads[jobs] < horizon) & (lengths[jobs] > 0)]
     free = np.empty((len(jobs) + 1, len(available)), dtype=np.int64)
@@ -99,7 +102,10 @@ def _advance(search: _Search, allowed: int) -> bool:
 
 @inlined
 def _bound(search: _Search, depth: int) -> int:
-    """Split the waiting jobs at any head. Until a machine starts one of the later, only the earlier can occupy it."""
+    """A bound on the idle time below this node.
+
+    Split the waiting jobs at any head. Until a machine starts one of the later jobs, only the earlier can occupy it.
+    """
     free, now, count = search.free[depth], search.start[depth], 0
     for job in range(len(search.heads)):
         search.waiting[count] = job
@@ -139,7 +145,7 @@ def _next_job(search: _Search, depth: int) -> int:
 
 @inlined
 def _start(search: _Search, depth: int, job: int) -> None:
-    """Fill the path's next row."""
+    """Start a job on the machine that is free first, and fill in the path's next row."""
     before, after = search.free[depth], search.free[depth + 1]
     start = max(before[0], search.heads[job])
     end = min(start + search.lengths[job], search.horizon)

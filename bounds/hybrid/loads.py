@@ -21,11 +21,11 @@ from flowgap.core.runtime.budget import Budget
 from flowgap.core.timing.windows import BARRED, Windows
 
 _MOST_JOBS = 1000
-"""Beyond this the assignment takes too long, and adds too little to the sum of the least lengths."""
+"""With more jobs, the assignment takes too long, and adds too little to the sum of the least lengths."""
 
 
 def load_bound(problem: Problem, windows: Windows, stage: int, known: int, budget: Budget) -> int:
-    """A bound of at least `known`, which must itself be one."""
+    """The makespan bound from one stage's loads, or `known` if that is higher. `known` must itself be a bound."""
     ticks = problem.ticks
     jobs, machines = np.flatnonzero(windows.visits[stage]), ticks.machines_of(stage)
     lengths, clocks = windows.lengths[jobs][:, machines], windows.clocks[machines.start : machines.stop]
@@ -64,7 +64,7 @@ def _weighted(times: Ints, weights: Ints) -> Ints:
 def _costs(
     ticks: Ticks, windows: Windows, stage: int, weights: Ints, clocks: list[WorkingClock], tails: Ints, known: int
 ) -> Ints:
-    """Rows are jobs and then machines' starts. Columns are jobs and then machines' ends.
+    """The assignment's costs. Rows are jobs and then machines' starts. Columns are jobs and then machines' ends.
 
     The ends are rotated, because `assign` may not use the diagonal. A lone machine stays on it, and is never idle.
     """

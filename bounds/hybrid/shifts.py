@@ -14,7 +14,10 @@ _MOST_HEADS = 16
 
 
 def shift_bound(ticks: Ticks, windows: Windows, stage: int) -> int:
-    """The jobs that are not taken before some time need their work after it, and then the least of their tails."""
+    """The makespan bound from one stage's working time, or 0 if its machines are never down.
+
+    The jobs that cannot be taken before some time need their work after it, and then the least of their tails.
+    """
     machines, jobs = ticks.machines_of(stage), np.flatnonzero(windows.visits[stage])
     clocks, takes = windows.clocks[machines.start : machines.stop], windows.takes[stage, jobs]
     if not any(clock.stops for clock in clocks):
@@ -40,7 +43,7 @@ def time_for(work: int, clocks: Sequence[WorkingClock], weights: Ints) -> int:
 
 
 def _first_time_with(work: int, clocks: Sequence[WorkingClock], weights: list[int], opens: list[int]) -> int:
-    """Each clock counts from when its machine `opens`."""
+    """The first time by which the machines can have done `work`, weighted. Each works from when it `opens`."""
     machines = [
         (clock, weight, int(clock.reading(since))) for clock, weight, since in zip(clocks, weights, opens, strict=True)
     ]

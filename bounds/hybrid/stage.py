@@ -2,8 +2,8 @@
 
 The objective is a sum of terms, so it is at least the sum of their bounds.
 
-Of each operation, only the last ticks count that make its least length. They lie within the time for which its machine
-is busy under any rule. So a setup ahead moves the head forward, and a longest wait or a buffer can do no harm.
+Each operation counts only with its least length, which is taken to be the last ticks before its end. Under any rule,
+its machine is busy during those. So a setup ahead moves the head forward, and a longest wait or a buffer does no harm.
 """
 
 from collections.abc import Callable, Iterator
@@ -33,6 +33,7 @@ class _Stage(NamedTuple):
 
 
 def stage(run: Run) -> None:
+    """Post a bound on each term: first from each job alone, and then from each stage."""
     problem, ticks = run.problem, run.problem.ticks
     windows, _ = Windows.of_open_work(ticks), problem.costs  # the costs refuse numbers that 64 bits could not add up
     for term in problem.objective.terms:  # first each job alone
@@ -62,7 +63,7 @@ def _bound_tardiness(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
 
 
 def _bound_max_tardiness(ticks: Ticks, windows: Windows, _: Run) -> Iterator[int]:
-    """It is the makespan of the jobs with due dates, if each has a tail that is the longer the sooner it is due."""
+    """Bound the longest tardiness as a makespan, in which a job's tail is the longer the sooner it is due."""
     latest = int(ticks.due.max(where=ticks.due < UNDATED, initial=0))
     for each in _stages(ticks, windows).values():
         if (dated := ticks.due[each.jobs] < UNDATED).any():
@@ -106,7 +107,10 @@ def _relaxed(ticks: Ticks, windows: Windows, index: int) -> _Stage:
 
 
 def _makespan(stage: _Stage) -> int:
-    """Each machine in use has a head and a tail of its own. Also, the jobs from some head on need their time."""
+    """A makespan bound from one stage, the best of two arguments.
+
+    Each machine in use has a head and a tail of its own. And the jobs from any head on need their time after it.
+    """
     _, machines, heads, lengths, tails = stage
     edges = np.cumsum(np.sort(heads)[:machines] + np.sort(tails)[:machines])
     bound = (-(-(edges + lengths.sum()) // np.arange(1, machines + 1))).min()
@@ -118,7 +122,7 @@ def _makespan(stage: _Stage) -> int:
 
 
 def _too_many_by_periods(stage: _Stage, due: Ints, by_arrival: Ints, halvings: int) -> int:
-    """How many of these jobs must be tardy. In halves it may be more: the later one loses the time before it."""
+    """How many of these jobs must be tardy. Early and late arrivals are also counted apart, which may give more."""
     together = _too_many(stage, due, by_arrival)
     if not halvings or len(by_arrival) < 4:
         return together
@@ -128,7 +132,7 @@ def _too_many_by_periods(stage: _Stage, due: Ints, by_arrival: Ints, halvings: i
 
 
 def _too_many(stage: _Stage, due: Ints, chosen: Ints) -> int:
-    """Moore and Hodgson's rule, on one machine as fast as all together."""
+    """How many `chosen` jobs must be tardy, by Moore and Hodgson's rule on one machine as fast as all together."""
     deadlines, lengths = (due[stage.jobs] - stage.tails)[chosen], stage.lengths[chosen]
     begin, work, dropped = int(stage.heads[chosen].min(initial=NEVER)), 0, 0
     longest: list[int] = []

@@ -10,7 +10,7 @@ from flowgap.core.timing.tour import Tour
 
 
 def assignment(run: Run) -> Prices:
-    """For the makespan, the cheapest assignment itself.
+    """Post the bound, and return the assignment's prices. For the makespan the bound is the assignment's cost.
 
     For the flow time, with g = leave + enter, a sequence costs at least
     Σ (n − position) · g(job) + Σ enter − n · enter(first job). Once the first job is chosen, rising g minimises that.

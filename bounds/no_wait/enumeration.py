@@ -29,7 +29,7 @@ class _Labels(NamedTuple):
 
 
 class _Ahead(NamedTuple):
-    """The next layer."""
+    """What a step needs to know of the next layer."""
 
     job: Array  # [node]
     completions: Ints  # [node]
@@ -39,7 +39,10 @@ class _Ahead(NamedTuple):
 def enumerate_paths(
     graph: Graph, prices: Prices, completions: list[Ints], limit: int, width: int
 ) -> tuple[Ints | None, int]:
-    """The best sequence found up to `limit`, and the least bound of any label that had no room."""
+    """Run one pass, with up to `width` labels a layer.
+
+    Returns the best sequence found up to `limit`, and the least bound of any label that had no room.
+    """
     jobs, limit, dropped, history = len(graph.layers) - 1, min(limit, FAR), FAR, []
     labels = _Labels(np.zeros((1, -(-jobs // 64) + 1), dtype=np.int64), np.zeros(1, dtype=_STEP))
     for k, surcharges in enumerate(surcharges_of(graph, prices, completions, limit)):

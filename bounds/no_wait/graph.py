@@ -101,7 +101,7 @@ class Graph:
         return int(np.partition(sample, rank)[rank])
 
     def keeping(self, chosen: Iterable[Bools]) -> "Graph":
-        """The chosen arcs of each layer, as far as they can be reached."""
+        """The graph of the chosen arcs of each layer, as far as they can be reached."""
         layers, nodes = [], np.zeros(1, dtype=np.int32)
         for (k, layer), keep in zip(self.each(), chosen, strict=True):
             room = np.count_nonzero(keep)
@@ -127,7 +127,7 @@ class Graph:
 
 
 class _Complete(Sequence[Layer]):
-    """Its n³ arcs are never stored: each layer is made when it is asked for."""
+    """The layers of the complete graph. Its n³ arcs are never stored: each layer is made when it is asked for."""
 
     def __init__(self, tour: Tour) -> None:
         self._tour, jobs = tour, tour.jobs
@@ -149,7 +149,10 @@ class _Complete(Sequence[Layer]):
 
 @kernel
 def pull(layer: Layer, prices: Ints, shift: int, after: Ints, values: Ints) -> None:
-    """The nodes' completions, from those of their heads. The last node is first, so `after` may be `values`."""
+    """Fill `values` with the nodes' completions, from those `after` their arcs.
+
+    It goes from the last node back, so `after` may be `values` itself.
+    """
     arc = np.uint64(layer.first[-1])
     for node in range(len(layer.job) - 1, -1, -1):
         least, first = FAR, np.uint64(layer.first[np.uint64(node)])

@@ -91,7 +91,9 @@ def _new_walks(tour: Tour) -> _Walks:
 
 
 def _cheapest_walk(walks: _Walks, prices: Floats, budget: Budget) -> int | None:
-    """Its cost with all prices added, or None if time runs out. It leaves the walk in `path`."""
+    """Find the cheapest walk and leave it in `path`. Return its cost with all prices added, or None if time
+    runs out.
+    """
     layers, total = len(prices) - 1, _depart(walks, prices)
     at_once = max(1, _SLICE_ARCS // len(prices) ** 2)
     for first in range(0, layers, at_once):

@@ -40,6 +40,7 @@ class Memories:
         self._arcs: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
 
     def forbid(self, cycles: list[Cycle]) -> _Masks:
+        """Lay memories along these cycles, and return the masks for up to 63 of their jobs."""
         own, carried = np.zeros(self._jobs + 1, np.int64), np.zeros((self._jobs + 1, self._jobs + 1), np.int64)
         watched = list(dict.fromkeys(cycle[0] for cycle in cycles))[:_BITS]
         for cycle in cycles:
@@ -102,7 +103,7 @@ class _Ahead(NamedTuple):
 
 @kernel
 def _find_what_matters(layer: Layer, masks: _Masks, jobs: Array, after: Ints, matters: Ints) -> None:
-    """A node need only remember the jobs that a walk from it can reach before it forgets them."""
+    """Mark the jobs that each node must remember: those that a walk from it can reach before it forgets them."""
     for node in range(len(layer.job)):
         carried = masks.carried[layer.job[node]]
         for arc in range(layer.first[node], layer.first[node + 1]):

@@ -24,19 +24,20 @@ from flowgap.core.run import Run
 from flowgap.core.timing.tour import Tour
 
 _BYTES_AN_ARC = 64
-"""At the peak of a round, with the nodes, the graph being rebuilt, and the labels."""
+"""The memory for each arc at the peak of a round, with the nodes, the graph being rebuilt, and the labels."""
 
 _BYTES_AT_REST = 3 * 10**8
 _ARCS_A_SECOND = 500_000
-"""For each second of the time limit. A graph of that size takes about an eighth of the limit for a round."""
+"""The arcs allowed for each second of the time limit. A round on such a graph takes about an eighth of the limit."""
 
 _ARCS_AN_ITERATION = 100
 
 _LABELS_A_NODE = 6
 _LABELS_A_PAIR = 15
-"""A round earns the enumerations labels for each node of its graph, and for each pair of jobs for its pricing.
+"""Each round credits the enumerations with so many labels for each node of its graph, and for each pair of jobs.
 
-They then get about half of the time, but less while nodes have many arcs, which makes labels slow and rounds fruitful.
+The enumerations then get about half of the time. They get less while nodes have many arcs, since labels are then slow
+and rounds gain much.
 """
 
 _LABELS_AN_ARC = 4
@@ -99,7 +100,7 @@ class _Proof:
         return is_near and self.graph.arcs > self.room // 3 and self.width < self.widest
 
     def advance(self) -> bool:
-        """One round. False once the ceiling is proved."""
+        """Run one round. Return False once the ceiling is proved."""
         steps = (self.prune, self.enumerate, self.refine, self.reprice)
         for step in (self.enumerate,) if self.is_closing else steps:
             if self.open:
@@ -129,7 +130,10 @@ class _Proof:
         self.cut = min(self.cut, self.graph.limit_for(arcs, self.prices, self.completions) >> self.prices.shift)
 
     def enumerate(self) -> None:
-        """A pass that drops labels must be done again, so each waits until it can be wider by a good factor."""
+        """Search the graph for true sequences, once the rounds have earned enough labels.
+
+        A pass that drops labels must be done again, so each waits until it can be wider by a good factor.
+        """
         nodes = sum(len(layer.job) for layer in self.graph.layers)
         self.credit += _LABELS_A_NODE * nodes + _LABELS_A_PAIR * self.tour.jobs**2
         earned, needed = self.credit // self.tour.jobs, min(2 * self.width, self.widest)

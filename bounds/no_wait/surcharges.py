@@ -30,14 +30,14 @@ _CAP = 2 ** (_BITS + 1) - 1
 
 
 class Surcharges(NamedTuple):
-    """Those of one layer. The node's own job counts as a visit."""
+    """The surcharges of one layer. A node's own job counts as a visit."""
 
     table: Array  # [node, lane] the first half of a row is for avoiding each job, and the second for visiting it once
     coarseness: int  # a unit of the table is 2^coarseness units of a priced value
 
 
 def surcharges_of(graph: Graph, prices: Prices, completions: list[Ints], limit: int) -> Iterator[Surcharges]:
-    """Those of each layer after the depot's, as fine as paths up to `limit` allow.
+    """Yield the surcharges of each layer after the depot's, as fine as paths up to `limit` allow.
 
     They are computed from the last layer back, and all of them together would take many times the graph's memory.
     So a first pass keeps only every √n-th layer, and the layers between two of those are computed again when due.
@@ -82,7 +82,7 @@ def _pull(layer: Layer, prices: Prices, completions: Ints, onward: Ints, after: 
 
 @inlined
 def surcharge(surcharges: Surcharges, node: int | np.uint32, visited: Ints, room: int) -> int:
-    """The greatest that applies at `node` after the jobs with a bit in `visited`. Any above `room` is `room` + 1."""
+    """The greatest surcharge at `node`, after the jobs with a bit in `visited`. Any above `room` is `room` + 1."""
     row, half = surcharges.table[node], surcharges.table.shape[1] // (2 * _LANES)
     beyond = 0
     for v in range(half):

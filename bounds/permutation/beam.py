@@ -20,7 +20,7 @@ _LESSONS, _LEARNING, _STRENGTH = 16, 0.15, 0.01
 
 
 def beam(run: Run, guide: str | None, width: int | None, memory: float) -> None:
-    """Narrow passes find incumbents and measure the speed. Then one wide pass takes the time and memory that are left.
+    """Run narrow passes, which find incumbents and measure the speed, and then a wide one in the time and memory left.
 
     In a plain shop, a pass that drops nothing is a proof. `width` asks for one pass of that width, and a limit on
     iterations is the greatest width. `memory` is in gigabytes.
@@ -44,7 +44,7 @@ def beam(run: Run, guide: str | None, width: int | None, memory: float) -> None:
 def _trained(run: Run, pool: Executor, named_guide: str | None) -> tuple[Beam, list[int]]:
     """A beam under the idle guide, with its fees learnt, and the moves with which each of its passes begins.
 
-    Those keep both ends of the best sequence so far. The guide cannot tell which jobs will make a good end.
+    Those moves keep both ends of the best sequence so far, as the guide cannot tell which jobs will make a good end.
     """
     if named_guide:
         raise InputError(

@@ -19,15 +19,17 @@ from flowgap.core.run import Run
 from flowgap.core.runtime.budget import Budget
 
 MOST_JOBS = 200
-"""With more, a few jobs at the ends add next to nothing to `neighbours`."""
+"""With more jobs, a few jobs at the ends add next to nothing to `neighbours`."""
 _CHILDREN = 12_000
-"""Are bounded at once. Their tables should fit the processor's cache."""
+"""So many children are bounded at once. Their tables should fit the processor's cache."""
 _GROWTH = 4
 """Each pass should take so many times the nodes of the last."""
 
 
 class _Nodes(NamedTuple):
-    """The last axis runs over nodes of one depth. An empty prefix or suffix has the stop that closes the tour."""
+    """A batch of nodes of one depth, along the last axis. An empty prefix or suffix has the stop that closes
+    the tour.
+    """
 
     last: Ints  # of the prefix
     starts: Array  # [machine, node] of that job
@@ -40,7 +42,7 @@ class _Nodes(NamedTuple):
 
 
 def both_ends(run: Run, steps: int) -> None:
-    """An iteration is a node."""
+    """Run `neighbours` for `steps` steps, and then branch. An iteration is a node."""
     mean = neighbours(run.signed("neighbours"), steps)
     line, budget = RuledLine.of(run.problem.ticks), run.budget
     if mean is None or not 1 < len(line.times) <= MOST_JOBS:
@@ -56,13 +58,16 @@ def both_ends(run: Run, steps: int) -> None:
 
 
 def _prices_between_jobs(costs: Ints, budget: Budget) -> Prices:
-    """A node soon has real heads and tails, so those in the `costs` should not sway the jobs' prices."""
+    """The prices of an assignment among the jobs alone.
+
+    A node soon has real heads and tails, so those in the `costs` should not sway the jobs' prices.
+    """
     leave, enter = assign(costs[:-1, :-1].copy(), budget)
     return Prices(np.append(leave, (costs[-1, :-1] - enter).min()), np.append(enter, (costs[:-1, -1] - leave).min()))
 
 
 def _raise_ceilings(run: Run, tree: "_Tree") -> None:
-    """A pass that takes far more nodes than it should is given up for one under a lower ceiling."""
+    """Search under ever higher ceilings. A pass that takes far too many nodes is given up for one under a lower."""
     allowed, rise, before = math.inf if run.budget.iterations is None else run.budget.iterations, 1, 0
     while tree.expanded < allowed and not run.budget.exhausted:
         began, ceiling = tree.expanded, run.board.bound + rise
@@ -78,7 +83,7 @@ def _raise_ceilings(run: Run, tree: "_Tree") -> None:
 
 
 class _Tree:
-    """Tables are [machine, stop], and those of children [machine, node, stop]."""
+    """The search tree. Its tables are [machine, stop], and those of children [machine, node, stop]."""
 
     def __init__(self, line: RuledLine, of_machines: list[Prices], mean: Mean, horizon: int) -> None:
         ticks, jobs, self.expanded = line.ticks, np.arange(len(line.times)), 0
@@ -120,7 +125,9 @@ class _Tree:
         return max(floor, ceiling)
 
     def _children(self, nodes: _Nodes, ceiling: int) -> _Nodes:
-        """Those whose bound is below the ceiling. Each node grows at the end that leaves them less room."""
+        """The children whose bound is below the ceiling. Each node grows at the end that leaves its children
+        less room.
+        """
         starts, tails = self._appended(nodes), self._prepended(nodes)
         between = (self.leave + self.enter) @ nodes.free
         as_next = self._bounds(starts, nodes.tails, between + self.enter[:, nodes.first], self.enter)
@@ -140,7 +147,9 @@ class _Tree:
         )
 
     def _bounds(self, grown: Array, other_end: Array, between: Array, saved: Array) -> Array:
-        """[node, stop] In units of 1 / supply. The job by which an end has `grown` is spared its `saved` price."""
+        """[node, stop] The children's bounds, times the supply. The job that joins an end is spared its `saved`
+        price.
+        """
         on_machines = grown - saved[:-1, None]
         on_machines += (other_end + between[:-1])[:, :, None]
         on_mean = np.einsum("i,ins->ns", self.weights, grown) - saved[-1]

@@ -18,12 +18,12 @@ _NODES_BEFORE_SHARING = 1000
 
 
 def branch_and_bound(run: Run, growth: float = GROWTH) -> None:
-    """The board must hold an incumbent. Each pass should take `growth` times the nodes of the last."""
+    """Search for a proof. The board must hold an incumbent. Each pass should take `growth` times the last's nodes."""
     search_on_threads(run, Ledger(run.board, growth), multipliers_for(run.within(run.budget.share(LP_SHARE))))
 
 
 def multipliers_for(run: Run) -> Multipliers | None:
-    """Those with which the nodes of the flow time are bounded. The makespan needs none."""
+    """The multipliers that bound the nodes for the flow time. The makespan needs none."""
     return lp_lagrangian(run.signed("lp-lagrangian"), LP_STEPS) if run.problem.plain_term == "flowtime" else None
 
 

@@ -42,7 +42,7 @@ def new_brood(times: Ints, horizon: int = 0) -> Brood:
 
 
 def root(times: Ints, brood: Brood) -> Array:
-    """An empty side's front holds the least that any job needs to get there."""
+    """The node with no job fixed. An empty side's front holds the least time that any job needs to get there."""
     heads, tails = grid.heads_and_tails(times)
     return lanes.words(np.array([heads.min(axis=0), tails.min(axis=0), times.sum(axis=0)]), brood.columns.dtype)
 
@@ -90,6 +90,7 @@ def _total(brood: Brood, side: int) -> int:
 
 @inlined
 def place(brood: Brood, node: Array, side: int, job: int, child: Array) -> None:
+    """Fill `child` with the node that results when `job` joins one side."""
     times, last, finish = brood.times[job], node.shape[1] - 1, 0
     for step in range(last + 1):
         k = np.uint64(step if side == FRONT else last - step)
@@ -99,6 +100,7 @@ def place(brood: Brood, node: Array, side: int, job: int, child: Array) -> None:
 
 @inlined
 def without(brood: Brood, free: Array, job: int, rest: Array) -> None:
+    """Fill `rest` with the bits of the free jobs, less `job`."""
     for block in range(len(free)):
         rest[block] = free[block]
     width = BYTES // brood.columns.itemsize

@@ -55,7 +55,7 @@ def new_nodes(times: Ints, multipliers: Multipliers) -> FlowNodes:
 
 
 def forget(nodes: FlowNodes) -> None:
-    """A prefix that was searched under a lower ceiling dominates nothing."""
+    """Forget the prefixes seen so far, since one that was searched under a lower ceiling dominates nothing."""
     nodes.states[:, _STAMP] += 1
 
 
@@ -71,7 +71,7 @@ def append(nodes: FlowNodes, depth: int, job: int) -> None:
 
 @kernel
 def dominated(nodes: FlowNodes, depth: int) -> bool:
-    """If the node is not, it is remembered."""
+    """Whether a prefix seen earlier dominates the node at this depth. If none does, the node is remembered."""
     if not len(nodes.seen):
         return False
     state, left = nodes.states[depth], len(nodes.times) - depth
@@ -96,6 +96,7 @@ def dominated(nodes: FlowNodes, depth: int) -> bool:
 
 @kernel
 def bound_children(nodes: FlowNodes, depth: int) -> None:
+    """Fill `bounds` with the bound of each child of the node at this depth."""
     state, free, left = nodes.states[depth], nodes.free[depth], len(nodes.times) - depth - 1
     for k in range(nodes.times.shape[1]):
         _sum_up(nodes, free, left + 1, k)
@@ -117,7 +118,10 @@ def bound_children(nodes: FlowNodes, depth: int) -> None:
 
 @kernel
 def _sum_up(nodes: FlowNodes, free: Bools, count: int, k: int) -> None:
-    """Without a job, those ahead of it in the queue hold up one job fewer, and it holds up none."""
+    """Fill in `without` and `shortest` for machine k.
+
+    Without a job, those ahead of it in the queue hold up one job fewer, and it holds up none.
+    """
     total = ahead = rank = 0
     for job in nodes.rising[k]:
         if free[job]:

@@ -1,7 +1,8 @@
-"""Finds the flow through the grid of positions and machines that gives the highest bound.
+"""Finds the flow through the grid of positions and machines that gives the highest bound, as `paths` defines it.
 
-Flows and fractional assignments play against each other, each a softened best answer to the sum of the other's past
-moves with the last counted twice. Their averages converge. Every bound is computed in integers.
+That is a game of two players. One picks a flow to raise the bound, and the other a fractional assignment of jobs to
+positions to lower it. At each step, each plays a softened best answer to the sum of the other's past moves, with the
+last counted twice. Their averages converge. Every bound is computed in integers, in which a whole flow is the *supply*.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,9 +23,10 @@ _LATENESS_BLUR = 10
 
 
 class Multipliers(NamedTuple):
-    """With d jobs fixed, and in units of 1 / supply, the completions still to come add up to at least
+    """A flow and its prices, in the form that bounds a node of the search tree.
 
-    crossing[d] · front + the prices of the free jobs + beyond[d].
+    With d jobs fixed, and in units of 1 / supply, the completions still to come add up to at least crossing[d] · front
+    + the prices of the free jobs + beyond[d].
     """
 
     supply: int
@@ -39,7 +41,9 @@ class Multipliers(NamedTuple):
 
 
 class Game:
-    """Tables of positions and machines are [position, machine], and the assignment is [job, position].
+    """The state of both players.
+
+    Tables of positions and machines are [position, machine], and the assignment is [job, position].
 
     `sinks[position]` is the flow to its completion. With `due` dates that is the most, and the flow chooses how much.
     The rest of it then goes to `sure[job, position]`, by which that job is late there in any case.
@@ -73,7 +77,7 @@ class Game:
                 return
 
     def evidence(self, found: Multipliers, term: str, tick: Fraction, groups: Sequence[list[int]] = ()) -> Evidence:
-        """For a certificate, from the multipliers that were yielded last. `groups` are the machines behind `sure`."""
+        """A certificate's record of the multipliers that were yielded last. `groups` are the machines behind `sure`."""
         flows = {"supply": found.supply, "flows": found.crossing[:-1], "prices": found.prices}
         lateness = {"shares": self.shares if self.has_due_dates else [], "groups": list(groups)}
         return Evidence(
@@ -109,7 +113,9 @@ class Game:
         return costs
 
     def _sinkhorn(self, costs: Floats, blur: float) -> Floats:
-        """Nearly an assignment, in place of `costs`. The jobs' prices carry over from step to step."""
+        """Overwrite `costs` with nearly an assignment, by Sinkhorn's scaling. The jobs' prices carry over between
+        steps.
+        """
         costs -= self.prices[:, None]
         costs -= costs.min(axis=0)
         shares = np.exp(np.maximum(np.multiply(costs, -1 / blur, out=costs), -60, out=costs), out=costs)

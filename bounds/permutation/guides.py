@@ -69,7 +69,7 @@ class Guide:
         self.root = Level(0 * node[None, :1] if flow else node[None], all_free(brood)[None], np.zeros((1, 2), np.int64))
 
     def new_rater(self, jobs: Ints) -> Rater:
-        """In it, the jobs are numbered by their place in `jobs`."""
+        """One thread's work space, in which the jobs are numbered by their place in `jobs`."""
         brood = new_brood(times := self._times[jobs], self._most_idle)
         reals = lanes.padded(np.pad(times.T, ((0, 0), (0, 32))), np.dtype(np.float32))
         loads, growing = lanes.words(times.sum(axis=0), brood.columns.dtype), np.zeros((2, times.shape[1]), np.float32)

@@ -49,7 +49,7 @@ class IdleGuide:
     can_prove = can_renumber = False
 
     def __init__(self, problem: Problem, kept: int) -> None:
-        """The passes will have `kept` jobs fixed at the end."""
+        """`kept` is the number of jobs that the passes will have fixed at the end."""
         self._shop = shop = Makespan.of(problem)
         jobs, machines = shop.times.shape
         self.worst, self.rate, self.grow = shop.longest, _rate, _grow
@@ -65,7 +65,7 @@ class IdleGuide:
         self._faded = np.maximum(machines - counted, 0).astype(np.int64) * (shop.variant != BLOCKING)
 
     def learn(self, order: Ints, strength: float) -> None:
-        """From the jobs of a pass in the order in which it placed them. `strength` is in mean processing times."""
+        """Update the fees from the `order` in which a pass placed its jobs. `strength` is in mean processing times."""
         self._prices[order] += strength * self._shop.times.mean() * np.linspace(-1, 1, len(order))
         self._fees[:] = _PARTS * np.minimum(self._prices.max() - self._prices, 2 * self._shop.times.max())
 
@@ -80,7 +80,7 @@ class IdleGuide:
 
 @kernel
 def _makespan(evaluator: Evaluator, heads: Array, last: int, level: Level, node: int) -> int:
-    """In words, if `heads` end with the job `last` and are followed by the fixed end of a node."""
+    """The makespan in words, if `heads` end with the job `last` and are followed by the fixed end of a node."""
     return joined(evaluator, heads, last, level.sums[node, RIGHT], level.nodes[node, RIGHT])
 
 

@@ -44,9 +44,10 @@ def _groups(machines: int) -> list[list[int]]:
 
 
 def _earliest_completions(times: Ints) -> Ints:
-    """[job, position] A machine must wait for a first job and do the jobs ahead. Then the job itself goes to the end.
+    """[job, position] The earliest completion of each job at each position.
 
-    That holds for each machine, and so for the mean over several, in which the shortest jobs must be short on all.
+    A machine must wait for a first job and do the jobs ahead, and then the job itself goes on to the end. That holds
+    for each machine, and so for the mean over several, in which the shortest jobs must be short on all.
     """
     (heads, tails), machines = grid.heads_and_tails(times), times.shape[1]
     earliest = np.tile(times.sum(axis=1, keepdims=True), len(times))

@@ -35,7 +35,10 @@ class Beam:
         self.dropped = False
 
     def widest(self, memory: float) -> int:
-        """A node is held on two levels, is traced back through all, and has its share of each thread's buffer."""
+        """The greatest width that fits in `memory` gigabytes.
+
+        A node is held on two levels, is traced back through all, and has its share of each thread's buffer.
+        """
         each = 2 * sum(part.nbytes for part in self.guide.root) + 8 * len(self.times) + 100 * (1 + self.run.threads)
         return max(1, int(memory * 1e9 * 0.9 / each))
 
@@ -79,7 +82,9 @@ class Beam:
         return found
 
     def _packed(self, level: Level) -> Level:
-        """The nodes of a level have most of their jobs in common. Those still free are gathered in fewer vectors."""
+        """The level with its free jobs renumbered to fill fewer vectors. That pays, as its nodes have most jobs in
+        common.
+        """
         if len(level.nodes) < _FEW_TO_PACK or not self.guide.can_renumber:
             return level
         in_use, width = np.bitwise_or.reduce(level.free), self.raters[0].brood.columns.shape[2]
@@ -147,7 +152,7 @@ def _gather_bits(free: Array, numbers: Ints, width: int, gathered: Array) -> Non
 
 
 def _best(found: Children, count: int) -> Children:
-    """They stay in their parents' order, so that the next level is built from memory in sequence."""
+    """The `count` best children. They stay in their parents' order, so that the next level reads memory in sequence."""
     if len(found.guides) <= count:
         return found
     cut = np.partition(found.guides, count - 1)[count - 1]

@@ -50,7 +50,9 @@ def pair_spans(times: Ints, heads: Ints, u: int) -> Ints:
 
 
 def _flow_time(times: Ints) -> int:
-    """On any one machine the jobs queue at best in rising order, after its least head, and then each has its tail.
+    """The one-machine bound on the flow time.
+
+    On any one machine the jobs queue at best in rising order, after its least head, and then each has its tail.
 
     Ignall & Schrage, Application of the branch and bound technique to some flow-shop scheduling problems (1965).
     """

@@ -18,7 +18,7 @@ from flowgap.core.run import Run
 from flowgap.core.runtime.budget import Budget
 
 _MOST_JOBS = 3000
-"""Beyond this, tables of jobs × jobs take too long, and each machine's own work stands in."""
+"""With more jobs, tables of jobs × jobs take too long, and each machine's own work stands in."""
 _MOST_SUPPLY = 1024
 """The weights are whole numbers that add up to a supply."""
 _STRIDE = 0.8
@@ -33,9 +33,9 @@ class Mean(NamedTuple):
 
 
 def neighbours(run: Run, steps: int) -> Mean | None:
-    """Each step solves an assignment, and gives more weight to the machines on which that comes out long.
+    """Post the bound, and return the best weighted mean, if there was time for any.
 
-    Returns the best mean, if there was time for any.
+    Each step solves an assignment, and gives more weight to the machines on which that comes out long.
     """
     line, budget = RuledLine.of(run.problem.ticks), run.budget
     run.board.prove((line.heads.min(axis=0) + line.times.sum(axis=0) + (line.tails - line.times).min(axis=0)).max())
@@ -58,7 +58,7 @@ def neighbours(run: Run, steps: int) -> Mean | None:
 
 
 def tour_costs(line: RuledLine, weights: Ints, budget: Budget) -> Ints | None:
-    """[stop before, stop] The stops are the jobs, and then where the tour begins and ends. None if time runs out."""
+    """[stop before, stop] The weighted delays, or None if time runs out. The stops are the jobs, and then the depot."""
     jobs = np.arange(len(line.times))
     costs = np.zeros((len(jobs) + 1,) * 2, dtype=np.int64)
     costs[-1, :-1], costs[:-1, -1] = line.heads @ weights, line.tails @ weights
@@ -91,7 +91,7 @@ def _whole_weights(favour: Floats, supply: int) -> Ints:
 
 
 def _lengths(line: RuledLine, before: Ints) -> Ints:
-    """[machine] Of an assignment in which `before[stop]` precedes each stop."""
+    """[machine] The length of an assignment in which `before[stop]` precedes each stop."""
     first, later = before.argmax(), np.flatnonzero(before[:-1] < len(line.times))
     between = [line.delays(machine, before[later], later).sum() for machine in range(len(line.blocks))]
     return np.asarray(line.heads[first] + between + line.tails[before[-1]])

@@ -36,13 +36,17 @@ def offsets(run: Run, steps: int) -> None:
 
 
 def _solid_machines(ticks: Ticks) -> Bools:
-    """Those that end just their work after they begin. Setups or down periods may stretch the block of another."""
+    """The no-idle machines whose block is just as long as their work. Setups or down periods may stretch the
+    others'.
+    """
     may_stretch = [ticks.has_setups(machine) or bool(down) for machine, down in enumerate(ticks.downtime)]
     return np.asarray(ticks.no_idle & ~np.array(may_stretch))
 
 
 def _by_pairs(times: Ints, is_solid: Bools, budget: Budget) -> int:
-    """Johnson's rule gives the least time from one machine's beginning to a later one's end, and these add up."""
+    """A bound from chains of machine pairs. Johnson's rule gives the least time from one's start to a later
+    one's end.
+    """
     (heads, tails), work = heads_and_tails(times), times.sum(axis=0)
     begins = heads.min(axis=0)
     ends = begins + work
@@ -110,7 +114,9 @@ class _EdgeGame:
         return np.asarray(shares * self.room / shares.sum(axis=0))
 
     def _in_whole_units(self, exits: Floats, supply: int) -> int:
-        """Any prices on the places give a bound on the cheapest assignment."""
+        """The bound of a mixture in integers, times the supply. Any prices on the places bound the cheapest
+        assignment.
+        """
         whole = np.rint(supply * exits / exits[:, -1:]).astype(np.int64)
         for machine in np.flatnonzero(~self.is_solid[1:]) + 1:  # rounding must not send a path backwards here
             whole[machine] = np.minimum(whole[machine], whole[machine - 1])

@@ -15,7 +15,7 @@ from flowgap.core.run import Run
 from flowgap.core.timing import grid
 
 _MOST_JOBS = 2000
-"""Beyond this a step takes too long, and `one_machine` stands in."""
+"""With more jobs a step takes too long, and `one_machine` stands in."""
 
 
 def no_multipliers(times: Ints) -> Multipliers:
@@ -24,7 +24,7 @@ def no_multipliers(times: Ints) -> Multipliers:
 
 
 def lp_lagrangian(run: Run, steps: int) -> Multipliers:
-    """Returns the multipliers of the best bound."""
+    """Post the bounds that `steps` steps of the game give, and return the multipliers of the best."""
     one_machine(run)
     times, flow = run.problem.ticks.times, run.problem.plain_term == "flowtime"
     best, supply = no_multipliers(times), min(2**16, 2**50 // (grid.longest_flow_time(times) + 1))

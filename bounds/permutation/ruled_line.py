@@ -14,7 +14,7 @@ from flowgap.core.timing.windows import Windows
 
 @dataclass(frozen=True)
 class RuledLine:
-    """Its tables are [job, machine].
+    """The line's figures, in tables of [job, machine].
 
     An operation's time has its least setup in it, unless the setup may run ahead of the job. The operation starts
     with that part, and the rest of a setup counts as if it could run ahead. No order ends sooner than `lead` plus its
@@ -62,7 +62,10 @@ class RuledLine:
 
 
 def _first_ends(ticks: Ticks, windows: Windows) -> Ints:
-    """As if no machine were ever down. A pause would delay an end, and not the start that is worked out from it."""
+    """[job, machine] When each operation ends if its job is first, as if no machine were ever down.
+
+    A pause would delay an end, but not the start that is worked out from it.
+    """
     ends = [ticks.release]
     for machine, is_ahead in enumerate(ticks.setup_ahead):
         arrival, setup = ends[-1] + windows.lags[machine], ticks.first_setups[:, machine]

@@ -59,6 +59,7 @@ def enter(stack: Stack, span: SpanNodes | None, flow: FlowNodes | None, path: In
 
 @kernel
 def search(stack: Stack, span: SpanNodes | None, flow: FlowNodes | None, count: int) -> None:
+    """Go on for `count` nodes. `span` is given for the makespan, and `flow` for the flow time."""
     cursor, last = stack.cursor[0], len(stack.path) - 1
     stop = cursor["nodes"] + count
     while cursor["depth"] >= 0 and cursor["nodes"] < stop:

@@ -31,7 +31,7 @@ _NOW, _DRIFT, _MEAN, _EXCESS = range(4)
 
 
 class Tariff(NamedTuple):
-    """Floats of the grid's money, as `Rounds` takes them."""
+    """A set of prices and tolls. They are floats in the grid's money, as `Rounds` takes them."""
 
     prices: Array  # [row, cell]
     tolls: Array  # [tolled stage, job, stretch]
@@ -41,7 +41,7 @@ class Tariff(NamedTuple):
         return cls(np.zeros(rounds.prices.shape, dtype=np.float32), np.zeros(rounds.tolls.shape, dtype=np.float32))
 
     def on(self, cells: int) -> "Tariff":
-        """The same price for each tick, on a grid with so many cells."""
+        """The tariff with the same price for each tick, on a grid with so many cells."""
         old = self.prices.shape[1]
         middles = (np.arange(cells) + 0.5) * old / cells - 0.5
         rows = [np.interp(middles, np.arange(old), row).astype(np.float32) for row in self.prices]
@@ -49,6 +49,8 @@ class Tariff(NamedTuple):
 
 
 class Ascended(NamedTuple):
+    """Where an ascent ended."""
+
     tariff: Tariff  # the running mean
     begins: Floats  # [job, stage] the running mean of the cell in which it began
     delays: Floats  # [job] the running mean of its delay at its completion
@@ -70,7 +72,7 @@ class Steps(NamedTuple):
 
 
 def ascend(rounds: Rounds, start: Tariff, steps: Steps, budget: Budget, most: int) -> Ascended:
-    """Play at `most` so many rounds."""
+    """Play up to `most` rounds from the tariff `start`, and move the prices after each."""
     prices, tolls = (np.stack([each, 0 * each, each, 0 * each]) for each in start)
     begins, count = rounds.grid.begins.astype(np.float64), 0
     delays, spreads = np.zeros((2, len(begins)))
@@ -95,7 +97,7 @@ def ascend(rounds: Rounds, start: Tariff, steps: Steps, budget: Budget, most: in
 
 
 def _progress(budget: Budget, most: int) -> Iterator[float]:
-    """From 0 to 1, by the rounds or by the clock, whichever is further on."""
+    """Yield the progress before each round, from 0 to 1: by the rounds or by the clock, whichever is further on."""
     for done in range(most):
         if budget.exhausted:
             return

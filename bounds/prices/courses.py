@@ -1,6 +1,7 @@
-"""What the machines earn. One with families earns only the prices of the family that it is set up for.
+"""What the machines earn in a round.
 
-So it picks its best "course": a family for each cell, with the time for a changeover between two.
+A machine with families earns only the prices of the family that it is set up for. So it picks its best "course": a
+family for each cell, with the time for a changeover between two families.
 
 Prices alone would let a mixture of courses, each of one family all day, serve every job a little at a time with no
 changeover at all. Tolls stop that. If a job begins within some stretch of time, then some machine of the stage visits
@@ -70,6 +71,7 @@ def find_courses(grid: Grid, prices: Array, courses: Courses) -> int:
 
 @kernel
 def _earn(grid: Grid, machine: int, prices: Array, rewards: Ints, earned: Ints, came_from: Array) -> None:
+    """Fill in `earned` and `came_from` for one machine, by dynamic programming over its cells."""
     count, block, opens = len(prices), 0, min(grid.opens[machine], grid.cells)
     times, costs = grid.changeovers[machine], grid.changeover_costs[machine]
     earned[:, : opens + 1] = _IMPOSSIBLE

@@ -43,7 +43,9 @@ def new_reach(grid: Grid) -> Reach:
 
 @kernel
 def cross(grid: Grid, routes: Routes, bills: Bills, reach: Reach, job: int, before: int, stage: int, stop: int) -> None:
-    """From the stage `before`, or −1, at the moments up to `stop`."""
+    """Take a job through one stage, at the moments up to `stop`. It comes from the stage `before`, or from none
+    at −1.
+    """
     first, wait = stop, routes.waits[job, before] if before >= 0 else 0
     for machine in range(grid.machines[stage], grid.machines[stage + 1]):
         cells_at, early = routes.cells_at[machine], routes.early[machine]
@@ -82,7 +84,7 @@ def _begin(
     end: int,
     stop: int,
 ) -> None:
-    """A vector that runs past its block's end is overwritten from there on by the next block's."""
+    """The first pass, on one machine. A vector that runs past its block's end is overwritten by the next block's."""
     begun, ready, moments = reach.begun[machine], reach.waited[before], routes.moments[machine]
     until, tolled = bills.until[grid.rows[machine] + grid.family[job, stage]], grid.tolled[stage]
     span, share, lead = grid.spans[job, machine], grid.shares[job, machine], routes.leads[job, machine]
@@ -106,7 +108,7 @@ def _begin(
 
 @inlined
 def _keep_unbroken(routes: Routes, begun: Array, job: int, machine: int, begin: int, end: int) -> None:
-    """Bar the cells from whose every tick the processing would run into a break."""
+    """Bar each cell in which the operation would run into a break, at whichever of the cell's ticks it began."""
     cell, setup, length = routes.cell, routes.setups[job, machine], routes.lengths[job, machine]
     for place in range(routes.first_breaks[machine], routes.first_breaks[machine + 1]):
         first = (routes.breaks[place] - length) // cell + 1
@@ -120,7 +122,9 @@ def _keep_unbroken(routes: Routes, begun: Array, job: int, machine: int, begin: 
 def _leave(
     grid: Grid, routes: Routes, bills: Bills, reach: Reach, job: int, stage: int, machine: int, stop: int
 ) -> None:
-    """Sums of prices may wrap around, so a job that holds its machine counts them from the start of each vector."""
+    """The second pass. Sums of prices may wrap around, so a job that holds its machine counts from each
+    vector's start.
+    """
     begun, through, cells_at = reach.begun[machine], reach.through[stage], routes.cells_at[machine]
     begin, lag, early = reach.first_begun[machine], grid.lags[job, machine], routes.early[machine]
     until, cells = bills.until[grid.rows[machine] + grid.family[job, stage]], grid.cells
@@ -141,7 +145,7 @@ def _leave(
 
 @inlined
 def _wait(through: Array, waited: Array, leeway: int, first: int, stop: int) -> None:
-    """The least of each moment and the `leeway` before it. Each pass doubles how far back that looks."""
+    """The third pass: `waited` gets the least of each moment and the `leeway` before it, by doubling the look back."""
     least, is_free = splat(waited, OUT_OF_REACH), leeway >= stop - first
     for moment in range(first, stop, LANES):
         paid = load_at(through, moment)

@@ -10,7 +10,9 @@ from flowgap.core.answers.prices import Multipliers
 
 
 def evidence_of(market: Market, exact: Rounds, found: Multipliers) -> Evidence:
-    """`found` comes from the last round on the `exact` grid. Stretches that have no toll are left out."""
+    """The evidence for `found`, which comes from the last round on the `exact` grid. Toll-free stretches are
+    left out.
+    """
     grid, prices, tick = exact.grid, exact.prices.copy(), market.problem.ticks.tick
     has_tolls, stages = found.tolls.any(axis=(0, 1)), []
     for stage, tolled in enumerate(grid.tolled):

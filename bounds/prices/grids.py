@@ -17,13 +17,13 @@ from flowgap.core.timing.windows import Windows
 _FEWEST_CELLS = 4 * BLOCKS
 _MOST_PRICES = 2_000_000
 _FINEST_EXACT, _FINEST_STEERED = 512, 64
-"""Cells to a typical operation. More would gain too little."""
+"""The most cells to a typical operation, on the exact grid and where prices are sought. More would gain too little."""
 _FEWEST_ROUNDS = (400, 1200)
 """A grid is too fine if there is no time for a round for each job, within these limits."""
 
 
 def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
-    """With the finest exact grid on which a round takes no more than a tenth of the time."""
+    """The market with the finest exact grid on which a round takes no more than a tenth of the time."""
     rows, horizon = sum(each.count * len(each.changeovers) for each in families), max(horizon, 1)
     rows, origin = rows + len(pairs_worth_pricing(problem, windows)), _origin(problem, windows)
     working = max(1, *(int(clock.reading(origin + horizon) - clock.reading(origin)) for clock in windows.clocks))
@@ -44,7 +44,7 @@ def market_for(problem: Problem, windows: Windows, families: list[Families], hor
 
 
 def passes(problem: Problem) -> int:
-    """Over a job's delays, in one round."""
+    """How many passes over a job's delays one round takes, for all jobs together."""
     ticks = problem.ticks
     each = 1 if problem.has_basic_rules_only else passes_a_machine(any(ticks.downtime))
     return len(ticks.due) * (each * len(ticks.stage_of) + 2 * len(ticks.setups))
@@ -73,7 +73,9 @@ def levels(market: Market, seconds_a_round: float, seconds: float) -> list[int]:
 
 
 def rough_makespan(problem: Problem, windows: Windows) -> int:
-    """From the origin: the busiest stage works as much as it can, and then the longest job goes through."""
+    """A guess at the makespan, from the origin: the busiest stage does its work, and then the longest job goes
+    through.
+    """
     ticks, counted, origin = problem.ticks, in_the_rush(problem, windows), _origin(problem, windows)
     begin, busy_until = max(int(windows.work.available.min()), origin), 0.0
     for stage, work in enumerate(windows.shared_work(ticks)[:, counted].sum(axis=1)):
@@ -87,7 +89,7 @@ def rough_makespan(problem: Problem, windows: Windows) -> int:
 
 
 def in_the_rush(problem: Problem, windows: Windows) -> Bools:
-    """[job] False for the few that are released long after the rest is done. Prices for them would stretch the grid."""
+    """[job] Whether the grid should cover it. A few jobs released long after the rest is done would only stretch it."""
     ready, work = windows.arrivals[0], windows.shared_work(problem.ticks).sum(axis=1).max()
     is_open = windows.visits.any(axis=0) if problem.ticks.frozen and windows.visits.any() else ready >= ready.min()
     most = np.quantile(ready[is_open], 0.8, method="higher")

@@ -1,4 +1,4 @@
-"""What is for sale, and the shop on a grid of time cells.
+"""The market: the machine time that is for sale, and the shop on a grid of time cells.
 
 A "row" is a machine, or a machine that is set up for one family. Each row has a price for each cell.
 
@@ -34,7 +34,11 @@ KNEE, JUMP, SLOPE = 0, 1, 2
 
 
 class Grid(NamedTuple):
-    """A job's "delay" is by how many cells it is behind its earliest times. Money is in units of 1 / `Market.scale`."""
+    """The shop in cells, as kernels read it.
+
+    A job's "delay" is the number of cells by which it is behind its earliest times. "Money" is in units of 1 /
+    `Market.scale` of the objective's unit.
+    """
 
     cells: int  # that have prices. Later ones are free
     is_exact: bool
@@ -59,7 +63,7 @@ class Grid(NamedTuple):
 
 @inlined
 def block_of(grid: Grid, machine: int, cell: int) -> int:
-    """BLOCKS for a cell that has no price."""
+    """The block in which a machine's cell lies, or BLOCKS for a cell that has no price."""
     low, high = 0, BLOCKS
     while low < high:
         middle = (low + high + 1) // 2
@@ -69,9 +73,10 @@ def block_of(grid: Grid, machine: int, cell: int) -> int:
 
 @dataclass(frozen=True)
 class Market:
-    """`exact` is the length of the exact grid's cells in ticks, and the priced time has `cells` of them.
+    """The priced time and the unit of money, from which grids of any coarseness are made.
 
-    That time begins with the first release, its `origin`.
+    The priced time begins with the first release, its `origin`. It has `cells` cells on the exact grid, and each of
+    those is `exact` ticks long.
     """
 
     problem: Problem
@@ -99,7 +104,7 @@ class Market:
         return self.cells * self.exact
 
     def bound(self, money: int) -> int:
-        """What a round on the exact grid proves."""
+        """The bound that a round on the exact grid proves, if its result is `money`."""
         return math.ceil(money / self.scale) + self.problem.costs.setup_rate * self.windows.work.frozen_setup_time
 
     def in_elapsed_time(self, prices: Array) -> Array:
@@ -169,6 +174,7 @@ class Market:
         return table
 
     def _ramps(self, completions: Ints, cell: int) -> Ints:
+        """Each job's own cost as a function of its delay, in the form of `Grid.ramps`."""
         start, rate, fee = self.problem.costs.sums.swapaxes(0, 1)
         is_dated = start < UNDATED
         start = np.where(is_dated, start, completions)
@@ -178,13 +184,16 @@ class Market:
         return np.ascontiguousarray(ramps.transpose(2, 1, 0))
 
     def _money(self, units: Ints) -> Ints:
-        """Rounded down, and capped. Both only lower a bound."""
+        """Units of the objective as money, rounded down and capped. Both can only lower a bound."""
         up, down = self.scale.numerator, self.scale.denominator
         return np.ascontiguousarray(np.minimum(np.minimum(units // down, DEAREST) * up, DEAREST))
 
 
 def scale_for(costs: Costs, latest: Floats, longest: float) -> Fraction:
-    """The most money to a unit at which no job is too dear at its `latest`, nor the `longest` operation."""
+    """The most money to a unit of the objective that keeps costs within DEAREST.
+
+    That must hold for each job if it completes at its `latest`, and for the `longest` operation.
+    """
     start, rate, fee = costs.sums.astype(np.float64).swapaxes(0, 1)
     dearest_job = (rate * np.maximum(latest - start, 0) + fee).sum(axis=0).max(initial=0)
     dearest_operation = (rate.sum() + costs.setup_rate) * longest + fee.sum(axis=0).max(initial=0)
@@ -192,7 +201,9 @@ def scale_for(costs: Costs, latest: Floats, longest: float) -> Fraction:
 
 
 def families_worth_pricing(problem: Problem, windows: Windows) -> list[Families]:
-    """[stage] A stage counts as one family if its changeovers are under a fiftieth of its operations' lengths."""
+    """[stage] Its families. A stage counts as one if its changeovers are under a fiftieth of its operations'
+    lengths.
+    """
     found = []
     for stage in range(len(problem.ticks.setups)):
         families = families_of(problem.ticks, windows, stage)

@@ -10,10 +10,10 @@ from flowgap.core.timing.windows import Windows
 
 
 def likely_order(problem: Problem, windows: Windows, begins: Floats) -> Ints:
-    """`begins[job, stage]` is when the operation tends to begin, in ticks.
+    """An order of the jobs from `begins[job, stage]`, the tick at which each operation tends to begin.
 
-    That alone would keep the busiest stage waiting for jobs that are not there yet. So the stage takes its jobs in
-    turn, each time the one that tends to be earliest among those that have arrived.
+    Sorting by that alone would keep the busiest stage waiting for jobs that are not there yet. So that stage takes its
+    jobs in turn, each time the one that tends to be earliest among those that have arrived.
     """
     begins = np.maximum.accumulate(np.maximum(begins, windows.arrivals[:-1].T), axis=1)  # also at stages that it skips
     work, ranks = windows.shared_work(problem.ticks), begins.mean(axis=1).tolist()

@@ -18,7 +18,7 @@ _MOST_PAIRS = 48
 
 
 def pairs_worth_pricing(problem: Problem, windows: Windows) -> Ints:
-    """[pair, FIRST or SECOND] Of too many, those in which the second job is the most urgent beside the first."""
+    """[pair, FIRST or SECOND] The pairs that get prices: those whose second job is most urgent beside the first."""
     pairs = windows.work.after[windows.visits[:, windows.work.after[:, FIRST]].any(axis=0)]
     urgency = problem.ticks.due[pairs] if "flowtime" not in problem.coefficients else windows.arrivals[-1, pairs]
     return np.array(pairs[np.argsort(np.diff(urgency).ravel(), kind="stable")[:_MOST_PAIRS]], order="C")
@@ -26,7 +26,9 @@ def pairs_worth_pricing(problem: Problem, windows: Windows) -> Ints:
 
 @kernel
 def add_pair_prices(grid: Grid, pairs: Ints, until: Array, job: int, role: int, paid: Array, stop: int) -> bool:
-    """Add to `paid[moment]` what the job pays in that role if it is complete, or taken, then. Whether it has any."""
+    """Add to `paid[moment]` what the job pays in that role if it is complete, or taken, then. False if it has
+    no pair.
+    """
     has_any = False
     for pair in range(len(pairs)):
         if pairs[pair, role] == job:

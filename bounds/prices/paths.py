@@ -4,7 +4,7 @@ For each stage in turn, `reach[delay]` is the least that the job can have paid t
 A stage takes three passes over the delays, a vector at a time:
 
 1. what the job must pay to begin then: a toll;
-2. each machine, with its prices, its lag, and the times at which the job cannot begin there.;
+2. each machine, with its prices, its lag, and the times at which the job cannot begin there;
 3. the wait until the next stage, which is a running minimum.
 
 The job's window of delays ends where its own cost alone would exceed that of its last path.
@@ -39,7 +39,10 @@ def new_scratch(grid: Grid) -> Array:
 
 
 def no_paths(grid: Grid, columns: int) -> Ints:
-    """[job, stage, MACHINE or START]. After the last stage come what it PAID and its DELAY. −1 is not yet known."""
+    """A table for the paths, [job, stage, MACHINE or START], in which −1 means not yet known.
+
+    A row after the last stage holds what the job PAID and its DELAY.
+    """
     return np.full((len(grid.begins), len(grid.machines), columns), -1)
 
 
@@ -62,6 +65,7 @@ def find_paths(grid: Grid, bills: Bills, paths: Ints, scratch: Array, first: int
 
 @inlined
 def _window(grid: Grid, bills: Bills, job: int, last_path: Ints) -> int:
+    """How many delays to try. Beyond them, the job's own cost alone exceeds what its last path now costs."""
     width, ramps, delay = grid.windows[job], grid.ramps[job], last_path[-1, DELAY]
     if delay < 0:
         return int(width)
@@ -74,6 +78,7 @@ def _window(grid: Grid, bills: Bills, job: int, last_path: Ints) -> int:
 
 @inlined
 def own_cost(ramps: Ints, delay: int) -> int:
+    """What the job adds to the objective at this delay, in money."""
     cost = 0
     for term in ramps:
         cost += (term[JUMP] + term[SLOPE] * (delay - term[KNEE])) * (delay >= term[KNEE])
@@ -124,7 +129,9 @@ def _cross_stage(grid: Grid, bills: Bills, job: int, stage: int, scratch: Array,
 
 @inlined
 def _add_tolls(tolls: Ints, block_length: int, begin: int, reach: Array, tolled: Array, width: int) -> None:
-    """A vector that runs past its block's end is overwritten from there on by the next block's."""
+    """Fill `tolled` with `reach` plus the tolls. A vector that overruns its block is overwritten by the next
+    block's.
+    """
     delay, ceiling = 0, splat(reach, OUT_OF_REACH)
     while delay < width:
         block = (begin + delay) // block_length

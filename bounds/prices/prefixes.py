@@ -26,9 +26,9 @@ from flowgap.core.timing.windows import Windows
 _GROWTH = 2.5
 """Each pass is meant to have so many times the nodes of the one before."""
 _RUNAWAY = 10
-"""A pass with so many times as many is given up, for one with a lower ceiling."""
+"""A pass with so many times the nodes of the one before is given up, for one with a lower ceiling."""
 _NODES_A_SECOND = 2e8
-"""Nominal, for one machine."""
+"""The nominal speed of the search in a shop with one machine."""
 _DEPTH, _NODES, _LEAST_CUT, _FOUND = range(4)
 
 
@@ -54,7 +54,7 @@ class _Tree(NamedTuple):
 
 
 def prefixes(run: Run) -> Ints | None:
-    """Returns what `prices` does."""
+    """Find prices and then branch. Returns the order of the jobs that their paths suggest, as `prices` does."""
     families = families_worth_pricing(run.problem, Windows.of(run.problem.ticks))
     may_branch = all(each.count == 1 for each in families)  # or what a machine can still earn is no simple sum
     order = prices(run.signed("prices").part(0.55 if may_branch else 1), None)
@@ -71,7 +71,10 @@ def _line(problem: Problem, found: Multipliers) -> _Line:
 
 
 def _rising_ceilings(run: Run, line: _Line) -> None:
-    """The number of nodes grows about exponentially with the ceiling. The last pass should just fit in."""
+    """Search under ever higher ceilings, chosen so that the last pass just fits in the budget.
+
+    The number of nodes grows about exponentially with the ceiling.
+    """
     budget, board = run.budget, run.board
     left = budget.nominal_seconds(line.plant.times.size) * _NODES_A_SECOND / len(line.to_earn)
     rise, last = max(board.bound // 200, 1), 1

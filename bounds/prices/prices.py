@@ -22,7 +22,7 @@ from flowgap.core.timing.windows import Windows
 
 _ROUNDS_A_JOB, _MOST_ROUNDS, _COARSE_ROUNDS, _TRIAL_ROUNDS = 200, 30_000, 500, 200
 _MANY_JOBS, _SECONDS_A_JOB = 250, 0.01
-"""Under the rules, so many jobs get prices for each family only with so much time."""
+"""Beyond the basic rules, a shop with more jobs gets prices for each family only if it has so many seconds a job."""
 
 # Steps, in what a tick is typically worth to a job. They were tuned on drawn plants and on lines with due dates.
 _BRIEF, _TOLL = 0.25, 0.1
@@ -41,7 +41,9 @@ class Priced(NamedTuple):
 
 
 def prices(run: Run, rounds: int | None) -> Ints | None:
-    """Returns the order of the jobs that their own paths suggest; None if it had nothing to do."""
+    """Post the bound. Returns the order of the jobs that their own paths suggest, or None if there is nothing
+    to price.
+    """
     priced = find_prices(run, rounds)
     return priced and priced.order
 
@@ -118,7 +120,10 @@ class _Search:
         return grids.market_for(self.run.problem, self.windows, self.families, horizon, self.seconds)
 
     def _affordable(self, count: int, share: float, rounds: Rounds) -> int:
-        """With a limit on iterations the clock must not decide, so nominal times do."""
+        """Cut `count` rounds to those that fit in a `share` of the nominal time, if the run is limited by iterations.
+
+        The clock must not decide in such a run.
+        """
         if self.run.budget.iterations is None:
             return count
         return min(count, math.ceil(share * self.seconds / rounds.seconds))
@@ -134,6 +139,7 @@ class _Search:
         )
 
     def _prove(self, market: Market, exact: Rounds, tariff: Tariff) -> None:
+        """Play one round on the exact grid, and post its bound with its multipliers and its evidence."""
         value = exact.play(*tariff.on(market.cells), self.run.budget)
         if value is not None:
             proof = Multipliers(

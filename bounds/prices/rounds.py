@@ -16,21 +16,23 @@ from flowgap.core.kernels.compiler import kernel
 from flowgap.core.runtime.budget import SLICE_SECONDS, Budget
 
 LEAST_SECONDS = 6e-5
-"""Nominal, for a round in the smallest shop."""
+"""The nominal time for a round in the smallest shop."""
 SECONDS_A_CELL = 1e-10
-"""Nominal, for one of a job's passes over its delays."""
+"""The nominal time for one cell, in one of a job's passes over its delays."""
 _WORTH_THREADS = 4e-4
-"""Seconds. A shorter round takes less than handing it to other threads."""
+"""A round of fewer seconds than this stays on one thread, as handing it to others would take longer."""
 
 
 class Rounds:
-    """Prices are [row, cell] and tolls [tolled stage, job, stretch], both as floats of the grid's money.
+    """Plays rounds on one grid.
+
+    Prices are [row, cell] and tolls [tolled stage, job, stretch], both as floats of the grid's money.
 
     They are rounded to whole money first, and all that follows is in integers.
     """
 
     COLUMNS, BEGINS = 2, START
-    """Of a path, and the one that says how long after the origin an operation begins."""
+    """The number of columns in a path, and the column that says how long after the origin an operation begins."""
 
     def __init__(self, grid: Grid, pool: Executor | None = None, threads: int = 1, more_rows: int = 0) -> None:
         self.grid = self._whole = grid
@@ -50,14 +52,14 @@ class Rounds:
         self._pieces = list(pairwise(np.linspace(0, jobs, pieces + 1).astype(int).tolist()))
 
     def alone(self) -> "Rounds":
-        """The same, from now on without other threads."""
+        """Stop using other threads, and return self."""
         self._pool = None
         return self
 
     def confine(self, least: Ints, most: Ints) -> None:
-        """From now on, each job's delay at its completion lies in this range.
+        """Keep each job's delay at its completion between `least` and `most` from now on.
 
-        It cannot begin its last operation with less delay than gives `least`, and pays dearly for over `most`.
+        The job cannot begin its last operation so early that it ends below `least`, and it pays dearly beyond `most`.
         """
         grid = self._whole
         stage_of = np.repeat(np.arange(len(grid.tolled)), np.diff(grid.machines))
@@ -69,7 +71,7 @@ class Rounds:
         self.paths[:] = -1
 
     def play(self, prices: Array, tolls: Array, budget: Budget) -> int | None:
-        """None if the budget ran out first."""
+        """Play a round. Return what the jobs pay less what the machines earn, or None if the budget ran out first."""
         _post(self.grid, prices, self.highest_price, self.prices, self.bills.until)
         _post_tolls(self.grid, tolls, self.tolls, self.bills.tolls, self.courses)
         waiting, paid = self._pieces.copy(), list[int]()
@@ -91,11 +93,11 @@ class Rounds:
         _excess(self.grid, self.paths, self.courses, prices, tolls)
 
     def _last_cell(self) -> int:
-        """Of those that a path may use."""
+        """The last cell that a path may use."""
         return int((self.grid.begins.max(axis=1) + self.grid.windows + self.grid.spans.max(axis=1)).max())
 
     def _cells_passed(self) -> int:
-        """By all jobs together, in a round."""
+        """The number of cells that all jobs together pass over in a round."""
         return int(self.grid.windows.sum()) * (len(self.grid.opens) + 2 * len(self.grid.tolled))
 
     def _new_scratch(self) -> Any:
@@ -105,7 +107,7 @@ class Rounds:
         return find_paths(self.grid, self.bills, self.paths, scratch, first, stop)
 
     def _seconds_a_round(self) -> float:
-        """Nominal, for one thread."""
+        """The nominal time of a round on one thread."""
         grid = self.grid
         return (
             LEAST_SECONDS
@@ -117,6 +119,7 @@ class Rounds:
 
 @kernel
 def _post(grid: Grid, wanted: Array, highest: int, prices: Array, until: Array) -> None:
+    """Round the `wanted` prices down to whole money, up to `highest`, and fill `until` with their running sums."""
     for row in range(len(prices)):
         source, target, sums, total = wanted[row], prices[row], until[row], 0
         for cell in range(grid.cells):
@@ -129,6 +132,7 @@ def _post(grid: Grid, wanted: Array, highest: int, prices: Array, until: Array) 
 
 @kernel
 def _post_tolls(grid: Grid, wanted: Array, whole: Ints, tolls: Ints, courses: Courses) -> None:
+    """Round the `wanted` tolls down, and sum them by block: as the jobs pay them, and as the machines earn them."""
     stretches, rewards = courses.stretches, courses.rewards
     tolls[:], rewards[:] = 0, 0
     for stage, tolled in enumerate(grid.tolled):
@@ -151,7 +155,7 @@ def _post_tolls(grid: Grid, wanted: Array, whole: Ints, tolls: Ints, courses: Co
 
 @kernel
 def _takes_time(grid: Grid, job: int, stage: int) -> bool:
-    """An operation of no length needs no visit that a course would show, so it has no tolls."""
+    """Whether the operation takes time on every machine. If not, a course need show no visit, so it has no tolls."""
     for machine in range(grid.machines[stage], grid.machines[stage + 1]):
         if grid.spans[job, machine] == 0:
             return False

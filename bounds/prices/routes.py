@@ -22,7 +22,9 @@ from flowgap.core.timing.windows import BARRED, Windows
 
 
 class Routes(NamedTuple):
-    """It goes with a `Grid` in which every delay counts from moment 0, and `lags` are whole operations."""
+    """What the rules add to a `Grid`. In that grid every delay counts from moment 0, and `lags` are whole
+    operations.
+    """
 
     cell: int  # in ticks
     cells_at: Array  # [machine, moment] how many of its cells have passed
@@ -43,7 +45,7 @@ class Routes(NamedTuple):
 
 @dataclass(frozen=True)
 class RuledMarket(Market):
-    """Its priced time has `moments`. A machine with down periods has fewer cells in it."""
+    """A market under further rules. Its priced time has `moments`, and a machine with down periods has fewer cells."""
 
     moments: int
 
@@ -171,18 +173,18 @@ class RuledMarket(Market):
 
 
 def passes_a_machine(any_stops: bool) -> int:
-    """Nominal: so many times as long as in a plain path. Vectors that straddle a down period are slow."""
+    """How many plain passes a machine nominally costs under rules. Vectors that straddle a down period are slow."""
     return 5 if any_stops else 3
 
 
 def first_work(problem: Problem, windows: Windows) -> int:
-    """No machine begins a setup or an operation sooner."""
+    """The earliest time at which any machine can begin a setup or an operation."""
     readings, is_used = _first_readings(problem, windows), (windows.times < BARRED).any(axis=0)
     return min(int(windows.clocks[machine].begin(readings[machine])) for machine in np.flatnonzero(is_used))
 
 
 def _first_readings(problem: Problem, windows: Windows) -> Ints:
-    """[machine] The same for each, on its own clock. A first setup may run ahead of every job."""
+    """[machine] The earliest that it can begin to work, on its own clock. A first setup may run ahead of every job."""
     ticks, takes, found = problem.ticks, windows.takes, []
     for machine, (clock, stage) in enumerate(zip(windows.clocks, ticks.stage_of, strict=True)):
         users = windows.times[:, machine] < BARRED

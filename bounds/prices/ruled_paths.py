@@ -16,7 +16,7 @@ from flowgap.core.kernels.compiler import inlined, kernel
 from flowgap.core.kernels.lanes import splat, store_at
 
 MOMENT, HELD_FROM, HELD_TO = 2, 3, 4
-"""Beyond the columns of a plain path: when it begins in elapsed time, and the cells in which it blocks its machine.
+"""More columns of a path: when an operation begins in elapsed time, and the cells in which it blocks its machine.
 
 After the last stage, MOMENT is when the job is first taken."""
 COLUMNS = 5
@@ -62,7 +62,7 @@ def add_blocking(grid: Grid, paths: Ints, demand: Array) -> None:
 
 @inlined
 def _window(grid: Grid, routes: Routes, bills: Bills, job: int, last_path: Ints) -> int:
-    """It ends where the job's own cost alone would exceed that of its last path."""
+    """The end of the job's window: where its own cost alone would exceed what its last path now costs."""
     delay = last_path[-1, DELAY]
     if delay < 0:
         return int(grid.windows[job])
@@ -82,7 +82,7 @@ def _window(grid: Grid, routes: Routes, bills: Bills, job: int, last_path: Ints)
 
 @inlined
 def _cross_shop(grid: Grid, routes: Routes, bills: Bills, reach: Reach, job: int, stop: int) -> int:
-    """Returns the job's last stage, or −1 if it cannot get through."""
+    """Take the job through all its stages. Return the last, or −1 if it cannot get through."""
     before = -1
     for stage in range(len(grid.tolled)):
         if grid.begins[job, stage] >= 0:
@@ -95,7 +95,7 @@ def _cross_shop(grid: Grid, routes: Routes, bills: Bills, reach: Reach, job: int
 
 @inlined
 def _escape(grid: Grid, job: int, width: int, path: Ints) -> None:
-    """Such a path begins each operation after the last priced cell."""
+    """Fill in the path of a job that escapes. It begins each operation after the last priced cell."""
     path[-1, MOMENT] = grid.cells
     for stage in range(len(grid.tolled)):
         step, machine = path[stage], grid.machines[stage]

@@ -35,7 +35,7 @@ class RuledRounds(Rounds):
         self.highest_price = min(self.highest_price, DEAREST // longest_rent)
 
     def confine(self, least: Ints, most: Ints) -> None:
-        """A path's completion is the real one only on a grid of ticks."""
+        """As `Rounds.confine`. The cells must be ticks, since only then is a path's completion the real one."""
         assert self.routes.cell == 1
         whole, is_cut = self._whole, most < self._whole.windows
         self.grid = whole._replace(windows=np.where(is_cut, most + 1, whole.windows))
@@ -44,7 +44,9 @@ class RuledRounds(Rounds):
         self.paths[:] = -1
 
     def play(self, prices: Array, tolls: Array, budget: Budget) -> int | None:
-        """A job may pay a whole row of a pair's prices, so those that are too high for that are lowered in place."""
+        """As `Rounds.play`. A job may pay a pair's whole row of prices, so any too high for that are lowered in
+        place.
+        """
         first = self.grid.rows[-1]
         np.minimum(prices[first:], DEAREST // self.grid.cells, out=prices[first:])
         value = super().play(prices, tolls, budget)

@@ -1,6 +1,6 @@
 """The bound `splits`: branching on when a job is complete, with new prices on each side.
 
-Under the best prices some jobs cannot make up their minds: now they go early and now late, and the bound treats them as
+Under the best prices some jobs waver: they go early in some rounds and late in others, and the bound treats them as
 half of each. The schedules in which such a job is complete by some time, and those in which it is not, each have a
 higher bound. The side with the lowest bound is always split next, and its bound holds for the whole shop.
 
@@ -25,9 +25,9 @@ from flowgap.core.timing.windows import Windows
 
 _ROUNDS_A_JOB, _ROUNDS_A_SIDE = 80, 200
 _FEWEST_SIDES = 20
-"""If there is no time for so many, the time does more for the prices of the whole shop."""
+"""If there is no time for so many sides, the time is better spent on the prices of the whole shop."""
 _MOST_BYTES = 200 * 10**6
-"""For the prices that the open sides keep."""
+"""The memory for the prices that the open sides keep."""
 
 
 class _Side(NamedTuple):
@@ -39,7 +39,7 @@ class _Side(NamedTuple):
 
 
 def splits(run: Run) -> Ints | None:
-    """Returns what `prices` does."""
+    """Find prices and then branch. Returns the order of the jobs that their paths suggest, as `prices` does."""
     jobs, windows = len(run.problem.instance.jobs), Windows.of_open_work(run.problem.ticks)
     seconds = run.budget.nominal_seconds(windows.visits.size)
     a_round = SECONDS_A_CELL * grids.passes(run.problem) * grids.rough_makespan(run.problem, windows) + LEAST_SECONDS
@@ -54,6 +54,7 @@ def splits(run: Run) -> Ints | None:
 
 
 def _split(run: Run, priced: Priced, most_sides: float) -> None:
+    """Split the side with the lowest bound at the job that wavers most, again and again, and post that lowest bound."""
     rounds, whole, numbers = priced.exact, priced.exact.grid, count(1)
     steps = Steps(0.15 * priced.steps.brief, 0.1 * priced.steps.lasting, 0.15 * priced.steps.toll, shrinking=0.1)
     costs = run.problem.costs.sums[:, [RATE, FEE]].sum(axis=(0, 1))
