@@ -5,7 +5,7 @@ machine has a price for each cell. In a *round*, each job takes its cheapest *pa
 own cost and the prices of the cells that it uses. What the jobs pay, less what the machines can earn, is a bound.
 
 - `market` puts the shop on a *grid* of cells, and `grids` chooses how long and how fine that is.
-- `paths` finds the jobs' paths and `courses` what the machines earn. It also explains the *tolls* for changeovers.
+- `paths` finds the paths. `courses` finds what the machines earn, and explains the *tolls* that price changeovers.
 - `rounds` plays one round, and `ascent` moves the prices between rounds.
 - `prices` runs the whole method. `evidence` lays out its certificate, and `orders` turns its paths into a start.
 - Beyond the basic rules, `routes`, `ruled_paths` and `ruled_rounds` extend `market`, `paths` and `rounds`, with the
