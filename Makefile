@@ -12,7 +12,7 @@ SOLVER_TESTS := tests/general/test_outside_verifier.py tests/hybrid/test_exact.p
 LIBRARY_TESTS := tests/core tests/instances tests/models tests/released tests/sheets tests/studies \
 	tests/front/test_cli.py tests/front/test_every_method.py tests/front/test_gantt.py tests/front/test_rule_charts.py \
 	tests/permutation/test_kernels.py tests/planning/test_calendar.py tests/planning/test_plan_tables.py \
-	tests/rules/test_model.py
+	tests/rules/test_model.py tests/long_proofs/test_on_dask.py
 LAYERS := bounds core heuristics instances models
 
 # The tests start many processes. Without bytecode, each would compile flowgap's source again.

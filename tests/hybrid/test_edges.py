@@ -71,7 +71,7 @@ def test_the_bound_lies_between_the_stage_bound_and_the_optimum(objective, share
 @pytest.mark.parametrize(("objective", "times"), [("makespan", 20), ("max-tardiness", 5)])
 @sweep
 def test_the_bound_beats_the_stage_bound_on_crowded_shops_and_never_passes_the_optimum(objective, times):
-    beaten, seeds = 0, range(width(60, narrow=12))
+    beaten, seeds = 0, range(width(60, narrow=22))
     for instance in map(crowded_shop, seeds):
         best = flowgap.solve(instance, shop="hybrid", objective=objective, method="enumerate", time_limit=600)
         simple, found = bound(instance, "stage", objective), bound(instance, "edges", objective)
