@@ -9,7 +9,7 @@ _MOST_JOBS, _MOST_MACHINES = 8, 12
 
 
 def box(title: object, lines: Sequence[str], content: str, footnote: str = "") -> str:
-    """Only `content` is HTML. The box's classes keep MathJax from reading a name as a formula."""
+    """Wrap the HTML `content` in a titled box. All else is escaped, and MathJax is told not to read it as formulas."""
     head = escape(lines[0]) + "".join(f"<br><small>{escape(note)}</small>" for note in lines[1:])
     foot = f"<small>{escape(footnote)}</small>" if footnote else ""
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(str(title))}</b>: {head}{content}{foot}</div>'

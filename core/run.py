@@ -1,4 +1,4 @@
-"""What a method is given, and where it posts what it finds."""
+"""The `Run` that a method is given, and the `Board` on which it posts the schedules and bounds that it finds."""
 
 import threading
 from collections.abc import Callable, Collection
@@ -115,7 +115,7 @@ class Board:
                 self._record()
 
     def approach(self, broken: int, found: Incumbent) -> None:
-        """Keep a schedule that is not valid, if no other was `broken` as little."""
+        """Keep an invalid schedule if it is the nearest to valid so far. `broken` measures its faults."""
         with self._lock:
             if self._found.nearest is None or broken < self._found.nearest[0]:
                 self._found.nearest = broken, found
@@ -127,7 +127,7 @@ class Board:
             self._budget.stop.set()
 
     def prefer(self, found: Incumbent) -> None:
-        """Keep a schedule that is no worse than the best, and that wins the tie if it is no better."""
+        """Like `offer`, but `found` also replaces a best schedule of the same value."""
         with self._lock:
             self.offer(*found)
             if self.best and found.value == self.best.value:
@@ -237,7 +237,7 @@ class Run:
         return replace(self, seed=self.seed + turn * 2**64)
 
     def halves(self) -> tuple["Run", "Run"]:
-        """Each with half of the threads, and the second with any odd one."""
+        """Split the threads between two runs. The second gets any odd one."""
         return self.within(self.budget, self.threads // 2), self.within(self.budget, (self.threads + 1) // 2)
 
     def in_parallel(self, *tasks: Callable[[], object]) -> None:

@@ -29,5 +29,5 @@ def inert(text: str) -> str:
 
 
 def revived(cell: str) -> str:
-    """The text that `inert` was given."""
+    """Undo `inert`: return the original text of a CSV cell."""
     return cell.removeprefix("'") if cell.lstrip("'").startswith(_FORMULA) else cell

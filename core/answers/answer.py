@@ -1,4 +1,4 @@
-"""What every answer has: the problem that it answers."""
+"""The base class of all answers. It records which problem was answered."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from flowgap.core.problem.instance import Instance, clock_of, needs_format_2
 
 FORMAT_VERSION = 2
-"""The newest. An answer about an instance that fits version 1 has version 1."""
+"""The newest version of the JSON format. An answer about an instance that fits version 1 has version 1."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -62,5 +62,5 @@ class Bound(Answer):
 
 
 def makings_of(bound: Bound) -> Any:
-    """What it keeps for its certificate: the `Makings` of `flowgap.certificates`, or None."""
+    """Return what the bound keeps for writing its certificate: a `flowgap.certificates.Makings`, or None."""
     return bound._makings  # noqa: SLF001

@@ -80,7 +80,7 @@ def critical_blocks(schedule: Schedule | Result) -> list[Block]:
 
 
 def critical_rows(timetable: Timetable) -> list[int]:
-    """The path, as rows of the schedule's operations."""
+    """Return a critical path from its beginning to its end, as rows of the timetable's operations."""
     rows = timetable.operations
     if not len(rows.job):
         return []
@@ -101,7 +101,10 @@ def critical_rows(timetable: Timetable) -> list[int]:
 
 
 def _back_to_back(rows: Operations, rank: Ints, last: int) -> dict[int, int]:
-    """Under the basic rules, an operation begins just as the one that holds it up ends."""
+    """Map each row that holds up `last` to the next row on the way there, in a shop with only the basic rules.
+
+    Under those rules, an operation begins just as the one that holds it up ends.
+    """
     begins = rows.setup_start
     queues = np.lexsort((rank, rows.end, rows.start, rows.machine))
     routes = np.lexsort((rows.machine, rows.job))
@@ -119,9 +122,10 @@ def _back_to_back(rows: Operations, rank: Ints, last: int) -> dict[int, int]:
 
 
 def _back_under_rules(holds: Holds, last: int, first_of: Callable[[Iterable[int]], int]) -> tuple[int, dict[int, int]]:
-    """The path's first row, and the way on from there. It turns to later operations only where it must.
+    """Search back from `last` under any rules. Return the path's first row, and a map from each row to the next.
 
-    Where nothing else holds an operation that was put off for a down period, the path goes on to what it last awaited.
+    The search follows links to later operations only if the earlier ones lead to no source (`Holds.is_at_source`). If
+    it ends at an operation that was put off for a down period, it goes on from whatever that one last awaited.
     """
     earlier, later = holds.earlier_links(), holds.later_links()
     reached, origin = {last: last}, last
@@ -145,7 +149,7 @@ def _tight(order: Ints, key: Ints, begins: Ints, ends: Ints) -> Ints:
 
 
 def _search(last: int, links: list[Ints], known: Container[int] = ()) -> dict[int, int]:
-    """Every row that holds up `last`, with the next row on the way there. It passes over those that are `known`."""
+    """Map every row that holds up `last` to the next row on the way there. Rows in `known` are skipped."""
     reached, waiting = {last: last}, deque([last])
     while waiting:
         row = waiting.popleft()

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 
 class Evidence(NamedTuple):
-    """The makings of one part of a certificate. Nothing relies on it until the checker has recomputed its bound."""
+    """The raw material for one part of a certificate. It is not trusted until the checker has recomputed its bound."""
 
     kind: str  # as in docs/certificates.md
     terms: tuple[str, ...]  # of the objective, which it bounds together
     multipliers: Mapping[str, Any]  # by their keys in the file. Arrays stand for lists
-    bound: Fraction = Fraction(0)  # what its method made of it. This only decides which of two is kept
+    bound: Fraction = Fraction(0)  # as its method computed it. This only decides which of two is kept

@@ -1,7 +1,8 @@
-"""What holds up each operation under the rules of a real shop.
+"""Finds what holds up each operation of a timetable, under any rules. Critical paths are built from this.
 
-Down periods leave an operation only some starts. Something holds it up if it rules out the last of those before the
-one that the operation has. So it may be held by a job that ended the evening before.
+Down periods allow an operation only certain starts. Its *sooner start* is the last allowed one before the start that it
+has. Something *holds it up* if it rules out that sooner start. So an operation that starts in the morning may be held
+up by a job that ended the evening before.
 """
 
 from functools import cached_property
@@ -18,7 +19,10 @@ NONE = NO_ROW
 
 
 class Holds:
-    """Each link gives, for every row, the row that holds it up in one way, or NONE."""
+    """The links between a timetable's operations.
+
+    A *link* is an array that gives, for each row, the row that holds it up in one particular way, or NONE.
+    """
 
     def __init__(self, timetable: Timetable) -> None:
         self._timetable, rows, ticks = timetable, timetable.operations, timetable.ticks
@@ -38,7 +42,7 @@ class Holds:
 
     @cached_property
     def is_at_source(self) -> Bools:
-        """[row] Whether it is held by no operation, but by a release, a machine's availability or a replan's start."""
+        """[row] Whether a release, a machine's availability or a replan's start holds it up. A path can begin there."""
         rows, ticks = self._rows, self._ticks
         is_released = (self._before == NONE) & (self._releases[rows.job] > self._sooner_taken)
         free = np.maximum(ticks.available[rows.machine], ticks.frozen.now if ticks.frozen else 0)
@@ -52,14 +56,17 @@ class Holds:
 
     @cached_property
     def last_awaited(self) -> Ints:
-        """[row] Which was done last of what it needs, however long before; NONE if that is its release or nothing."""
+        """[row] The row that ended last of those it needed, however long before.
+
+        NONE if that is a release or nothing.
+        """
         rows, (before, ready), ahead = self._rows, self._awaited, self._ahead
         release = self._releases[rows.job]
         is_job_last = (ahead == NONE) | (np.where(before == NONE, release, ready) > rows.leave[ahead])
         return np.where(is_job_last, before, ahead)
 
     def earlier_links(self) -> list[Ints]:
-        """To the operation before it on its machine or in its job, and to the one that frees a blocked machine."""
+        """Link each row to the one before it on its machine and in its job, and to one that unblocks its machine."""
         (before, ready), ahead, rows = self._awaited, self._ahead, self._rows
         is_blocked = (rows.leave[ahead] > rows.end[ahead]) & (rows.leave[ahead] > self._sooner_begin)
         return [
@@ -69,7 +76,7 @@ class Holds:
         ]
 
     def later_links(self) -> list[Ints]:
-        """To its job's next operation, for which it may not wait, and to the next on a machine that may not idle."""
+        """Return the links to the job's next operation, if the wait is limited, and to a no-idle machine's next one."""
         waits_too_long = self._taken[self._next] - self._sooner_end > self._longest_waits
         return [
             np.where(waits_too_long, self._next, NONE),
@@ -78,7 +85,7 @@ class Holds:
 
     @cached_property
     def _releases(self) -> Ints:
-        """[job] Its own, or that of a job that it comes after: one with no operation is complete at its release."""
+        """[job] Its release, raised to that of any predecessor with no operations, which is complete at its release."""
         ticks, releases = self._ticks, self._ticks.release.copy()
         pairs = ticks.after[~np.isin(ticks.after[:, 0], self._rows.job)]
         np.maximum.at(releases, pairs[:, 1], ticks.release[pairs[:, 0]])
@@ -86,7 +93,11 @@ class Holds:
 
     @cached_property
     def _awaited(self) -> tuple[Ints, Ints]:
-        """[row] Its job's operation before, or the last of a job that it comes after; and when that lets it go on."""
+        """[row] The row that its job waits for, and the time from which the job can go on.
+
+        That row is the job's previous operation. For a job's first operation, it is the last of a job that it comes
+        after.
+        """
         rows, ticks = self._rows, self._ticks
         last_rows, awaited = np.full_like(ticks.release, NONE), np.full_like(ticks.release, NONE)
         last_rows[rows.job[self._next == NONE]] = np.flatnonzero(self._next == NONE)
@@ -98,12 +109,12 @@ class Holds:
 
     @cached_property
     def _longest_waits(self) -> Ints:
-        """[row] A timetable does not know its shop, so one in which no job waits counts as that of a no-wait shop."""
+        """[row] The longest wait after it. A timetable does not know its shop, so if no job waits, all count as 0."""
         none_waits = (self._taken[self._next] == self._rows.end)[self._next != NONE].all()
         return np.asarray(self._ticks.max_wait[self._stage, self._rows.job] * (not none_waits))
 
     def _freed_by(self) -> Ints:
-        """[row] What takes its job just as that leaves, or else takes another out of the stage's buffer then."""
+        """[row] The row that lets its job leave: the job's next operation, or one that makes room in the buffer."""
         rows, freed = self._rows, np.full(len(self._next), NONE)
         if len(blocking := np.flatnonzero(rows.leave > rows.end)):
             later = np.flatnonzero(self._before != NONE)

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 
 
 class Multipliers(NamedTuple):
-    """The prices and tolls of a bound exactly as they were used: in whole money, on the exact grid."""
+    """The prices and tolls of the bound `prices`, exactly as it used them.
+
+    Time is cut into equal *cells*, and a *stretch* is a run of cells. Prices and tolls are whole numbers of a small
+    unit called *money*.
+    """
 
     origin: int  # the tick at which the first cell begins
     cell: int  # its length in ticks

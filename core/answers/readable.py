@@ -16,7 +16,7 @@ def readable(number: Number) -> str:
 
 
 def readable_bound(bound: Number, value: Number | None = None) -> str:
-    """A lower bound is rounded down, so that it stays true. One that meets the `value` reads the same as that does."""
+    """Format a lower bound, rounded down so that it stays true. If it equals `value`, both are shown alike."""
     return readable(bound) if bound == value else _rounded(bound, ROUND_FLOOR)
 
 

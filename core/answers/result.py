@@ -139,7 +139,7 @@ class Result(Answer):
 
 
 def schedule_in(result: Result) -> Schedule:
-    """For whatever needs a schedule. If there is none, the error says why."""
+    """Return the result's schedule. If it has none, raise an InputError that says why."""
     if result.schedule is None:
         cause = f" {result.message}" if result.message else ""
         raise InputError(f"The result for {result.instance.name} has no schedule: it is {result.status}.{cause}")

@@ -68,10 +68,10 @@ class Schedule:
 
 
 def problem_of(schedule: Schedule) -> "Problem | None":
-    """For flowgap's own modules."""
+    """Return the problem of a schedule that came from a Pyomo model, and otherwise None."""
     return schedule._problem  # noqa: SLF001
 
 
 def timetable_of(schedule: Schedule) -> Timetable:
-    """For flowgap's own modules."""
+    """Return the timetable inside a schedule, which is hidden from users."""
     return schedule._timetable  # noqa: SLF001

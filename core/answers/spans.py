@@ -32,7 +32,10 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True)
 class Picture:
-    """Processing and setups are cut into pieces where they pause. All but `down` are in the order of the operations."""
+    """A timetable as the spans that a chart draws.
+
+    Processing and setups are cut into pieces where they pause. All spans but `down` are in the order of the operations.
+    """
 
     processing: Spans
     pauses: Spans
@@ -62,7 +65,7 @@ class Picture:
 
 
 def why_unused(timetable: Timetable) -> dict[int, str]:
-    """By machine, for each that has no operation: the words that a chart puts in its empty row."""
+    """Return, for each machine that has no operation, the words that a chart puts in its empty row."""
     ticks, rows, reasons = timetable.ticks, timetable.operations, {}
     for machine in np.setdiff1d(np.arange(len(ticks.stage_of)), rows.machine).tolist():
         if not ticks.visits[ticks.stage_of[machine]].any():
@@ -84,7 +87,7 @@ def _down_periods(ticks: Ticks, until: int) -> Spans:
 
 
 def _cut(whole: Spans, down: Spans) -> tuple[Spans, Spans]:
-    """The pieces that lie outside their machines' down periods, and those that lie inside."""
+    """Cut spans at their machines' down periods. Return the pieces outside those periods, and the pieces inside."""
     first, count = np.zeros_like(whole.row), np.zeros_like(whole.row)
     for machine in np.unique(down.machine):
         own, (low, high) = whole.machine == machine, np.searchsorted(down.machine, [machine, machine + 1])

@@ -21,7 +21,7 @@ _LOOKS = {
 
 
 def thumbnail(timetable: Timetable) -> str:
-    """A bar an operation, coloured by its job's turn, and what the shop's rules add. Empty if the bars are many."""
+    """Draw a timetable as SVG, with its jobs coloured by their place in the sequence. Empty if it has too many bars."""
     rows = timetable.operations
     if not 0 < len(rows.job) <= _MOST_BARS or len((picture := Picture.of(timetable)).down.row) > _MOST_PERIODS:
         return ""
@@ -44,7 +44,7 @@ def thumbnail(timetable: Timetable) -> str:
 
 
 def _layers(timetable: Timetable, picture: Picture, end: int) -> list[tuple[str, Spans]]:
-    """From the lowest up. Deadlines are short marks on a row below the machines."""
+    """Return what is drawn besides processing, lowest layer first. Deadlines are marks on a row below the machines."""
     ticks, is_ahead = timetable.ticks, picture.ahead[picture.setups.row]
     times = ticks.deadline[ticks.deadline < UNDATED].clip(end / 250, end)
     row = np.full(len(times), len(ticks.stage_of))

@@ -31,7 +31,7 @@ class Timetable:
 
     @cached_property
     def completions(self) -> Ints:
-        """[job] A job with no operation is complete at its release."""
+        """[job] The end of its last operation. A job with no operation is complete at its release."""
         completions = self.ticks.release.copy()
         np.maximum.at(completions, self.operations.job, self.operations.end)
         return frozen(completions)
@@ -46,7 +46,7 @@ class Timetable:
         return Operations._fields[2:] if needs_format_2(self.instance) else Operations._fields[2:5]
 
     def columns(self) -> dict[str, list[Any]]:
-        """The operations by name, and in the instance's own unit."""
+        """Return the operations as columns of a table, with names for indices and times in the instance's own unit."""
         jobs, machines, rows = self.instance.job_names, machine_names(self.instance), self.operations
         names = {
             "job": [jobs[job] for job in rows.job.tolist()],
@@ -56,7 +56,7 @@ class Timetable:
         return names | {key: from_units(getattr(rows, key), self.ticks.tick).tolist() for key in self.time_keys}
 
     def dates(self) -> dict[str, Array]:
-        """If there is a calendar: start_time and end_time, and in format 2 setup_start_time and leave_time."""
+        """Return the date columns, if there is a calendar. Format 2 adds setup_start_time and leave_time."""
         if not self.instance.calendar:
             return {}
         rows, dated = self.operations, partial(dates_of, self.instance, tick=self.ticks.tick)
@@ -70,7 +70,7 @@ class Timetable:
         return dates
 
     def past(self) -> dict[str, Any]:
-        """Of a replan: `now`, with a calendar `now_time`, and the operations that are `running` then."""
+        """Return a replan's JSON fields: `now`, `now_time` if there is a calendar, and what is `running` then."""
         if not (past := self.ticks.past):
             return {}
         instance, tick = self.instance, self.ticks.tick
@@ -87,7 +87,10 @@ class Timetable:
         return dict(json.loads(self.to_json()))
 
     def to_json(self, between: str = " ", ascii_only: bool = True) -> str:
-        """An object, with `between` before each operation. It is pieced together, which is several times as fast."""
+        """Write the plan as a JSON object, with the text `between` before each operation.
+
+        The text is put together by hand, which is several times as fast as `json.dumps`.
+        """
         dumps, instance, rows = partial(json.dumps, ensure_ascii=ascii_only), self.instance, self.operations
         jobs = list(map(dumps, instance.job_names))
         places = [f'"stage": {dumps(stage)}, "machine": {dumps(name)}' for stage, name in machine_names(instance)]

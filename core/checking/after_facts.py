@@ -1,4 +1,4 @@
-"""The check that only a replan needs. Its facts may overlap, so what is planned must wait for all of them."""
+"""The check that only a replan needs: planned work must wait for all the *facts*, the work that has already begun."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,10 @@ from flowgap.core.checking.order_in_time import not_before
 
 
 def after_facts(ledger: Ledger) -> Iterator[str]:
-    """The other checks look only at the one operation before, on the machine and on the job's route."""
+    """Report planned operations that begin before some fact on their machine, or of their job, is over.
+
+    The other checks look back only one operation. That is not enough here, because facts may overlap each other.
+    """
     if not (facts := ledger.is_fact).any():
         return
     by_machine = ledger.exact([machine.available for machine in ledger.machines]).astype(ledger.end.dtype)

@@ -44,7 +44,7 @@ def conflicts(problem: Problem, timetable: Timetable) -> list[str]:
 
 
 def excused(problem: Problem, timetable: Timetable) -> list[str]:
-    """The rules that a feasible replan breaks because of its facts, in words."""
+    """Describe the rules that a feasible replan breaks only because of its facts, the work that had already begun."""
     if not timetable.ticks.past:
         return []
     strict = replace(timetable, ticks=replace(timetable.ticks, past=None))
@@ -63,7 +63,7 @@ def sequence_conflicts(instance: Instance, order: Ints) -> list[str]:
 
 
 def values(problem: Problem, timetable: Timetable) -> Values:
-    """Those of a feasible timetable."""
+    """Compute the objective and every term of a feasible timetable."""
     problem.require(SUPPORT, "The checker")
     problem.require_old_plan()
     ledger = Ledger(timetable, problem.shop, as_listed=True)

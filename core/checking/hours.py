@@ -1,4 +1,4 @@
-"""How much working time each machine has had by any moment. All that the checker knows of down periods follows."""
+"""Counts each machine's working time up to any moment. The checker derives all it knows of down periods from this."""
 
 from fractions import Fraction
 
@@ -8,7 +8,7 @@ from flowgap.core.arrays import Array
 from flowgap.core.data.calendar import Calendar, working_time
 
 _FURTHEST = 2 * 10**18
-"""Microseconds. Dates have no arithmetic much beyond."""
+"""The furthest time that is turned into a date, in microseconds. Date arithmetic overflows not far beyond."""
 
 
 class Hours:
@@ -31,12 +31,16 @@ class Hours:
         return np.asarray(worked - np.where(last < 0, 0, lost[last] - np.maximum(ends[last] - worked, 0)))
 
     def period_at(self, time: int) -> tuple[int, int] | None:
-        """The down period in which a time lies. A break of the calendar is none."""
+        """Return the down period in which a time lies, or None. The calendar's breaks do not count as periods here."""
         found = self._down[(self._down[:, 0] <= time) & (time < self._down[:, 1])]
         return (int(found[0, 0]), int(found[0, 1])) if len(found) else None
 
     def _in_shifts(self, times: Array) -> Array:
-        """No shift begins or ends inside a grain of the calendar, so whole grains are counted, and then the rest."""
+        """Return the time within shifts up to each of `times`.
+
+        No shift begins or ends inside a *grain* (`WorkingTime.grain`), so whole grains are counted first, and then the
+        rest.
+        """
         if self._calendar is None:
             return times
         shifts = working_time(self._calendar)

@@ -73,7 +73,7 @@ def least_waits(ledger: Ledger) -> Iterator[str]:
 
 
 def longest_waits(ledger: Ledger) -> Iterator[str]:
-    """Facts may leave a job that is under way no means to keep to its longest wait."""
+    """No wait exceeds its limit. A wait after a fact is exempt, since the job may have no way left to keep it."""
     return _waits(ledger, ~ledger.is_fact[ledger.before], "max_wait", "longest", np.greater)
 
 
@@ -109,7 +109,7 @@ def deadlines(ledger: Ledger) -> Iterator[str]:
 
 
 def _less_facts(ledger: Ledger, rows: Ints, room: int) -> Ints:
-    """The jobs of these `rows` wait in one buffer. Those that facts have put there beyond its `room` do not count."""
+    """Of the `rows` whose jobs wait in one buffer, drop those that facts have put there beyond its `room`."""
     rows = rows[~ledger.is_fact[rows]]
     before, is_displaced = ledger.before[rows], np.roll(ledger.is_fact & ~ledger.opens_queue, -1)
     has_left = ledger.is_fact[before] & (ledger.leave[before] < ledger.now)

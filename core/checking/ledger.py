@@ -1,6 +1,6 @@
-"""A schedule beside the user's own numbers, in a form in which the two compare exactly.
+"""The *ledger*: a schedule laid out beside the user's own numbers, so that the checker can compare the two exactly.
 
-The searches work on ticks. If the checker did too, it would confirm a fault in the conversion to ticks. So it reads the
+The searches work in ticks. If the checker did too, it would miss a fault in the conversion to ticks. So it reads the
 jobs and stages as the user gave them, and has arithmetic of its own.
 """
 
@@ -21,13 +21,15 @@ from flowgap.core.problem.instance import dates_of, machine_hours, machine_names
 _MILLION = 10**6
 """A user's number has at most six decimals."""
 _CENTURY = 3 * 10**15
-"""Microseconds. A time further off is a slip, and may be no date at all."""
+"""About a century, in microseconds. Messages show a time further off as a number, since it may be no valid date."""
 
 
 class Ledger:
-    """The operations, a row each, machine by machine in the order of time. Times are whole numbers of 1 / `scale`.
+    """A table with a row for each operation, machine by machine in the order of time. Times count in 1 / `scale`.
 
-    Operations of no length at one instant count in the order of the sequence, or `as_listed`.
+    Operations of no length at one instant are put in the order of the sequence, or left `as_listed`. A row
+    `opens_queue` if it is its machine's first, and `enters` if it is its job's first. It `is_fact` if it had begun
+    before a replan.
     """
 
     def __init__(self, timetable: Timetable, shop: str, as_listed: bool = False) -> None:
@@ -64,7 +66,7 @@ class Ledger:
 
     @property
     def last_rows(self) -> Ints:
-        """The last operation of each job. Before one that `enters` stands the last of another job."""
+        """The last row of each job. `before` wraps round, so from a job's first row it leads to some job's last."""
         return np.asarray(self.before[self.enters])
 
     @cached_property
@@ -75,7 +77,7 @@ class Ledger:
 
     @cached_property
     def hours(self) -> dict[int, Hours]:
-        """Of each machine that has operations and is ever down."""
+        """The working hours of each machine that has operations and is ever down."""
         length = Fraction(unit_length(self.instance) if self._calendars else 1, self.scale)
         downs = {machine: self.machines[machine].down for machine in self.queues}
         return {
@@ -104,12 +106,12 @@ class Ledger:
 
     @cached_property
     def needed_setups(self) -> Array:
-        """[row] A forbidden changeover has no time of its own, so it takes what the plan says."""
+        """[row] The setup that it needs. A forbidden changeover has no time of its own, so there the plan's is used."""
         return np.where(np.isnan(self.given_setups), self.setup, self.exact(self.given_setups))
 
     @cached_property
     def begins(self) -> Array:
-        """[row] When the machine begins with it. Where nothing can pause, the setup that is needed says so."""
+        """[row] When its setup begins. On a machine that is never down, that is the start less the needed setup."""
         return np.asarray(np.where(self.may_pause, self.setup_start, self.start - self.needed_setups))
 
     @cached_property
@@ -119,7 +121,7 @@ class Ledger:
 
     @cached_property
     def releases(self) -> Array:
-        """[job] One that in fact began before its release was released then."""
+        """[job] Its release. If a fact shows that the job began earlier, it counts as released then."""
         releases = self.of_jobs("release")
         releases = releases.astype(np.result_type(releases, self.taken))
         np.minimum.at(releases, self.job[self.is_fact], np.maximum(self.taken[self.is_fact], 0))
@@ -133,7 +135,7 @@ class Ledger:
         return completions
 
     def planned(self, broken: Any) -> list[int]:
-        """Those of the rows that are no facts. Only they can be held to a rule."""
+        """Return the rows where the mask `broken` is true, less the facts. Only planned work is held to the rules."""
         return where(broken & ~self.is_fact)
 
     def worked(self, begins: Array, ends: Array) -> Array:
@@ -167,7 +169,7 @@ class Ledger:
         return numbers
 
     def amount(self, count: Any) -> Fraction:
-        """So much of the ledger's unit, in the user's."""
+        """Convert a time from the ledger's unit to the user's."""
         return Fraction(int(count), self.scale)
 
     def span(self, count: Any) -> int | float:
@@ -192,7 +194,7 @@ class Ledger:
         return f"{self.job_name(row)} on {self.machine_name(row)}"
 
     def placed(self, row: int) -> str:
-        """Its name, for a message that has no other time. A shop with the rules of format 2 gives the start too."""
+        """Name an operation for a message that gives no other time. In a shop of format 2, add its start."""
         return f"{self.name(row)} at {self.time(self.start[row])}" if self._is_format_2 else self.name(row)
 
     @cached_property
@@ -205,6 +207,6 @@ def where(broken: Any) -> list[int]:
 
 
 def _product(counts: Array, factor: int) -> Array:
-    """In 64 bits where that leaves room to add some, and else in Python's integers."""
+    """Multiply without overflow: in 64 bits if that leaves room for sums, and otherwise in Python's integers."""
     is_small = (int(np.abs(counts).max(initial=0)) + 1) * factor < 2**60
     return np.asarray(counts.astype(np.int64 if is_small else object) * factor)

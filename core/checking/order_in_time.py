@@ -7,7 +7,7 @@ from flowgap.core.checking.ledger import Ledger
 
 
 def not_before(ledger: Ledger, rows: Array, begins: Array, times: Array, event: Callable[[int], str]) -> Iterator[str]:
-    """These `rows` have their `begins` no sooner than `times`, at which `event` happens."""
+    """Report each row in the mask `rows` that `begins` before its entry in `times`. `event` says what happens then."""
     for row in ledger.planned(rows & (begins < times)):
         yield f"{beginning(ledger, row, begins)}, before {event(row)} at {ledger.time(times[row])}."
 

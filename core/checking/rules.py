@@ -29,7 +29,7 @@ TIMING: tuple[Check, ...] = (
     job_rules.deadlines,
     after_facts,
 )
-"""They presume that `routes` holds. All are run on every schedule, whatever rules its ticks seem to have."""
+"""These checks presume that `job_rules.routes` passed. All run on every schedule, whatever rules it seems to have."""
 
 CHECKED = (
     *("releases", "availability", "setups", "skips", "weights", "deadlines", "after"),

@@ -35,7 +35,11 @@ def setup_time(ledger: Ledger) -> Fraction:
 
 
 def changes(ledger: Ledger, old: Baseline) -> Fraction:
-    """The ledger must take operations of no length as they are listed. Of `old` it reads only machines and turns."""
+    """Count the operations whose machine or predecessor differs from the `old` plan's.
+
+    The ledger must have been made `as_listed`. Only the machines and turns of `old` are read, and the predecessors are
+    worked out here.
+    """
     stages, jobs = np.nonzero(old.machine != ABSENT)
     were = np.column_stack([old.machine[stages, jobs], stages, jobs])[np.argsort(old.turn[stages, jobs])].tolist()
     are = np.column_stack([ledger.machine, ledger.stage, ledger.job]).tolist()

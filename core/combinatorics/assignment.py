@@ -33,12 +33,12 @@ class Prices(NamedTuple):
 
 
 def assign(cost: Array, budget: Budget) -> Prices:
-    """Shortest augmenting paths on a square matrix. The prices are valid wherever time runs out."""
+    """Solve the assignment problem by shortest augmenting paths. The prices are valid even if time runs out."""
     return assignment_of(cost, budget)[0]
 
 
 def assignment_of(cost: Array, budget: Budget) -> tuple[Prices, Ints]:
-    """The same, with the stop before each stop. That is −1 for some if time runs out."""
+    """Like `assign`, but also return the stop before each stop. That is −1 for some stops if time runs out."""
     size = len(cost)
     prices, done = Prices(np.full(size, NEVER), np.full(size, NEVER)), 0
     guess = _auction(cost, budget) if size > _AUCTION_ABOVE else np.zeros(size, dtype=np.int64)
@@ -67,7 +67,10 @@ def _auction(cost: Array, budget: Budget) -> Ints:
 
 @kernel
 def _bid(cost: Array, enter: Ints, source: Ints, waiting: Ints, left: int, step: int, count: int) -> int:
-    """The last of the `left` waiting rows takes its best column, and spoils it for the others. Returns `left`."""
+    """Make up to `count` bids, and return how many rows are still waiting.
+
+    In a bid, the last of the `left` waiting rows takes its best column, and makes that column dearer for the others.
+    """
     while left and count:
         a, best, least, second = waiting[left - 1], 0, NEVER, NEVER
         for b, each in enumerate(cost[a]):

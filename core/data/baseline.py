@@ -28,7 +28,10 @@ class Baseline:
 
     @classmethod
     def of(cls, rows: Operations, is_gone: Bools, sequence: Ints, ticks: Ticks) -> "Baseline":
-        """From the old plan's operations as it lists them. Where one's machine `is_gone`, another stands in for it."""
+        """Build a baseline from the old plan's operations, in the order in which that plan lists them.
+
+        Where `is_gone` is true, the operation's machine no longer exists, and `rows` names another in its place.
+        """
         machine, turn, before, taken, leave = np.full((5, *ticks.visits.shape), ABSENT)
         order = np.lexsort((rows.end, rows.start))
         order = order[ticks.visits[ticks.stage_of[rows.machine], rows.job][order]]
@@ -55,10 +58,11 @@ class Baseline:
         return len(self.moved(rows)[1])
 
     def after(self, frozen: Operations, jobs: Ints) -> "Baseline":
-        """For the shop that is left once the `frozen` operations are cut off. Its job i is `jobs[i]`, or −1 for none.
+        """Return the baseline of the smaller shop that is left once the `frozen` operations are cut off.
 
-        There, to come first on a machine is to follow its last frozen operation. Each plan has as many changes as in
-        the whole shop, less those of the frozen operations.
+        Job i of that shop is `jobs[i]` of this one, or −1 if it has no counterpart. To be first on a machine there
+        means to follow its last frozen operation here. So a plan has as many changes there as in the whole shop, less
+        those of the frozen operations.
         """
         frozen, last = self.common(frozen), np.full(len(self.stage_of), ABSENT)
         last[frozen.machine] = frozen.job

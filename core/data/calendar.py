@@ -117,7 +117,7 @@ class WorkingTime:
         return self._since_epoch(moments) - self._origin
 
     def moments(self, worked: Any, ending: bool) -> Array:
-        """When so much work is done. At a break that is before it if `ending`, and else after it."""
+        """Return the dates at which so much working time has passed. At a break, `ending` picks the date before it."""
         days, rest = np.divmod(np.asarray(worked, dtype=np.int64) + self._origin - ending, self.in_a_day)
         before = np.cumsum(self._lengths) - self._lengths
         shift = np.searchsorted(before, rest, side="right") - 1
@@ -134,7 +134,7 @@ class WorkingTime:
 
 @lru_cache(16)
 def working_time(calendar: Calendar) -> WorkingTime:
-    """It is kept apart from the calendar, since it cannot be pickled."""
+    """Return a calendar's arithmetic. It is cached here, not in the calendar, because it cannot be pickled."""
     return WorkingTime(calendar)
 
 
@@ -148,7 +148,7 @@ def unit_named(word: object) -> str:
 
 
 def length_of(unit: str, calendar: Calendar | None) -> int:
-    """With a calendar, a day is its working hours."""
+    """Return the length of a unit in microseconds. With a calendar, a day is only as long as its working hours."""
     return working_time(calendar).in_a_day if unit == "days" and calendar else UNITS[unit]
 
 
@@ -177,7 +177,7 @@ def _words(given: Any) -> list[Any]:
 
 
 def _spans(shifts: object) -> list[tuple[int, int]]:
-    """In minutes from midnight."""
+    """Parse shifts into sorted (begin, end) pairs, in minutes from midnight."""
     spans = []
     for word in _words(shifts) or [""]:
         found = re.fullmatch(f"{_HOUR}[-–]{_HOUR}", str(word))

@@ -14,10 +14,10 @@ from flowgap.core.data.quantities import to_units
 
 @dataclass(frozen=True, eq=False)
 class Changeovers:
-    """`changeovers[a, b]` is the setup from job a to job b, for numbers or index arrays.
+    """A table of setups by family. `changeovers[a, b]` is the setup from job a to job b, for numbers or index arrays.
 
-    Where the setups are a matrix of jobs, each job is a family of its own. A forbidden changeover has the longest time
-    of any. No valid schedule has it, so a bound may read the times and think nothing of what is forbidden.
+    Where the setups were given as a matrix of jobs, each job is a family of its own. A forbidden changeover is stored
+    as the longest time in the table. No valid schedule uses it, so a bound may read `times` and ignore `forbidden`.
     """
 
     family: Ints  # [job]
@@ -26,7 +26,7 @@ class Changeovers:
 
     @classmethod
     def of(cls, setups: Any, tick: Fraction) -> "Changeovers | None":
-        """From the validated field of a stage or a machine; None if it asks for nothing."""
+        """Convert the validated `setups` of a stage or a machine. Return None if there are none, or all are 0."""
         if setups is None:
             return None
         by_family = isinstance(setups, FamilySetups)
@@ -54,7 +54,7 @@ class Changeovers:
         return self[jobs[:, None], jobs]
 
     def to_jobs(self) -> Ints:
-        """[family before, job]"""
+        """[family before, job] The setup of each job after each family."""
         return np.asarray(self.times[:, self.family])
 
 

@@ -12,7 +12,7 @@ WORKING, ELAPSED = "working", "elapsed"
 
 
 def reason_for_elapsed(stages: Sequence[Stage]) -> str:
-    """In words, something in these stages that goes by the time that really passes; empty if nothing does."""
+    """Describe a rule of these stages that needs the elapsed clock. Return "" if none does."""
     for stage in stages:
         if stage.unbroken:
             return f"stage {stage.name!r} is unbroken"

@@ -21,7 +21,7 @@ class Parts(NamedTuple):
     stages: Sequence[Stage]
 
     def only(self, jobs: Sequence[int] | Ints) -> "Parts":
-        """With these jobs alone, in this order. They no longer wait for the others."""
+        """Return a copy with only these jobs, in this order. They no longer wait for the jobs that are left out."""
 
         def sliced(quantity: Quantity, values: Any) -> Any:
             if isinstance(values, FamilySetups):
@@ -32,11 +32,11 @@ class Parts(NamedTuple):
         return Parts(_following(kept, {str(job.name): str(job.name) for job in kept}), self._stages_with(sliced))
 
     def retimed(self, change: Callable[[Floats], Array]) -> "Parts":
-        """With `change` applied to every time. It gets an array, in which a blank is NaN."""
+        """Return a copy with `change` applied to every time. `change` gets an array, in which a blank is NaN."""
         return self.converted(lambda _, times: change(times))
 
     def converted(self, change: Callable[[Quantity, Floats], Array]) -> "Parts":
-        """As `retimed`, for a `change` that needs to know what the times are."""
+        """Like `retimed`, but `change` is also told which `Quantity` the times are."""
 
         def changed(quantity: Quantity, values: Any) -> Any:
             if not quantity.is_time:
@@ -59,7 +59,7 @@ class Parts(NamedTuple):
         return Parts(jobs, self._stages_with(changed))
 
     def unnamed(self) -> "Parts":
-        """With no names, so that an instance numbers its parts afresh."""
+        """Return a copy with no names, so that an instance numbers its parts afresh."""
         stages = [
             replace(stage, name=None, machines=[replace(machine, name=None) for machine in stage.machines])
             for stage in self.stages
@@ -85,7 +85,7 @@ class Parts(NamedTuple):
 
 
 def _following(jobs: Sequence[Job], names: dict[str, str]) -> list[Job]:
-    """With each name in `after` replaced as `names` says, or dropped if it is not there."""
+    """Return the jobs with each name in `after` replaced as `names` says, or dropped if it is not there."""
     return [
         replace(job, after=tuple(names[name] for name in job.after if name in names)) if job.after else job
         for job in jobs

@@ -11,12 +11,15 @@ from flowgap.core.data.quantities import to_units
 
 WEEK = 7 * UNITS["days"]
 WEEKS_LISTED = 4
-"""Of those that repeat. A time in the second has all its neighbouring periods in the list."""
+"""How many repeating weeks `periods` lists. A time in the second has all its neighbouring periods in the list."""
 
 
 @dataclass(frozen=True, eq=False)
 class Downtime:
-    """From `settled` on, the machine is never down again if `cycle` is 0, and else its periods repeat every `cycle`."""
+    """One machine's down periods.
+
+    From the time `settled` on, they repeat every `cycle` ticks. If `cycle` is 0, the machine is never down after that.
+    """
 
     periods: Ints  # [period, (from, to)] in order, and with working time between any two
     settled: int
@@ -24,7 +27,10 @@ class Downtime:
 
     @classmethod
     def of(cls, down: Floats, hours: Calendar | None, tick: Fraction, unit_length: int) -> "Downtime | None":
-        """`hours` is the calendar that the machine keeps, and `unit_length` the user's unit in microseconds."""
+        """Merge a machine's `down` periods with the breaks of its calendar, `hours`. None if it is never down.
+
+        `unit_length` is the user's unit in microseconds.
+        """
         periods = to_units(down, tick).reshape(-1, 2).clip(0)
         settled, cycle = int(periods.max(initial=0)), 0
         if hours is not None:
@@ -56,7 +62,7 @@ class Downtime:
 
 
 def merged(periods: Array) -> Array:
-    """The same times as periods in order, none of which is empty or touches another."""
+    """Sort periods, drop the empty ones, and join those that overlap or touch."""
     periods = periods[periods[:, 0] < periods[:, 1]]
     if not len(periods):
         return periods

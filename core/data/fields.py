@@ -10,7 +10,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Quantity:
-    """`label` is the field's name in messages.
+    """The description of one numeric field. `label` is its name in messages.
 
     `axes` is 0 for one number, 1 for a number for each job, and 2 for a number for each pair of jobs.
     """

@@ -26,7 +26,7 @@ class Operations(NamedTuple):
 
     @classmethod
     def plain(cls, job: Ints, machine: Ints, setup: Ints, start: Ints, end: Ints) -> "Operations":
-        """No setup pauses, and no job stays on its machine."""
+        """Build the table for a shop in which no setup pauses and no job stays on its machine after its end."""
         return cls(job, machine, setup, start, end, start - setup, end)
 
     @classmethod

@@ -1,4 +1,7 @@
-"""What had already happened when a plan was made. Such an operation is a "fact": it stands whatever rule it breaks."""
+"""What had already happened when a replan was made.
+
+Such an operation is a *fact*, and stands whatever rule it breaks.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -15,7 +18,7 @@ class Past(NamedTuple):
     running: Mapping[tuple[int, int], int]  # by job and stage, the processing that is left at `now`
 
     def facts(self, jobs: Ints, stages: Ints, taken: Ints) -> Bools:
-        """For each operation, whether it is one."""
+        """Return a mask of the operations that are facts."""
         found = np.array(taken < self.now)
         for job, stage in self.running:
             found |= (jobs == job) & (stages == stage)

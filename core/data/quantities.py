@@ -1,4 +1,4 @@
-"""The edge between users' decimals and the whole ticks used inside."""
+"""Converts between users' decimals and the whole numbers used inside flowgap, without rounding."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Set
@@ -60,7 +60,7 @@ def divisor(a: Fraction, b: Fraction) -> Fraction:
 
 
 def to_units(values: Floats, unit: Fraction, blank: int = 0) -> Ints:
-    """Exact multiples of `unit`, counted. NaN becomes `blank`."""
+    """Return how many `unit`s each value is. The values must be exact multiples of it. NaN becomes `blank`."""
     whole, scale = _scaled(np.nan_to_num(values))
     factor = 1 / (unit * scale)
     if int(np.abs(whole).max(initial=0)) * factor >= 10**MAX_DIGITS:

@@ -52,9 +52,10 @@ def require_room_to_wait(stage: Stage, jobs: Sequence[str]) -> None:
 
 
 def down_periods(given: Any, place: str, start: Calendar | None, unit: str | None) -> Floats | None:
-    """In order and merged; None if there are none. Dates are counted from the shop's `start`, in its `unit`.
+    """Validate a machine's down periods, and return them sorted and merged, or None if there are none.
 
-    Where a date is no exact decimal of the unit, its period grows to the next one.
+    Dates become times since the shop's `start`, in its `unit`. Where such a time needs too many decimals, it is rounded
+    so that the period grows.
     """
 
     def number(time: object, index: int, is_end: bool) -> object:

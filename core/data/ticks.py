@@ -1,4 +1,7 @@
-"""An instance as flat integer arrays: the only form that searches and bounds see."""
+"""An instance as flat integer arrays, which is the only form that searches and bounds see.
+
+Times are counted in *ticks*. A tick is chosen for each instance so that all its times are whole numbers of it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -128,12 +131,12 @@ class Ticks:
 
     @property
     def first_machines(self) -> Ints:
-        """[stage]"""
+        """[stage] The index of its first machine."""
         return np.flatnonzero(np.diff(self.stage_of, prepend=-1))
 
     @cached_property
     def visits(self) -> Bools:
-        """[stage, job]"""
+        """[stage, job] Whether the job has an operation at the stage."""
         return frozen(_visits(self.times, self.stage_of))
 
     @cached_property

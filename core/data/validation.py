@@ -21,7 +21,10 @@ from flowgap.core.words import counted
 
 
 def validated(jobs: Any, stages: Any, calendar: Calendar | None = None, unit: str | None = None) -> Parts:
-    """The shop's `calendar` and `unit` give a meaning to the machines' own calendars and dates."""
+    """Check the jobs and stages, and return clean copies. Raise an InputError at the first fault.
+
+    The shop's `calendar` and `unit` are needed to read the machines' own calendars and dates.
+    """
     jobs, stages = _list_of(Job, jobs, "The instance"), _list_of(Stage, stages, "The instance")
     machines = [len(stage.machines) if isinstance(stage.machines, Sized) else 1 for stage in stages]
     limits.require_size("The instance", len(jobs), machines, _matrix_count(stages))

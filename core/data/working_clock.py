@@ -12,7 +12,7 @@ _MOST_TRIES = 64
 
 
 class WorkingClock:
-    """A "reading" is the working time since time 0. Before that time the machine counts as working."""
+    """One machine's clock. Its *reading* is the working time since time 0. Before 0 the machine counts as working."""
 
     def __init__(self, downtime: Downtime | None) -> None:
         periods = downtime.periods if downtime else np.zeros((0, 2), dtype=np.int64)
@@ -35,7 +35,7 @@ class WorkingClock:
         return np.asarray(np.minimum(times, self._begins[period]) - self._lost[period] + cycles * self._work)
 
     def begin(self, readings: Any) -> Ints:
-        """When work that begins at these readings does so: after a down period, not before it."""
+        """Return the times at which work can begin at these readings: after a down period, not before it."""
         if not self.stops:
             return np.asarray(readings)
         cycles, period = self._place(readings)
@@ -51,7 +51,10 @@ class WorkingClock:
         return np.asarray(self._breaks[period] + cycles * self._work)
 
     def unbroken(self, readings: Ints, work: Ints) -> Ints:
-        """No sooner can so much work begin without a pause. The search gives up after some dozen down periods."""
+        """Put each reading off until its `work` fits without a pause.
+
+        The search gives up after `_MOST_TRIES` down periods, so the result is only a lower bound.
+        """
         for _ in range(_MOST_TRIES if self.stops else 0):
             breaks = self.next_break(readings)
             if (fits := readings + work <= breaks).all():
@@ -67,7 +70,7 @@ class WorkingClock:
 def on_machines(
     convert: Callable[[WorkingClock, Ints], Ints], downtimes: Sequence[Downtime | None], machines: Ints, times: Ints
 ) -> Ints:
-    """A method of the clock, for times or readings that each belong to one of the `machines`."""
+    """Apply `convert`, a method of `WorkingClock`, to each of `times` on the clock of its entry in `machines`."""
     converted = times.copy()
     for machine, downtime in enumerate(downtimes):
         if downtime:

@@ -1,8 +1,8 @@
-"""The `kernel` decorator: numba without the GIL, off the clock, and with as little compilation as will do.
+"""The `kernel` decorator. It compiles a function with numba, to run without the GIL.
 
-A kernel is compiled in two steps. `drafting` turns its Python into a draft, which is LLVM code that is not optimised.
-That is all that its callers among the kernels need. Only when Python calls it does `finishing` join its draft with
-those of its callees and make machine code, which `cache` keeps for later processes.
+A kernel is compiled in two steps. `drafting` turns its Python into a *draft*, which is LLVM code that is not optimised.
+Other kernels that call it need no more than that. Only when Python calls it does `finishing` join its draft with those
+of its callees and make machine code, which `cache` keeps for later processes. The run's clock stops meanwhile.
 """
 
 import gc
@@ -88,7 +88,10 @@ def _type_in_kernels(function: Callable[..., Any], inline: bool) -> Any:
 
 @contextmanager
 def _maxima_without_branches() -> Iterator[None]:
-    """On x86, LLVM turns a `max` in a loop into a branch. Whether a job waits for its machine cannot be predicted."""
+    """Stop LLVM from turning a `max` in a loop into a branch, as it does on x86.
+
+    Such a branch is slow, because the processor cannot predict whether a job waits for its machine.
+    """
     if platform.machine().lower() not in ("x86_64", "amd64"):  # elsewhere LLVM may not know the option
         yield
         return
@@ -101,7 +104,7 @@ def _maxima_without_branches() -> Iterator[None]:
 
 @contextmanager
 def _rare_garbage_collection() -> Iterator[None]:
-    """numba makes millions of small objects, and Python would search them for cycles again and again."""
+    """Collect garbage rarely. numba makes millions of small objects, which Python would keep searching for cycles."""
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000, 1, 1_000)
     try:

@@ -32,11 +32,14 @@ class Drafter(CPUDispatcher):  # type: ignore[misc]
         return self.overloads[arguments]
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """numba would compile a copy for each constant that a caller passes. LLVM's inlining does that better."""
+        """Type a call by its arguments' plain types. numba would otherwise compile a copy for each constant passed.
+
+        LLVM's inlining makes better use of constants.
+        """
         return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
 
     def add_overload(self, compiled: Any) -> None:
-        """numba finds a callee by its entry point. A draft has none, so its library stands in."""
+        """Register a draft. numba finds a callee by its entry point, and a draft has none, so its library stands in."""
         compiled.library.symbol = compiled.fndesc.llvm_func_name
         self.targetctx.insert_user_function(compiled.library, compiled.fndesc, [compiled.library])
         self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=compiled.library)

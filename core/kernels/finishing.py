@@ -57,7 +57,10 @@ class Draft(_Unoptimised):
         return [*dict.fromkeys(parts), program]
 
     def _get_module_for_linking(self) -> Any:
-        """For a caller that numba compiles in its own way: all that it may need, and may already have."""
+        """Return the draft joined with all its callees, for a caller that numba compiles in its usual way.
+
+        That caller may have some of the definitions already, so they are marked as safe to merge.
+        """
         joined, *others = map(_module_of, _libraries(self, whole=True))
         for module in others:
             joined.link_in(module)
@@ -68,7 +71,7 @@ class Draft(_Unoptimised):
 
 
 def _libraries(root: Draft, whole: bool) -> list[Any]:
-    """A draft and its callees, each before those that it calls. Unless `whole`, not those of one that stands alone."""
+    """List a draft and its callees, callers first. Unless `whole`, do not look inside a callee that stands alone."""
     found: dict[Any, None] = {}
 
     def visit(library: Any) -> None:
@@ -114,7 +117,7 @@ class Finished(NamedTuple):
 
 
 def finished(draft: Any, arguments: tuple[Any, ...]) -> Finished:
-    """From the `CompileResult` of a draft, for Python's arguments of these types."""
+    """Make the machine code for a draft's `CompileResult`, with a wrapper for Python arguments of these types."""
     context, function, parts = draft.target_context, draft.fndesc, draft.library.parts
     wrapper = _Program(context.codegen(), function.qualname, {function.llvm_cpython_wrapper_name, function.env_name})
     with context.push_code_library(wrapper):

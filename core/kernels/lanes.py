@@ -51,12 +51,15 @@ def padded(table: Array, lane: np.dtype[Any], fill: int = 0) -> Array:
 
 
 def words(values: Ints, lane: np.dtype[Any]) -> Array:
-    """Scalars in the form that `spread` takes: each times `word_scale`, which keeps sums and maxima intact."""
+    """Convert scalars to *words*, the form that `spread` takes. Each is multiplied by `word_scale`."""
     return np.ascontiguousarray(values * word_scale(lane), dtype=np.promote_types(lane, np.uint32))
 
 
 def word_scale(lane: np.dtype[Any]) -> int:
-    """x86 fills a vector with a 32-bit word for free, but not with 16 bits, so those are stored twice over."""
+    """Return the factor that makes a word of a number. Sums and maxima of words are the words of sums and maxima.
+
+    x86 fills a vector from 32 bits for free, but not from 16. So a 16-bit number is stored twice, side by side.
+    """
     return 0x10001 if lane.itemsize == 2 else 1
 
 
@@ -156,7 +159,7 @@ def subtract(_: Any, a: Any, b: Any) -> Any:
 
 @operation
 def divide(_: Any, a: Any, b: Any) -> Any:
-    """For floats."""
+    """a / b, for lanes of floats only."""
     return a(a, a), lambda context, builder, signature, arguments: builder.fdiv(*arguments)
 
 

@@ -1,4 +1,4 @@
-"""numba's pass that writes LLVM code, made to write less of it. All of it must be printed, read and optimised."""
+"""A version of numba's pass that writes LLVM code. It writes less, so there is less to print, parse and optimise."""
 
 from typing import Any
 
@@ -14,14 +14,14 @@ from flowgap.core.kernels.references import Reference
 
 class _Lower(Lower):  # type: ignore[misc]
     def pre_lower(self) -> None:
-        """LLVM may read a field ahead of a loop that might not need it, if it knows that the address is good."""
+        """Mark the address of each `Reference` as valid, so that LLVM may read a field ahead of a loop that uses it."""
         super().pre_lower()
         for kind, argument in zip(self.fndesc.argtypes, self.fnargs, strict=True):
             if isinstance(kind, Reference):
                 argument.attributes.dereferenceable, argument.attributes.align = 8 * kind.words, 8
 
     def alloca_lltype(self, name: str, lltype: Any, datamodel: Any = None) -> Any:
-        """numba would also ask LLVM for the variable's size, which only a debugger needs."""
+        """Reserve room for a variable. Unlike numba, do not ask LLVM for its size, which only a debugger needs."""
         return cgutils.alloca_once(self.builder, lltype, name=name)
 
     def lower_getitem(self, kind: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Word that a kernel is missing from the cache, for those who can use the wait. It does not load numba."""
+"""Tells listeners when a kernel is missing from the cache, so they can use the wait. It does not load numba."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 unregistered: list[Callable[..., Any]] = []
-"""The compiler takes them from here before it compiles anything."""
+"""The shared functions that numba does not know yet. The compiler registers them before it compiles anything."""
 
 
 def shared(function: _Function) -> _Function:

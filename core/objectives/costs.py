@@ -18,7 +18,7 @@ START, RATE, FEE = 0, 1, 2
 
 
 class Costs(NamedTuple):
-    """The terms of an objective by shape, each times its coefficient. One that no job can incur is left out."""
+    """An objective's terms by shape, each times its coefficient. Terms that no job can incur are left out."""
 
     sums: Ints  # [term, START or RATE or FEE, job]
     peak_starts: Ints  # [term, job] of each maximum over jobs, or "peak"

@@ -57,6 +57,6 @@ class Term:
     """Whether a good schedule may well have the value 0, of which no percentage can be taken."""
 
     def step(self, ticks: "Ticks") -> Fraction:
-        """What 1 in its shape is worth to the user."""
+        """Return the term's *step*: what 1 in the whole numbers of its shape is worth in the user's units."""
         time = ticks.tick if self.is_time else Fraction(1)
         return time * ticks.weight_unit if "weights" in self.reads else time

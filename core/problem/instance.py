@@ -218,7 +218,7 @@ def needs_format_2(instance: Instance) -> bool:
 
 
 def fitting_ticks(instance: Instance, finer: Fraction = Fraction(0)) -> Ticks:
-    """`Ticks.of`, refused if the end of a schedule could have more digits than a float holds."""
+    """Convert the instance to ticks. Refuse it if a schedule's end could have more digits than a float holds."""
     hours = machine_hours(instance)
     ticks = Ticks.of(parts_of(instance), finer, hours, unit_length(instance) if hours else 1)
     if horizon_of(ticks) * ticks.tick.numerator >= 10**MAX_DIGITS:
@@ -235,7 +235,7 @@ def machine_names(instance: Instance) -> tuple[tuple[str, str], ...]:
 
 
 def machine_labels(instance: Instance) -> list[str]:
-    """For charts: with the stage where the machine's own name does not show it."""
+    """Label each machine for a chart, adding the stage where the machine's own name does not show it."""
     pairs = machine_names(instance)
     return [name if name == stage or name.startswith(f"{stage}.") else f"{stage} · {name}" for stage, name in pairs]
 

@@ -27,7 +27,7 @@ from flowgap.core.runtime import limits
 
 @dataclass(frozen=True)
 class Problem:
-    """Values and bounds are whole numbers of `unit`.
+    """What a method solves. Its values and bounds are whole numbers of `unit`.
 
     While ties are broken, the objective is a sum in which all that must not get worse has a huge factor. `tie` then
     names the term that is being lowered, and searches set their temperatures by that term alone.
@@ -124,7 +124,7 @@ class Problem:
 
     @cached_property
     def rules(self) -> list[Rule]:
-        """Those that the instance has and that bear on this objective. A method may not ignore any."""
+        """The rules that the instance has and that bear on this objective. A method may not ignore any of them."""
         read = {name for term in self.objective.terms for name in term.reads}
         return [rule for rule in RULES.values() if (rule.binds or rule.name in read) and rule.present(self.ticks)]
 
@@ -134,7 +134,10 @@ class Problem:
 
     @cached_property
     def max_wait(self) -> Ints:
-        """[stage, job] As in `Ticks`, but 0 in a no-wait shop. There a replan's ticks say who has to wait after all."""
+        """[stage, job] The longest wait.
+
+        In a no-wait shop it is 0, unless a replan's ticks say which jobs must wait.
+        """
         ticks = self.ticks
         return np.zeros_like(ticks.max_wait) if self.shop == "no-wait" and not ticks.past else ticks.max_wait
 
@@ -151,7 +154,7 @@ class Problem:
         return ""
 
     def require_old_plan(self) -> None:
-        """If the objective has the term that needs one."""
+        """Raise an InputError if the objective counts `changes` and there is no old plan to compare with."""
         if CHANGES in self.objective.factors and not self.baseline:
             raise InputError(
                 f"The term {CHANGES} counts what differs from an old plan, and there is none. "
@@ -176,7 +179,7 @@ class Problem:
 
     @cached_property
     def plain_term(self) -> str:
-        """For code that knows only those two: "makespan" or "flowtime". Any other problem is refused."""
+        """The term of a plain problem, "makespan" or "flowtime". Any other problem raises an InputError."""
         self.require(PLAIN, "A method for plain shops")
         (term,) = self.objective.factors
         return term
@@ -190,7 +193,7 @@ def without_buffers(instance: Instance) -> Instance:
 
 
 def _require_meaning(instance: Instance, shop: str) -> None:
-    """Two rules have none in some shops."""
+    """Refuse rules that mean nothing in this shop: no-idle outside a permutation shop, and least waits in no-wait."""
     for stage, least_waits in zip(instance.stages, ticks_of(instance).min_wait, strict=True):
         if stage.no_idle and shop != "permutation":
             raise InputError(f"Stage {stage.name!r} may not idle. That rule is for permutation shops, not {shop} ones.")

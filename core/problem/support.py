@@ -15,7 +15,7 @@ ENTANGLING = ("deadlines", "after", "forbidden", "max-waits", "buffers", "no-idl
 
 @dataclass(frozen=True, kw_only=True)
 class Support:
-    """The rules and the terms that it honours, each by name, and whether it takes sums of those terms."""
+    """The rules and terms that a piece of code honours, each by name, and whether it takes sums of those terms."""
 
     rules: tuple[str, ...]
     terms: tuple[str, ...]

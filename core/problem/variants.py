@@ -11,7 +11,7 @@ from flowgap.core.data.ticks import Ticks
 PLAIN, BLOCKING, NO_IDLE, SETUPS_AHEAD = "plain", "blocking", "no-idle", "setups ahead"
 
 _MOST_SETUPS = 12 * 10**6
-"""Families × jobs × machines. The lanes read the setups from tables of that size."""
+"""The limit on families × jobs × machines. The lanes read the setups from tables of that size."""
 
 
 def variant_of(ticks: Ticks, rules: set[str]) -> str | None:

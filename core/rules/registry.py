@@ -32,7 +32,10 @@ RULES: dict[str, Rule] = {module.RULE.name: module.RULE for module in _MODULES}
 
 
 def horizon_of(ticks: Ticks) -> int:
-    """If there is a schedule at all, a best one ends no later: every operation in turn, on its slowest machine."""
+    """Return the *horizon*: a time by which some best schedule has ended, if there is any schedule at all.
+
+    It allows for running every operation in turn, each on its slowest machine.
+    """
     work = _work(ticks)
     for rule in RULES.values():
         work = rule.stretched(ticks, work)

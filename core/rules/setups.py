@@ -20,7 +20,7 @@ def in_queues(ticks: Ticks, jobs: Ints, machines: Ints) -> Ints:
 
 
 def needed_by(rows: Operations, ticks: Ticks, order: Ints | None) -> Ints:
-    """The setup that each needs after the one before it on its machine. At one instant, any `order` decides."""
+    """Return the setup that each row needs after the one before it on its machine. `order` breaks ties in time."""
     rank, needed = np.zeros(len(ticks.due), dtype=np.int64), np.empty_like(rows.job)
     if order is not None:
         rank[order] = np.arange(len(order))
@@ -30,7 +30,7 @@ def needed_by(rows: Operations, ticks: Ticks, order: Ints | None) -> Ints:
 
 
 def longest_total(ticks: Ticks) -> int:
-    """No schedule has more setup time: each operation has its longest setup."""
+    """Return an upper bound on any schedule's total setup time, by giving each operation its longest setup."""
     total = 0.0
     for stage in filter(ticks.has_setups, range(len(ticks.setups))) if RULE.present(ticks) else ():
         longest = ticks.first_setups[:, ticks.stage_of == stage].max(axis=1)

@@ -1,4 +1,4 @@
-"""How long a method may run, and the slices that keep compiled loops answerable."""
+"""How long a method may run. Compiled loops run in short *slices*, so that they can be stopped in between."""
 
 import math
 import threading
@@ -12,7 +12,7 @@ SLICE_SECONDS = 0.02
 """Compiled code cannot be interrupted, so it hands control back about this often."""
 
 _SECONDS_AN_OPERATION = 1e-6
-"""Nominal, for each operation of a shop in one iteration of a general search."""
+"""The assumed time that one iteration of a general search spends on each operation of the shop."""
 
 
 class _InnerStop(threading.Event):
@@ -47,7 +47,7 @@ class Budget:
         return self.remaining == 0
 
     def nominal_seconds(self, operations: int) -> float:
-        """The time that is left, for planning. Limited iterations count instead, so that the plan can be repeated."""
+        """Return the seconds to plan with. If iterations are limited, they are estimated from those, so runs repeat."""
         return self.remaining if self.iterations is None else self.iterations * operations * _SECONDS_AN_OPERATION
 
     def share(self, fraction: float, at_most: float = math.inf) -> "Budget":
@@ -59,11 +59,14 @@ class Budget:
         return replace(self, stop=_InnerStop(self.stop))
 
     def counting(self, steps: float) -> "Budget":
-        """The same for a method that takes so many `steps` in the time of an iteration."""
+        """Scale the limit on iterations, for a method that takes so many `steps` in the time of one usual iteration."""
         return replace(self, iterations=self.iterations and int(self.iterations * steps))
 
     def at_most(self, fraction: float, iterations: int, seconds_each: float) -> "Budget":
-        """So many iterations of a search that cools, unless a part of the time is tighter and must pace it."""
+        """Return a budget for an annealing search: a `fraction` of the time, and also `iterations` if they fit easily.
+
+        If they might not fit, at `seconds_each`, their number is not imposed, so that the time can pace the cooling.
+        """
         part = self.share(fraction)
         iterations = iterations if self.iterations is None else min(iterations, self.iterations)
         return replace(part, iterations=iterations) if 2 * iterations * seconds_each < part.seconds else part

@@ -37,7 +37,7 @@ class Child:
         self._couriers = [_started(self._write), _started(lambda: self._read(inbox))]
 
     def send(self, request: bytes) -> None:
-        """It does not wait for the child to listen."""
+        """Queue a request for the child, without waiting for it to be read."""
         self._outbox.put(request)
 
     def close(self) -> int:

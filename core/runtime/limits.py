@@ -1,4 +1,4 @@
-"""The most that flowgap takes, and a caller's own limits and seed, checked."""
+"""The largest inputs that flowgap accepts, and the checks on a caller's time limit, threads and seed."""
 
 import math
 import os
@@ -14,13 +14,13 @@ _MAX_THREADS = 1024
 FILE_BYTES = 200 * 10**6
 JOBS, STAGES, MACHINES = 100_000, 1000, 10_000
 NUMBERS = 50 * 10**6
-"""Times and setups together."""
+"""The most processing times and setups that an instance may have in all."""
 SQUARED_JOBS = 6000
-"""The no-wait shop's own methods and `bnb` each keep tables of jobs × jobs."""
+"""The most jobs for the no-wait shop's own methods and for `bnb`, which each keep tables of jobs × jobs."""
 
 
 def require_size(place: str, jobs: int, machines: Sequence[int], setup_matrices: int = 0) -> None:
-    """`machines` are those of each stage."""
+    """Raise an InputError if a shop is too large. `machines` holds the number of machines at each stage."""
     for what, count, most in (
         ("jobs", jobs, JOBS),
         ("stages", len(machines), STAGES),

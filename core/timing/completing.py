@@ -24,9 +24,10 @@ class State(NamedTuple):
 
 
 def completed(problem: Problem, order: Ints, jobs: Ints, machines: Ints) -> Incumbent:
-    """Some operations are given: `jobs[i]` goes to `machines[i]`, in that order. Only a hybrid shop needs them.
+    """Extend a partial plan to a whole one, and return it with its value.
 
-    The other operations follow in `order`, each where it would end first. Jobs that `order` lacks go last.
+    In a hybrid shop the given operations go first: `jobs[i]` to `machines[i]`, in that order. The others follow in
+    `order`, each where it would end first. Other shops use only `order`. Jobs that `order` lacks go last.
     """
     ticks = problem.ticks
     order = np.array(list(dict.fromkeys([*order.tolist(), *range(len(ticks.due))])))

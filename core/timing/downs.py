@@ -16,7 +16,10 @@ _BITS, _FOLDS_AT, _CYCLE, LONGEST_RUN = 0, 1, 2, 3
 
 
 class Downs(NamedTuple):
-    """Each machine's periods stand between two that are endlessly far off, so that no search runs out of them."""
+    """All machines' down periods, with an index (`guide`) that finds the period at a time in a few steps.
+
+    Each machine's periods stand between two dummy ones that are endlessly far off, so no search runs off the list.
+    """
 
     periods: Ints  # [period, _FROM or _TO]
     guide: Ints  # [machine, time >> _BITS] the first period that ends after the earliest such time
@@ -82,7 +85,7 @@ def worked(downs: Downs, machine: Index, since: int, until: int) -> int:
 
 @shared
 def _located(downs: Downs, machine: Index, time: int) -> tuple[int, int]:
-    """The place of `next_down` in the list, and the whole cycles by which the real one is later."""
+    """Return the index of the period that `next_down` wants, and the ticks of whole cycles to add to its times."""
     at, skipped = np.uint64(machine), 0
     if time >= downs.facts[at, _FOLDS_AT]:
         skipped = ((time - downs.facts[at, _FOLDS_AT]) // downs.facts[at, _CYCLE] + 1) * downs.facts[at, _CYCLE]

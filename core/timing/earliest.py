@@ -29,7 +29,7 @@ _MOST_ROUNDS, _MOST_PLACED = 2000, 10**7
 
 
 def of_sequence(problem: Problem, order: Ints) -> Timetable:
-    """Every machine takes the jobs in `order`. The operations are listed job by job.
+    """Return the earliest timetable in which every machine takes the jobs in `order`. Its rows go job by job.
 
     Some rules, such as deadlines, may leave an order no valid timetable. The checker then says what this one breaks.
     """
@@ -50,13 +50,13 @@ def of_sequence(problem: Problem, order: Ints) -> Timetable:
 
 
 def of_whole_jobs(problem: Problem, order: Ints) -> Timetable:
-    """For a hybrid shop under any rules: job by job in `order`, each operation goes where it ends first."""
+    """Time a hybrid shop under any rules. Jobs are placed in `order`, and each operation goes where it ends first."""
     rows = _under_all_rules(problem, order, overtaking=True)
     return Timetable(problem.instance, _entering_order(problem.ticks, rows), rows, problem.ticks)
 
 
 def of_queues(problem: Problem, order: Ints, machines: Ints) -> Timetable:
-    """`order` and `machines` are as in `machine_queues`. The operations are listed machine by machine."""
+    """Time a hybrid shop's plan, given as the tables of `machine_queues`. The rows go machine by machine."""
     ticks = problem.ticks
     rows = _operations(ticks, plant_of(ticks), machine_queues.queues_of(ticks, order, machines), ticks.release.copy())
     return Timetable(problem.instance, _entering_order(ticks, rows), rows, ticks)
@@ -81,9 +81,9 @@ def valued(problem: Problem, order: Ints, machines: Ints | None = None) -> Incum
 
 
 def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumbent:
-    """A schedule with these very times. `rows` has each machine's operations in their order.
+    """Wrap timed operations as an `Incumbent` that keeps their exact times.
 
-    In a hybrid shop the `sequence` is not used.
+    `rows` must have each machine's operations in their order. In a hybrid shop the `sequence` is not used.
     """
     ticks, rows = problem.ticks, rows.take(np.argsort(rows.machine, kind="stable"))
     timetable = Timetable(problem.instance, np.array(sequence), rows, ticks)

@@ -1,7 +1,12 @@
-"""A shop under all its rules, as `whole_jobs` reads it, and its state before any job is placed.
+"""The data with which `whole_jobs` places jobs under every rule. It has three parts:
 
-That state is a "front": a row for each machine, and then one for each place in a limited buffer. Each is free from some
-time on, and remembers one earlier gap in which a later job may overtake.
+- The *floor* is what never changes: the `Plant`, and the rules that tie one operation to another.
+- A *front* is the state of the shop after some jobs are placed. It has a row for each machine, and then one for each
+  *place* (the room for one job) in a limited buffer. Each row says from when it is free, and remembers one earlier idle
+  *gap*, in which a later job may overtake.
+- A *route* holds one job's machine and times at each stage.
+
+In a replan, a job is *under way* if it has a frozen operation.
 """
 
 from typing import NamedTuple
@@ -36,7 +41,7 @@ class Floor(NamedTuple):
     onward: Ints  # [job, stage] the first stage from this one on at which it has an operation to place
     max_wait: Ints  # [job, stage]
     places: Ints  # [stage] its buffer is the rows places[stage], ..., places[stage + 1] − 1 of a front
-    is_limited: Bools  # [stage] whether its buffer is
+    is_limited: Bools  # [stage] whether its buffer has a limit
     no_idle: Bools  # [stage]
     forbidden: Bools  # [row of the setups, job]
     deadline: Ints  # [job]
@@ -44,13 +49,13 @@ class Floor(NamedTuple):
     awaits: Ints
     under_way: Ints  # [job, column of a route] its last frozen operation, with the stage as BEFORE; or NONE
     now: int
-    held: int  # FREE of a machine or a place that a job under way keeps until it is placed
+    held: int  # a time past the horizon. As FREE, it marks a machine or place that a job under way still holds
     offence: int  # the ticks for which a broken rule counts, if it has no size of its own
     overtaking: bool
 
 
 def floor_of(problem: Problem, most_places: int = UNLIMITED) -> tuple[Floor, Ints]:
-    """The floor and its first front. A buffer with more than `most_places` is used only that far."""
+    """Return the floor, and the front before any job is placed. Outside a replan, buffers are cut to `most_places`."""
     ticks, plant = problem.ticks, plant_of(problem.ticks, in_full=True)
     (stages, jobs), machines, frozen = plant.shape, len(ticks.stage_of), ticks.frozen
     is_limited = ticks.buffer != UNLIMITED
@@ -96,7 +101,7 @@ def operations_of(floor: Floor, frozen: Frozen | None, order: Ints, routes: Ints
 
 
 def with_frozen(floor: Floor, frozen: Frozen | None, rows: Operations, leaves: Ints) -> Operations:
-    """The whole schedule, machine by machine. `leaves[job]` is when a job under way left its last frozen machine."""
+    """Add the frozen operations to `rows`. `leaves[job]` is when a job under way left its last frozen machine."""
     if frozen:
         old, stages = frozen.operations, floor.plant.shape[0]
         is_open = (floor.under_way[old.job, MACHINE] == old.machine) & (floor.onward[old.job, 0] < stages)

@@ -65,7 +65,10 @@ class Makespan:
         return lanes.narrowest(max(min(horizon, self.longest), len(self.times)))
 
     def evaluator(self, lane: np.dtype[Any], order: Ints | None = None) -> Evaluator:
-        """Jobs that are near each other in `order` will share a vector, where the setups make that a lasting choice."""
+        """Build the variant's evaluator for this lane type.
+
+        With setups, each job gets a fixed lane, and jobs that are near each other in `order` share a vector.
+        """
         times = lanes.words(self.times, lane)
         if self.family is None or self.pairs is None:
             return _WITHOUT_SETUPS[self.variant](times)

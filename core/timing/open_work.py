@@ -9,7 +9,10 @@ from flowgap.core.data.ticks import INELIGIBLE, Ticks
 
 
 class OpenWork(NamedTuple):
-    """To a job, a stage at which it is frozen is one that it skips. A machine starts afresh after its frozen work."""
+    """The shop without its frozen operations.
+
+    A job skips the stages at which it is frozen, and a machine becomes available after its frozen work.
+    """
 
     times: Ints  # [job, machine]
     first_setups: Ints  # [job, machine]

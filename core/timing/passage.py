@@ -13,7 +13,7 @@ BARRED = 2**52
 
 
 class Passage:
-    """Its tables are [job, machine of the stage]."""
+    """The data of one stage, from which `ends` bounds each job's end there. Tables are [job, machine of the stage]."""
 
     def __init__(self, ticks: Ticks, work: OpenWork, stage: int) -> None:
         machines, visits = ticks.machines_of(stage), work.visits[stage]
@@ -33,7 +33,11 @@ class Passage:
         )
 
     def ends(self, takes: Ints) -> Ints:
-        """[job] If it is not taken before `takes`. It is first on its machine, or follows one that has itself ended."""
+        """[job] Its earliest end at this stage, if it is not taken before `takes`.
+
+        A job is either first on its machine, or follows another that has ended. The loop tries the second case until no
+        end improves.
+        """
         ends = self._ends(takes, self._first_setups, None)
         while True:
             if self._setups is None or self._changeovers is None:
@@ -49,7 +53,7 @@ class Passage:
             ends = sooner
 
     def _ends(self, takes: Ints, setups: Ints, starts: Ints | None) -> Ints:
-        """On its best machine, after these setups. The processing does not start before `starts` either."""
+        """[job] Its end on its best machine after these `setups`, if processing does not start before `starts`."""
         least = np.full_like(takes, BARRED)
         for machine, clock in enumerate(self.clocks):
             times, opens, taken = self.times[:, machine], clock.reading(self._available[machine]), clock.reading(takes)

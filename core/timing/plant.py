@@ -1,4 +1,4 @@
-"""A shop with all its data, in the form that kernels read.
+"""The *plant*: a shop's times, setups and delays as a named tuple of arrays, which is the form that kernels read.
 
 Data that a shop lacks is None. numba compiles a kernel afresh for such a plant, without the code that reads that data.
 """
@@ -15,7 +15,7 @@ from flowgap.core.timing.downs import LONGEST_RUN, Downs, downs_of
 
 
 class Setups(NamedTuple):
-    """A machine's state is the row of `table` that holds its next setup. Machine m begins in row m."""
+    """All setups in one table. A machine's *state* is the row that holds its next setup. Machine m begins in row m."""
 
     table: Array  # [row, job] There is a row for each family. The machines with no changeovers share one of zeros
     rows: Ints  # [machine, job] its state after this job
@@ -45,7 +45,7 @@ class Plant(NamedTuple):
 
 
 def plant_of(ticks: Ticks, in_full: bool = False) -> Plant:
-    """A plant `in_full` leaves nothing out, so that one compilation serves every shop."""
+    """Build the plant. With `in_full`, no part is None, so that one compilation serves every shop."""
     has_delays = in_full or any(module.RULE.present(ticks) for module in (setups_ahead, min_waits, down))
     tables = [ticks.times, ticks.first_setups, ticks.min_wait, *(each.times for each in _distinct(ticks))]
     kind = np.int32 if max(table.max() for table in tables) < 2**31 else np.int64
@@ -93,7 +93,7 @@ def _delays(ticks: Ticks, kind: type) -> Delays:
 
 
 def _bar_what_never_fits(ticks: Ticks, delays: Delays, times: Array) -> None:
-    """An unbroken operation cannot use a machine whose shifts are all too short. Its last machine is left to it."""
+    """Make a machine ineligible for an unbroken operation that fits none of its shifts, if the job has another."""
     too_long = delays.unbroken[:, None] & (times > delays.downs.facts[:, LONGEST_RUN, None])
     has_another = np.logical_or.reduceat((times >= 0) & ~too_long, ticks.first_machines)
     times[too_long & has_another[ticks.stage_of]] = INELIGIBLE

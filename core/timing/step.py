@@ -30,7 +30,7 @@ def place(plant: Plant, machine: Index, row: int, job: Index, free: int, arrival
 
 @shared
 def place_late(plant: Plant, machine: Index, row: int, job: Index, free: int, arrival: int, least_end: int) -> Slot:
-    """The same, but ending no sooner than `least_end`. Only a plant with `delays` heeds that."""
+    """Like `place`, but the slot ends no sooner than `least_end`. A plant without `delays` ignores that."""
     time = np.int64(plant.times[np.uint64(machine), np.uint64(job)])
     setup = setup_of(plant.setups, row, job)
     return _slot(plant.delays, np.uint64(machine), np.uint64(job), setup, time, free, arrival, least_end)  # type: ignore[arg-type]

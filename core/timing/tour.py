@@ -30,7 +30,7 @@ _known: WeakKeyDictionary[Problem, "Tour"] = WeakKeyDictionary()
 
 @dataclass(frozen=True, eq=False)
 class Tour:
-    """Arc k of a tour counts slope · (n − k) + base times."""
+    """A no-wait shop's delays between jobs. In the objective, arc k of a tour counts slope · (n − k) + base times."""
 
     delays: Array  # [from, to]; the depot is last. 32 bits wide if a few weighted delays add up in that
     slope: int
@@ -64,7 +64,7 @@ class Tour:
         return max(int(self.delays.max()), 1)
 
     def prices(self, budget: Budget) -> "Prices":
-        """Those of the cheapest assignment of successors. They are kept if the time sufficed to reach it."""
+        """Return the dual prices of the cheapest assignment of successors. They are cached unless time ran out."""
         from flowgap.core.combinatorics.assignment import assign  # a solver's process has tours, and no use for numba
 
         if self._prices:

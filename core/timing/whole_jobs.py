@@ -1,10 +1,11 @@
-"""A schedule under every rule, made one whole job at a time.
+"""Builds a schedule under every rule, one whole job at a time. floor.py defines *floor*, *front*, *gap* and *route*.
 
 Each operation goes where it ends first, after its machine's work so far or in its gap. If the job then waits too long
 for a later stage, or blocks a gap for too long, the operation before is put off and the route goes on from there. With
-one machine a stage that gives the earliest timetable of a sequence.
+one machine a stage, that gives the earliest timetable of a sequence.
 
-Deadlines, forbidden changeovers and no-idle cannot be kept in this way. What they are broken by is counted in ticks.
+Deadlines, forbidden changeovers and no-idle cannot be kept in this way. The functions count, in ticks, by how much they
+are `broken`.
 """
 
 import numpy as np
@@ -39,15 +40,15 @@ from flowgap.core.timing.floor import (
 from flowgap.core.timing.step import place_late, row_after, setup_of
 
 _MOST_RETREATS = 100
-"""For each stage. Under calendars that repeat, a job's waits may never fit."""
+"""How often, per stage, a job may go back to put an operation off. With repeating shifts its waits may never fit."""
 
 
 @shared
 def add_job(floor: Floor, front: Ints, job: int, thrift: int, route: Ints, completions: Ints) -> tuple[int, int]:
-    """Place a job, and bring `front` and `completions` up to date. Return its setup time, and what it breaks.
+    """Place a job, and update `front` and `completions`. Return its setup time, and by how much it breaks the rules.
 
-    `route[stage, MACHINE]` is the machine to use if `thrift` is NONE. Otherwise the job chooses, and an operation's
-    length counts so many quarters beside its end.
+    If `thrift` is NONE, `route[stage, MACHINE]` gives the machines. Otherwise each operation picks the machine with the
+    least end + length × `thrift` / 4, so a higher `thrift` prefers machines that need less time.
     """
     stages, at = len(route), np.uint64(job)
     first, resumed, ready = floor.onward[at, 0], floor.under_way[at, BEFORE], floor.plant.release[at]
@@ -163,7 +164,7 @@ def _choose(floor: Floor, front: Ints, job: int, stage: int, thrift: int, route:
 
 @shared
 def _suits_gap(floor: Floor, front: Ints, machine: int, job: int) -> bool:
-    """The job that follows the gap must keep its setup."""
+    """Whether `job` may go in the machine's gap: no changeover is forbidden, and the next job keeps its setup."""
     setups, following = floor.plant.setups, front[machine, GAP_NEXT]
     old, new = front[machine, GAP_ROW], row_after(floor.plant, machine, job)
     is_allowed = not (floor.forbidden[old, job] or floor.forbidden[new, following])
@@ -172,7 +173,7 @@ def _suits_gap(floor: Floor, front: Ints, machine: int, job: int) -> bool:
 
 @shared
 def _find_place(floor: Floor, front: Ints, stage: int, route: Ints, taken: int) -> None:
-    """The job leaves its machine once a place in the buffer is free until it is `taken`. It takes the tightest one."""
+    """Choose the buffer place that lets the job leave soonest and is free until it is `taken`. Prefer a tight fit."""
     here, chosen, tightest = np.uint64(stage), NONE, NONE
     end, leave = max(route[here, END], floor.now), taken
     for signed in range(floor.places[here], floor.places[stage + 1]):
@@ -230,7 +231,7 @@ def _occupy(floor: Floor, front: Ints, job: int, stage: int, route: Ints) -> int
 
 @shared
 def _use(front: Ints, who: np.uint64, in_gap: int, begin: int, end: int, job: int, row: int) -> None:
-    """A machine or a place is busy from `begin` to `end`. Of the two gaps that it then has, it keeps the better."""
+    """Mark a machine or a place as busy from `begin` to `end`. Of the two gaps that it then has, keep the better."""
     old_from, old_to = front[who, GAP_FROM], front[who, GAP_TO]
     if in_gap and begin - old_from > 2 * (old_to - end):
         front[who, GAP_TO], front[who, GAP_NEXT] = begin, job

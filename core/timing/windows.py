@@ -20,12 +20,15 @@ from flowgap.core.timing.passage import BARRED, Passage
 __all__ = ["BARRED", "Windows"]
 
 _MOST_PASSES = 4
-"""Through the shop, each with the completions of the last for the jobs that come after others."""
+"""How often arrivals are computed. Each pass delays the jobs that come after others by what the last one found."""
 
 
 @dataclass(frozen=True)
 class Windows:
-    """A job that skips a stage passes it in no time. Lengths are working time, so a pause comes on top."""
+    """Lower bounds on each operation's length, arrival and remaining time.
+
+    A job that skips a stage passes it in no time. Lengths are working time, so a pause comes on top.
+    """
 
     work: OpenWork
     clocks: list[WorkingClock]  # [machine]
@@ -41,13 +44,13 @@ class Windows:
 
     @classmethod
     def of(cls, ticks: Ticks) -> "Windows":
-        """Of every operation, frozen or not."""
+        """Compute the windows of every operation, frozen or not."""
         windows = cls.of_open_work(ticks)
         return _with_frozen(windows, ticks, ticks.frozen.operations) if ticks.frozen else windows
 
     @classmethod
     def of_open_work(cls, ticks: Ticks) -> "Windows":
-        """Of the operations that are not frozen. The completions are those of the whole shop."""
+        """Compute the windows of the operations that are not frozen. The completions are those of the whole shop."""
         work = OpenWork.of(ticks)
         passages, visits = [Passage(ticks, work, stage) for stage in range(len(work.visits))], work.visits
 
@@ -82,7 +85,7 @@ class Windows:
 
     @property
     def least_setup_time(self) -> int:
-        """Of a whole schedule."""
+        """A lower bound on a whole schedule's setup time."""
         return int(self.least_setups.sum()) + self.work.frozen_setup_time
 
     @property
@@ -120,7 +123,7 @@ class Windows:
 
 
 def _arrivals(work: OpenWork, passages: list[Passage], lags: Ints, through: Ints) -> Ints:
-    """`through[job]` is its least time in the shop."""
+    """Compute `Windows.arrivals`. `through[job]` is the job's least time in the shop."""
     ready, pairs = work.ready.copy(), _in_turn(work.after)
     for _ in range(_MOST_PASSES):
         arrivals = [ready.copy()]
@@ -144,7 +147,7 @@ def _in_turn(after: Ints) -> list[tuple[int, int]]:
 
 
 def _with_frozen(windows: Windows, ticks: Ticks, rows: Operations) -> Windows:
-    """A frozen operation has the times that it has, even where the instance says otherwise."""
+    """Add the frozen operations to the windows, with their actual times even where the instance says otherwise."""
     at, spans = (ticks.stage_of[rows.machine], rows.job), rows.end - rows.start
 
     def with_rows(table: Array, places: tuple[Ints, Ints], values: Ints | bool) -> Array:

@@ -16,7 +16,11 @@ _MOST_STEPS_BACK, _DEEPEST = 3000, 200
 
 
 def completions_alone(timetable: Timetable, jobs: Ints, may_wait: bool) -> Ints:
-    """For each of `jobs`. None is later than in the timetable, where a changeover may be shorter than a first setup."""
+    """Return the earliest completion of each of `jobs` if it were alone in the shop.
+
+    The result is capped at the job's completion in the timetable. That can be earlier, because a changeover may be
+    shorter than a first setup.
+    """
     return _EmptyShop(timetable, may_wait).completions(jobs)
 
 
@@ -65,7 +69,7 @@ class _EmptyShop:
         return np.asarray(arrivals)
 
     def _place(self, machine: int, jobs: Ints, arrivals: Ints, least_ends: Ints) -> tuple[Ints, Ints]:
-        """When each job is taken and when it ends, as the machine's first. The arithmetic is in working time."""
+        """Return when each job is taken and when it ends, if it is the machine's first. It computes in working time."""
         ticks, clock, stage = self._ticks, self._clocks[machine], self._ticks.stage_of[machine]
         work, setup = ticks.times[jobs, machine], ticks.first_setups[jobs, machine]
         with_job = setup * (not ticks.setup_ahead[stage])

@@ -46,7 +46,7 @@ class Bottleneck(NamedTuple):
 
 
 def bottleneck_of(timetable: Timetable, prices: Prices) -> Bottleneck | None:
-    """From the first work that is still open. None if no machine's time is worth anything."""
+    """Find the bottleneck, counting from the first work that is still open. None if no machine's time has worth."""
     instance, names = timetable.instance, machine_names(timetable.instance)
     rows, tick = timetable.operations, float(timetable.ticks.tick)
     last = int(rows.end.max(initial=0))

@@ -70,7 +70,7 @@ def explain(timetable: Timetable, origin: Origin) -> Explanation:
 
 
 def has_findings(why: Explanation) -> bool:
-    """Whether it is worth a place in the JSON, the workbook and the terminal."""
+    """Whether the explanation says enough to be shown in the JSON, the workbook and the terminal."""
     return bool(why.late_jobs or why.bottleneck)
 
 

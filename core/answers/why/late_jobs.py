@@ -54,7 +54,7 @@ def late_order(timetable: Timetable) -> Ints:
 
 
 def late_jobs(timetable: Timetable, may_wait: bool) -> tuple[LateJob, ...]:
-    """The latest first. Jobs `may_wait` between stages in any shop but a no-wait one."""
+    """Describe each late job, the latest first. `may_wait` is false only in a no-wait shop."""
     ticks, names, late = timetable.ticks, timetable.instance.job_names, late_order(timetable)
     if not len(late):
         return ()

@@ -48,9 +48,9 @@ class Waits(NamedTuple):
 
 
 def waits_of(timetable: Timetable, may_wait: bool, now: int) -> Waits:
-    """Of every job, along its route. `now` is the time before which a replan could begin nothing.
+    """Return the waits of every job, in the order of its route. A replan could begin nothing before `now`.
 
-    The time until a job's release is among them, so with its processing they add up to its completion.
+    The time until a job's release counts as a wait, so its waits and its processing add up to its completion.
     """
     rows, ticks = timetable.operations, timetable.ticks
     before, _ = rows.along_routes()
@@ -132,7 +132,7 @@ class _Queue:
         return before(until) - before(self._ready)
 
     def _behind(self, cause: str, begins: Ints, ends: Ints) -> Waits:
-        """The waits for a stretch of each of the other operations, with their jobs."""
+        """Return the waits during which other jobs held the machine from `begins` to `ends`, and name those jobs."""
         holders = np.flatnonzero(ends > begins)
         first = np.searchsorted(ends[holders], self._ready, side="right")
         stop = np.searchsorted(holders, np.arange(len(begins)))
