@@ -8,6 +8,8 @@ import numpy as np
 from flowgap.core.arrays import Ints
 from flowgap.referee.given import NEVER
 
+_MOST_TRIES = 64
+
 
 class Clock:
     """`down` has a row (from, to) for each down period. `breaks(time)` lists those of a calendar, up to that time."""
@@ -35,8 +37,20 @@ class Clock:
                 return times
             self._list_until(2 * int(np.max(times)))
 
+    def unbroken(self, starts: Ints, work: Ints) -> Ints:
+        """Readings before which so much work cannot start without a pause, if it does not start before `starts`."""
+        for _ in range(_MOST_TRIES):
+            self.time(starts + work)  # so that the breaks are listed that far
+            stops = np.append(-NEVER, self._begins - self._lost)
+            last_stop = stops[np.searchsorted(stops, starts + work) - 1]  # before the work would end
+            if (last_stop <= starts).all():
+                break
+            starts = np.maximum(starts, last_stop)
+        return starts
+
     def _list_until(self, time: int) -> None:
         periods = np.vstack([self._down, self._breaks(time)]) if self._breaks else self._down
+        periods = periods[periods[:, 0] < periods[:, 1]]
         begins, ends = periods[np.argsort(periods[:, 0])].T
         ends = np.maximum.accumulate(ends)
         begins[1:] = np.maximum(begins[1:], ends[:-1])  # so that no two periods overlap

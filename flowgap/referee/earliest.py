@@ -4,6 +4,7 @@ An operation's "block" is the last part of its machine's time for it: its least 
 begins before the block. The block cannot begin until the machine is available and the job has come from the stage
 before, except that a setup ahead does not need the job. Also, the job is either the machine's first and has its first
 setup, or it follows a job that has ended there and has the setup after that job.
+In an unbroken stage, its processing must also fit between two down periods.
 """
 
 from functools import lru_cache
@@ -13,7 +14,7 @@ import numpy as np
 
 from flowgap.core.arrays import Ints
 from flowgap.referee.given import NEVER
-from flowgap.referee.shop import Machine, Shop
+from flowgap.referee.shop import Machine, Shop, Stage
 
 
 class Earliest(NamedTuple):
@@ -42,26 +43,31 @@ def _pass(shop: Shop, ready: Ints) -> Earliest:
     for stage in shop.stages:
         ends = np.full(shop.size, NEVER)
         for machine in (each for each in stage.machines if each.users.any()):
-            opens[machine], begins[machine] = _on_machine(machine, machine.clock.reading(ready), stage.is_ahead)
-            own = machine.clock.time(begins[machine] + machine.lengths - 1) + 1
+            opens[machine], begins[machine] = _on_machine(machine, stage, machine.clock.reading(ready))
+            takes_time = machine.times > 0  # such work ends before a down period, and not after it
+            own = machine.clock.time(begins[machine] + machine.lengths - takes_time) + takes_time
             ends = np.where(machine.users, np.minimum(ends, own), ends)
-        ends = np.maximum(ends, ready)  # work of no length does not end before it begins
         completions = np.where(stage.visitors, ends, completions)
         ready = np.where(stage.visitors, ends + stage.least_waits, ready)
     return Earliest(opens, begins, completions)
 
 
-def _on_machine(machine: Machine, there: Ints, is_ahead: bool) -> tuple[int, Ints]:
+def _on_machine(machine: Machine, stage: Stage, there: Ints) -> tuple[int, Ints]:
     """Its `opens` and `begins`, if the jobs are `there` at these readings.
 
     The starts are lowered until no job gains by following another. Then they hold for the first job of any queue, and
     so for the next one, and so on.
     """
-    opening = np.maximum(there - machine.first_setups * is_ahead, machine.clock.reading(machine.available))
-    starts, setups = opening + machine.first_setups, machine.setups_after(machine.users)
+
+    def fitted(starts: Ints) -> Ints:
+        return machine.clock.unbroken(starts, machine.times) if stage.is_unbroken else starts
+
+    opening = np.maximum(there - machine.first_setups * stage.is_ahead, machine.clock.reading(machine.available))
+    starts, setups = fitted(opening + machine.first_setups), machine.setups_after(machine.users)
     while True:
         free = machine.least_of_each_kind(starts + machine.times, machine.users)[:, None]
-        following = np.maximum(free + setups, there if is_ahead else there + setups).min(axis=0)
-        if (following >= starts).all():
+        following = np.maximum(free + setups, there if stage.is_ahead else there + setups).min(axis=0)
+        following = np.minimum(fitted(np.minimum(following, starts)), starts)
+        if (following == starts).all():
             return int(opening[machine.users].min()), starts - machine.least_setups
-        starts = np.minimum(starts, following)
+        starts = following

@@ -51,7 +51,7 @@ class Tariff:
 
     def before(self, job: int, cells: Ints) -> Ints:
         """What the job would pay for all the cells before each of these."""
-        return self._until[self.families[job]].take(cells, mode="clip")
+        return np.asarray(self._until[self.families[job]].take(cells, mode="clip"))
 
     def bill(self, job: int, begins: Ints) -> Ints:
         """The prices, tolls and least setup of the job's block, if it begins in each of these cells."""

@@ -57,7 +57,7 @@ def _steps(stage: Stage, tariff: Tariff, job: int, soonest: int, ready: Any, arr
     first = (soonest - tariff.zero) // tariff.cell
     require(first >= -tariff.cells, "The priced time begins long after the work does.")
     last = max(first, tariff.cells) + np.clip(tariff.cell_at(ready) - max(first, tariff.cells), 0, tariff.cells)
-    cells = np.arange(first, last + 1)
+    cells = np.arange(first, int(last) + 1)
     high = tariff.zero + (cells + 1) * tariff.cell - 1  # the block begins at a reading from low to high
     low = np.maximum(high - tariff.cell + 1, soonest)
     if stage.is_ahead:  # the job is taken when its processing starts, and else when its setup does
@@ -92,7 +92,7 @@ def _arrivals(stage: Stage, job: int, steps: list[_Steps]) -> Callable[[Ints, In
         waited = np.searchsorted(step.freed, left)
         rented = _least_between(step.paid - step.tariff.before(job, step.freed), firsts, np.minimum(waited, stops))
         at_once = _least_between(step.paid, np.maximum(waited, firsts), stops)
-        return np.minimum(rented + step.tariff.before(job, left), at_once)
+        return np.asarray(np.minimum(rented + step.tariff.before(job, left), at_once))
 
     return lambda soonest, latest: np.min([after(each, soonest, latest) for each in steps], axis=0)
 

@@ -68,7 +68,7 @@ def prices(
     shared = [(each["first"], each["second"], row) for each, row in zip(pairs, until, strict=True)]
 
     def paid_before(row: Ints, times: Ints) -> Ints:
-        return row[((times - start) // length).clip(0, cells)]
+        return np.asarray(row.take((times - start) // length, mode="clip"))
 
     def entry(job: int, taken: Ints) -> Any:
         return sum(row[-1] - paid_before(row, taken) for _, second, row in shared if second == job)
@@ -104,4 +104,5 @@ def _own_cost(shop: Shop, factors: dict[str, Fraction], unit: Fraction, job: int
     flow, late, fee = (int(each * parts) for each in rates)
     largest = (flow + late + fee + parts) * (int(ends.max()) + abs(min(int(shop.due[job]), 0)) + 1)
     in_shop, overdue = (widened((ends - each[job]).clip(0), largest) for each in (shop.releases, shop.due))
-    return np.minimum((flow * in_shop + late * overdue + fee * overdue.clip(0, 1)) // parts, _MOST).astype(np.int64)
+    cost = (flow * in_shop + late * overdue + fee * overdue.clip(0, 1)) // parts
+    return np.asarray(np.minimum(cost, _MOST), dtype=np.int64)

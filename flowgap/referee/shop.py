@@ -105,7 +105,7 @@ class Machine:
         """[kind] The least value among these jobs, with the kinds as in `setups_after`."""
         least = np.full(len(self._setups), NEVER)
         np.minimum.at(least, self._kinds[jobs], values[jobs])
-        return least[np.unique(self._kinds[jobs])]
+        return np.asarray(least[np.unique(self._kinds[jobs])])
 
 
 def _setups(shop: Shop, setups: Any) -> tuple[Ints, Ints]:
