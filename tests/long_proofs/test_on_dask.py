@@ -9,6 +9,7 @@ import pytest
 import flowgap
 from flowgap import InputError
 from flowgap.long_proofs import dealer, spreading
+from flowgap.long_proofs.post import Post
 
 from command_line import flowgap_command
 from processes import wait_until
@@ -119,17 +120,24 @@ def test_only_bnb_takes_a_scheduler_and_only_a_scheduler_a_wait():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("blow", ["SIGKILL", "SIGSTOP"])
-def test_a_proof_outlasts_a_worker_that_is_killed_or_frozen(blow, tmp_path, monkeypatch):
+def test_a_proof_outlasts_a_worker_that_is_frozen_or_killed(monkeypatch, poor_start):
     monkeypatch.setattr(dealer, "_PATIENCE", 0.5)
+    send, blows = Post.send, []
+
+    def striking(self, address, task):
+        if blows and address == victim.worker_address and task.after:  # it has answered before
+            os.kill(victim.pid, blows.pop())
+        return send(self, address, task)
+
+    monkeypatch.setattr(Post, "send", striking)
     with local_cluster(2, processes=True) as cluster:
-        path, nanny = tmp_path / "proof", cluster.workers[0]
-        victim, nanny.auto_restart = nanny.pid, False
-        strike = once(lambda _: nodes_in(path) > 8 * 10**6, lambda: os.kill(victim, getattr(signal, blow)))
-        try:
-            result = bnb("ta017", cluster, checkpoint=path, progress=strike)
-        finally:
-            if blow == "SIGSTOP":
-                os.kill(victim, signal.SIGCONT)
-    assert (result.value, result.status) == (1484, "optimal")
-    assert result.stats["lost_tasks"] >= 1
+        for blow in (signal.SIGSTOP, signal.SIGKILL):
+            victim = min(cluster.workers.values(), key=lambda nanny: nanny.worker_address)
+            victim.auto_restart, blows[:] = False, [blow]
+            try:
+                result = bnb("ta030", cluster)
+            finally:
+                if blow == signal.SIGSTOP:
+                    os.kill(victim.pid, signal.SIGCONT)
+            assert (result.value, result.status, blows) == (2178, "optimal", [])
+            assert result.stats["lost_tasks"] >= 1
