@@ -79,7 +79,7 @@ def _weights(lengths: Floats) -> Floats:
         if mean > highest:
             best, highest = weights, mean
         weights = weights * np.exp(0.3 * 0.97**step * np.clip(loads / mean - 1, -1, 1))
-    return best / best.max()
+    return np.asarray(best / best.max())
 
 
 def _fullest(before: Ints, work: Floats, after: Ints) -> Ints:
