@@ -1,4 +1,4 @@
-"""The panel: flowgap beside the C baseline and any peers, one thread each, 3 ms × jobs × machines."""
+"""The panel: flowgap beside any peers, one thread each, 3 ms × jobs × machines."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -14,17 +14,18 @@ PANEL = [f"ta{first + i:03d}" for first in (51, 81, 101, 111) for i in range(3)]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--methods", default="ig", help="flowgap's methods, with commas between")
+    parser.add_argument("--methods", default="auto", help="flowgap's methods, with commas between")
     parser.add_argument("--instances", nargs="+", default=PANEL, help="names, sets or files, in place of the panel")
     parser.add_argument("--objective", default="makespan")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--time-factor", type=float, default=3, help="milliseconds for each job and machine")
-    parser.add_argument("--baseline", type=Path, default=solvers.SHARED / "baseline" / "ig_baseline.c")
+    parser.add_argument("--baseline", type=Path, help="the C source of a plain iterated greedy, to run too")
     parser.add_argument("--peer", action="append", default=[], help="'NAME=COMMAND {file} {seconds} {seed}'")
     options = parser.parse_args()
 
     goal = ("--objective", options.objective)
-    field = [solvers.baseline(options.baseline, options.objective), *map(solvers.peer, options.peer)]
+    field = [solvers.baseline(options.baseline, options.objective)] if options.baseline else []
+    field += map(solvers.peer, options.peer)
     field += [solvers.ours(method, "--method", method, *goal) for method in options.methods.split(",")]
     runs = tables.collect(f"panel_{options.objective}", _runs(field, options))
     tables.show("% above the best known", tables.means(runs, "deviation"), mean=True)
