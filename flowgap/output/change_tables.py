@@ -6,18 +6,18 @@ from flowgap.core.answers.result import Result
 from flowgap.output.plan_figures import Rows
 
 _TITLES = ("stage", "machine", "job", "change", "now after", "now at", "was on", "was after", "was at")
-"""For the fields of a `Change`. None says "start", or the sheet would be read back as a machine's dispatch list."""
+"""The titles of a `Change`'s fields. They avoid "start", or the sheet would be read back as a dispatch list."""
 
 
 def figures(result: Result) -> dict[str, Any]:
-    """For the summary, which speaks of a gain only against a plan that someone could have run."""
+    """Return the summary's old value and gain. Both are left out unless the old plan could have been run."""
     if not result.comparison or result.comparison.gain is None:
         return {}
     return {"Started from": result.from_value, "Gain": result.comparison.gain}
 
 
 def sheets(result: Result) -> dict[str, Rows]:
-    """None for a result that did not start from a plan."""
+    """Return the sheets of changes by name. There are none if the run did not start from a plan."""
     if not (comparison := result.comparison):
         return {}
     return {

@@ -78,7 +78,7 @@ def _summary(result: Result, late: int) -> str:
 
 
 def _old_plan(comparison: Comparison) -> dict[str, Any]:
-    """Each operation as its job, its machine, its start, its end and whether it has moved; and its times in words."""
+    """Return the old plan for the page: [job, machine, start, end, has moved] for each row, and its times as text."""
     old = timetable_of(comparison.old)
     rows, jobs, machines = old.operations, old.instance.job_names, machine_names(old.instance)
     moved = {(each.job, each.stage) for each in comparison.operations if each.change == MOVED}
@@ -136,9 +136,9 @@ def _notes(timetable: Timetable) -> list[list[tuple[str, str]]]:
 
 
 def _details(timetable: Timetable, picture: Picture) -> dict[int, dict[str, Any]]:
-    """By operation, for those that are more than a setup and a bar.
+    """Return further data, by row, for the operations that pause, set up ahead or block their machine.
 
-    `pieces` and `setups` are the parts of its processing and of its setup, if that pauses. `paused` and `setupPaused`
+    `pieces` and `setups` are the parts of the processing and of the setup, if that pauses. `paused` and `setupPaused`
     say for how long.
     """
     rows, details = timetable.operations, defaultdict[int, dict[str, Any]](dict)
@@ -167,7 +167,7 @@ def _details(timetable: Timetable, picture: Picture) -> dict[int, dict[str, Any]
 
 
 def _setup_starts(timetable: Timetable) -> dict[int, Any]:
-    """By operation, for those that have a setup."""
+    """Return, by row, when each setup begins. Operations with no setup are left out."""
     rows = np.flatnonzero(timetable.operations.setup)
     return dict(
         zip(rows.tolist(), _texts(timetable, timetable.operations.setup_start[rows], ending=False), strict=True)
@@ -175,7 +175,7 @@ def _setup_starts(timetable: Timetable) -> dict[int, Any]:
 
 
 def _down_periods(timetable: Timetable, down: Spans) -> list[tuple[Any, ...]]:
-    """Each as its machine, its beginning and its end, and with a calendar both again as dates."""
+    """Return each down period as its machine, beginning and end. With a calendar, the two dates follow."""
     columns = [down.machine.tolist(), _numbers(timetable, down.begin), _numbers(timetable, down.end)]
     dates = [_ranges(timetable, down.begin, down.end)] if timetable.instance.calendar else []
     return list(zip(*columns, *dates, strict=True))

@@ -20,7 +20,7 @@ _MOST_CHANGES = 2000
 
 
 def reasons(instance: Instance, why: Explanation) -> dict[str, dict[str, Any]]:
-    """By a late job's name: how late it would be `alone`, and its `waits` in words, the longest first."""
+    """Map each late job's name to how late it would be `alone`, and to its `waits` in words, the longest first."""
     labels = dict(zip(machine_names(instance), machine_labels(instance), strict=True))
 
     def waits(job: LateJob) -> list[str]:
@@ -68,7 +68,10 @@ def _text(cell: object) -> object:
 
 
 def _heat(instance: Instance, neck: Bottleneck) -> dict[str, Any]:
-    """For each machine its share of all worth, and for each period its worth, its shade and whether it is dearest."""
+    """Build the bottleneck's heat map: each machine's share of all worth, and a cell for each period.
+
+    A cell holds the worth, a shade from 0 to 100, and whether the machine is that period's bottleneck.
+    """
     worth = np.array([period.worth for period in neck.periods]).T
     shades, shares = np.round(100 * worth / worth.max()).astype(int), worth.sum(axis=1) / worth.sum()
     machines = []

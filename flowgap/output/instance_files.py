@@ -41,6 +41,7 @@ def _text(instance: Instance, path: Path) -> bytes:
 
 
 def _first_faithful(instance: Instance, path: Path, forms: Iterator[bytes]) -> bytes:
+    """Return the first of `forms` that reads back as the same instance. Raise an InputError if none does."""
     cause = ""
     for content in forms:
         try:
@@ -54,7 +55,10 @@ def _first_faithful(instance: Instance, path: Path, forms: Iterator[bytes]) -> b
 
 
 def _difference(a: Instance, b: Instance) -> str:
-    """The instance's own name may go: a file with one table is known by the file's."""
+    """Describe the first difference between two instances, or return "".
+
+    Their own names are not compared, because a file with one table takes its name from the file.
+    """
     notes = [[{key: text for key, text in job.notes.items() if text} for job in each.jobs] for each in (a, b)]
     same = {
         "jobs' names": a.job_names == b.job_names,
@@ -80,7 +84,8 @@ def _fields(instance: Instance) -> Iterator[tuple[str, Any]]:
         numbers = quantities(type(part))
         for key in (each.name for each in fields(part) if each.name not in ("name", "machines")):
             value = getattr(part, key)
-            # These say no more with zeros than with nothing, unless a machine's take the place of its stage's.
+            # Setups that are all 0 equal no setups. A machine's own changeovers are the exception: they replace its
+            # stage's.
             may_go = key == "first_setups" or (key == "setups" and isinstance(part, Stage))
             is_idle = may_go and isinstance(value, np.ndarray) and not value.any()
             yield f"{numbers[key].label}s" if key in numbers else f"{key!r} of {part.name}", None if is_idle else value

@@ -27,7 +27,7 @@ _STAGE_RULES = ("buffer", *titles.WAITS, "setup_ahead", "unbroken", "no_idle")
 
 
 def layouts(instance: Instance) -> Iterator[Sheets]:
-    """The simplest first."""
+    """Yield the sets of sheets that might hold the instance, the simplest first."""
     ticks, jobs = ticks_of(instance), _jobs(instance)
     stages = range(len(instance.stages))
     if len(ticks.stage_of) == len(stages) and not (
@@ -91,7 +91,7 @@ def _field(instance: Instance, key: str) -> list[Any]:
 
 
 def _dates(instance: Instance, values: list[Any], ending: bool) -> list[datetime] | None:
-    """If there is a calendar, and they are whole seconds."""
+    """Convert times to dates. Return None if there is no calendar, or if a time is not a whole second."""
     if not (calendar := clock_calendar(instance)):
         return None
     spans = [Fraction(str(value or 0)) * unit_length(instance) for value in values]
@@ -101,7 +101,7 @@ def _dates(instance: Instance, values: list[Any], ending: bool) -> list[datetime
 
 
 def _dated(instance: Instance, values: list[Any], ending: bool) -> list[Any]:
-    """As dates where that can be. A due date with no time lasts all its day."""
+    """Return times as cells, with dates where possible. An `ending` at midnight is shown as the day that it ends."""
     if (dates := _dates(instance, values, ending)) is None:
         return values
     shown = [when.date() - timedelta(days=1) if ending and when.time() == time() else when for when in dates]
@@ -109,7 +109,7 @@ def _dated(instance: Instance, values: list[Any], ending: bool) -> list[Any]:
 
 
 def _stages(instance: Instance) -> _Rows:
-    """Waits that differ by job are on the jobs' sheet."""
+    """Build the sheet of the stages' rules. Waits that differ by job go on the jobs' sheet instead."""
 
     def cell(stage: Stage, key: str) -> Any:
         value = getattr(stage, key)

@@ -16,7 +16,7 @@ Rows = list[list[Any]]
 
 
 def of_operations(timetable: Timetable) -> dict[str, list[Any]]:
-    """Where the shop has the rule: how long each pauses, blocks its machine, and sets up before its job is ready."""
+    """Return columns of how long each operation pauses, blocks and sets up ahead, if the shop has those rules."""
     rows, ticks, spans = timetable.operations, timetable.ticks, {}
     if any(ticks.downtime):
         spans["paused"] = rows.end - rows.setup_start - _worked(timetable, rows.machine, rows.setup_start, rows.end)
@@ -29,7 +29,7 @@ def of_operations(timetable: Timetable) -> dict[str, list[Any]]:
 
 
 def late_jobs(timetable: Timetable) -> Rows:
-    """The latest first."""
+    """Build the table of late jobs, the latest first."""
     ticks, ends, jobs = timetable.ticks, timetable.completions, timetable.instance.jobs
     late = late_order(timetable)
     by = _amounts(timetable, (ends - ticks.due)[late])
@@ -41,7 +41,7 @@ def late_jobs(timetable: Timetable) -> Rows:
 
 
 def deadlines(timetable: Timetable) -> Rows:
-    """The tightest first."""
+    """Build the table of deadlines, the tightest first."""
     latest, ends = timetable.ticks.deadline, timetable.completions
     jobs = np.argsort(latest - ends, kind="stable")[: np.count_nonzero(latest != UNDATED)]
     names, slack = [timetable.instance.job_names[job] for job in jobs], _amounts(timetable, (latest - ends)[jobs])
@@ -50,7 +50,7 @@ def deadlines(timetable: Timetable) -> Rows:
 
 
 def down_periods(timetable: Timetable) -> Rows:
-    """Those that begin before the plan ends, the breaks of calendars among them."""
+    """Build the table of the down periods and calendar breaks that begin before the plan ends."""
     table: Rows = [["stage", "machine", "from", "to", in_unit(timetable.instance, "length")]]
     last = int(timetable.operations.end.max(initial=0))
     for names, downtime in zip(machine_names(timetable.instance), timetable.ticks.downtime, strict=True):
@@ -62,7 +62,10 @@ def down_periods(timetable: Timetable) -> Rows:
 
 
 def utilisation(timetable: Timetable) -> Rows:
-    """Of the working time from a machine's availability to the end of the whole plan. Down time is no part of it."""
+    """Build the table of how each machine spends its time.
+
+    The percentages are of the working time from its availability to the end of the whole plan, without down time.
+    """
     rows, ticks = timetable.operations, timetable.ticks
     counts, work, setups, blocked = np.zeros((4, len(ticks.stage_of)), dtype=np.int64)
     np.add.at(counts, rows.machine, 1)
@@ -83,7 +86,7 @@ def utilisation(timetable: Timetable) -> Rows:
 
 
 def moments(timetable: Timetable, ends: Ints) -> list[Any]:
-    """As dates if there is a calendar."""
+    """Convert end times from ticks to dates, or to numbers if there is no calendar."""
     instance, tick = timetable.instance, timetable.ticks.tick
     return list((dates_of(instance, ends, tick, ending=True) if instance.calendar else from_units(ends, tick)).tolist())
 

@@ -17,7 +17,7 @@ from flowgap.output.workbooks import Sheets, to_ods, to_text, to_xlsx
 
 
 def _json(result: Result, _: Path) -> bytes:
-    """With an operation a line, which a person can edit and a diff can follow."""
+    """Write the result with one operation on each line, so that a person can edit it and a diff can follow it."""
     figures = json.dumps(figures_of(result) | {"stats": dict(result.stats)}, ensure_ascii=False, indent=1)
     schedule = '{"sequence": [], "operations": []}'
     if result.schedule:
@@ -29,7 +29,7 @@ def _json(result: Result, _: Path) -> bytes:
 
 
 def _csv(_: Result, timetable: Timetable) -> bytes:
-    """A third of an hour needs more decimals than any number of an instance has."""
+    """Write the operations as CSV. A time such as a third of an hour gets 12 decimals, not the usual 6."""
 
     def exact(cell: object) -> object:
         is_long = isinstance(cell, float) and round(cell, MAX_DECIMALS) != cell

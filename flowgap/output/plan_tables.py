@@ -1,4 +1,4 @@
-"""A result as tables for the floor: its operations, a dispatch list for each machine, and its figures."""
+"""A result as tables for the shop floor: its operations, a dispatch list for each machine, and its figures."""
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def _progress(timetable: Timetable, now: int) -> list[str]:
 
 
 def workbook(result: Result) -> Sheets:
-    """Of a result that has a schedule."""
+    """Build all the sheets of a plan's workbook. The result must have a schedule."""
     assert result.schedule
     timetable, machines = timetable_of(result.schedule), machine_names(result.instance)
     (head, *rows), late = operations(timetable, with_progress=True), plan_figures.late_jobs(timetable)

@@ -57,7 +57,7 @@ def save(thing: "Result | Bound | ModelResult | Schedule | Instance | Study", pa
 
 
 def require_writable(kind: str, path: Path, room: int = 1) -> None:
-    """Find out before a long solve what `save` would refuse after it. `room` is about its size in bytes."""
+    """Raise now the error that `save` would raise after a long solve. `room` is the file's rough size in bytes."""
     _writer(kind, path)
     try:
         if path.is_dir():

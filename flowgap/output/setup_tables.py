@@ -19,7 +19,10 @@ _HEAD = ["Stage", "Machine", "From"]
 
 
 def setup_sheets(instance: Instance) -> Iterator[dict[str, _Rows]]:
-    """By the jobs' families, if a note has them, and then by job. The reader's check tells which holds it all."""
+    """Yield ways to write the setups: by the families in the jobs' notes, if any, and then job by job.
+
+    The caller reads each back, to find one that loses nothing.
+    """
     by_family = _by_family(instance)
     noted = [_groups(families) for families in _noted_families(instance)]
     for groups in (*noted, _groups(instance.job_names)):
@@ -28,7 +31,10 @@ def setup_sheets(instance: Instance) -> Iterator[dict[str, _Rows]]:
 
 
 def family_columns(instance: Instance) -> list[tuple[str, Sequence[str]]]:
-    """For the jobs' sheet: the families at each stage or machine where they are not those that it would take."""
+    """Return columns for the jobs' sheet that give the families at a stage or a machine.
+
+    A column is needed only where the families differ from those that the reader would assume.
+    """
     noted = next(_noted_families(instance), None)
     usual = noted if noted and set(noted).isdisjoint(instance.job_names) else None
     columns, of_stage = list[tuple[str, Sequence[str]]](), usual
@@ -68,7 +74,7 @@ def _by_group(instance: Instance, groups: _Groups) -> _Rows:
 
 
 def _by_family(instance: Instance) -> _Rows:
-    """With a column for every family of any stage, so a row is empty under those of the others."""
+    """Build the sheet of setups by family. All stages share its columns, so other stages' families stay empty."""
     found = [(stage, part, part.setups) for stage, part in _parts(instance) if isinstance(part.setups, FamilySetups)]
     names = list(dict.fromkeys(name for _, _, setups in found for name in setups.of_jobs))
     rows: _Rows = [[*_HEAD, *names]]

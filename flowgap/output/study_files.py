@@ -9,7 +9,7 @@ from flowgap.studies.text_tables import as_text
 
 
 def json_pieces(study: Study) -> Iterator[str]:
-    """A run at a time, since all the schedules together may not fit in memory."""
+    """Yield the study's JSON one run at a time, since all the schedules together may not fit in memory."""
     record = record_of(study)
     yield f'{{"format_version": {max(record.versions.values(), default=1)}, "runs": ['
     for number, run in enumerate(record.objects()):

@@ -19,7 +19,7 @@ from flowgap.studies.results import Study, record_of
 from flowgap.studies.statistics import anova, compare, lsd_means
 
 _MOST_METHODS = 7
-"""In a chart or a test. The tables have them all."""
+"""The most methods in a chart or a test. The tables have them all."""
 _MOST_TRACES, _MOST_FAILURES, _MOST_SIZES, _MOST_NAMES = 1400, 100, 30, 12
 
 
@@ -64,7 +64,7 @@ def _best_known(study: Study) -> pd.DataFrame:
 
 
 def _parts(study: Study, runs: pd.DataFrame, table: pd.DataFrame) -> Iterator[Part]:
-    """Charts and tests need a reference that every instance has."""
+    """Yield the tables, charts and tests of one problem. The last two use a reference that every instance has."""
     unknown = gaps.without_best_known(record_of(study).table.loc[runs.index])
     reference = "best found" if unknown else "best known"
     yield Part("Methods", "The gap is each run's own: (value − bound) / value.", _overview(runs))

@@ -17,7 +17,7 @@ _MOST_CAUSES, _MOST_STRETCHES = 3, 3
 
 
 def sheets(result: Result) -> dict[str, Rows]:
-    """Those that have something to say."""
+    """Return the sheets "Why late" and "Bottleneck", as far as the explanation has something to say."""
     why, instance = result.why, result.instance
     if not why or not has_findings(why):
         return {}
@@ -28,7 +28,7 @@ def sheets(result: Result) -> dict[str, Rows]:
 
 
 def summary_rows(result: Result) -> list[tuple[str, str]]:
-    """A label and a sentence each, for the terminal."""
+    """Return the explanation for the terminal, as pairs of a label and a sentence."""
     why, instance = result.why, result.instance
     if not why or not why.late_jobs:
         return [("bottleneck", of_bottleneck(why.bottleneck))] if why and why.bottleneck else []
@@ -52,7 +52,7 @@ def of_late_jobs(instance: Instance, why: Explanation) -> str:
 
 
 def of_bottleneck(bottleneck: Bottleneck) -> str:
-    """Its stage and machine, and the first stretches of time in which another stage takes its place."""
+    """Name the bottleneck's stage and machine, and the first few periods in which another stage takes its place."""
     others = []
     for stage, group in groupby(bottleneck.periods, key=lambda period: period.stage):
         if stage not in (None, bottleneck.stage):

@@ -20,7 +20,10 @@ _ODS = "application/vnd.oasis.opendocument.spreadsheet"
 
 
 def to_text(sheets: Sheets, separator: str = ",") -> bytes:
-    """Several sheets each follow a line such as [Jobs]. A byte-order mark tells Excel of text that is not ASCII."""
+    """Write sheets as CSV. If there are several, each follows a line such as [Jobs].
+
+    Text that is not ASCII gets a byte-order mark, so that Excel reads it as UTF-8.
+    """
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, lineterminator="\n")
     for name, rows in sheets.items():
@@ -80,7 +83,7 @@ def to_ods(sheets: Sheets) -> bytes:
 
 
 def sheet_names(wanted: Sequence[str], taken: Sequence[str]) -> list[str]:
-    """As close to those wanted as a workbook allows: 31 characters, no odd ones, and each its own."""
+    """Return valid sheet names close to those `wanted`: unique, at most 31 characters, and with no forbidden ones."""
     names, used = [], {name.lower() for name in (*taken, "History")}
     for number, name in enumerate(wanted, 1):
         name = re.sub(r"[\[\]:*?/\\'\0-\x1f\ud800-\U0010ffff]", "_", name).strip()[:31]

@@ -25,7 +25,7 @@ _FULL, _HELD, _PAUSED = 0.8, 0.45, 0.16  # heights, of a row's
 
 
 def draw_bars(ax: "Axes", timetable: Timetable, text: dict[str, Any]) -> None:
-    """Each kind of bar is drawn, and named in the legend, only if the plan has it."""
+    """Draw the bars and their job names. The legend names only the kinds of bar that the plan has."""
     picture, tick, jobs = Picture.of(timetable), timetable.ticks.tick, timetable.operations.job
     late, colours = (timetable.completions > timetable.ticks.due)[jobs], _colours(timetable)[jobs]
     outline = min(0.5, 25 / len(timetable.order))
@@ -67,7 +67,7 @@ def labels_of(timetable: Timetable) -> tuple[list[str], Array]:
 
 
 def _colours(timetable: Timetable) -> Array:
-    """[job] They go round in the order of the sequence, so that neighbours always differ."""
+    """[job] Its colour. The colours repeat along the sequence, so that neighbours always differ."""
     turn, late = np.argsort(timetable.order), timetable.completions > timetable.ticks.due
     shades = [shade for shade in _LIGHT if shade != _GREY or not any(timetable.ticks.downtime)]
     light = colormaps["Set3"](np.take(shades, turn, mode="wrap"))
@@ -75,7 +75,7 @@ def _colours(timetable: Timetable) -> Array:
 
 
 def _write_names(ax: "Axes", timetable: Timetable, pieces: Spans, late: Array, text: dict[str, Any]) -> None:
-    """On each piece of processing that has room."""
+    """Write the job's name on each piece of processing that is wide enough."""
     (names, needed), jobs = labels_of(timetable), timetable.operations.job[pieces.row]
     begin, end = (from_units(times, timetable.ticks.tick) for times in (pieces.begin, pieces.end))
     for i in np.flatnonzero((end - begin) * points_in_a_unit(ax) >= needed[jobs]):

@@ -103,7 +103,10 @@ def _time_label(instance: Instance) -> str:
 
 
 def _draw_due_dates(ax: "Axes", timetable: Timetable, row: int) -> bool:
-    """On a row of their own, if there are any. Those beyond the chart stand at its edge, and point out of it."""
+    """Mark the due dates on a row of their own, and return whether there are any.
+
+    Those beyond the chart stand at its edge, and point out of it.
+    """
     ticks = timetable.ticks
     late, dated = timetable.completions > ticks.due, ticks.due < UNDATED
     beyond = dated & (ticks.due > ax.get_xlim()[1] / float(ticks.tick))
@@ -120,7 +123,7 @@ def _draw_due_dates(ax: "Axes", timetable: Timetable, row: int) -> bool:
 
 
 def _draw_deadlines(ax: "Axes", timetable: Timetable, row: int, text: dict[str, Any]) -> bool:
-    """As the due dates are, and each with its job's name to its left where there is room."""
+    """Mark the deadlines like the due dates, with the job's name where it fits. Return whether there are any."""
     ticks, edge = timetable.ticks, ax.get_xlim()[1]
     jobs = np.flatnonzero(ticks.deadline < UNDATED)
     jobs = jobs[np.argsort(ticks.deadline[jobs], kind="stable")]
@@ -141,7 +144,8 @@ def _draw_deadlines(ax: "Axes", timetable: Timetable, row: int, text: dict[str, 
 def _draw_critical_path(ax: "Axes", timetable: Timetable) -> None:
     rows = timetable.operations.take(critical_rows(timetable))
     if len(rows.job):
-        # The path comes in after a setup that ran ahead, and leaves an operation early where its taking made room.
+        # The line skips a setup that ran ahead. It leaves an operation early if the next job on the path was only
+        # waiting for this one to be taken out of a buffer.
         begins, ends, is_same_job = rows.setup_start.copy(), rows.end.copy(), rows.job[1:] == rows.job[:-1]
         is_onward = is_same_job & (rows.machine[1:] > rows.machine[:-1])
         begins[1:] = np.where(is_onward & (begins[1:] < ends[:-1]), rows.start[1:], begins[1:])

@@ -77,7 +77,7 @@ def picture(draw: Callable[["Axes"], object], size: tuple[float, float], kind: s
 
 
 def log_seconds(ax: "Axes") -> None:
-    """Ticks at 1, 2 and 5 times a power of ten, as plain numbers: the default ones run into each other."""
+    """Make the x axis logarithmic, with plain marks at 1, 2 and 5 times a power of ten. The default marks overlap."""
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")

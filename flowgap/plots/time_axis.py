@@ -11,7 +11,7 @@ _HOURS = (1 / 4, 1, 2, 6, 24, 7 * 24, 28 * 24, 364 * 24, 3640 * 24, 36400 * 24)
 
 
 def date_marks(instance: Instance, horizon: float, most: int) -> tuple[list[float], list[str]]:
-    """At most so many places in the instance's unit, on whole hours, days or weeks, and what to write there."""
+    """Return at most `most` places on the axis, and their labels. They fall on round hours, days or weeks."""
     calendar, length = clock_calendar(instance), unit_length(instance)
     assert calendar
     monday = datetime.combine(calendar.start.date() - timedelta(days=calendar.start.weekday()), datetime.min.time())

@@ -22,7 +22,7 @@ from flowgap.replanning.replan import Replan
 
 
 def with_comparison(result: Result, plan: Replan) -> Result:
-    """The result as it is, if its run had no old plan or has found no new one."""
+    """Add a `Comparison` to the result. It is returned unchanged if the run had no old plan or found no new one."""
     if not (result.schedule and plan.former):
         return result
     former, new, names = plan.former, timetable_of(result.schedule), result.instance.job_names
@@ -55,7 +55,7 @@ def _could_have_run(plan: Replan, old: Timetable) -> bool:
 
 
 def _completions(old: Timetable) -> Ints:
-    """[job] One that the old plan lacks is complete so early that no term counts it."""
+    """[job] Its completion in the old plan. A job that the plan lacks gets a time so early that no term counts it."""
     ends = np.full(len(old.ticks.due), min(int(old.ticks.due.min()), 0))
     np.maximum.at(ends, old.operations.job, old.operations.end)
     return ends
@@ -91,7 +91,7 @@ def _changes(former: Former, new: Timetable) -> tuple[Change, ...]:
 
 
 def _by_machine(instance: Instance, changes: list[Change]) -> tuple[Change, ...]:
-    """Machines that are gone come last."""
+    """Sort the changes by machine. Those on machines that no longer exist come last."""
     places = {names: place for place, names in enumerate(machine_names(instance))}
     return tuple(sorted(changes, key=lambda each: (places.get(each[:2], len(places)), each[:2])))
 

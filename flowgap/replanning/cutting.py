@@ -25,23 +25,31 @@ from flowgap.core.timing.completing import completed
 from flowgap.replanning.replan import Replan, in_whole, misfit
 
 _STAND_IN = -1
-"""A job with no work, in the place of all that are done. It keeps each maximum over jobs from falling below theirs."""
+"""A job with no work that stands for all finished jobs, so that a maximum such as the makespan still counts them."""
 
 
 def cut(problem: Problem, old: Timetable, now: int | None) -> Replan:
+    """Freeze what the `old` plan began before `now`, and return the rest as a shop.
+
+    If `now` is None, freeze nothing.
+    """
     if now is None:
         return _valued(Replan(problem, problem, carried_over(problem, old.order, old.operations)), old, may_stand=True)
     return _valued(_after(problem, _frozen(problem, old, now), old, now), old, may_stand=True)
 
 
 def cut_at(problem: Problem, facts: Timetable, old: Timetable) -> Replan:
-    """The `facts` stay in place of what the old plan had begun. Their order has the jobs that stay in front."""
+    """Like `cut`, but freeze the `facts`. Their `order` holds the jobs with which the sequence must begin."""
     assert facts.ticks.past
     return _valued(_after(problem, facts, old, facts.ticks.past.now), old, may_stand=False)
 
 
 def _valued(found: Replan, old: Timetable, may_stand: bool) -> Replan:
-    """With its `offset`, and the value of the old plan: as it is if it `may_stand` and is valid, and else retimed."""
+    """Fill in the replan's `offset` and `from_value`. Raise an InputError if the frozen work breaks a rule.
+
+    `from_value` is that of the old plan as it is, if that is valid and `may_stand`. Otherwise it is that of the old
+    plan timed afresh.
+    """
     problem = found.whole
     assert found.start
     first = found.joined(earliest.of_incumbent(found.rest, found.start))
@@ -57,13 +65,16 @@ def _valued(found: Replan, old: Timetable, may_stand: bool) -> Replan:
 
 
 def carried_over(problem: Problem, order: Ints, rows: Operations) -> Incumbent:
-    """The old order and queues at their earliest, with new work last. `rows` are in the order of the queues."""
+    """Time the old order and queues as early as possible, with new work last. `rows` must be in the queues' order."""
     return completed(problem, order, rows.job, rows.machine)
 
 
 def _frozen(problem: Problem, old: Timetable, now: int) -> Timetable:
-    """An operation has started once its setup has. With one machine a stage the order stays as far as the last job that
-    has started, and a job that may not wait keeps all its times."""
+    """Return the operations that stay, with the jobs that stay at the front of the sequence as their order.
+
+    An operation stays once its setup has begun. The front reaches as far as the last job that has begun. In a no-wait
+    shop, the jobs in the front keep all their times.
+    """
     rows, ticks = old.operations, old.ticks
     started = rows.start - rows.setup < now
     front = old.order[: 1 + np.flatnonzero(np.isin(old.order, rows.job[started])).max(initial=-1)]
@@ -74,7 +85,10 @@ def _frozen(problem: Problem, old: Timetable, now: int) -> Timetable:
 
 
 def _after(problem: Problem, begun: Timetable, old: Timetable, now: int) -> Replan:
-    """Except in a hybrid shop the jobs in front are finished first, as early as they can be."""
+    """Build the replan for the work that is left after the `begun` operations.
+
+    Except in a hybrid shop, the jobs at the front are first finished as early as they can be, and frozen too.
+    """
     stays, front, ticks, rows = begun.operations, begun.order, begun.ticks, old.operations
     is_frozen = np.zeros_like(ticks.visits)
     is_frozen[ticks.stage_of[stays.machine], stays.job] = True
@@ -86,7 +100,7 @@ def _after(problem: Problem, begun: Timetable, old: Timetable, now: int) -> Repl
     frozen = Timetable(problem.instance, front, stays, ticks)
     done = (_open_times(ticks, stays).sum(axis=1) == 0) | (problem.shop != "hybrid")
     jobs = np.setdiff1d(np.arange(len(ticks.due)), front[done[front]])
-    # In a line with no skips the jobs that are left end last, so the makespan needs no stand-in.
+    # In a line with no skips, the jobs that are left end last, so the makespan needs no stand-in.
     end_last = problem.shop != "hybrid" and len(jobs) and (ticks.times != INELIGIBLE).all()
     end_last = end_last and stays.end.max(initial=0) <= stays.end[stays.machine == ticks.stage_of[-1]].max(initial=0)
     if done[front].any() and (not end_last or _has_peak_of_due_dates(problem)):

@@ -1,7 +1,8 @@
-"""Two rules tie what is planned to the facts before it, and may be past keeping: a longest wait, and no-idle.
+"""Relaxes the two rules that the facts may have made impossible to keep: longest waits, and no-idle.
 
-The checker excuses both. A search keeps them all the same, unless the simple plans that are tried here cannot. Then a
-machine may rest once, and a job may wait as long as it does in the best of those plans.
+Both tie planned work to the facts before it, and the checker excuses both there. A search keeps them all the same,
+unless the simple plans that are tried here cannot. Then a machine may rest once, and a job may wait as long as it does
+in the best of those plans.
 """
 
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ _SHUFFLES = 30
 
 
 def eased(problem: Problem, order: Ints) -> tuple[Problem, Ints]:
-    """The problem with what must give, and an order of the jobs that asks for no more. `order` is the old one."""
+    """Return the problem relaxed as far as needed, and a job order that needs no more. `order` is the old order."""
     while problem.ticks.no_idle.any() and (idle := _idlers(problem.ticks, earliest.of_sequence(problem, order))):
         frozen = problem.ticks.frozen
         assert frozen
@@ -39,7 +40,7 @@ def eased(problem: Problem, order: Ints) -> tuple[Problem, Ints]:
 
 
 def keeps_ties(ticks: Ticks, timetable: Timetable) -> bool:
-    """Whether a timetable keeps both rules as far as the `ticks` ask."""
+    """Whether a timetable keeps the longest waits and the no-idle rule after the facts, as far as `ticks` ask."""
     return not (_excess(ticks, timetable.operations).any() or _idlers(ticks, timetable))
 
 
@@ -67,7 +68,10 @@ def _idlers(ticks: Ticks, timetable: Timetable) -> set[int]:
 
 
 def _orders(problem: Problem, order: Ints) -> Iterator[Ints]:
-    """In a hybrid shop the jobs that have begun go first: the furthest on, the most urgent, and then in any order."""
+    """Yield the job orders to try. Only a hybrid shop has a choice.
+
+    There the jobs that have begun go first. They are sorted by how far on and how urgent they are, and then shuffled.
+    """
     ticks = problem.ticks
     assert ticks.frozen
     if problem.shop != "hybrid":

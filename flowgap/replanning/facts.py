@@ -1,4 +1,8 @@
-"""What has happened by now: what the actuals report, and of the rest whatever the old plan had begun."""
+"""Decides which operations have begun by `--now`. These are the *facts*.
+
+An operation that the actuals mention is *reported*. Any other that the old plan began before now is *assumed* to have
+gone as planned, unless something that is still running holds it up.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -31,7 +35,10 @@ class Facts(NamedTuple):
 
 
 def facts_of(old: Timetable, before: Past | None, reports: Sequence[Report], now: int) -> Facts:
-    """`before` is the past of the `old` plan, if that was a replan too."""
+    """Combine the `reports` with the `old` plan into facts.
+
+    `before` is that plan's own past, if it was a replan too.
+    """
     ticks, downs = old.ticks, downs_of(old.ticks.downtime)
     planned = old.operations.take(ticks.visits[ticks.stage_of[old.operations.machine], old.operations.job])
     stages = ticks.stage_of[planned.machine]
@@ -56,7 +63,10 @@ def facts_of(old: Timetable, before: Past | None, reports: Sequence[Report], now
 def _paused(
     ticks: Ticks, downs: Downs, rows: Operations, was_fact: Bools, before: Past | None, now: int
 ) -> tuple[Operations, Bools]:
-    """The rows as they run over any new down period, and whether each can still have begun by now."""
+    """Retime rows that meet a new down period.
+
+    Return all rows, and a mask of those that can still have begun by now.
+    """
     rows, stages = Operations(*(column.copy() for column in rows)), ticks.stage_of[rows.machine]
     job, machine, setup, start, end, setup_start, _ = rows
     is_settled, work = was_fact.copy(), ticks.times[job, machine]
@@ -80,7 +90,7 @@ def _paused(
 
 
 def _reported(old: Timetable, downs: Downs, reports: Sequence[Report], now: int) -> Operations:
-    """What a report leaves out is as planned. The setups are not yet known."""
+    """Turn the reports into rows, taking what they leave out from the old plan. `set_up` settles the setups later."""
     ticks, planned, rows = old.ticks, old.operations, []
     places = zip(planned.job.tolist(), ticks.stage_of[planned.machine].tolist(), strict=True)
     row_of, first = {place: row for row, place in enumerate(places)}, int(planned.start.min(initial=0))
@@ -108,7 +118,7 @@ def _reported(old: Timetable, downs: Downs, reports: Sequence[Report], now: int)
 
 
 def _standing(ticks: Ticks, rows: Operations, is_certain: Bools, is_possible: Bools, now: int) -> Bools:
-    """[row] One that is only assumed has not begun if it would still have to wait, for its machine or for its job."""
+    """[row] Whether it counts as a fact. An assumed row does not if it must still wait for its machine or its job."""
     stages, reached = ticks.stage_of[rows.machine], np.full(len(ticks.due), -1)
     np.maximum.at(reached, rows.job[is_certain], stages[is_certain])
     stands, has_come = is_possible | (stages <= reached[rows.job]), np.ones(len(ticks.due), dtype=np.bool_)
@@ -128,7 +138,7 @@ def _standing(ticks: Ticks, rows: Operations, is_certain: Bools, is_possible: Bo
 
 
 def _require_earlier_stages(old: Timetable, rows: Operations, reports: Sequence[Report]) -> None:
-    """No plan can have an open operation before a fact of the same job."""
+    """Raise an InputError if a job has a fact at one stage, and none at an earlier stage that it visits."""
     ticks, places = old.ticks, {report.job: f"{report.place}: " for report in sorted(reports, key=lambda r: r.stage)}
     is_fact = np.zeros_like(ticks.visits)
     is_fact[ticks.stage_of[rows.machine], rows.job] = True
@@ -153,7 +163,7 @@ def _warn_of_unbegun(old: Timetable, rows: Operations) -> None:
 
 
 def _in_queues(old: Timetable, downs: Downs, rows: Operations) -> Operations:
-    """Machine by machine, and each with the setup that it needs after the one before it there."""
+    """Sort the rows machine by machine, and give each the setup that it needs after the one before it."""
     ticks, turns = old.ticks, np.full(old.ticks.visits.shape, len(old.operations.job))
     turns[ticks.stage_of[old.operations.machine], old.operations.job] = np.arange(len(old.operations.job))
     rows = rows.take(np.lexsort((turns[ticks.stage_of[rows.machine], rows.job], rows.end, rows.start, rows.machine)))
@@ -161,7 +171,7 @@ def _in_queues(old: Timetable, downs: Downs, rows: Operations) -> Operations:
 
 
 def set_up(ticks: Ticks, downs: Downs, rows: Operations) -> Operations:
-    """With the setups that this order of the `rows` needs, each directly before its start."""
+    """Give the rows the setups that their order needs, each directly before its start."""
     needed, begins = setups.in_queues(ticks, rows.job, rows.machine), rows.setup_start.copy()
     for row in np.flatnonzero(needed != rows.setup).tolist():
         begins[row] = begun_by(downs, rows.machine[row], rows.start[row], needed[row])

@@ -18,12 +18,15 @@ class Former:
 
     timetable: Timetable  # of the jobs and stages that are still there
     machines: list[str]  # [row] the name of its machine
-    is_gone: Bools  # [row] whether that machine is
+    is_gone: Bools  # [row] whether the shop no longer has that machine
     dropped: list[Row]  # the operations of other jobs and stages
 
     @classmethod
     def of(cls, problem: Problem, stated: Stated, timed: Timetable) -> "Former":
-        """`timed` is the `stated` plan less the jobs and machines that are gone. A sequence may have grown in it."""
+        """Record the `stated` plan. `timed` is its timetable, without the jobs and machines that are gone.
+
+        If the plan was only a sequence, `timed` may also hold new jobs, which are left out here.
+        """
         instance, names = problem.instance, machine_names(problem.instance)
         if not stated.times:
             listed = set(map(str, stated.sequence or ()))

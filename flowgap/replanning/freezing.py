@@ -1,4 +1,4 @@
-"""Which operations of an old plan stay under further rules, and whether they can."""
+"""Chooses the operations that `--freeze-until` keeps under further rules, and checks that they still fit the shop."""
 
 import logging
 from dataclasses import replace
@@ -21,9 +21,10 @@ log = logging.getLogger("flowgap.solver")
 
 
 def frozen_part(problem: Problem, old: Timetable, now: int) -> Frozen:
-    """Each operation whose setup has begun stays, unless a new down period means that it has to begin again.
+    """Return what stays of the `old` plan: each operation whose setup began before `now`, and the work that it awaits.
 
-    That is so if it may not pause. It is also so for a setup ahead, if the work that leads up to it is now delayed.
+    A new down period makes an operation begin again if it may not pause. A setup ahead also begins again if the work
+    that leads up to it is now delayed. Raises an InputError if what stays breaks a rule.
     """
     rows, ticks = old.operations, old.ticks
     stage = ticks.stage_of[rows.machine]
@@ -62,7 +63,10 @@ def _meets_down_period(ticks: Ticks, rows: Operations, now: int) -> Bools:
 
 
 def with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int) -> Bools:
-    """A setup ahead may begin long before its job comes."""
+    """Extend the mask `stays` to every row that must come before one of those rows.
+
+    This is needed because a setup ahead may begin long before its job's earlier operations do.
+    """
     _, following = rows.along_routes()
     has_next = np.append(np.diff(rows.machine) == 0, False)
     blocks = (following >= 0) & (rows.leave >= now) & (ticks.buffer[ticks.stage_of[rows.machine]] != UNLIMITED)
@@ -77,7 +81,10 @@ def with_all_they_await(ticks: Ticks, rows: Operations, stays: Bools, now: int) 
 
 
 def _as_they_now_run(ticks: Ticks, rows: Operations, is_hit: Bools) -> Operations:
-    """The job before one may be gone, which changes its setup. One that is running pauses if its machine goes down."""
+    """Retime frozen rows for the shop as it is now.
+
+    A setup changes if the job before it is gone. A running operation that `is_hit` by a down period pauses.
+    """
     downs, needed = downs_of(ticks.downtime), setups.in_queues(ticks, rows.job, rows.machine)
     _, _, setup, start, end, setup_start, leave = rows = Operations(*(column.copy() for column in rows))
     for row in np.flatnonzero((needed != setup) & (start >= 0)).tolist():
@@ -91,7 +98,7 @@ def _as_they_now_run(ticks: Ticks, rows: Operations, is_hit: Bools) -> Operation
 
 
 def conflicts_within(problem: Problem, old: Timetable, rows: Operations) -> list[str]:
-    """What some operations break by themselves: they are checked in a shop that has no others."""
+    """Describe the rules that these rows break by themselves. They are checked in a shop with no other operations."""
     instance, ticks = problem.instance, old.ticks
     is_there = np.zeros_like(ticks.visits)
     is_there[ticks.stage_of[rows.machine], rows.job] = True
@@ -107,7 +114,7 @@ def conflicts_within(problem: Problem, old: Timetable, rows: Operations) -> list
 
 
 def _overfull_buffers(problem: Problem, ticks: Ticks, rows: Operations, goes_on: Bools, now: int) -> list[str]:
-    """`conflicts_within` cannot see the jobs that have left a machine and are still waiting."""
+    """Describe the buffers that the rows overfill. `conflicts_within` cannot see the jobs that are still waiting."""
     (_, following), stage, found = rows.along_routes(), ticks.stage_of[rows.machine], []
     taken = rows.taken(ticks.setup_ahead[stage])
     until = np.where(following >= 0, taken[following], now)
@@ -122,4 +129,5 @@ def _overfull_buffers(problem: Problem, ticks: Ticks, rows: Operations, goes_on:
 
 
 def with_new_jobs(problem: Problem, order: Ints) -> Ints:
+    """Return `order` without repeats, followed by the jobs that it lacks."""
     return np.array(list(dict.fromkeys([*order.tolist(), *range(len(problem.instance.jobs))])))

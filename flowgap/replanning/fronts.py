@@ -1,4 +1,4 @@
-"""The jobs with which the sequence of a replan begins."""
+"""Finds the *front* of a replan: the jobs with which its sequence must begin, because of the work that has begun."""
 
 from graphlib import CycleError, TopologicalSorter
 from heapq import heappop, heappush
@@ -12,10 +12,10 @@ from flowgap.core.data.ticks import Ticks
 
 
 def front_of(ticks: Ticks, rows: Operations, order: Ints) -> Ints:
-    """For a shop with one order. It reaches as far as the last job that has begun, and keeps to `order` where it can.
+    """Return the front of a permutation or no-wait shop. It ends with the last job that has begun.
 
-    `rows` have begun, and are listed machine by machine. If they fit no one order, the job that is furthest on leads,
-    so that none waits for a machine that a later one holds.
+    `rows` are the operations that have begun, machine by machine. The front keeps to `order` where they allow. If they
+    fit no single order, the job that is furthest on leads, so that none waits for a machine that a later one holds.
     """
     is_open, rank = ticks.visits.copy(), np.argsort(order)
     is_open[rows.machine, rows.job] = False
@@ -52,6 +52,6 @@ def _furthest_first(ticks: Ticks, rows: Operations, has_work_left: Bools) -> Int
 
 
 def as_they_entered(rows: Operations, order: Ints) -> Ints:
-    """For a hybrid shop: the jobs of these rows."""
+    """Return the front of a hybrid shop: the jobs of these rows, in the order in which they began."""
     rank = np.argsort(order)
     return np.array(list(dict.fromkeys(rows.job[np.lexsort((rank[rows.job], rows.setup_start))].tolist())), np.int64)

@@ -25,7 +25,11 @@ _DEFAULTS = {"shop": None, "objective": OBJECTIVE, "lambda_": LAMBDA}
 
 
 def problem_for(instance: Instance, given: Mapping[str, Any], old: Mapping[str, Any], inherits: bool) -> Problem:
-    """`given` and `old` have any of shop, objective and lambda_: those of the call, and those of the old plan."""
+    """Choose the shop, objective and lambda_ of a run. `given` holds the call's, and `old` the old plan's.
+
+    What the caller named always holds. For the rest, the old plan's choices are used if the run `inherits` them.
+    Otherwise the defaults are used, with a warning where the old plan differs.
+    """
     named = {key: value for key, value in given.items() if value is not _DEFAULTS[key]}
     has_parallel_machines = any(len(stage.machines) > 1 for stage in instance.stages)
     old = {

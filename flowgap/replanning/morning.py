@@ -1,4 +1,4 @@
-"""`--now`: the facts stand, and all else is planned again from that moment on."""
+"""Builds the replan for `--now`. The facts stand, and all other work is planned again from that moment on."""
 
 import logging
 from dataclasses import replace
@@ -43,7 +43,7 @@ def after_facts(problem: Problem, old: Timetable, facts: Facts) -> Replan:
 
 
 def _with_front(problem: Problem, old: Timetable, ticks: Ticks, rows: Operations) -> tuple[Operations, Ints]:
-    """The rows that stay, and the jobs with which the sequence begins. At one instant, rows count in that order."""
+    """Return the rows that stay and the front of the sequence. Rows at one instant are put in the front's order."""
     order = with_new_jobs(problem, old.order)
     if problem.shop == "hybrid":
         return rows, as_they_entered(rows, order)
@@ -54,7 +54,11 @@ def _with_front(problem: Problem, old: Timetable, ticks: Ticks, rows: Operations
 
 
 def _pinned(problem: Problem, old: Timetable, ticks: Ticks, rows: Operations) -> Replan:
-    """The start is the best valid one of the old plan as it is, its queues timed afresh, and its jobs in turn."""
+    """Build a replan of the whole shop in which `rows` are frozen.
+
+    It starts from the best valid one of three plans: the old plan as it is, its queues timed afresh, and its jobs
+    placed one after the other.
+    """
     rows, front = _with_front(problem, old, ticks, rows)
     rows, order = with_leaves(old, ticks, rows), with_new_jobs(problem, np.append(front, old.order))
     rest = replace(
@@ -71,7 +75,7 @@ def _pinned(problem: Problem, old: Timetable, ticks: Ticks, rows: Operations) ->
 
 
 def _open_rows(ticks: Ticks, old: Timetable) -> Operations:
-    """Those of the old plan that are not frozen, and that the shop can still do."""
+    """Return the old plan's operations that are not frozen, and that the shop can still do."""
     assert ticks.frozen
     frozen, rows, is_open = ticks.frozen.operations, old.operations, ticks.visits.copy()
     is_open[ticks.stage_of[frozen.machine], frozen.job] = False
@@ -81,7 +85,7 @@ def _open_rows(ticks: Ticks, old: Timetable) -> Operations:
 
 
 def _as_planned(problem: Problem, old: Timetable, order: Ints) -> Timetable | None:
-    """The frozen work, and the rest at its old times. None if any of those are past."""
+    """Return the frozen work with the rest at its old times, or None if any of those times has passed."""
     ticks, later = problem.ticks, _open_rows(problem.ticks, old)
     assert ticks.frozen
     frozen, now = ticks.frozen.operations, ticks.frozen.now

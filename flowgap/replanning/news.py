@@ -15,7 +15,7 @@ from flowgap.replanning.facts import Facts, facts_of
 
 
 class News(NamedTuple):
-    """Times are in the instance's unit."""
+    """The moment `now` and the actuals' reports, with times in the instance's unit."""
 
     now: Fraction
     reports: list[Report]
@@ -36,18 +36,18 @@ class News(NamedTuple):
 
     @property
     def step(self) -> Fraction:
-        """All these times are whole multiples of this."""
+        """A span of which all these times are whole multiples."""
         times = [time for report in self.reports for time in report.times]
         return reduce(divisor, {*times, self.before.step if self.before else self.now}, self.now)
 
     def facts(self, old: Timetable) -> Facts:
-        """The ticks of `old` must divide `step`."""
+        """Work out the facts. The tick of `old` must divide `step`."""
         before = self.before and self.before.in_ticks(old.instance, old.ticks.tick)
         return facts_of(old, before, self.reports, int(self.now / old.ticks.tick))
 
 
 def _require_machines(instance: Instance, old: Stated, now: Fraction, reports: list[Report]) -> None:
-    """Work on a machine that is gone would be planned a second time."""
+    """Refuse unreported work that has begun on a machine that is gone, since it would be planned a second time."""
     known, stages = machine_numbers(instance), [stage.name for stage in instance.stages]
     told = {(instance.job_names[report.job], stages[report.stage]) for report in reports}
     jobs = set(instance.job_names)

@@ -1,4 +1,4 @@
-"""From the plan that a user gives, and what is frozen of it or has happened since, to what a run is to solve."""
+"""The entry point of replanning. It reads the old plan that a user gives, and builds the `Replan` for a run."""
 
 import logging
 import math
@@ -54,7 +54,7 @@ class Since(NamedTuple):
 
 
 def asked_for(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Since, dates: str | None) -> Replan:
-    """`goal` has the shop, objective and lambda_ with which `solve` was called."""
+    """Build the replan that a call of `solve` asks for. `goal` holds the call's shop, objective and lambda_."""
     since.require_sense(plan is not None)
     if plan is None:
         return replan(problem_for(instance, goal, {}, inherits=False), None, None)
@@ -72,7 +72,7 @@ def asked_for(instance: Instance, goal: Mapping[str, Any], plan: Any, since: Sin
 
 
 def replan(problem: Problem, plan: Any, freeze_until: Any, news: News | None = None) -> Replan:
-    """`plan` may have been read already."""
+    """Build the replan for a problem. `plan` is None, anything that `from_plan` takes, or a `Stated` plan."""
     if plan is None:
         return Replan(problem, problem)
     stated = plan if isinstance(plan, Stated) else _stated(problem.instance, plan, None)
@@ -91,14 +91,14 @@ def _from(problem: Problem, old: Timetable, freeze_until: Any, news: News | None
 
 
 def baseline_of(problem: Problem, plan: Any, dates: str | None) -> Baseline:
-    """For counting the changes of a plan that is already made."""
+    """Read an old plan as a `Baseline`, against which the changes of a finished plan are counted."""
     stated = _stated(problem.instance, plan, dates)
     timed = _timetable(problem, stated.only(problem.instance.job_names), Fraction(0))
     return Former.of(problem, stated, timed).baseline()
 
 
 def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
-    """The plan, which may have jobs that are gone."""
+    """Read a plan in any form that `from_plan` takes. It may still have jobs that the instance no longer has."""
     if plan is instance or (isinstance(plan, str) and plan == GIVEN and not os.path.exists(plan)):  # noqa: PTH110
         stated = Stated(instance.job_names)
     elif isinstance(plan, Iterable) and not isinstance(plan, str | Mapping) and not hasattr(plan, "columns"):
@@ -113,7 +113,10 @@ def _stated(instance: Instance, plan: Any, dates: str | None) -> Stated:
 
 
 def _timetable(problem: Problem, stated: Stated, step: Fraction) -> Timetable:
-    """Less the machines that are gone, in ticks that divide `step`. A sequence is timed as early as possible."""
+    """Turn a stated plan into a timetable whose tick divides `step`, without the machines that are gone.
+
+    A plan that is only a sequence is timed as early as possible.
+    """
     instance = problem.instance
     if stated.times:
         return stated.on_machines_of(instance).timetable(instance, problem.shop, step)
@@ -126,7 +129,10 @@ def _timetable(problem: Problem, stated: Stated, step: Fraction) -> Timetable:
 
 
 def _require_one_unit(instance: Instance, stated: Stated, purpose: str) -> None:
-    """A new down period can make a file count in a finer unit than it names, and than its old plan did."""
+    """Refuse a time given as a number if the old plan and the shop count in different units.
+
+    That can happen because a new down period can make a file count in a finer unit than it names.
+    """
     if instance.calendar and stated.unit not in (None, instance.unit):
         raise InputError(
             f"The plan counts in {stated.unit} and the shop now in {instance.unit}, so a number {purpose} could "
@@ -135,7 +141,7 @@ def _require_one_unit(instance: Instance, stated: Stated, purpose: str) -> None:
 
 
 def _in_ticks(instance: Instance, ticks: Ticks, time: Any) -> int:
-    """A number, or with a calendar a date, rounded up to a tick."""
+    """Convert the time to freeze until to ticks, rounding up. It is a number, or a date if there is a calendar."""
     number = as_number(time)
     if number is None and not instance.calendar:
         raise InputError(f"The time to freeze until must be a number, or with --start a date, not {time!r}.")

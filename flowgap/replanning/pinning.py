@@ -1,6 +1,7 @@
-"""Under further rules, what has begun reaches into the rest: it fills buffers, and its jobs may wait only so long.
+"""Builds the replan for `--freeze-until` under further rules.
 
-So the whole shop is solved, with the frozen operations pinned as one more rule.
+There the work that has begun cannot be cut off, because it fills buffers and its jobs may wait only so long. So the
+whole shop is solved, with the frozen operations *pinned* in place as one more rule.
 """
 
 from dataclasses import replace
@@ -20,7 +21,10 @@ from flowgap.replanning.replan import Replan
 
 
 def pin(problem: Problem, old: Timetable, now: int | None) -> Replan:
-    """The start is the old plan if that is still valid, and else the first valid one that is made from it."""
+    """Freeze what the `old` plan began before `now`, and choose a plan to start from.
+
+    That is the better valid one of two: the old plan with any new jobs added, and its jobs placed one after the other.
+    """
     frozen = None if now is None else frozen_part(problem, old, now)
     rest = replace(problem, replanned=replace(old.ticks, frozen=frozen))
     order = with_new_jobs(problem, old.order)
@@ -43,7 +47,7 @@ def if_valid(problem: Problem, timetable: Timetable | None) -> Incumbent | None:
 
 
 def _with_new_work(problem: Problem, old: Timetable, order: Ints) -> Timetable | None:
-    """All of the old plan stays, and the jobs that it lacks follow. None if it cannot stay."""
+    """Keep all of the old plan, and add the jobs that it lacks at the end. Return None if it cannot be kept."""
     ticks, rows = problem.ticks, old.operations
     planned = np.zeros_like(ticks.visits)
     planned[ticks.stage_of[rows.machine], rows.job] = True

@@ -1,4 +1,4 @@
-"""What a run is to solve, and how its answer reads in the whole shop."""
+"""The `Replan`: the problem that a run solves, and the way from its answer back to the whole shop."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,11 @@ from flowgap.replanning.former import Former
 
 @dataclass(frozen=True)
 class Replan:
-    """`rest` is the problem for the methods. With nothing frozen it is the whole one."""
+    """The `whole` problem, and the `rest` of it that the methods solve. With nothing frozen they are the same.
+
+    `start` is a plan of the rest to search from, and `from_value` is the old plan's value. `offset` is what must be
+    added to a value of the rest to get that of the whole.
+    """
 
     whole: Problem
     rest: Problem
@@ -32,10 +36,11 @@ class Replan:
     pinned: Timetable | None = None  # if the rest is the whole shop with facts: its frozen operations as they were
 
     def worth(self, steps: int) -> Fraction:
-        """A value or bound of the rest, as one of the whole."""
+        """Convert a value or bound of the rest, in its own steps, to one of the whole in the user's units."""
         return self.offset + steps * self.rest.unit
 
     def joined(self, rest: Timetable) -> Timetable:
+        """Join a timetable of the rest with the frozen work, to make a timetable of the whole shop."""
         if self.frozen is None or self.jobs is None:
             return _with_true_times(rest, self.pinned) if self.pinned else rest
         rows = self.frozen.operations.followed_by(in_whole(rest, self.jobs))
@@ -47,7 +52,10 @@ class Replan:
 
 
 def _with_true_times(found: Timetable, pinned: Timetable) -> Timetable:
-    """The search saw facts that were moved to suit it. It may since have let some of their jobs leave later."""
+    """Put the facts' true times back into a timetable that a search found.
+
+    The search saw facts that were adjusted to suit it. Where it let a job leave at another time, that time is kept.
+    """
     assert found.ticks.frozen
     rows, facts = Operations(*(column.copy() for column in found.operations)), pinned.operations
     row_of = np.zeros_like(found.ticks.times)
@@ -60,6 +68,7 @@ def _with_true_times(found: Timetable, pinned: Timetable) -> Timetable:
 
 
 def in_whole(rest: Timetable, jobs: Ints) -> Operations:
+    """Convert the rest's operations to the whole shop's job numbers and ticks."""
     rows, tick = rest.operations, int(rest.ticks.tick)
     return Operations(jobs[rows.job], rows.machine, *(column * tick for column in rows[2:]))
 

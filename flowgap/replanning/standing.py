@@ -1,4 +1,8 @@
-"""Under further rules: where the facts leave the shop, as the frozen work and the ticks from which a search goes on."""
+"""Turns the facts into frozen work from which a search can go on, in a shop with further rules.
+
+Searches know nothing of facts, and expect frozen work to keep the rules. So the rules that the facts break are removed
+from the ticks that a search gets.
+"""
 
 from dataclasses import replace
 
@@ -14,7 +18,7 @@ from flowgap.replanning.freezing import conflicts_within, with_all_they_await
 
 
 def with_setups_ahead(problem: Problem, old: Timetable, facts: Facts) -> Operations:
-    """The facts, and each setup ahead that has begun, with the work that leads up to it, if those can stay."""
+    """Return the facts, plus each setup ahead that has begun and can stay, with the work that leads up to it."""
     ticks, planned = facts.ticks, old.operations
     assert ticks.past
     stages, now, is_open = ticks.stage_of[planned.machine], ticks.past.now, ticks.visits.copy()
@@ -52,7 +56,11 @@ def _lacks_a_step(ticks: Ticks, rows: Operations) -> bool:
 
 
 def with_leaves(old: Timetable, ticks: Ticks, rows: Operations) -> Operations:
-    """Before a limited buffer, a job leaves as planned. Else it stays until it or its machine has other work."""
+    """Set the time at which each row's job leaves its machine.
+
+    Before a limited buffer, a job leaves as the old plan said, if that still applies. Otherwise it stays until it or
+    its machine has other work, or else until now. With no limited buffer ahead, it leaves at its end.
+    """
     assert ticks.past
     planned, now, stages = old.operations, ticks.past.now, ticks.stage_of[rows.machine]
     ends, leaves = np.full((2, *ticks.times.shape), NEVER)
@@ -68,7 +76,7 @@ def with_leaves(old: Timetable, ticks: Ticks, rows: Operations) -> Operations:
 
 
 def going_on_from(problem: Problem, ticks: Ticks, rows: Operations, front: Ints) -> Ticks:
-    """The ticks for a search, in which the `rows` are frozen and no rule is left that the facts among them break."""
+    """Return the ticks for a search: `rows` are frozen, and the rules that the facts among them break are removed."""
     assert ticks.past
     is_fact, stages = _are_facts(ticks, rows), ticks.stage_of[rows.machine]
     facts, (_, following) = rows.take(is_fact), rows.along_routes()
@@ -114,7 +122,7 @@ def _need_no_buffer(ticks: Ticks, rows: Operations, is_fact: Bools, is_over: Boo
 
 
 def _in_step(ticks: Ticks, rows: Operations) -> Operations:
-    """A search knows no time before 0, and takes a job to be ready when its last frozen operation ends."""
+    """Adjust frozen rows to what a search assumes: no time is negative, and a job's last row is its last to end."""
     ends, at = np.zeros(ticks.visits.shape, dtype=np.int64), (ticks.stage_of[rows.machine], rows.job)
     ends[at] = rows.end.clip(0)
     end = np.maximum.accumulate(ends, axis=0)[at]

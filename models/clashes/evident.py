@@ -12,7 +12,7 @@ from flowgap.core.timing.open_work import OpenWork
 from flowgap.core.timing.windows import BARRED, Windows
 
 _MOST_OPENINGS = 24
-"""Of the stretches of time in which a stage's load is summed."""
+"""How many starting times are tried for the periods in which a stage's load is summed."""
 _MOST_FAMILIES = 1000
 
 
@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
 
 
 def evident_clash(problem: Problem, like: Evidence | None = None) -> Evidence | None:
-    """The first that is found, or the first of the same sort and at the same stage as another."""
+    """Return the first clash found, or None. With `like`, only one of the same sort at the same stage counts."""
     clashes = _clashes(problem)
     return next(
         (each for each in clashes if not like or (each.sentence, each.stage) == (like.sentence, like.stage)), None
@@ -75,7 +75,7 @@ def _too_long_for_any_shift(ticks: Ticks, work: OpenWork) -> Iterator[Evidence]:
 
 
 def _without_neighbours(ticks: Ticks, work: OpenWork, stage: int) -> Iterator[Evidence]:
-    """Each machine has one first job and one last, and its queue joins jobs only by changeovers that are allowed."""
+    """Find a stage whose forbidden changeovers split its jobs into more chains than it has machines."""
     tables, jobs = [ticks.changeovers[m] for m in ticks.machines_of(stage)], np.flatnonzero(work.visits[stage])
     strict = [each for each in dict.fromkeys(tables) if each and each.forbidden is not None]
     if len(strict) < len(set(tables)) or not len(jobs):
@@ -101,7 +101,7 @@ def _islands(joined: Bools) -> int:
 
 
 def _late_alone(ticks: Ticks, windows: Windows) -> Iterator[Evidence]:
-    """A job that waits for no other is preferred, as it needs the fewest words."""
+    """Find a job that misses its deadline even at its earliest. One that waits for no other is simplest to explain."""
     ends = windows.arrivals[-1]
     late = np.flatnonzero(ends > ticks.deadline)
     for job in late[np.lexsort((ends[late], np.isin(late, ticks.after[:, 1])))][:1]:
@@ -110,7 +110,7 @@ def _late_alone(ticks: Ticks, windows: Windows) -> Iterator[Evidence]:
 
 
 def _overloads(problem: Problem, windows: Windows) -> Iterator[Evidence]:
-    """Jobs that must pass a stage, or their only machine there, within some time need more work than it has then."""
+    """Find periods in which deadlines force more work on a stage, or on one of its machines, than it has time for."""
     ticks, latest = problem.ticks, windows.latest(problem, None)
     for stage, visits in enumerate(windows.visits & (latest[-1] < problem.horizon)):
         machines = ticks.machines_of(stage)

@@ -1,7 +1,7 @@
-"""A few jobs with the shop to themselves. If they have no schedule, the whole shop has none.
+"""Builds a *part*: a relaxed shop with only a few jobs. If the part has no schedule, the whole shop has none.
 
-Just to drop the other jobs would not do. They fill the gaps of a machine that may not idle, and one of them may stand
-between two jobs to shorten a setup, or to avoid a forbidden changeover.
+It would be wrong just to drop the other jobs. They fill the gaps of a machine that may not idle, and one of them may
+stand between two jobs to shorten a setup, or to avoid a forbidden changeover.
 """
 
 from dataclasses import replace
@@ -19,10 +19,11 @@ _MOST_STEPS = 2 * 10**7
 
 
 def part_of(problem: Problem, jobs: Ints) -> Problem:
-    """Its jobs are numbered afresh, so of its instance only the stages and the machines may be read.
+    """Return the part that has only these `jobs`. They are renumbered, so do not read jobs from its `instance`.
 
-    A machine may idle. A setup is the least work that can lie between two jobs, and runs ahead, since some of that is
-    other jobs' work. So at a stage with setups a job is taken later than it really is, and nothing may limit that wait.
+    In the part, every machine may idle. A setup is the least work that can lie between two jobs, and it may run ahead,
+    since some of that is other jobs' work. So at a stage with setups a job is taken later than it really is, and the
+    limits on the wait before that stage are removed.
     """
     ticks, places = problem.ticks, np.full(len(problem.ticks.due), -1)
     places[jobs] = np.arange(len(jobs))
@@ -59,10 +60,10 @@ def _before_any(visits: Bools, stages: Bools) -> Bools:
 
 
 def _shortcuts(ticks: Ticks, machine: int, jobs: Ints) -> tuple[Ints, Changeovers | None]:
-    """The least work before each of the jobs if it is their first on the machine, and from each to each.
+    """Return a part's first setups and changeovers on one machine: the least work before and between its jobs.
 
-    They are shortest paths through the other jobs' families. A forbidden changeover counts as no time. Neither does the
-    way to the machine's last frozen job, which may lie in the past.
+    They are shortest paths through the other jobs' families. A forbidden changeover counts as no time. So does the way
+    to the machine's last frozen job, which may lie in the past.
     """
     table, firsts = ticks.changeovers[machine], ticks.first_setups[:, machine]
     is_other = ticks.times[:, machine] != INELIGIBLE

@@ -1,6 +1,6 @@
-"""A shop's rules in the pieces that a planner could give up one by one, and the shop that has only some of them.
+"""Splits a shop's rules into *pieces*, such as one job's deadline, that a planner could give up one by one.
 
-Times, setups and the machines that a job can use are no pieces. With nothing else, a shop always has a schedule.
+Times, setups and the machines that a job can use are not pieces. A shop with only those always has a schedule.
 """
 
 from collections import defaultdict
@@ -38,11 +38,13 @@ _FIELDS: dict[str, int] = {
 
 
 class Piece(NamedTuple):
-    """`kind` is one of `_FIELDS`, and `at` an index into that array. Or else:
+    """One piece. `kind` is usually a key of `_FIELDS`, and `at` an index into that array. The other kinds are:
 
-    - "after", at a pair of jobs; "down", at a machine and one of its own periods; "calendar", at a machine;
-    - "forbidden", at the first machine with these changeovers and two families, or `ALL`;
-    - "frozen" and "no-wait", at nothing.
+    - "after", at a pair of jobs;
+    - "down", at a machine and one of its own periods;
+    - "calendar", at a machine;
+    - "forbidden", at the first machine with these changeovers, and then two families or `ALL`;
+    - "frozen" and "no-wait", with an empty `at`.
     """
 
     kind: str
@@ -50,7 +52,7 @@ class Piece(NamedTuple):
 
 
 def pieces_of(problem: Problem) -> list[Piece]:
-    """Those of a kind stand together."""
+    """List all of a problem's pieces, grouped by kind."""
     ticks = problem.ticks
     pieces = [
         Piece(kind, tuple(at)) for kind in _FIELDS for at in np.argwhere(getattr(ticks, kind) != _FIELDS[kind]).tolist()
@@ -65,7 +67,7 @@ def pieces_of(problem: Problem) -> list[Piece]:
 
 
 def with_only(problem: Problem, pieces: Iterable[Piece]) -> Problem:
-    """A changeover that is no longer forbidden takes no time."""
+    """Return the problem with only these pieces. A changeover that is no longer forbidden takes no time."""
     ticks, kept = problem.ticks, defaultdict[str, list[tuple[int, ...]]](list)
     for kind, at in pieces:
         kept[kind].append(at)

@@ -1,4 +1,4 @@
-"""From all the rules of a shop with no schedule to a few that have none by themselves."""
+"""Shrinks the rules of a shop that has no schedule to a few that already clash by themselves."""
 
 from collections import deque
 from collections.abc import Callable
@@ -11,10 +11,11 @@ from flowgap.models.clashes.pieces import Piece, with_only
 def shrunk(
     problem: Problem, pieces: list[Piece], is_refuted: Callable[[Problem], bool], has_time: Callable[[], bool]
 ) -> list[Piece]:
-    """Some of `pieces`, which clash. Whole kinds are dropped first, then halves of a kind, down to single ones.
+    """Return a subset of `pieces` that still clashes. It drops whole kinds, then halves of a kind, then single pieces.
 
-    Pieces go only if the shop with just the others is refuted, so the answer is true whenever time runs out. Given the
-    time, no single piece of it can go. That may take another round, as a down period can also make a schedule possible.
+    Pieces are dropped only if the shop with just the others is refuted, so the answer is true whenever time runs out.
+    With enough time, no single piece of it can be dropped. That may take another round, because a down period can also
+    make a schedule possible.
     """
     kept = pieces
     chunks = deque(list(kind) for _, kind in groupby(reversed(kept), lambda piece: piece.kind))

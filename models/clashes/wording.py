@@ -1,4 +1,4 @@
-"""A set of pieces in a planner's words."""
+"""Puts the pieces of a clash into a sentence for a planner."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,7 +14,7 @@ from flowgap.core.words import counted
 from flowgap.models.clashes.pieces import ALL, Piece, down_periods
 
 UNNAMED = "The rules of this shop cannot all be met."
-"""For as long as no smaller set is known."""
+"""The message for as long as no smaller set of clashing rules is known."""
 
 _MOST_LISTED = 6
 _SEVERAL = {
@@ -24,11 +24,11 @@ _SEVERAL = {
     "max_wait": "the longest waits after {stage} of {jobs}",
     "after": "the rules that {jobs} come after other jobs",
 }
-"""For more jobs than can be listed one by one."""
+"""The phrases for more jobs than can be listed one by one."""
 
 
 class Wording:
-    """`jobs` are the instance's numbers for those of `problem`, if that is only a part of the shop."""
+    """The names and phrases for one problem. If it is only a part, `jobs` are its jobs' indices in the instance."""
 
     def __init__(self, problem: Problem, jobs: Ints | None = None) -> None:
         self.problem, self.instance, self.ticks = problem, problem.instance, problem.ticks
@@ -57,7 +57,10 @@ class Wording:
         return "The" + text.removeprefix("the") if text.startswith("the ") else text
 
     def time(self, ticks: int, ending: bool = False) -> str:
-        """At a break of the working clock, the date is before it if `ending`, and else after it."""
+        """Format a moment.
+
+        At a break of the working clock, the date is before it if `ending`, and otherwise after it.
+        """
         return self._moment(int(ticks) * self.ticks.tick, ending)
 
     def span(self, ticks: int) -> str:
@@ -121,7 +124,7 @@ class Wording:
         return f"at {self.stages[stage]}" if is_shared else f"on {self.machines[machine]}"
 
     def _periods(self, pieces: list[Piece]) -> str:
-        """From the first one's beginning to the last one's end."""
+        """Format the time from the beginning of the first of these down periods to the end of the last."""
         periods = down_periods(self.problem)[pieces[0].at[0]][[piece.at[1] for piece in pieces]]
         return " to ".join(self._moment(Fraction(str(time))) for time in (periods.min(), periods.max()))
 

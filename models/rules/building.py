@@ -26,7 +26,7 @@ _RULES = (
 
 
 def build(problem: Problem, windows: Windows, latest: Ints) -> Frame:
-    """A model with no objective yet. The arguments are those of `Frame`."""
+    """Build the model with all its rules, but no objective yet. The arguments are those of `Frame`."""
     frame = Frame(problem, windows, latest)
     for rule in _RULES:
         rule(frame)
@@ -42,7 +42,10 @@ def minimise(frame: Frame, ceiling: int | None) -> None:
 
 
 def hint(frame: Frame, start: Incumbent, link: Link) -> None:
-    """Only a complete hint helps. The start gives the times and the queues, and the solver works out the rest."""
+    """Give the model `start` as a hint.
+
+    Only a complete hint helps. So the start's times and queues are fixed, and the solver works out the other variables.
+    """
     rows, model = start.operations, frame.model
     assert rows is not None
     known: list[tuple[Any, int]] = list(zip(frame.ranks, np.argsort(start.order).tolist(), strict=False))

@@ -1,7 +1,7 @@
-"""Down periods: each time of an operation is tied to the working time that its machine has had by then.
+"""The constraints for down periods. They tie each time of an operation to its machine's working time by then.
 
-A time is before each period or past it, and the two clocks differ by the periods that are past. Where they repeat, a
-far time is a whole number of cycles and a near one, so that a long horizon does not make the model larger.
+A Boolean says whether a time is past each period, and the two clocks differ by the periods that are past. Where periods
+repeat, a far time is written as whole cycles plus a near time, so a long horizon does not enlarge the model.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ _Pasts = dict[int, Any]
 
 
 def down_periods(frame: Frame) -> None:
-    """Work begins in a tick in which the machine is up, and its last tick is such a one too."""
+    """Require the first tick of each setup, and the first and last of each processing, to be working time."""
     for each in frame.open:
         if each.end.time is each.end.worked:
             continue
@@ -31,7 +31,7 @@ def down_periods(frame: Frame) -> None:
 
 
 def no_needless_cycle(frame: Frame) -> None:
-    """A schedule that begins a whole cycle after all has settled could be moved back by one, so none such is tried."""
+    """Rule out schedules that begin a whole cycle after the calendars start to repeat. They could be moved back."""
     ticks, downtimes = frame.ticks, list(filter(None, frame.ticks.downtime))
     if (cycle := max((each.cycle for each in downtimes), default=0)) and frame.open and not ticks.frozen:
         settled = max(ticks.release.max(), ticks.available.max(), *(each.settled for each in downtimes))
@@ -63,7 +63,10 @@ def _tie(frame: Frame, each: Operation, machines: list[int], time: Any, worked: 
 def _among_periods(
     frame: Frame, downtime: Downtime, span: range, time: Any, lost: Any, taken: Any, pasts: _Pasts
 ) -> None:
-    """If `taken`, the `time`, which lies in `span`, is in no period, and those before it take `lost` in all."""
+    """If `taken`, require `time` to lie in no down period, and `lost` to be the down time before it.
+
+    `span` is the range of values that `time` can have.
+    """
     model, periods = frame.model, downtime.until(span.stop)
     sums = np.append(0, np.cumsum(np.diff(periods))).tolist()
     over = int(np.searchsorted(periods[:, 1], span.start, side="right"))

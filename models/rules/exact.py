@@ -25,11 +25,14 @@ from flowgap.models.rules.tidying import Tidier
 from flowgap.models.size import rule_model_size
 
 _SECONDS_TO_SHRINK, _PROOFS_TO_SHRINK = 5, 10
-"""Naming the rules that clash may take so long, and as long as so many proofs that they do."""
+"""The time for naming the rules that clash: these seconds, plus this many times what the first proof took."""
 
 
 def solve(link: Link, problem: Problem, start: Incumbent | None, room: int | None = None) -> None:
-    """`start` is the hint and the ceiling. No model is built that has more variables than there is `room` for."""
+    """Search for a best schedule, and post what is found through `link`. If there is none, explain why.
+
+    `start` serves as a hint, and its value as an upper limit. No model with more than `room` variables is built.
+    """
     began, solving = time.time(), _Solving(problem, start, room)
     if not start and not (has_schedule := solving.find_first(link)):
         if has_schedule is False:
@@ -60,7 +63,10 @@ class _Solving:
         return self.room is None or rule_model_size(self.problem, latest=latest) <= self.room
 
     def find_first(self, link: Link) -> bool | None:
-        """Whether there is a schedule; None if a limit came first. No short horizon can show that there is none."""
+        """Look for any schedule, and return whether one exists, or None if a limit came first.
+
+        Short horizons are tried first, but only the full one can show that there is no schedule.
+        """
         if (self.windows.arrivals[-1] > np.minimum(self.problem.ticks.deadline, self.problem.horizon)).any():
             return False
         for horizon in short_horizons(self.problem, self.windows, None):
@@ -71,7 +77,10 @@ class _Solving:
         return self.attempt(link, None, any_will_do=True)
 
     def attempt(self, link: Link, horizon: int | None, any_will_do: bool = False) -> bool | None:
-        """Whether a schedule no worse than the best ends by the `horizon`. Bounds are posted only without one."""
+        """Solve one model. Return whether a schedule no worse than the best ends by `horizon`, or None if undecided.
+
+        Bounds are posted only if there is no `horizon`, since otherwise they might not hold for every schedule.
+        """
         if not (link.remaining and self.has_room(horizon)):
             return None
         frame = building.build(self.problem, self.windows, latest_ends(self.problem, self.windows, self.best, horizon))
@@ -100,7 +109,10 @@ def _is_refuted(link: Link, problem: Problem, room: int | None = None) -> bool:
 
 
 def _explain(link: Link, problem: Problem, jobs: Ints | None, seconds: float) -> None:
-    """It took so many `seconds` to refute the problem, which may be the part of a shop that has these `jobs`."""
+    """Report that there is no schedule, and then which rules clash.
+
+    Refuting the problem took `seconds`. If it is only a part of a shop, `jobs` are the jobs that it has.
+    """
     link.send("refute", UNNAMED, is_final=False)
     allowed = link.share(0.9, at_most=_SECONDS_TO_SHRINK + _PROOFS_TO_SHRINK * seconds)
     pieces = shrunk(

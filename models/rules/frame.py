@@ -1,4 +1,4 @@
-"""The variables of a shop's model, which the rules then tie together."""
+"""The *frame* of a model: its variables, to which the rules then add constraints."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class Moment:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """As a row of `Operations`, with `begin` for the start of the setup."""
+    """One operation's variables. They match a row of `Operations`, with `begin` for the start of the setup."""
 
     job: int
     stage: int
@@ -43,7 +43,7 @@ class Operation:
 
 @dataclass
 class Queue:
-    """What a machine has frozen, in order, and by job what it may yet take."""
+    """One machine's work: its frozen operations in order, and by job the open ones that it may take."""
 
     machine: int
     stage: int
@@ -53,7 +53,10 @@ class Queue:
 
 
 class Frame:
-    """No operation ends after `latest[stage, job]`. `windows` are those of the open work."""
+    """A CP-SAT model with the variables of every operation, by machine (`queues`) and by job (`routes`).
+
+    No operation ends after `latest[stage, job]`. `windows` are those of the open work.
+    """
 
     def __init__(self, problem: Problem, windows: Windows, latest: Ints) -> None:
         self.problem, self.ticks, self.windows, self.latest = problem, problem.ticks, windows, latest
@@ -98,7 +101,7 @@ class Frame:
         return operation
 
     def _frozen(self, frozen: Frozen) -> list[Operation]:
-        """Their times are facts. Only a job that is still on its machine may leave at another time."""
+        """Create the frozen operations. Their times are constants, except the leave of a job still on its machine."""
         ticks, model, rows, operations = self.ticks, self.model, frozen.operations, []
         for row, (least_leave, is_kept) in enumerate(zip(*leaves_of(ticks, frozen), strict=True)):
             job, machine, stage = int(rows.job[row]), int(rows.machine[row]), int(ticks.stage_of[rows.machine[row]])

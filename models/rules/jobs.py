@@ -22,14 +22,14 @@ def deadlines(frame: Frame) -> None:
 
 
 def after(frame: Frame) -> None:
-    """A job with no operation is never taken, so it waits for nothing."""
+    """A job is taken only once those it comes after are complete. One with no operation waits for nothing."""
     for first, second in frame.ticks.after.tolist():
         if frame.routes[second]:
             frame.model.add(frame.routes[second][0].taken >= frame.completions[first])
 
 
 def least_waits(frame: Frame) -> None:
-    """Between two frozen operations there is nothing to decide, and facts may even overlap."""
+    """Each open operation keeps the least wait before it. Frozen ones are left alone, since facts may overlap."""
     for done, following in frame.moves():
         if frame.windows.work.visits[following.stage, following.job]:
             frame.model.add(following.taken >= done.end.time + int(frame.ticks.min_wait[done.stage, done.job]))

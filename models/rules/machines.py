@@ -33,7 +33,7 @@ def availability(frame: Frame) -> None:
 
 
 def frozen_work(frame: Frame) -> None:
-    """It is first on its machines, and nothing else begins in the past."""
+    """Frozen work comes first on its machines, and nothing else begins in the past."""
     if not frame.ticks.frozen:
         return
     for queue in frame.queues:
@@ -48,7 +48,10 @@ def frozen_work(frame: Frame) -> None:
 
 
 def one_job_at_a_time(frame: Frame) -> None:
-    """A machine is busy from the setup until the job leaves. The sums over a stage and in working time only help."""
+    """A machine is busy from the setup until the job leaves, and has one job at a time.
+
+    The constraints over a whole stage and in working time are redundant. They only help the solver.
+    """
     model, spans = frame.model, dict[Operation, tuple[Any, Any, Any]]()
     by_stage = defaultdict[int, list[cp_model.IntervalVar]](list)
     for each in frame.open:
@@ -67,9 +70,9 @@ def one_job_at_a_time(frame: Frame) -> None:
 
 
 def neighbours(frame: Frame) -> None:
-    """A queue is a circuit where it matters which job directly follows which.
+    """Model a queue as a circuit of arcs wherever it matters which job directly follows which.
 
-    Machines that keep to one order, and have the same jobs, share theirs.
+    Machines that keep to one order and have the same jobs share one circuit.
     """
     model, ticks, circuits = frame.model, frame.ticks, dict[object, Arcs]()
     for queue in frame.queues:
@@ -130,7 +133,7 @@ def no_idle(frame: Frame) -> None:
 
 
 def one_order(frame: Frame) -> None:
-    """Except in a hybrid shop, all machines keep to one sequence. It comes after `neighbours`, for their arcs."""
+    """Except in a hybrid shop, all machines keep one sequence. This must run after `neighbours`, for its arcs."""
     if frame.problem.shop == "hybrid":
         return
     spans = [{job: (each.begin.time, each.leave) for job, each in queue.open.items()} for queue in frame.queues]

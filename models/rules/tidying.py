@@ -1,6 +1,7 @@
-"""A solver leaves a time anywhere that costs nothing. Here each is pulled as early as the same queues allow.
+"""Moves each time of a solver's schedule as early as the same machine queues allow.
 
-No time gets later, so no term gets worse and no deadline is missed.
+A solver leaves a time anywhere that costs nothing. No time gets later here, so no term gets worse and no deadline is
+missed.
 """
 
 import numpy as np
@@ -27,7 +28,10 @@ class Tidier:
             self.frozen = dict(zip(places, zip(leaves.tolist(), are_kept.tolist(), strict=True), strict=True))
 
     def tidied(self, rows: Operations) -> Operations:
-        """`rows` are a valid schedule, machine by machine in each one's order."""
+        """Return `rows` at their earliest times.
+
+        They must be a valid schedule, machine by machine in each one's order.
+        """
         for _ in range(_MOST_ROUNDS):  # earlier times may show room in a buffer, and that allows earlier times
             timing = _Timing(self, rows)
             earlier = timing.earliest()
@@ -38,7 +42,7 @@ class Tidier:
 
 
 class _Timing:
-    """All times begin at 0, and rise only as far as some rule demands. The lists have an entry for each row."""
+    """One round of tidying. All times begin at 0, and rise only as far as a rule demands. Lists are indexed by row."""
 
     def __init__(self, tidier: Tidier, rows: Operations) -> None:
         self.problem, self.ticks, self.plant, self.rows = tidier.problem, tidier.ticks, tidier.plant, rows
@@ -60,7 +64,7 @@ class _Timing:
             self._share_out_buffer(np.flatnonzero((self.stage == stage) & (self.next != NO_ROW) & needs_room), stage)
 
     def earliest(self) -> Operations:
-        """The given rows, if the times are slow to settle."""
+        """Raise the times until they settle, and return them. If that takes too many sweeps, return the given rows."""
         order = np.lexsort((self.rows.end, self.rows.start)).tolist()
         for sweep in range(_MOST_SWEEPS):
             before = self.slots.copy(), self.leave.copy()
@@ -72,7 +76,10 @@ class _Timing:
         return self.rows
 
     def _share_out_buffer(self, here: Ints, stage: int) -> None:
-        """With room for b jobs, the k-th to leave waits for the (k − b)-th to be taken. None blocks needlessly."""
+        """Fill in `room_from` for one stage, so that no job blocks its machine needlessly.
+
+        With room for b jobs, the k-th job to leave waits for the (k − b)-th to be taken.
+        """
         rows, room, following = self.rows, self.ticks.buffer[stage], self.next[here]
         taken = rows.taken(self.ticks.setup_ahead[self.stage])[following]
         leave = rows.leave[here]
@@ -99,7 +106,7 @@ class _Timing:
             self.leave[row] = max(self.leave[row], self.slots[row].end, room)
 
     def _arrival(self, row: int) -> int:
-        """`place_late` adds the least wait."""
+        """Return when the row's job arrives. The least wait is left out, because `place_late` adds it."""
         job, before = self.job[row], self.before[row]
         if before != NO_ROW:
             return int(max(self.slots[before].end, self.leave[before] - self.ticks.lags[self.stage[row], job]))
@@ -108,7 +115,7 @@ class _Timing:
         return int(max([self.ticks.release[job], *ends]))
 
     def _least_end(self, row: int) -> int:
-        """What a longest wait and a machine that may not idle ask of it."""
+        """Return the earliest end that a longest wait, or a machine that may not idle, allows the row."""
         end, least = self.slots[row].end, 0
         if self.next[row] != NO_ROW:
             least = self._taken(self.next[row]) - int(self.problem.max_wait[self.stage[row], self.job[row]])
