@@ -1,4 +1,4 @@
-"""What really happened, a row an operation. A row that cannot be true is refused with its place."""
+"""Reads the *actuals*: a table of what really happened, with a row for each operation. Impossible rows are refused."""
 
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -41,7 +41,7 @@ class Report(NamedTuple):
 def read_actuals(
     instance: Instance, actuals: Any, now: Fraction, plan_unit: str | None = None, dates: str | None = None
 ) -> list[Report]:
-    """The rows of a saved plan's sheet that nobody has filled in are left out."""
+    """Return a `Report` for each row. Rows of a saved plan's sheet that nobody has filled in are skipped."""
     table = actuals_table(actuals)
     rows = [row for row in range(len(table.grid.rows)) if _says_something(table, row)]
     begun = [row for row in rows if not _denies(table, row)]
@@ -96,7 +96,7 @@ def _fault(report: Report, now: Fraction) -> str:
 def _column(
     instance: Instance, table: ActualsTable, role: str, rows: list[int], plan_unit: str | None, dates: str | None
 ) -> list[Fraction | None]:
-    """Each cell is a number, a date where it is a moment, or a length such as 1:30 where it is not."""
+    """Read one column of times in the instance's unit. A cell is a number, a date, or a length such as 1:30."""
     reader, calendar, column = (
         Context(dates=dates).reader(table.grid),
         clock_calendar(instance),

@@ -35,12 +35,12 @@ class ActualsTable:
     titles: dict[str, str]
 
     def cell(self, row: int, role: str) -> Any:
-        """Empty if there is no such column."""
+        """Return a row's cell in the column with this role, or "" if there is no such column."""
         return self.grid.rows[row][self.columns[role]] if role in self.columns else ""
 
 
 def is_actuals_sheet(grid: Grid) -> bool:
-    """In a plan that an earlier release saved, a machine's sheet may have this name."""
+    """Whether a sheet holds actuals. Its name is not enough: in older plans, a machine's sheet may have that name."""
     return grid.sheet.lower() == SHEET.lower() and bool((table := _below_header(grid)) and "remaining" in table.columns)
 
 
@@ -64,7 +64,7 @@ def actuals_table(actuals: Any) -> ActualsTable:
 
 
 def _grid_of_rows(rows: list[Any]) -> Grid:
-    """Each row is a dict, or has its cells in the order of the `COLUMNS`."""
+    """Make a grid from Python rows. Each is a dict, or has its cells in the order of `COLUMNS`."""
     import pandas as pd
 
     records = []
@@ -78,7 +78,7 @@ def _grid_of_rows(rows: list[Any]) -> Grid:
 
 
 def _below_header(grid: Grid) -> ActualsTable | None:
-    """The first column of each role counts."""
+    """Find the header, and return the table below it, or None. Of two columns with one role, the first is used."""
     for r, row in enumerate(grid.rows[:_MOST_TITLES]):
         roles = [_role(text_of(cell)) for cell in row]
         if "job" in roles and {"start", "end", "remaining"} & set(roles):

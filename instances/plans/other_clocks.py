@@ -1,4 +1,4 @@
-"""A plan that was made on another clock or calendar keeps its dates, and its numbers change."""
+"""Converts a plan that was made on another clock or calendar. Its dates stay the same, and its numbers change."""
 
 from collections.abc import Sequence
 
@@ -12,11 +12,11 @@ from flowgap.core.problem.instance import Instance, clock_calendar, clock_of, un
 from flowgap.instances.plans.times import UNSTATED, Times, on_one_grid
 
 _FURTHEST = 10**16
-"""Microseconds of work, which is three centuries."""
+"""The largest time that is converted, in microseconds of work. It is about three centuries."""
 
 
 def carried_over(instance: Instance, times: Sequence[Times], clock: Calendar, may_block: Bools) -> list[Times]:
-    """From the working time of `clock` to the instance's own.
+    """Convert a plan's columns of times from the working time of `clock` to the instance's own clock.
 
     A job that `may_block` its machine, and that leaves at the edge of a break, stays until the break is over.
     """

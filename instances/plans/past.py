@@ -21,11 +21,11 @@ from flowgap.core.problem.instance import Instance, clock_calendar, ticks_of, un
 from flowgap.instances.plans.times import Times
 
 MOST_TICKS = 10**12
-"""A later moment, or more work, is a slip."""
+"""A moment or an amount of work beyond so many ticks is taken for a mistake."""
 
 
 class StatedPast(NamedTuple):
-    """As `Past`, by name and in the instance's unit."""
+    """Like `Past`, but with names for jobs and stages, and with times in the instance's unit."""
 
     now: Fraction
     running: dict[tuple[str, str], Fraction]
@@ -34,7 +34,10 @@ class StatedPast(NamedTuple):
     def of(
         cls, instance: Instance, now: Any, running: Sequence[tuple[str, str, float]], scale: Fraction, place: str
     ) -> "StatedPast":
-        """Each of the `running` is a job, a stage and the work that is left. Numbers are `scale` times the unit."""
+        """Build it from a plan's own numbers, whose unit is `scale` times the instance's.
+
+        Each entry of `running` is a job, a stage and the work that is left.
+        """
         work = np.array([left for *_, left in running], dtype=np.float64)
         counts, step = Times.of_numbers(instance, work, lambda _: f"{place}: a remaining time", scale, rounding=True)
         left = {each[:2]: max(count, 0) * step for each, count in zip(running, counts.tolist(), strict=True)}
@@ -42,11 +45,11 @@ class StatedPast(NamedTuple):
 
     @property
     def step(self) -> Fraction:
-        """All its times are whole multiples of this."""
+        """A span of which all its times are whole multiples."""
         return reduce(divisor, self.running.values(), abs(self.now))
 
     def in_ticks(self, instance: Instance, tick: Fraction) -> Past:
-        """Less the jobs and stages that are gone."""
+        """Convert it to a `Past`, leaving out the jobs and stages that the instance no longer has."""
         jobs = {name: job for job, name in enumerate(instance.job_names)}
         stages = {stage.name: index for index, stage in enumerate(instance.stages)}
         known = {names: left for names, left in self.running.items() if names[0] in jobs and names[1] in stages}
@@ -61,7 +64,7 @@ def as_number(time: Any) -> Fraction | None:
 
 
 def on_clock(instance: Instance, time: Any, what: str, scale: Fraction = Fraction(1)) -> Fraction:
-    """What the instance's clock shows at a time that is a number, or with a calendar a date."""
+    """Convert a number, or with a calendar a date, to a time in the instance's unit. `what` names it in errors."""
     calendar = clock_calendar(instance)
     if (number := as_number(time)) is not None:
         if abs(number * scale) > furthest(instance):
@@ -75,7 +78,7 @@ def on_clock(instance: Instance, time: Any, what: str, scale: Fraction = Fractio
 
 
 def furthest(instance: Instance) -> Fraction:
-    """No time is further from the start, in the instance's unit."""
+    """Return the largest time that is accepted, in the instance's unit."""
     most = MOST_TICKS * ticks_of(instance).tick
     if calendar := clock_calendar(instance):
         most = min(most, Fraction(int(working_time(calendar).until(["5000-01-01"])[0]), unit_length(instance)))
@@ -83,7 +86,7 @@ def furthest(instance: Instance) -> Fraction:
 
 
 def with_facts(ticks: Ticks, rows: Operations, past: Past) -> Ticks:
-    """The ticks of a plan with these `rows`: a fact takes the time that it took, and its job is released by then."""
+    """Adjust the ticks to the facts among `rows`: each takes the time that it took, and its job is released by then."""
     stages = ticks.stage_of[rows.machine]
     taken = rows.taken(ticks.setup_ahead[stages])
     is_fact = past.facts(rows.job, stages, taken) & ticks.visits[stages, rows.job]

@@ -1,4 +1,4 @@
-"""From whatever is given as a plan to what it states."""
+"""Reads a plan from a file, a result, a schedule, a dict or a DataFrame."""
 
 import os
 from collections.abc import Mapping
@@ -19,6 +19,7 @@ from flowgap.instances.text import decode, is_json, read_bytes
 
 
 def read_plan(instance: Instance, plan: Any, dates: str | None = None) -> Stated:
+    """Return what a plan states, whatever its form. `dates` is the user's order of day and month, such as "dmy"."""
     from flowgap.instances.json_files import parse  # pydantic is slow to import
     from flowgap.instances.plans.json_plan import read_json_plan
 

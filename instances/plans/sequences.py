@@ -14,7 +14,7 @@ _ENTRY = re.compile(r""""([^"]+)"|'([^']+)'|([^\s,;]+)""")
 
 
 def split_sequence(instance: Instance, sequence: str | Iterable[object]) -> list[object]:
-    """The entries of a sequence. In text, spaces part them, or commas do, or quotes enclose them."""
+    """Split a sequence into its entries. In text, they are separated by spaces or commas, and may be quoted."""
     if not isinstance(sequence, str):
         return list(sequence)
     by_comma = [word.strip() for word in sequence.split(",") if word.strip()]
@@ -25,7 +25,7 @@ def split_sequence(instance: Instance, sequence: str | Iterable[object]) -> list
 
 
 def job_order(instance: Instance, jobs: Iterable[object]) -> Ints:
-    """Indices for job names or bare numbers from 1. Integers, unlike text, count from 0 if 0 is among them."""
+    """Convert job names or numbers to indices. Numbers count from 1, unless they are integers and 0 is among them."""
     given = list(jobs)
     names = {name: job for job, name in enumerate(instance.job_names)}
     integers = all(isinstance(job, Integral) for job in given)

@@ -1,4 +1,4 @@
-"""A plan as its file states it, and the schedule that this is for an instance."""
+"""A plan just as its file states it, and its conversion to a timetable for an instance."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -45,7 +45,10 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Stated:
-    """With no `times` it is a sequence alone, and with no `sequence` that is the order of the operations."""
+    """A plan's names and times, not yet checked against the shop.
+
+    With no `times`, it is only a sequence. With no `sequence`, the order is worked out from the operations.
+    """
 
     sequence: Sequence[object] | None = None
     rows: Sequence[Row] = ()
@@ -71,7 +74,7 @@ class Stated:
         return replace(self, rows=[self.rows[i] for i in kept], times=times)
 
     def timetable(self, instance: Instance, shop: str | None = None, step: Fraction = Fraction(0)) -> Timetable:
-        """The operations exactly as stated, on a finer grid than the instance's own if they or `step` need one.
+        """Build a timetable with exactly the stated times. It gets finer ticks if those times or `step` need them.
 
         A job leaves at its end unless the plan says otherwise. A setup that is left out is the one that is needed.
         """
@@ -114,7 +117,7 @@ def with_own_past(stated: Stated, instance: Instance, shop: str) -> Timetable:
 
 
 def _breaks(instance: Instance, ticks: Ticks) -> list[Downtime | None]:
-    """[machine] Those of its calendar, without its other down periods."""
+    """[machine] The breaks of its calendar, without its other down periods."""
     return [Downtime.of(np.zeros(0), each, ticks.tick, unit_length(instance)) for each in machine_hours(instance) or ()]
 
 
@@ -125,14 +128,17 @@ def _set_back(rows: Operations, setups: Ints, downtimes: Sequence[Downtime | Non
 
 
 def _are_in_a_longer_unit(instance: Instance, setups: Ints, needed: Ints) -> bool:
-    """A table of dates does not name the unit of its setups, and the shop may now count in a finer one."""
+    """Whether the stated setups equal the needed ones when read in a longer unit.
+
+    A table of dates does not name the unit of its setups, and the shop may now count in a finer one.
+    """
     is_stated, own = setups != UNSTATED, unit_length(instance)
     factors = [length // own for length in UNITS.values() if length > own]
     return any(np.array_equal(setups[is_stated] * factor, needed[is_stated]) for factor in factors)
 
 
 def machine_numbers(instance: Instance) -> dict[tuple[str, str], int]:
-    """By the names of stage and machine. The stage may be empty where the machine's name is enough."""
+    """Map (stage name, machine name) to the machine's index. The stage may be "" if the machine's name is unique."""
     machines = {names: machine for machine, names in enumerate(machine_names(instance))}
     counts = Counter(name for _, name in machines)
     return machines | {("", name): machine for (_, name), machine in machines.items() if counts[name] == 1}
@@ -161,7 +167,7 @@ def _implied_order(instance: Instance, rows: Operations, planned: Operations | N
 
 
 def _one_order(rows: Operations, entries: Ints) -> Ints | None:
-    """Jobs that the machines leave unordered go by their `entries`."""
+    """Return a job order that every machine keeps, or None if there is none. Ties go by the times in `entries`."""
     queues = rows.take(np.lexsort((rows.end, rows.start, rows.machine)))
     same = queues.machine[1:] == queues.machine[:-1]
     after = defaultdict(list)

@@ -29,12 +29,12 @@ _LATER_ROLES = {
     "setup_start": "(?:set ?up (?:start|begin)s?|start of set ?up)(?: time| date| at)?",
     "leave": "leaves?(?: time| date| at)?",
 }
-"""Of format 2, with the titles that each may have."""
+"""The columns that format 2 added, with the titles that each may have."""
 _MOST_TITLES = 40
 
 
 def digest(rows: Iterable[Sequence[Any]]) -> str:
-    """Of rows of an operation's names and times, in any order. It shows which sheet was edited."""
+    """Hash rows of operations, whatever their order. A workbook stores this, to show later which sheet was edited."""
 
     def plain(cell: Any) -> str:
         if isinstance(cell, date):
@@ -47,7 +47,7 @@ def digest(rows: Iterable[Sequence[Any]]) -> str:
 
 
 def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> Stated:
-    """A table with jobs and no times is a sequence."""
+    """Read a plan from the grids of a file. A table that has jobs but no times is read as a sequence."""
     lines = (row for grid in grids if grid.sheet == "Summary" for row in grid.rows if len(row) > 1)
     summary = {titles.words(text_of(row[0])): row[1] for row in lines}
     if summary.get("format version", 1) not in range(1, FORMAT_VERSION + 1):
@@ -64,7 +64,7 @@ def read_table_plan(instance: Instance, grids: list[Grid], context: Context) -> 
 
 
 def _past(instance: Instance, grids: list[Grid], summary: Mapping[str, Any]) -> StatedPast | None:
-    """From the summary's rows Now and Running. Each of the latter has a job, a stage and the work that is left."""
+    """Read the summary's rows Now and Running. Each Running row has a job, a stage and the work that is left."""
     if summary.get("now", "") == "":
         return None
     grid = next(grid for grid in grids if grid.sheet == "Summary")
@@ -79,7 +79,11 @@ def _past(instance: Instance, grids: list[Grid], summary: Mapping[str, Any]) -> 
 
 
 def _edited(grids: list[Grid], context: Context, written: object, notes: Collection[str]) -> list[Table]:
-    """A workbook has each operation twice: on the sheet Operations and on its machine's. Either may be edited."""
+    """Return the tables that hold the plan, as the user last edited it.
+
+    A workbook has each operation twice: on the sheet Operations and on its machine's sheet. The digest that was
+    `written` shows which was edited. If both were and they differ, the file is refused.
+    """
     main = next((grid for grid in grids if grid.sheet.lower() == "operations"), grids[0])
     others = [grid for grid in grids if written and grid is not main and not is_actuals_sheet(grid)]
     lists = [each for grid in others if (each := _from_header(grid))]
@@ -128,7 +132,7 @@ def _completed(lists: list[Table], whole: Table) -> list[Table]:
 
 
 def _columns(table: Table, notes: Collection[str] = ()) -> dict[str, int]:
-    """The first of each kind counts: dates that follow the numbers are there to be read by people.
+    """Map each role to its column. The first with a role is used, since dates after the numbers are only for reading.
 
     The jobs' `notes` come last, and one of them may have the title of a column of format 2.
     """

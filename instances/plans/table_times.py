@@ -43,12 +43,15 @@ def with_times(instance: Instance, sheets: Sequence[Sheet], rows: Sequence[Row],
 
 
 def scale_of(instance: Instance, unit: str | None, hours: Calendar | None) -> Fraction:
-    """A plan's unit in the instance's. With `hours`, its days are working days."""
+    """Return the length of a plan's unit in the instance's unit. With `hours`, the plan's days are working days."""
     return Fraction(length_of(unit, hours), unit_length(instance)) if unit and instance.unit else Fraction(1)
 
 
 def _refuse_day_numbers(instance: Instance, starts: Times, ends: Times, rows: Sequence[Row]) -> None:
-    """A date that has lost its format is a count of days. Read in a shorter unit, it leaves no time for the work."""
+    """Refuse times that look like dates that lost their format.
+
+    Such a date is a count of days. Read in a shorter unit, it leaves too little time for the work.
+    """
     if not (instance.calendar and rows):
         return
     begins, finishes = (each.counts * float(each.step) for each in (starts, ends))
@@ -65,7 +68,7 @@ def _least_work(instance: Instance) -> float:
 
 
 def _cells(sheets: Sequence[Sheet], key: str, kind: str) -> list[Any]:
-    """A column of each sheet, each cell as a "number" or a "date". It is None where a time may be left out, and is."""
+    """Read the column `key` of all sheets, each cell as a "number" or a "date". An optional time may be None."""
     return [
         getattr(table.reader, kind)(row, found[key])
         if key in REQUIRED or (key in found and table.reader.text(row, found[key]))
@@ -83,7 +86,7 @@ def _numbers(
 
 
 def _dates(instance: Instance, sheets: Sequence[Sheet], key: str, rows: Sequence[Row], conflicts: list[str]) -> Times:
-    """Adds to `conflicts` any work that falls where the instance's clock stands still."""
+    """Read a column of dates. Any that falls outside the working hours is added to `conflicts`."""
     if not (calendar := clock_calendar(instance)):
         raise InputError(
             f"{rows[0].place}: the plan is in dates, but the shop has no calendar. Give the --start, --unit and "
@@ -104,10 +107,10 @@ def _dates(instance: Instance, sheets: Sequence[Sheet], key: str, rows: Sequence
 def _clock_of_numbers(
     instance: Instance, sheets: Sequence[Sheet], summary: Mapping[str, Any], unit: str | None
 ) -> tuple[Calendar | None, str | None]:
-    """The calendar whose working time the numbers count, if the dates beside them show that it is not the instance's.
+    """Work out the clock and the unit of a plan's numbers, from the dates beside them.
 
-    It may be the other clock, or one of the calendar in the workbook's summary. Also their unit, which is `unit` unless
-    the dates show otherwise.
+    The clock is None if it is the instance's own. Otherwise it is the instance's other clock, or one of the calendar in
+    the workbook's summary. The unit is `unit`, unless the dates show otherwise.
     """
     if not (own := clock_calendar(instance)) or not instance.calendar:
         return None, unit

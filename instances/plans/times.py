@@ -22,7 +22,7 @@ UNSTATED = -(2**62)
 """A time that the plan leaves out."""
 
 _SNAP = 1000
-"""Microseconds. A spreadsheet keeps a date no more exactly."""
+"""A date within so many microseconds of a tick counts as that tick. A spreadsheet keeps it no more exactly."""
 
 _ROUNDING = 0.51 * 10.0**-MAX_DECIMALS
 
@@ -43,10 +43,11 @@ class Times(NamedTuple):
         *,
         rounding: bool = False,
     ) -> "Times":
-        """From numbers of a unit that is `scale` times the instance's. NaN is a time that is left out.
+        """Convert numbers whose unit is `scale` times the instance's. NaN stands for a time that is left out.
 
-        No decimal is a third of an hour. So a number that is a rounded tick stands for that tick, and one with too
-        many decimals may be a whole second. Any other with too many is refused, or rounded if `rounding`.
+        Decimals cannot hold a time such as a third of an hour. So a number that is a rounded tick stands for that tick,
+        and one with too many decimals may stand for a whole second. Any other with too many is refused, or rounded if
+        `rounding`.
         """
         tick, rounded = ticks_of(instance).tick, np.round(numbers, MAX_DECIMALS)
         found = cls._near(numbers, tick, scale, min(_ROUNDING, float(tick / scale) / 4))
@@ -61,7 +62,7 @@ class Times(NamedTuple):
 
     @classmethod
     def _near(cls, numbers: Floats, step: Fraction, scale: Fraction, slack: float) -> "Times":
-        """Only those that are multiples of `step`, within `slack` and the error of a float."""
+        """Convert the numbers that are multiples of `step`, within `slack` and float error. The rest are UNSTATED."""
         length = float(step / scale)
         numbers = np.where(np.abs(numbers) < 10.0**MAX_DIGITS * min(length, 1), numbers, np.nan)
         counts = np.rint(numbers / length)
@@ -70,7 +71,7 @@ class Times(NamedTuple):
 
     @classmethod
     def of_spans(cls, instance: Instance, spans: Ints, stated: Bools) -> "Times":
-        """From microseconds: on the instance's own grid where they are that close to it, and else in whole seconds."""
+        """Convert microseconds: to the instance's ticks where they are that close, and otherwise to whole seconds."""
         tick, spans = ticks_of(instance).tick * unit_length(instance), spans * stated
         nearest = np.rint(spans / float(tick)).astype(np.int64)
         on_grid = np.abs(spans - nearest * float(tick)) <= _SNAP
@@ -85,7 +86,7 @@ class Times(NamedTuple):
         return np.asarray(self.counts != UNSTATED)
 
     def filled(self, other: "Times") -> "Times":
-        """With the `other`'s times where these are left out."""
+        """Return these times, with the `other`'s wherever these are left out."""
         step, (own, others) = on_one_grid([self, other])
         return Times(np.where(self.stated, own, others), step)
 
@@ -101,7 +102,7 @@ class Times(NamedTuple):
 
 
 def common_step(columns: Sequence[Times]) -> Fraction:
-    """The longest of which every time is a whole multiple; 0 if they are all 0."""
+    """Return the longest span of which every time is a whole multiple, or 0 if all the times are 0."""
     return reduce(divisor, (each.reduced().step for each in columns))
 
 

@@ -39,14 +39,14 @@ class Block:
         self.context.note(heading, f"line {line.number} ({remark})")
 
     def known_as(self, way: str, rows: Sequence[Line]) -> "Block":
-        """Of a family in which the jobs are counted first and run this `way`, with these rows of times."""
+        """Return the block with these rows of times, for a format that counts jobs first and lists them this `way`."""
         return replace(self, counts=self.counts._replace(is_ordered=True), rows=rows, usual_way=way)
 
     def layouts(self) -> list[Layout]:
         return self.counts.layouts(self.rows, self.context.jobs_as or self.usual_way)
 
     def read(self, parallel: Sequence[int] = ()) -> Found:
-        """`parallel` are the numbers of identical machines at each stage."""
+        """Read the rows as a table of times. `parallel` holds the number of identical machines at each stage."""
         layout = self._best_layout()
         require_size(self.path, self.counts.line, layout.jobs, layout.machines)
         limits.require_size(f"{self.path}, line {self.counts.line.number}", layout.jobs, parallel)
@@ -65,7 +65,10 @@ class Block:
         return self._settled(times, way)
 
     def _best_layout(self) -> Layout:
-        """A misfit is reported against it. Pairs that are cut short can have the very shape of plain times."""
+        """Choose the layout that fits the rows best. Any misfit is then reported against it.
+
+        The first row's machine numbers count too, since pairs that are cut short can have the shape of plain times.
+        """
         widths = [row.width for row in self.rows]
 
         def fit(layout: Layout) -> tuple[int, bool, bool]:
@@ -95,7 +98,11 @@ class Block:
         return None if (visited[0] == usual).all() else visited[0].astype(int).tolist()
 
     def _settled(self, times: Floats, way: str) -> Found:
-        """A plain table could also be the other way round, if it is square or the counts may be."""
+        """Build the instance from a plain table whose orientation may be in doubt.
+
+        A known benchmark settles the doubt. Otherwise a square table is refused, and fewer jobs than machines get a
+        note.
+        """
         instance, (jobs, machines) = self._build(times), times.shape
         other_way = "columns" if way == "rows" else "rows"
         is_square = jobs == machines and (times != times.T).any()

@@ -12,7 +12,7 @@ from flowgap.instances.research.lines import Line, fault, is_whole
 _JOBS, _MACHINES = "jobs?", "(?:machines?|stages?)"
 _FILLER = r"(?:\W|[0-9]|\b(?:the|number|no|nb|num|of|and|n|m|x)\b)*+"
 _TAILLARDS_WORDS = 5
-"""His counts are followed by a seed and two bounds."""
+"""In Taillard's files, the counts are followed by a seed and two bounds."""
 
 
 class Layout(NamedTuple):
@@ -48,7 +48,10 @@ class Counts(NamedTuple):
         return f"line {self.line.number} announces {self.jobs} jobs and {self.machines} machines"
 
     def layouts(self, rows: Sequence[Line], jobs_as: str | None) -> list[Layout]:
-        """The likeliest first. The machines are taken to be counted first only if the user or the rows show it."""
+        """List the layouts that the rows may have, the likeliest first.
+
+        The machines are taken to be counted first only if the user or the rows show it.
+        """
         kinds = ["columns"] * (jobs_as != "rows") + ["rows", "pairs"] * (jobs_as != "columns")
         found = [Layout(kind, self.jobs, self.machines) for kind in kinds]
         if jobs_as != "columns" and self.jobs > 2 and _are_numbered(rows[: self.jobs]):
@@ -60,7 +63,10 @@ class Counts(NamedTuple):
         return found
 
     def require_size(self, path: Path, jobs_as: str | None) -> None:
-        """Before any row is read. A user who gives the orientation may mean that the machines come first."""
+        """Refuse counts that are too large, before any row is read.
+
+        With `jobs_as`, the machines may be counted first.
+        """
         may_be_turned = not self.is_ordered and self.machines <= limits.JOBS and self.jobs <= limits.STAGES
         try:
             require_size(path, self.line, self.jobs, self.machines)
@@ -77,7 +83,7 @@ def require_size(path: Path, line: Line, jobs: int, machines: int) -> None:
 
 
 def counts_of(heading: Sequence[Line], body: Sequence[Line]) -> Counts | None:
-    """Those with which the `body` opens, on one line or on two. The `heading` is the prose above it."""
+    """Read the counts on the first one or two lines of `body`, or return None. `heading` is the prose above it."""
     if not body:
         return None
     words = body[0].words
@@ -97,7 +103,7 @@ def counts_of(heading: Sequence[Line], body: Sequence[Line]) -> Counts | None:
 
 
 def counts_in(heading: Sequence[Line]) -> Counts | None:
-    """Those that prose gives, as in "jobs: 4" and "3 machines"."""
+    """Find the counts in prose, as in "jobs: 4" and "3 machines"."""
     text = "\n".join(line.text[:200] for line in heading)
     for form in (r"{}[ \t]*[:=]?[ \t]*([0-9]{{1,12}})\b", r"\b([0-9]{{1,12}})[ \t]+{}\b"):
         jobs, machines = (re.findall(form.format(word), text, re.IGNORECASE) for word in (_JOBS, _MACHINES))

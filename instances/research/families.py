@@ -21,6 +21,7 @@ _FEW_MACHINES = 10
 
 
 def read_block(block: Block) -> Found:
+    """Read one instance, in whichever family its counts and rows belong to."""
     counts, rows = block.counts, block.rows
     if flexible.recognises(counts, rows) and (counts.others or not _is_plain(block)):
         return flexible.read_flexible(block)
@@ -42,7 +43,7 @@ def _is_plain(block: Block) -> bool:
 
 
 def _without_factories(block: Block) -> Block:
-    """Their number is a line by itself, above rows that are wider."""
+    """Drop a count of factories, which is a line by itself above wider rows. Refuse it unless it is 1."""
     rows, counts = block.rows, block.counts
     if len(rows) < 2 or not is_whole(rows[0].text) or rows[1].width == 1 or 1 in (counts.jobs, counts.machines):
         return block

@@ -25,7 +25,7 @@ _NO_FLOW_SHOP = (
 
 
 def recognises(counts: Counts, rows: Sequence[Line]) -> bool:
-    """By most of its first rows, so that a damaged one can be named."""
+    """Whether the rows are in this format. Half of the first few suffice, so that a damaged row can be reported."""
     routes = [_route(row, counts.machines) for row in rows[:5]]
     is_enough = len(routes) > 1 or bool(routes and counts.others)
     return counts.length == 1 and len(counts.others) <= 1 and is_enough and 2 * sum(map(bool, routes)) >= len(routes)
@@ -53,7 +53,7 @@ def read_flexible(block: Block) -> Found:
 
 
 def _route(row: Line, machines: int) -> _Route:
-    """Empty if the row is not one of this format."""
+    """Parse a row as a job's operations. Return [] if it is not in this format."""
     words, at = row.words, 1
     route: _Route = []
     if not row.is_numbers:

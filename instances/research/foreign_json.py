@@ -28,7 +28,7 @@ def _is_nested(value: Any) -> bool:
 
 
 def _read(path: Path, name: str, values: dict[str, Any], context: Context) -> Found:
-    """A list of jobs holds each one's times, or an object of its own values."""
+    """Read one instance from named values. In a list of jobs, each entry is a list of times or an object."""
     if not _is_nested(jobs := values.get("jobs")):
         return read_named(path, _LANGUAGE, name, values, context)
     records = [job if isinstance(job, dict) else {"times": job} for job in values["jobs"]]

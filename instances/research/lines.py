@@ -37,7 +37,7 @@ class Line(NamedTuple):
 
     @property
     def is_prose(self) -> bool:
-        """A row of numbers with a slip in it is not prose."""
+        """Whether at most half of its words are numbers. So a row of numbers with a slip in it is not prose."""
         return not self.is_numbers and 2 * sum(map(bool, map(NUMBER.fullmatch, self.words))) <= self.width
 
     def says(self, pattern: str) -> bool:
@@ -49,7 +49,7 @@ def is_whole(word: str) -> bool:
 
 
 def lines_of(text: str) -> list[Line]:
-    """Without blank lines, comments, and rules such as +++ or ---. An error such as #N/A opens no comment."""
+    """Split a text into lines, without blanks, comments and rulers such as ---. An error such as #N/A is no comment."""
     lines, above = [], ""
     for number, whole in enumerate(text.split("\n"), 1):
         content, _, comment = whole.partition("#")
@@ -67,7 +67,7 @@ def fault(path: Path, line: Line, cause: str) -> InputError:
 
 
 def require_shape(path: Path, title: Line, rows: Sequence[Line], height: int, width: int, promise: str) -> None:
-    """`rows` stand under `title`, and `promise` says why they should have this shape."""
+    """Refuse the `rows` under `title` unless they are `height` × `width`. `promise` says why they should be."""
     for row in rows[:height]:
         if row.width != width:
             raise fault(path, row, f"expected {width} numbers but found {row.width}; {promise}")
@@ -84,7 +84,7 @@ def require_numbers(path: Path, rows: Sequence[Line]) -> None:
 
 
 def table_of(path: Path, rows: Sequence[Line], *, signed: bool = False) -> Floats:
-    """The rows are all of one width."""
+    """Parse rows of equal width as a table of numbers."""
     require_numbers(path, rows)
     table = np.array([np.array(row.words, dtype=np.float64) for row in rows])
 

@@ -35,7 +35,7 @@ _NAMES = {
     "factories": "f|" + _COUNT_OF.format("factor(?:y|ie)"),
     "routes": "(?:job|op|task|jobtask)?(?:machines?|mc|routes?|routings?)(?:order|sequence|matrix)?|ops",
 }
-"""In lower case, and with only their letters."""
+"""The names that each role may have, in lower case and with only their letters and digits."""
 _ROW = re.compile(r"(row|line|jobs?|j|machines?|m|stage)[ _]?([0-9]{1,6})")
 _ADVICE = (
     "Give the times as a table with a row for each job and a column for each stage, or in flowgap's JSON, whose keys "
@@ -60,7 +60,11 @@ def unreadable(path: Path, language: str, cause: str) -> InputError:
 def read_named(
     path: Path, language: str, name: str, values: Mapping[str, Any], context: Context, way: str | None = None
 ) -> Found:
-    """`language` says in a message what the file is. `way` is how the jobs run, if the form of the file shows it."""
+    """Build an instance from named values.
+
+    `language` describes the file in messages. `way` is "rows" or "columns", if the file's form shows which the jobs
+    are.
+    """
     file = _File(path, language, context)
     values, by_rows = _with_rows_joined(values)
     found = _by_role(file, values)
@@ -81,7 +85,7 @@ def read_named(
 
 
 def require_size(path: Path, values: Mapping[str, Any]) -> None:
-    """By the counts alone, which may be among the first values of a file."""
+    """Refuse a shop that is too large by its counts alone, which may be among the first values of a file."""
     counts = {_role(name, value): value for name, value in values.items() if type(value) is int}
     limits.require_size(
         str(path), counts.get("jobs", 0), [1] * min(counts.get("machines", 0), limits.FILE_BYTES // 100)
@@ -89,7 +93,7 @@ def require_size(path: Path, values: Mapping[str, Any]) -> None:
 
 
 def _with_rows_joined(values: Mapping[str, Any]) -> tuple[Mapping[str, Any], str | None]:
-    """Values such as job1, job2 and job3 are the rows of the times, and their name may say what a row is."""
+    """Join values such as job1, job2 and job3 into a table "times". Also return the way that their name implies."""
     rows = {key: found for key in values if (found := _ROW.fullmatch(key.lower()))}
     words, numbers = {row[1] for row in rows.values()}, sorted(int(row[2]) for row in rows.values())
     if len(words) != 1 or "times" in values or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
@@ -126,7 +130,10 @@ def _role(name: str, value: Any) -> str | None:
 
 
 def _can_be(role: str, letters: str, value: Any) -> bool:
-    """A list of machines could as well hold their numbers as how many each stage has, unless its name says."""
+    """Whether a value has the right type for a role.
+
+    A list of machines is accepted only as "machines per stage". Under another name it might hold machine numbers.
+    """
     is_list = isinstance(value, list) and bool(value)
     if role in ("jobs", "machines", "factories"):
         return is_list if letters == "machinesperstage" else type(value) is int
@@ -138,7 +145,7 @@ def _can_be(role: str, letters: str, value: Any) -> bool:
 
 
 def _has_several_routes(table: list[list[Any]]) -> bool:
-    """An entry is a machine, or a tuple that ends with a machine and a time."""
+    """Whether the jobs' routes differ. An entry is a machine, or a tuple that ends with a machine and a time."""
     routes = {repr([each[-2:-1] if isinstance(each, list) else each for each in row]) for row in table}
     return len(routes) > 1
 

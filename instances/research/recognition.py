@@ -20,9 +20,9 @@ _SIGNED = re.compile("-?[0-9]+")
 
 
 def as_text(grid: Grid, jobs_as: str | None) -> str | None:
-    """Counts and rows that a spreadsheet has saved, as the text that they were. Each row keeps its number.
+    """Turn counts and rows that a spreadsheet has saved back into text. Each row keeps its line number.
 
-    None for any other grid, such as one with a header, an empty cell, or a mark that could be a decimal's.
+    Returns None for any other grid, such as one with a header, an empty cell, or a possible decimal mark.
     """
     top = [[cell for cell in row if cell != ""] for row in grid.rows[:_MOST_TITLES]]
     first = next((row for row in top if len(row) > 1 or _SIGNED.fullmatch(text_of(row[0]))), [])
@@ -58,7 +58,7 @@ def recognises(text: str, context: Context) -> bool:
 
 
 def require_size(path: Path, beginning: str, context: Context) -> None:
-    """By the counts at the `beginning` of a file that is recognised, before the rest is even decoded."""
+    """Refuse a recognised file that is too large by the counts at its `beginning`, before the rest is decoded."""
     part = Part.of(_first_lines(beginning))
     if (counts := part.counts) and not flexible.recognises(counts, part.body[1:]):
         counts.require_size(path, context.jobs_as)
@@ -76,7 +76,7 @@ def _require_an_end(path: Path, counts: Counts, rows: Sequence[Line]) -> None:
 
 
 def _first_lines(text: str) -> list[Line]:
-    """Without a last one that is cut short, unless it is the only row."""
+    """Return the first lines of a text, without a last one that is cut short, unless that is the only row."""
     lines = lines_of(text[:_MOST_CHARACTERS])
     return lines[: min(_MOST_LINES, len(lines) - (len(text) > _MOST_CHARACTERS and len(lines) > 2))]
 
@@ -94,9 +94,10 @@ def _opens_a_table(part: Part, counts: Counts, jobs_as: str | None) -> bool:
 
 
 def _is_unlike_a_row(part: Part, counts: Counts, jobs_as: str | None) -> bool:
-    """Counts that are as wide as the rows must fit them exactly, and have no header of stages above them.
+    """Whether a first line that is as wide as the rows below it holds counts, and is not just another row.
 
-    With no heading, a user who gives the orientation is taken to mean a bare table.
+    The counts must fit the rows exactly, and have no header of stages above them. With no heading, a user who gives the
+    orientation is taken to mean a bare table.
     """
     below = part.body[counts.length :]
     has_one_machine = {row.words[0] for row in below} in ({"0"}, {"1"})
@@ -113,7 +114,7 @@ def _is_unlike_a_row(part: Part, counts: Counts, jobs_as: str | None) -> bool:
 
 
 def _opens_with_counts(lines: Sequence[Line], text: str) -> bool:
-    """Even if the rows do not fit them, so that the misfit is named."""
+    """Whether the first line looks like counts, even if the rows do not fit them. The misfit can then be reported."""
     first, *rows = (line.words for line in lines)
     is_seeded = len(first) == 5 and len(first[2]) > 5
     if not (len(first) <= 2 or is_seeded) or not all(map(is_whole, first)):

@@ -44,7 +44,7 @@ def _with_dates(block: Block, instance: Instance, title: Line, rows: Sequence[Li
 
 
 def _with_titled_setups(block: Block, instance: Instance, title: Line, rows: Sequence[Line]) -> Instance:
-    """Each machine's matrix stands under its name: M0, M1 and so on, or from M1."""
+    """Read the section SSD, in which each machine's matrix stands under its name: M0, M1 and so on, or from M1."""
     jobs, machines = len(instance.jobs), len(instance.stages)
     names = [i for i, row in enumerate(rows) if row.says(r"M ?[0-9]{1,5}:?")]
     numbers = [int(rows[i].text[1:].rstrip(":")) for i in names]
@@ -58,7 +58,10 @@ def _with_titled_setups(block: Block, instance: Instance, title: Line, rows: Seq
 
 
 def with_setups(block: Block, instance: Instance, title: Line, rows: Sequence[Line]) -> Instance:
-    """`rows` are a matrix for each stage in turn. As in the literature, setups run ahead, and a first job has none."""
+    """Add setups from `rows`, which hold a matrix for each stage in turn.
+
+    As in the literature, setups run ahead, and a machine's first job has none.
+    """
     jobs, stages = len(instance.jobs), instance.stages
     limits.require_size(f"{block.path}, line {title.number}", jobs, [len(s.machines) for s in stages], len(stages))
     promise = f"each of {len(stages)} machines has a {jobs} × {jobs} matrix of setups"

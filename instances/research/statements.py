@@ -43,7 +43,10 @@ def read_statements(path: Path, language: str, text: str, context: Context) -> F
 
 
 def named_values(path: Path, text: str) -> dict[str, Any]:
-    """Each is a number, a list, a list of lists, or else its text. Rows below a single number are named "times"."""
+    """Parse the statements into a dict. A value is a number, a list, a list of lists, or else its text.
+
+    Rows that follow a single number get the name "times".
+    """
     _, *pieces = _NAME.split(_COMMENT.sub("", text))
     values: dict[str, Any] = {}
     for name, source in zip(pieces[::2], pieces[1::2], strict=True):

@@ -41,7 +41,10 @@ class Part(NamedTuple):
 
     @property
     def counts(self) -> Counts | None:
-        """Those of the body. If no table fits them, they may stand in the heading, or pairs may need none."""
+        """The part's counts, or None.
+
+        They usually open the body. If no table fits those, they may be in the heading, or follow from the rows.
+        """
         own, rows = counts_of(self.heading, self.body), self.body
         if not rows or (own and _table_end(own, rows)):
             return own
@@ -56,7 +59,7 @@ class Part(NamedTuple):
 
 
 def is_heading(line: Line) -> bool:
-    """Counts may have a name after them, as in "20 5 the first of ten"."""
+    """Whether a line is prose, and not counts with words after them, as in "20 5 the first of ten"."""
     return line.is_prose and not (line.width > 1 and all(map(is_whole, line.words[:2])))
 
 
@@ -76,7 +79,7 @@ def read_text_file(path: Path, text: str, context: Context) -> list[Found]:
 
 
 def _titled_parts(path: Path, lines: Sequence[Line]) -> Iterator[Part]:
-    """As the titles of the OR-Library or of Taillard part the file. Numbers before the first title are a part too."""
+    """Split the file at the titles of the OR-Library or of Taillard. Numbers before the first title are a part too."""
     named, headed = (
         [i for i, line in enumerate(lines) if line.says(each)] for each in (OR_LIBRARY_TITLE, TAILLARD_TITLE)
     )
@@ -94,7 +97,7 @@ def _titled_parts(path: Path, lines: Sequence[Line]) -> Iterator[Part]:
 
 
 def _repeated(part: Part) -> Iterator[Part]:
-    """A whole table under counts of its own, after a whole table, is a further instance."""
+    """Split a part into instances, wherever a whole table is followed by new counts and another whole table."""
     while (counts := part.counts) and (end := _table_end(counts, part.body)):
         following = Part.of(part.body[end:])._replace(usual_way=part.usual_way)
         later = counts_of(following.heading, following.body)

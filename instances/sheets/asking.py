@@ -1,4 +1,4 @@
-"""Gathers all that a file leaves open into one message: after each question, it is read again with a likely answer."""
+"""Gathers all the questions about a file into one message. After each, the file is read again with a likely answer."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -60,7 +60,7 @@ def _with_choices(question: QuestionError, grids: Sequence[Grid]) -> QuestionErr
 
 
 def _message(asked: list[QuestionError], closing: list[str], grid: Grid) -> str:
-    """Several items have a line each, below one that names the file."""
+    """Join the questions into one message. Several get a line each, below one that names the file."""
     items = [
         f"{each} To keep the answer, write {shop_row(each.setting, *each.choices)}." if grid.sheet else str(each)
         for each in asked

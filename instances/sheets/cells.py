@@ -1,4 +1,4 @@
-"""The cells of one grid as text, numbers and dates. What a cell leaves open, the others or an option must settle."""
+"""Reads a grid's cells as text, numbers and dates. The other cells, or an option, must settle an ambiguous one."""
 
 import math
 from datetime import date
@@ -48,7 +48,7 @@ class Reader:
         return values.pop()
 
     def date(self, row: int, column: int) -> date:
-        """A datetime if it has a time of day."""
+        """Read a cell as a date, or as a datetime if it has a time of day."""
         if isinstance(cell := self.grid.rows[row][column], date):
             if getattr(cell, "tzinfo", None) is None and 1900 < cell.year < 9000:
                 return cell

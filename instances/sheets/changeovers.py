@@ -21,7 +21,7 @@ class Group(NamedTuple):
 
 
 class Changeover(NamedTuple):
-    """From each job of one group to each of another. Its time is a number in the ledger."""
+    """The setup from each job of one group to each job of another. `time` is a number in the ledger."""
 
     source: Group
     target: Group
@@ -29,7 +29,10 @@ class Changeover(NamedTuple):
 
 
 class Changeovers:
-    """Of two that cover a pair of jobs, the narrower one counts. Those of the stage fill in what `own` leave out."""
+    """The changeovers of one stage or machine.
+
+    Where two cover the same pair of jobs, the narrower one counts. Those `of_stage` fill in what `own` leave out.
+    """
 
     def __init__(self, jobs: Sequence[str], own: list[Changeover], of_stage: Sequence[Changeover] = ()) -> None:
         self._listed = [*sorted(of_stage, key=_width, reverse=True), *sorted(own, key=_width, reverse=True)]
@@ -48,7 +51,10 @@ class Changeovers:
         return len(self._places) ** 2
 
     def setups(self, values: Floats) -> Floats | FamilySetups:
-        """By family if any is named, so that many jobs need no matrix of their own."""
+        """Build the setups from the ledger's `values`.
+
+        They go by family if any is named, which keeps the table small.
+        """
         places = {
             key: sorted({self._places[self._of_jobs[job]] for job in group.jobs}) for key, group in self._groups.items()
         }

@@ -43,7 +43,7 @@ def are_rows(table: Table) -> bool:
 
 
 def require_given(context: Context, grids: Sequence[Grid]) -> None:
-    """Each sheet has only some of the user's titles, but one that no sheet has is a slip."""
+    """Refuse a title that the user gave and that no sheet has. No single sheet need have them all."""
     if given := _given_words(context, context.columns):
         labels = (cell for grid in grids for r, row in enumerate(grid.rows) for cell in (row if r < _TOP else row[:1]))
         known = {text_of(cell).casefold() for cell in labels}

@@ -50,7 +50,7 @@ def rivals(table: Table, role: str, columns: Sequence[int]) -> InputError:
 
 
 def _role(table: Table, column: int, wanted: Collection[str]) -> str | None:
-    """By the title, where the cells bear it out."""
+    """Return the role that a column's title suggests, unless its cells contradict that."""
     title, role = table.titles[column], table.role(column)
     if role not in wanted or table.context.exact:
         return role
@@ -64,7 +64,10 @@ def _role(table: Table, column: int, wanted: Collection[str]) -> str | None:
 
 
 def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int]) -> dict[int, str | None]:
-    """The roles that change. A plain Deadline is a due date, unless there is another one or the format is 2."""
+    """Decide which columns hold firm deadlines, and return the roles that change.
+
+    A column titled just Deadline is a due date, unless there is another due date or the file has format 2.
+    """
     dues, present = [c for c in titled if titled[c] == "due"], {*titled.values(), *found}
     plain = [c for c in dues if "deadline" in titles.words(table.titles[c])]
     is_firm = "deadline" not in present and (table.context.version == 2 or "due" in found or len(plain) < len(dues))
@@ -77,12 +80,12 @@ def _deadlines(table: Table, titled: dict[int, str | None], found: dict[str, int
 
 
 def _may_hold_times(table: Table, column: int) -> bool:
-    """Version 1 wrote notes under any title, and they are still notes."""
+    """Whether a column may hold a rule's times. In format 1, one with no values is a note, whatever its title."""
     return table.context.version != 1 or any(map(is_value, table.cells(column)))
 
 
 def by_stage(table: Table, candidates: Iterable[int]) -> list[int]:
-    """Those that hold the jobs' waits, or their families, at some stage."""
+    """Return the candidate columns that hold the jobs' waits, or their families, at some stage."""
     taken = with_any_role(table)
     found = [
         c
@@ -93,7 +96,7 @@ def by_stage(table: Table, candidates: Iterable[int]) -> list[int]:
 
 
 def without_idle_after(table: Table, found: dict[str, int], names: Collection[str]) -> dict[str, int]:
-    """A column such as Predecessor that names no job at all is about something else."""
+    """Drop the role "after" from `found` if its column, such as Predecessor, names no job at all."""
     if (column := found.get("after")) is None or named(table, "after"):
         return found
     is_plain = "after" in titles.words(table.titles[column]) and table.context.version != 1
@@ -126,7 +129,7 @@ def require(table: Table, found: dict[str, int], *wanted: str) -> None:
 
 
 def one_spelling(table: Table, names: Sequence[str], known: Iterable[str] = ()) -> list[str]:
-    """Names that differ only in case, spaces, a full stop or Unicode form are one: as `known`, or as first written."""
+    """Unify names that differ only in case, spaces, a full stop or Unicode form. The `known` or first form wins."""
     spellings, exact = dict[str, str](), dict.fromkeys(known)
     if table.context.exact:
         return list(names)
@@ -142,7 +145,7 @@ def _folded(name: str) -> str:
 
 
 def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, int], carried: Sequence[int]) -> None:
-    """`names` has each row's job, and the `carried` columns become notes."""
+    """Add a table's jobs and their fields to the draft. `names` has each row's job. `carried` columns become notes."""
     if draft.jobs and (strangers := [row for row, name in enumerate(names) if name not in draft.jobs]):
         raise InputError(f"{table.grid.place(strangers[0])}: job {names[strangers[0]]!r} is not on the sheet of jobs.")
     for name in names:
@@ -164,7 +167,7 @@ def add_jobs(draft: Draft, table: Table, names: Sequence[str], found: dict[str, 
 
 
 def note_carried(draft: Draft) -> None:
-    """Once all is read, since a column of quantities may serve another sheet."""
+    """Tell the user which columns were only carried along. Call it last, since a later sheet may still use one."""
     for table, _, carried in draft.job_tables:
         for column in (c for c in sorted(carried) if table.titles[c] not in draft.used):
             table.context.note("carried along, not scheduled", table.name(column))
@@ -174,7 +177,7 @@ def note_carried(draft: Draft) -> None:
 
 
 def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, column: int) -> None:
-    """A job may have several rows, which must then agree."""
+    """Set one field of the jobs from a column. If a job has several rows, they must agree."""
     values = draft.ledger.enter(table, column, role) if role in ("release", "due", "deadline") else table.texts(column)
     values = one_spelling(table, table.names(column)) if role == "family" else values
     seen: dict[str, object] = {}
@@ -187,7 +190,7 @@ def _add_field(draft: Draft, table: Table, names: Sequence[str], role: str, colu
 
 
 def _add_notes(draft: Draft, table: Table, names: Sequence[str], column: int) -> None:
-    """Where a job's rows differ, their texts are joined."""
+    """Add a column to the jobs' notes. Where a job's rows differ, their texts are joined."""
     label = table.titles[column] or table.grid.position(None, column)
     label = bare if note_title(bare := label.removeprefix(_NOTE)) == label else label
     for name, text in zip(names, table.texts(column), strict=True):

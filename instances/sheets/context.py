@@ -1,4 +1,4 @@
-"""One reading of a table: what the user asked for, and what there is to tell them."""
+"""The *context* of one reading of a file: the user's options, and the notes that are gathered for the user."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -77,11 +77,11 @@ class Context:
         return [] if self.sheet is None else [self.sheet] if isinstance(self.sheet, str | int) else list(self.sheet)
 
     def answers_to(self, opening: str) -> list[Answer]:
-        """Those whose labels begin with these words."""
+        """Return the answers whose labels begin with these words."""
         return [answer for answer in self.answers if words(answer.label).startswith(opening)]
 
     def afresh(self) -> "Context":
-        """With the same wishes and nothing noted, for another reading."""
+        """Return a copy with the same options and no notes, for another reading."""
         return replace(self, facts=[], aside={}, open_to_answers=[], _notes=defaultdict(dict))
 
     def ignores(self, title: str) -> bool:
@@ -92,7 +92,7 @@ class Context:
         return Reader(grid, _MARKS[self.decimal], self.dates)
 
     def calendar(self, own: Mapping[str, Any]) -> Calendar | None:
-        """The file's `own`, with whatever the user gave in its place."""
+        """Build the calendar from the file's `own` settings and the user's options, which override them."""
         hours = {**own, **self.hours}
         if hours and "start" not in hours:
             cause = "Shifts, workdays and holidays need a start: say --start"
@@ -108,7 +108,7 @@ class Context:
         self.list_beside_status(entry, advice)
 
     def list_beside_status(self, entry: str, advice: str = "") -> None:
-        """`advice` says how the user could have it planned."""
+        """Add an entry to the instance's `set_aside`. `advice` says how the user could have it planned."""
         self.aside[f"{entry}. {advice}" if advice else entry] = None
         self.open_to_answers += [f"It will set aside {entry}. {advice}"] * bool(advice)
 

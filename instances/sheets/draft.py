@@ -1,4 +1,7 @@
-"""An instance as its tables give it. Its times are numbers in the ledger."""
+"""The *draft*: an instance as far as its tables have been read.
+
+Its times are not amounts but *numbers*, which are indices into the ledger (ledger.py). Number 0 means "not given".
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -58,7 +61,7 @@ class Speed(NamedTuple):
 
 @dataclass
 class Order:
-    """A job."""
+    """A job in the draft. Its dates are numbers in the ledger."""
 
     release: int = 0
     materials: list[int] = field(default_factory=list)  # further releases, of which the last counts
@@ -72,7 +75,7 @@ class Order:
 
 @dataclass
 class Unit:
-    """A machine."""
+    """A machine in the draft. Its times are numbers in the ledger, by the name of the job."""
 
     times: dict[str, int] = field(default_factory=dict)
     first_setups: dict[str, int] = field(default_factory=dict)
@@ -85,7 +88,7 @@ class Unit:
     shares_times: bool = False  # they were given for its stage, not for itself
 
     def names(self, stage: str, own: str) -> list[str]:
-        """One of a row of machines, such as "Oven.2", also goes by "Oven 2", and with the others by "Oven"."""
+        """List the names that refer to it. "Oven.2", one of a row of machines, also goes by "Oven 2" and "Oven"."""
         return [own, f"{stage}: {own}", *([self.kind, " ".join(own.rsplit(".", 1))] if self.kind else [])]
 
     @property
@@ -154,7 +157,7 @@ class Draft:
         return [self.stages[stage][machine]] if machine else list(self.stages[stage].values())
 
     def require_times(self) -> None:
-        """Only a file that flowgap wrote may have a job that skips every stage."""
+        """Refuse a job that has no time at any stage, unless flowgap wrote the file."""
         timed = {job for units in self.stages.values() for unit in units.values() for job, n in unit.times.items() if n}
         if (idle := [job for job in self.jobs if job not in timed]) and not self.ledger.context.exact:
             table, names, _ = next(each for each in reversed(self.job_tables) if idle[0] in each.names)
@@ -164,7 +167,7 @@ class Draft:
             )
 
     def instance(self, name: str, source: str) -> Instance:
-        """Its dates go straight onto the elapsed clock if the file or the user's options call for that."""
+        """Build the instance. Its dates go straight onto the elapsed clock if the file or the options call for that."""
         context, calendar, setups = self.ledger.context, self.ledger.calendar, self._setups()
         counts, matrices = list(map(len, self.stages.values())), sum(each.size for each in setups.values())
         limits.require_size(source, len(self.jobs), counts, matrices // max(len(self.jobs), 1) ** 2)
@@ -197,7 +200,7 @@ class Draft:
             raise InputError(f"{source}: {error}") from None
 
     def _setups(self) -> dict[Place, Changeovers]:
-        """A machine with families of its own takes nothing from its stage's changeovers."""
+        """Collect each place's changeovers. A machine with families of its own takes none from its stage."""
         jobs, found = list(self.jobs), {}
         for (stage, machine), own in self.changeovers.items():
             shares = machine and (stage, machine) not in self.families
@@ -205,7 +208,7 @@ class Draft:
         return found
 
     def _stages(self, values: Floats) -> list[Stage]:
-        """With all but their changeovers."""
+        """Build the stages from the ledger's `values`, with everything but their changeovers."""
         known = np.nan_to_num(values)
 
         def by_job(numbers: dict[str, int], source: Floats, usual: int = 0) -> Floats:

@@ -19,7 +19,7 @@ _TOP = 40
 
 
 def find_table(whole: Grid, context: Context, *, titled: bool = False) -> Table:
-    """`titled` says that there is a header, and that a row need hold no number."""
+    """Find the table in a grid. With `titled`, it must have a header, and its rows need not hold numbers."""
     grid = whole if context.exact else without_comments(without_dashes(whole, context), context, titled)
     header, height = 0 if context.exact else _header(grid, titled), len(grid.rows)
     top = next((r for r, row in enumerate(grid.rows) if any(map(is_value, row))), height) if header is None else header
@@ -98,7 +98,7 @@ def _is_numbered(row: list[Any], below: list[list[Any]]) -> bool:
 
 
 def _titles(grid: Grid, header: int) -> list[str]:
-    """With no corner, as R writes it, the header of a text file is one cell short."""
+    """Return the header's titles. R writes a header one cell short, with no corner, so such a one is shifted right."""
     names = [text_of(cell) for cell in grid.rows[header]]
     names[0] = names[0].removeprefix("# ")
     body = grid.lengths[header + 1 :]
@@ -109,7 +109,7 @@ def _titles(grid: Grid, header: int) -> list[str]:
 
 
 def _is_units(row: list[Any]) -> bool:
-    """Of time, or others such as pcs or °C."""
+    """Whether a row holds only units, of time or of other things such as pcs or °C."""
     texts = [f"({text_of(cell).strip('()[]')})" for cell in row if not is_blank(cell)]
     are_units = (
         unit(text) or (measure(text).unit and not measure(text).label) or has_other_unit(text) for text in texts
@@ -118,7 +118,7 @@ def _is_units(row: list[Any]) -> bool:
 
 
 def _counts(grid: Grid, first: int) -> tuple[int, int] | None:
-    """A first row with just the numbers of jobs and machines."""
+    """Return the numbers of jobs and machines, if the first row holds just those."""
     if first + 1 < len(grid.rows):
         cells = [text_of(cell) for cell in grid.rows[first] if cell != ""]
         if len(cells) == 2 < filled(grid.rows[first + 1]) and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):

@@ -105,7 +105,7 @@ def read_grids(path: Path, content: bytes | None = None, encoding: str | None = 
 
 
 def frame_grid(frame: Any) -> Grid:
-    """As the frame would be saved, less labels that are only 0, 1, 2, ..."""
+    """Turn a DataFrame into the grid that saving it would give, without labels that are only 0, 1, 2, ..."""
     import pandas as pd
 
     numbered = pd.api.types.is_integer_dtype(frame.index) and frame.index.name is None

@@ -46,7 +46,10 @@ def names_a_stage(title: str) -> bool:
 
 
 def add_by_stage(draft: Draft, table: Table, names: Sequence[str], column: int, stages: Sequence[str] = ()) -> None:
-    """A column whose title `names_a_stage`. In a table with a row an operation, `stages` has each row's own."""
+    """Read a column of waits or families whose title `names_a_stage`.
+
+    If the table has a row for each operation, `stages` holds each row's stage.
+    """
     if family := _FAMILY.fullmatch(table.titles[column]):
         for place in _places(draft, table, column, family[1]):
             own = draft.families.setdefault(place, {})

@@ -1,4 +1,4 @@
-"""A job shop's workbook has times by operation, which would pass for a flow shop's if its routes were set aside."""
+"""Refuses a job shop's workbook. Its times would pass for a flow shop's if its sheet of routes were set aside."""
 
 import re
 from collections.abc import Sequence

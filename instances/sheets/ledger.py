@@ -1,4 +1,8 @@
-"""The times in a file's tables, and how they come into one unit and onto one clock."""
+"""The *ledger*: all the times in a file's tables, kept as they were written.
+
+The unit and the clock are known only once every table is read. So a reader enters each time here and keeps its
+*number*, which is its index in the ledger. At the end, `settle` converts them all to one unit and one clock.
+"""
 
 import re
 from collections.abc import Sequence
@@ -33,7 +37,7 @@ _SERIAL_ORIGIN = date(1899, 12, 30)
 
 
 class Ledger:
-    """Every time that the tables hold, each by a number of its own. Unit and clock are known once all are read."""
+    """The times entered so far, each with the form in which it was written."""
 
     def __init__(self, context: Context, calendar: Calendar | None, unit: str | None) -> None:
         self.context, self.calendar, self.unit = context, calendar, context.unit or unit
@@ -47,9 +51,10 @@ class Ledger:
         self._bare_kinds: set[str] = set()
 
     def enter(self, table: Table, column: int, kind: str = "time", units: Sequence[str | None] = ()) -> list[int]:
-        """A column of durations, "time", "setup" or "wait", or of one of the kinds of moment, which may be dates.
+        """Enter a column's cells, and return each row's number.
 
-        `units` has each row's, where the title does not decide.
+        `kind` is a duration ("time", "setup" or "wait") or one of `_MOMENTS`, which may be dates. `units` gives each
+        row's unit, where the title does not decide it.
         """
         units, numbers = units or [measures.unit(table.titles[column])] * table.height, []
         self._titled.update(filter(None, units))
@@ -72,13 +77,13 @@ class Ledger:
         return numbers
 
     def zero(self) -> int:
-        """The number of a time of 0 that no cell holds."""
+        """Enter a time of 0 that no cell holds, and return its number."""
         self.amounts.append(0)
         self._forms.append(_BARE)
         return len(self.amounts) - 1
 
     def derive(self, number: int, factor: float, *, divides: bool = False) -> int:
-        """The number of the time that is `factor` times this one, or `factor` divided by it, and takes its place."""
+        """Replace an entry by `factor` times it, or by `factor` over it if `divides`. Return the new number."""
         self._spent.append(number)
         self.amounts.append(factor / self.amounts[number] if divides else factor * self.amounts[number])
         self._forms.append(self._forms[number])
@@ -118,13 +123,16 @@ class Ledger:
         return elapsed if kind in _SIGNED else max(elapsed, 0), _DATE
 
     def is_before(self, first: int, second: int) -> bool:
-        """Whether that is clear already, because the two are written in one way."""
+        """Whether the first entry is known to be earlier.
+
+        That can be told only if both are written in the same form.
+        """
         return self._forms[first] == self._forms[second] and self.amounts[first] < self.amounts[second]
 
     def settle(self, own: Calendar | None, final: Calendar | None) -> tuple[Floats, str | None]:
-        """All the times, and their unit: the one asked for, or a finer one if that cannot hold them exactly.
+        """Return all the times by number, and their unit. That is the unit asked for, or a finer one if they need it.
 
-        Numbers are written on the file's `own` clock. They and the dates come out on the `final` one.
+        Moments written as amounts count on the file's `own` clock. They and the dates come out on the `final` one.
         """
         amounts, forms = np.array(self.amounts, dtype=float), np.array(self._forms)
         amounts[self._spent] = 0
@@ -149,7 +157,7 @@ class Ledger:
         return np.round(amounts, MAX_DECIMALS), unit
 
     def _note_elapsed_numbers(self, own: Calendar | None) -> None:
-        """A rule that is added to a file can change its clock, and with that the dates that its numbers stand for."""
+        """Tell the user if a rule put the file on the elapsed clock, since its numbers then stand for other dates."""
         for kind in ("release", "due", "deadline") if own != self.calendar else ():
             if any(self._forms[number] != _DATE and self.amounts[number] for number in self._moments[kind]):
                 self.context.note("counted from the start with breaks included, not in working time", f"{kind} numbers")
@@ -170,7 +178,7 @@ class Ledger:
 
 
 def _with_midnights(table: Table, column: int) -> Table:
-    """A workbook gives midnight as a date with no time. Among dates with times, that is what it is."""
+    """Read plain dates as midnight if the column also has times of day. A workbook gives midnight as a plain date."""
     cells = table.cells(column)
     days = [row for row, cell in enumerate(cells) if type(cell) is date]
     if table.context.exact or not days or not any(isinstance(cell, datetime) for cell in cells):
@@ -184,7 +192,7 @@ def _with_midnights(table: Table, column: int) -> Table:
 
 
 def is_date_as_number(amount: float, calendar: Calendar) -> bool:
-    """A spreadsheet's count of days, digits such as 20270104, or seconds since 1970, near the start."""
+    """Whether an amount looks like a date near the start: a count of days, 20270104, or seconds since 1970."""
     start = calendar.start
     forms = (
         ((start.date() - _SERIAL_ORIGIN).days, 400),

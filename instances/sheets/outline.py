@@ -1,4 +1,4 @@
-"""A sheet that is gone through without being parsed, which is quick and takes little memory however large it is."""
+"""An *outline* goes through a sheet's rows without parsing them. That is quick, and takes little memory at any size."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ _LONGEST_ROW = 2 * CHUNK
 
 @dataclass(frozen=True)
 class Outline:
-    """A row is whatever the file has for it, such as a line of text."""
+    """The functions that go through one sheet. A row is the file's raw form of it, such as a line of text."""
 
     name: str
     rows: Callable[[], Iterator[Any]]  # those that hold anything
@@ -21,7 +21,7 @@ class Outline:
 
 
 def pieces(chunks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
-    """What stands before each `end`. A piece that is longer than any row loses its middle."""
+    """Split a stream of chunks at each `end`. A piece that is longer than any row can be loses its middle."""
     rest = b""
     for chunk in chunks:
         *whole, rest = (rest + chunk).split(end)

@@ -12,7 +12,10 @@ _WEIGHTS = {str(weight): pattern for weight, pattern in PRIORITIES.items()}
 
 
 def read_priorities(draft: Draft) -> None:
-    """Numbers are not taken for weights, since 1 may be the highest priority or the lowest."""
+    """Set the jobs' weights from an unused column of priorities or rush orders.
+
+    Numbers are not taken for weights, since 1 may be the highest priority or the lowest.
+    """
     for each in draft.unused_columns():
         if any(job.weight != 1 for job in draft.jobs.values()):
             return
@@ -33,7 +36,7 @@ def read_priorities(draft: Draft) -> None:
 
 
 def add_priorities(draft: Draft, source: JobColumn) -> None:
-    """An empty cell is a normal priority."""
+    """Set the jobs' weights from a column of priorities in words. An empty cell is a normal priority."""
     weights, texts = _weights(source), source.table.texts(source.column)
     for word in (word for word, weight in weights.items() if weight is None):
         fault = source.table.reader.fault(texts.index(word), source.column, "is not a number, nor a known priority")
@@ -65,7 +68,7 @@ def _weights(source: JobColumn) -> dict[str, float | None]:
 
 
 def _weight_of(word: str, context: Context) -> float | None:
-    """By the sheet Shop, or else by the usual scale."""
+    """Return a priority's weight from the sheet Shop, or else from the usual scale. None if the word is unknown."""
     for answer in context.answers_to("priority"):
         if answer.label.casefold().split()[1:] == word.casefold().split():
             if (weight := min(numbers(answer.values[0]).values(), default=-1)) < 0:

@@ -1,4 +1,4 @@
-"""What a file leaves open. Such a refusal names its possible answers, so that reading can go on to the next one."""
+"""A *question* refuses something that a file leaves open. It lists possible answers, so `asking` can try one."""
 
 from flowgap.core.errors import InputError
 
@@ -14,7 +14,7 @@ class QuestionError(InputError):
 
 
 def start_question(cause: str) -> QuestionError:
-    """It has no choices yet, since an example is best taken from the dates of the whole file."""
+    """Ask for the plan's start. `asking` adds an example later, from the dates of the whole file."""
     return QuestionError(f"{cause}, so the plan needs a start. Say --start", START)
 
 

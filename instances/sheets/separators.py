@@ -1,4 +1,4 @@
-"""Lines of text as cells: which separator parts them, and the parting."""
+"""Finds the separator of a text table, and splits its lines into cells."""
 
 import csv
 import re
@@ -30,8 +30,12 @@ def separator_of(lines: list[str]) -> str:
 
 
 def _fit(separator: str, lines: list[str], labelled: bool) -> tuple[bool, bool, int]:
-    """Whether it cannot be part of a name or number and gives all rows one width, whether a row of titles is as wide
-    as most rows, and how many cells read as values."""
+    """Score a separator, so that the highest wins. The three parts of the score are, in order:
+
+    - whether it cannot be part of a name or a number, and gives all rows one width;
+    - whether a row of titles is as wide as most rows;
+    - how many cells read as values.
+    """
     rows = [row for _, row in _rows(lines, separator, labelled)] or [[]]
     if separator == SPACES and 2 * sum(any(cell.startswith(",") for cell in row) for row in rows) > len(rows):
         return False, False, -1  # the spaces or quotes only pad cells that commas part
@@ -51,7 +55,7 @@ def _fit(separator: str, lines: list[str], labelled: bool) -> tuple[bool, bool, 
 
 
 def _rows(lines: list[str], separator: str, labelled: bool) -> Iterator[tuple[int, list[str]]]:
-    """A row may open with a label and a colon, as in "M1: 5 3 8"."""
+    """Yield each line's number and cells. If `labelled`, a row may open with a label, as in "M1: 5 3 8"."""
     if labelled or separator in (SPACES, ALIGNED):
         for number, line in enumerate(lines, 1):
             label = _LABEL.match(line) if labelled else None

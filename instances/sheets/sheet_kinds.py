@@ -17,7 +17,10 @@ from flowgap.instances.sheets.words.sheet_names import MENTIONS, NAMES, NO_TIMES
 
 
 def sorted_sheets(grids: list[Grid], context: Context) -> dict[str, list[Grid]]:
-    """The times are on the user's sheet, the one called so, or the only other one with a table."""
+    """Group the sheets by kind, and set the rest aside.
+
+    The times are on the sheet that the user named, or the one called Times, or the only other one with a table.
+    """
     _require_clear_headings(grids)
     given = _given(grids, context)
     kinds = [given.get(id(grid)) or (_kind(grid) if len(grids) > 1 else None) for grid in grids]
@@ -61,13 +64,13 @@ def _only_table(grids: list[Grid], others: list[Grid], jobs: list[Grid]) -> Grid
 
 
 def shop_sheets(grids: list[Grid], context: Context) -> list[Grid]:
-    """Those with settings, which may say what the other sheets hold."""
+    """Return the sheets of settings. They are read first, since they may say what the other sheets hold."""
     given = _given(grids, context)
     return [grid for grid in grids if len(grids) > 1 and (given.get(id(grid)) or _kind(grid)) == "shop"]
 
 
 def sheets_of_remarks(grids: list[Grid], sheets: dict[str, list[Grid]], context: Context) -> list[Grid]:
-    """Those that have only text, and are set aside without the user's word."""
+    """Return the unread sheets that hold only text, except those that the user said to ignore."""
     return [grid for grid in _unread(grids, sheets, context) if not (grid.is_hidden or has_table(grid))]
 
 
@@ -121,7 +124,7 @@ def _is_time(text: str) -> bool:
 
 
 def _require_clear_headings(grids: list[Grid]) -> None:
-    """In a text, a heading such as [Jobs] that shares its line has not begun a section."""
+    """Refuse a heading such as [Jobs] that shares its line in a text, because it has not begun a section."""
     for grid in (grid for grid in grids if grid.separator and not grid.sheet):
         for r, row in enumerate(grid.rows[:TOP]):
             for text in (cell for cell in row if cell[:1] == "[" and cell[-1:] == "]"):
@@ -142,7 +145,7 @@ def _given(grids: list[Grid], context: Context) -> dict[int, str]:
 
 
 def _kind(grid: Grid) -> str | None:
-    """Under some names, a sheet that lacks the titles of its kind may as well hold the times."""
+    """Return the kind that a sheet's name suggests. Some names count only if the sheet has that kind's titles."""
     name = titles.words(grid.sheet)
     kind = next((kind for kind, pattern in NAMES.items() if re.fullmatch(pattern, name)), None)
     if kind == "shop" and kind_by_titles(grid) == "shifts":
@@ -168,7 +171,7 @@ def _mentions_job(grid: Grid, jobs: Grid) -> bool:
 
 
 def _advice(grid: Grid) -> str:
-    """For a sheet that is set aside, though it has the titles of some kind."""
+    """Say how to have a sheet read that was set aside, if it has the titles of some kind. Otherwise return ""."""
     if grid.sheet and (kind := kind_by_titles(grid)):
         return f"To read it as the sheet {kind.title()!r}, say {option(kind, grid)}."
     return ""

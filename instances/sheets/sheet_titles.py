@@ -18,7 +18,10 @@ TOP = 10
 
 
 def with_kinds_by_titles(grids: list[Grid], kinds: list[str | None], context: Context) -> list[str | None]:
-    """A kind that no sheet is named for goes to the one sheet with its titles, if another is left for the times."""
+    """Fill in missing `kinds` from the sheets' titles.
+
+    A kind that no sheet is named for goes to the one sheet with its titles, if another sheet is left for the times.
+    """
     found = [
         None if kind or grid.is_hidden or OUTDATED.search(titles.words(grid.sheet)) else kind_by_titles(grid)
         for grid, kind in zip(grids, kinds, strict=True)

@@ -58,7 +58,7 @@ def is_blank(cell: object) -> bool:
 
 
 def forbids(cell: object) -> bool:
-    """Among setups."""
+    """Whether a cell among setups says that the changeover is not allowed."""
     return isinstance(cell, str) and " ".join(re.split("[ _-]+", cell.lower().rstrip(".!"))) in _FORBIDDING
 
 
@@ -93,7 +93,7 @@ def _is_value(text: str) -> bool:
 
 @lru_cache(1 << 16)
 def numbers(text: str) -> dict[str, float]:
-    """What it is under each decimal mark that it allows."""
+    """Map each decimal mark that the text allows to the number that it then means. Empty if it is no number."""
     text = _plain(text) if len(text) < 60 else ""
     if _TWO_WAYS.fullmatch(text):
         mark = text[-4]
@@ -107,7 +107,7 @@ def numbers(text: str) -> dict[str, float]:
 
 
 def duration(cell: object) -> int | None:
-    """In microseconds, from h:mm, h:mm:ss, "1h 30min" or a spreadsheet's time."""
+    """Read h:mm, h:mm:ss, "1h 30min" or a spreadsheet's time as microseconds. Return None for anything else."""
     if isinstance(cell, datetime) and cell.year <= 1900:  # a time of a day or more, shown as a date
         cell = cell - datetime(1899, 12, 31)
     if isinstance(cell, time):
@@ -133,7 +133,7 @@ def is_date(cell: object) -> bool:
 
 @lru_cache(1 << 16)
 def dates(text: str) -> dict[str, Any]:
-    """What it is under each order of day and month that it allows: a date, or with a time of day a datetime."""
+    """Map each order of day and month that the text allows to the date, or the datetime, that it then means."""
     found, readings = _DATE.fullmatch(text := _plain(text)), {}
     for order, places in () if time_zone(text) else ORDERS.items():
         try:
@@ -157,12 +157,15 @@ def dates(text: str) -> dict[str, Any]:
 
 
 def _any_zone(name: str | None, offset: int | None) -> tzinfo | None:
-    """Without this, dateutil drops a name that it does not know."""
+    """Give dateutil a zone for any name or offset. Otherwise it would silently drop a name that it does not know."""
     return UTC if name or offset is not None else None
 
 
 def usual_orders(text: str) -> set[str]:
-    """With dots the day comes first. Nobody puts a short year first without saying so."""
+    """Return the orders that a date may have if the user names none. With dots, the day comes first.
+
+    A short year is never taken to come first.
+    """
     found = _DATE.fullmatch(_plain(text))
     allowed = {"dmy"} if found and found[2] == "." and "dmy" in dates(text) else {"dmy", "mdy"}
     return allowed & dates(text).keys()

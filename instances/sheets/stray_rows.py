@@ -39,7 +39,7 @@ def without_dashes(grid: Grid, context: Context) -> Grid:
 
 
 def without_comments(grid: Grid, context: Context, titled: bool) -> Grid:
-    """A row that opens with # or // is a comment, unless it is the header or is filled in as the jobs' rows are."""
+    """Set aside the rows that open with # or //, except the header and rows that are filled in like a job's."""
     marked = {r for r, row in enumerate(grid.rows) if _is_marked(row[0])}
     if not marked:
         return grid
@@ -64,7 +64,7 @@ def _is_marked(cell: object) -> bool:
 
 
 def _is_header_of_numbers(grid: Grid, row: int) -> bool:
-    """In "# Saw Drill" over "1 5 9", the # is the title of the jobs' numbers."""
+    """Whether a row such as "# Saw Drill" over "1 5 9" is a header, in which # titles the jobs' numbers."""
     cells, below = grid.rows[row], grid.rows[row + 1]
     return filled(cells) == filled(below) > 2 and all(
         titles.names_stage(text_of(cell), 99) for cell in cells[1:] if cell
@@ -72,7 +72,7 @@ def _is_header_of_numbers(grid: Grid, row: int) -> bool:
 
 
 def _with_whole_numbers(grid: Grid, marked: set[int]) -> Grid:
-    """Where spaces part the cells, an order such as "# 101" has become two."""
+    """Rejoin an order number such as "# 101" that was split because spaces separate the cells."""
     rows, lengths = list(grid.rows), list(grid.lengths)
     usual = {length for r, length in enumerate(lengths) if r not in marked}
     for r in marked:
@@ -82,7 +82,7 @@ def _with_whole_numbers(grid: Grid, marked: set[int]) -> Grid:
 
 
 def _is_record(grid: Grid, row: int, numeric: list[int], titled: bool) -> bool:
-    """`numeric` are the columns in which the table's rows have values."""
+    """Whether a row that opens with # or // holds data. `numeric` are the columns in which the table has values."""
     name, cells = grid.rows[row][0], [grid.rows[row][c] for c in numeric]
     is_whole = not grid.lengths or grid.lengths[row] > max(numeric, default=0)
     if _ORDER_NUMBER.fullmatch(name) and (filled(grid.rows[row]) > 1 or (is_whole and grid.separator != SPACES)):
@@ -143,6 +143,6 @@ def _has_digit(name: str) -> bool:
 
 
 def _is_total(row: list[Any], names: list[str]) -> bool:
-    """By its first words. An order for a customer called Total has a number before that."""
+    """Whether a row's first cell says Total. An order for a customer of that name has its number before that."""
     first = next(cell for cell in row if cell != "") if filled(row) else ""
     return isinstance(first, str) and len(names) > 1 and titles.role(first) == "total"

@@ -20,7 +20,7 @@ from flowgap.instances.sheets.words.planner_words import ASKING, FIRM, YES_OR_NO
 
 @dataclass(frozen=True)
 class Table:
-    """The grid holds the body alone. `titles` are empty where there is no header."""
+    """A table's body as `grid`, and its `titles`, which are empty if it has no header."""
 
     grid: Grid
     titles: list[str]
@@ -49,7 +49,7 @@ class Table:
         return {}
 
     def share_of_times(self, column: int) -> float | None:
-        """Among the cells that are not blank; None if all are."""
+        """Return the share of a column's filled cells that could be times, or None if all its cells are blank."""
         if column not in self._shares:
             counts = {cell: count for cell, count in Counter(self.cells(column)).items() if not is_blank(cell)}
             times = (n for cell, n in counts.items() if (not is_date(cell) if is_value(cell) else is_formula(cell)))
@@ -61,7 +61,7 @@ class Table:
         return {}
 
     def names(self, column: int) -> list[str]:
-        """The texts of a column that names jobs, stages, machines or families, which no error may do."""
+        """Return the texts of a column of names. A spreadsheet error such as #N/A is refused."""
         texts = self.texts(column)
         for error in () if self.context.exact else filter(is_error, dict.fromkeys(texts)):
             self.reader.require_result(texts.index(error), column)
@@ -72,7 +72,7 @@ class Table:
         return bool(filled) and 2 * sum(map(is_date, filled[:50])) > len(filled[:50])
 
     def yes_or_no(self, column: int) -> list[bool | None]:
-        """Each row's answer, or nothing for another kind of column. 1, 0 and x need a title that asks."""
+        """Return each row's yes or no, or [] for another kind of column. 1, 0 and x count only if the title asks."""
         texts = self.texts(column)
         if any(text and truth(text) is None and not is_blank(text) for text in texts):
             return []
@@ -86,7 +86,7 @@ class Table:
         return bool(FIRM.fullmatch(titles.words(YES_OR_NO.sub("", self.titles[column]))) and self.yes_or_no(column))
 
     def role(self, column: int) -> str | None:
-        """In a table of jobs or operations, by its title."""
+        """Return the role that a column's title gives it in a table of jobs or operations."""
         title = self.titles[column]
         return titles.job_role(title) or (None if self.context.exact else titles.synonym(title))
 
@@ -105,14 +105,14 @@ class Table:
         return QuestionError(message, f"{role.title()} column", ",".join(labels))
 
     def doubting(self, column: int, error: InputError) -> InputError:
-        """The error, with the way out in case the column holds something other than it was taken for."""
+        """Return the error with advice on how to leave the column out, in case it was taken for the wrong thing."""
         return InputError(f"{error} To leave out {self.name(column)}, say {self.option('ignore', column)}.")
 
     def name(self, column: int) -> str:
         return repr(self.titles[column]) if self.titles[column] else self.grid.position(None, column)
 
     def find(self, wanted: object) -> int:
-        """By title, or by number or letter as in the file."""
+        """Return the column with this title, or with this number or letter in the file."""
         numbered = self.grid.column_numbers
         for labels in (
             self.titles,
@@ -127,14 +127,14 @@ class Table:
         raise InputError(f"{self.grid.title}: {unknown('column', wanted, choices)}")
 
     def without(self, rows: dict[int, str]) -> "Table":
-        """Less these rows, each set aside for its reason."""
+        """Return the table without these rows, and set each aside for its reason."""
         for row, why in rows.items():
             set_aside(self.context, self.grid, row, why)
         return replace(self, grid=self.grid.part(r for r in range(self.height) if r not in rows)) if rows else self
 
 
 def require_whole_rows(table: Table, columns: list[int]) -> None:
-    """In text, a row that is cut short or has a cell too many would put its times on the wrong stages."""
+    """Refuse a row of text with too few or too many cells, which would put its times on the wrong stages."""
     grid = table.grid
     if grid.lengths and columns:
         usual, spaced = Counter(grid.lengths).most_common(1)[0][0], grid.separator in (SPACES, ALIGNED)

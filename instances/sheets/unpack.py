@@ -90,7 +90,10 @@ def _marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
 
 
 def _mended(rows: list[list[Any]], marks: Marks, height: int, width: int) -> list[list[Any]]:
-    """A duration of days that is shown as a time of day comes as a date in 1900, which Excel takes for a leap year."""
+    """Apply the marks to the library's rows, and turn dates in 1900 into durations.
+
+    A duration of days that is shown as a time of day comes as a date in 1900, which Excel takes for a leap year.
+    """
     if marks.cells:
         rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
     for (r, c), cell in marks.cells.items():

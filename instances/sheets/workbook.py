@@ -56,6 +56,7 @@ def read_tables(grids: list[Grid], context: Context, name: str) -> tuple[Instanc
 
 
 def _read_sheets(grids: list[Grid], name: str, context: Context) -> tuple[Instance, str]:
+    """Read every sheet into a draft, and build the instance. Later steps use the jobs and stages of earlier ones."""
     sheets = sorted_sheets(grids, context)
     context.several = sum(map(len, sheets.values())) > 1
     if context.several:
@@ -128,7 +129,7 @@ def _shifts(
 
 
 def _refuse_changeovers(draft: Draft, grid: Grid) -> None:
-    """A sheet with numbers between the jobs, or between their kinds, is not passed over."""
+    """Refuse an unread sheet with numbers between the jobs or their kinds, since it may well hold setups."""
     kinds = {text.casefold() for name, job in draft.jobs.items() for text in (name, *job.notes.values())}
     if sum(name.casefold() in kinds for name in changeover_names(grid)) > 1:
         raise QuestionError(

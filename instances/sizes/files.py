@@ -21,7 +21,7 @@ from flowgap.instances.sizes.text_outlines import text_outlines
 from flowgap.instances.text import as_utf8, is_json
 
 _SMALL_TEXT = 50_000
-"""Bytes. So few are parsed in no time."""
+"""A text of at most so many bytes is not inspected, since it is parsed in no time."""
 _DAMAGE = (BadZipFile, zlib.error, ParseError, EOFError, LookupError, RuntimeError, OSError, ValueError)
 
 _STRING = rb'"(?:[^"\\]++|\\.)*+"'
@@ -74,7 +74,7 @@ def _require_small_text(path: Path, content: bytes, context: Context, is_plan: b
 
 
 def _require_few_numbers(path: Path, content: bytes) -> None:
-    """A number takes two bytes at the least."""
+    """Refuse a text with too many numbers. Each takes at least two bytes, so a shorter text needs no count."""
     if len(content) > 2 * limits.NUMBERS:
         text, count = np.frombuffer(content, dtype=np.uint8), 0
         for at in range(0, len(text), CHUNK):
@@ -85,7 +85,10 @@ def _require_few_numbers(path: Path, content: bytes) -> None:
 
 
 def _require_small_json(path: Path, content: bytes) -> None:
-    """Each stage has a list of machines, and each machine a list of times, as setups by family do."""
+    """Refuse JSON with too many numbers, jobs, stages or machines, by counting commas and keys.
+
+    Each stage has a list "machines", and each machine a list "times". Setups by family have "times" too.
+    """
 
     def lists(key: bytes) -> int:
         return sum(1 for _ in re.finditer(rb'"%b"\s*:\s*[\[{]' % key, content))

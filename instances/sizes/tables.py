@@ -1,7 +1,7 @@
-"""How many jobs, stages and machines a file's tables hold.
+"""Counts the jobs, stages and machines in a file's tables, and refuses too many.
 
-The first rows of each sheet show what it lists, to the very functions that will read it. The rest is only counted, and
-only as far as the limit.
+The reader's own functions look at the first rows of each sheet, to see what it lists. The other rows are only counted,
+and only as far as the limit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -37,7 +37,7 @@ class _Sheet(NamedTuple):
 
     @property
     def is_large(self) -> bool:
-        """A sheet with no more rows or columns than there may be stages is past no limit."""
+        """Whether it has more rows or columns than the limit on stages. A smaller sheet cannot exceed any limit."""
         is_wide = max(map(len, self.first_rows)) > limits.STAGES
         return is_wide or any(islice(self.outline.rows(), limits.STAGES, None))
 
@@ -47,7 +47,7 @@ def past_limit(place: str, most: int, what: str) -> InputError:
 
 
 def require_small_grids(grids: Sequence[Grid], context: Context) -> None:
-    """For cells that are in memory already, as those of a DataFrame or an xls workbook."""
+    """Check the limits for cells that are already in memory, such as those of a DataFrame or an xls workbook."""
     outlines = [Outline(grid.sheet, grid.rows.__iter__, list, itemgetter, int, grid.separator) for grid in grids]
     require_small_tables(grids[0].source, outlines, context)
 
@@ -122,7 +122,7 @@ def _naming_columns(table: Table, is_plan: bool) -> dict[str, list[int]]:
 
 
 def _require_small_list(kind: str, sheet: _Sheet, table: Table, is_alone: bool) -> None:
-    """Of a table with a row for each job, stage or machine."""
+    """Check the limits for a table with a row for each job, stage or machine."""
     place, body = table.grid.title, table.grid.row_numbers[0] - 1
     down, across = _listed(table, is_alone) if kind == "times" else (kind.removesuffix("s"), None)
 
@@ -153,7 +153,7 @@ def _column(outline: Outline, body: int, column: int) -> Iterator[Any]:
 
 
 def _names(cells: Iterator[Any]) -> Iterator[str]:
-    """Without comments and totals. A code, which ends with a digit, is neither, which is quickly seen."""
+    """Yield the cells that are names, and not comments or totals. A code that ends with a digit passes at once."""
     for name in filter(None, map(str, cells)):
         is_code = name[-1].isdigit() and " " not in name.removeprefix("# ")
         if is_code or not (name.startswith(("# ", "//")) or titles.mentions_total(name)):

@@ -19,7 +19,7 @@ _EMPTY = b' \t\r,;|"'
 
 
 def text_outlines(source: str, content: bytes) -> list[Outline]:
-    """One for each section of a text in UTF-8."""
+    """Return an outline for each section of a text in UTF-8."""
     end, headings = b"\n" if b"\n" in content[:CHUNK] else b"\r", []
     for found in _BRACKETED.finditer(content) if b"[" in content else ():
         before = content[max(found.start() - 4, 0) : found.start()].rstrip(b'"')
@@ -32,7 +32,7 @@ def text_outlines(source: str, content: bytes) -> list[Outline]:
 
 
 def _outline(source: str, name: str, content: bytes, extent: range, end: bytes) -> Outline:
-    """Its cells are counted at once, since that takes no pass through its rows. The count errs on the low side."""
+    """Make one section's outline. Refuse it at once if a low estimate of its cells is over the limit."""
     rows = partial(_lines, content, extent, end)
     sample = [line[:CHUNK] for line in islice(rows(), _SAMPLE)]
     separator = separators.separator_of([line[:5000] for line in sample] or [""])
@@ -48,7 +48,7 @@ def _outline(source: str, name: str, content: bytes, extent: range, end: bytes) 
 
 
 def _lines(content: bytes, extent: range, end: bytes) -> Iterator[str]:
-    """Those that hold anything. Lines within a quoted cell belong to the one on which it began."""
+    """Yield the lines that are not empty. Lines within a quoted cell are joined to the one on which it began."""
     chunks = (content[at : min(at + CHUNK, extent.stop)] for at in extent[::CHUNK])
     begun = b""
     for piece in pieces(chunks, end):

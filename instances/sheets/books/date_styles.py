@@ -10,7 +10,7 @@ _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 
 
 def date_styles(archive: ZipFile) -> dict[str, bool]:
-    """By the number that a cell gives for its style: whether that shows the time too."""
+    """Map the number of each date style to whether it also shows the time of day."""
     if _STYLES not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read(_STYLES))

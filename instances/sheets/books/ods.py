@@ -18,7 +18,7 @@ _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{each}:1.0}}" for each in ("table", "office", "text")
 )
 _SIGNS = (b"formula=", b"-spanned=", b"time-value=", b"date-value=", b'"error"', b"visibility=")
-"""Without one of these, the library has told all."""
+"""If the XML has none of these, the library has missed nothing."""
 _ERROR = re.compile(r"#[^\sa-z]{2,20}|Err:[0-9]{3}")
 _DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:([0-9]+)D)?(?:T(?:([0-9.]+)H)?(?:([0-9.]+)M)?(?:([0-9.]+)S)?)?")
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -70,7 +70,10 @@ def _mark_row(sheet: Marks, rows: range, element: Element) -> None:
 
 
 def _true_value(cell: Element) -> Any:
-    """None if the library's can stand. A spreadsheet that has calculated a formula also writes what the cell shows."""
+    """Return the value that should replace the library's, or None if that is right.
+
+    A formula with no shown text was never calculated, since a spreadsheet that calculates also writes what it shows.
+    """
     paragraph = cell.find(f"{_TEXT}p")
     if cell.get(f"{_TABLE}formula") or "error" in cell.attrib.values():
         results = [value for key, value in cell.items() if key.startswith(_OFFICE) and key.endswith("value")]
@@ -92,7 +95,10 @@ def _true_value(cell: Element) -> Any:
 
 
 def outlines(archive: ZipFile) -> list[Outline]:
-    """All sheets are in the one file. It is gone through once, to find where each begins."""
+    """Return an outline of each sheet.
+
+    All sheets share one XML file, which is scanned once to find where each begins.
+    """
     file, starts, carried = archive.open(CONTENT), [], b""
     for chunk in iter(partial(file.read, CHUNK), b""):
         text = carried + chunk

@@ -16,8 +16,10 @@ _XLSB_ERROR_OR_MERGER = (3, 11, 176)
 
 
 def marks(content: bytes) -> list[Marks]:
-    """For each sheet in turn. If every formula gives an empty text, they were written by a program that cannot
-    calculate."""
+    """Return the marks of each sheet in turn.
+
+    If every formula gives an empty text, they count as uncalculated: a program that cannot calculate wrote them.
+    """
     stream = _workbook_stream(content)
     starts = [unpack_from("<I", data)[0] for kind, data in _records(stream, 0) if kind == _SHEET]
     sheets, without_result, is_calculated = [Marks() for _ in starts], [], False
@@ -41,7 +43,7 @@ def marks(content: bytes) -> list[Marks]:
 
 
 def _records(stream: memoryview, at: int) -> Iterator[tuple[int, memoryview]]:
-    """Each one's kind and data, from the beginning of a sheet or of the book to its end."""
+    """Yield each record's kind and data, from the beginning of a sheet or of the book to its end."""
     while at + 4 <= len(stream):
         kind, length = unpack_from("<HH", stream, at)
         if kind == _END:
@@ -50,7 +52,10 @@ def _records(stream: memoryview, at: int) -> Iterator[tuple[int, memoryview]]:
 
 
 def _workbook_stream(content: bytes) -> memoryview:
-    """An xls file is a small file system. Its files are chains of sectors, and short ones lie within another."""
+    """Extract the workbook's records from an xls file.
+
+    Such a file is a small file system. Its members are chains of sectors, and short ones lie within another member.
+    """
     size = 1 << unpack_from("<H", content, 30)[0]
     directory, _, shortest, first_short, _, further = unpack_from("<6I", content, 48)
     sectors = memoryview(content)[size:]
@@ -91,7 +96,10 @@ def xlsb_loses_cells(archive: ZipFile) -> bool:
 
 
 def _xlsb_kinds(sheet: bytes) -> Iterator[int]:
-    """A record opens with its kind and its length, each in bytes of seven bits whose eighth says that more follow."""
+    """Yield the kind of each record in an xlsb sheet.
+
+    A record opens with its kind and its length, each in bytes of seven bits whose eighth says that more follow.
+    """
 
     def number(at: int) -> tuple[int, int]:
         stop = next(end for end in range(at, len(sheet)) if sheet[end] < 0x80) + 1

@@ -44,8 +44,9 @@ def _mark_days(sheet: Marks, archive: ZipFile, member: str, styles: dict[str, bo
 
 
 def _faults(archive: ZipFile, member: str, awaits_calculation: bool) -> dict[Place, str]:
-    """Programs that cannot calculate give a formula no result, or give it 0 and ask to have all calculated on opening.
+    """Find a sheet's error cells and uncalculated formulas.
 
+    Programs that cannot calculate give a formula no result, or give it 0 and ask to have all calculated on opening.
     Such a 0 is believed only in a column in which the program did work out other formulas.
     """
     faults, zeros, calculated = {}, [], set()
@@ -65,7 +66,7 @@ def _faults(archive: ZipFile, member: str, awaits_calculation: bool) -> dict[Pla
 
 
 def _cells(archive: ZipFile, member: str) -> Iterator[tuple[Place, ElementTree.Element]]:
-    """A row or a cell that does not say where it stands follows the one before it."""
+    """Yield each cell with its place. A row or a cell that does not state its place follows the one before it."""
     row = -1
     for _, element in ElementTree.iterparse(archive.open(member)):
         if element.tag.endswith("}row"):
@@ -77,7 +78,7 @@ def _cells(archive: ZipFile, member: str) -> Iterator[tuple[Place, ElementTree.E
 
 
 def _column(name: str) -> int:
-    """From 0, of a cell such as B7."""
+    """Return the column, counted from 0, of a cell name such as B7."""
     number = 0
     for letter in name.rstrip("0123456789"):
         number = 26 * number + ord(letter) - ord("A") + 1
@@ -111,7 +112,7 @@ def _pieces(archive: ZipFile, member: str, tag: bytes) -> Iterator[bytes]:
 
 
 def _prefix(archive: ZipFile, member: str) -> bytes:
-    """Some programs write <x:row> for <row>."""
+    """Return the namespace prefix of a member's tags. Some programs write <x:row> for <row>."""
     with archive.open(member) as file:
         found = re.search(rb"<(\w+:)(?:worksheet|sst)\b", file.read(1000))
     return found[1] if found else b""
@@ -151,7 +152,10 @@ class _Sheet:
         return found
 
     def column(self, column: int) -> Callable[[bytes], str]:
-        """Where the cells bear their names, one is found without parsing the others."""
+        """Return a function that picks this column's cell from a row.
+
+        A named cell is found without parsing the rest.
+        """
         letter = re.escape(chr(ord("A") + column).encode()) if column < 26 else b"(?!)"
         named = re.compile(rb'r="%b[0-9]++"([^>]*+)(?<!/)>(?:<[\w:]*+>){1,2}([^<]++)</[\w:]*[vt]>' % letter)
 

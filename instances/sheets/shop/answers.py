@@ -25,7 +25,7 @@ def is_answer(label: str) -> bool:
 
 
 def take_answers(context: Context, answers: list[Answer]) -> None:
-    """An option that the user gave counts in place of the workbook's answer."""
+    """Apply the workbook's answers to the context. An option that the user gave overrides them."""
     roles = {role for role in context.columns if role != "ignore"}
     given = {str(title).casefold() for role in context.columns for title in context.given(role)}
     for answer in answers:
@@ -52,6 +52,6 @@ def take_answer(context: Context, answer: Answer) -> None:
 
 
 def _named(label: str, noun: str, choices: tuple[str, ...]) -> str | None:
-    """Such as "due" in "Due column" or "Column due"."""
+    """Return the choice that a label names beside `noun`, such as "due" in "Due column" or "Column due"."""
     found = re.fullmatch(f"(.+) {noun}|{noun} (.+)", titles.words(label))
     return word if found and (word := found[1] or found[2]) in choices else None

@@ -6,7 +6,7 @@ from flowgap.instances.sheets.words import planner_words, titles
 
 
 def read_dates(draft: Draft) -> None:
-    """A job is released when the last of its materials has come."""
+    """Read unused columns of dates as releases or due dates. A job is released when its last material has come."""
     dated = [each for each in draft.unused_columns() if each.table.holds_dates(each.column)]
     roles = [titles.key_of(each.title, planner_words.DATES) for each in dated]
     has_due = any(job.due or job.deadline for job in draft.jobs.values())
@@ -32,7 +32,7 @@ def _entered(draft: Draft, source: JobColumn, role: str, plural: str) -> list[tu
 
 
 def _read_firm(draft: Draft) -> None:
-    """A yes makes the job's due date its deadline as well."""
+    """Read a yes/no column such as Firm. A yes makes the job's due date its deadline as well."""
     for each in draft.unused_columns() if any(job.due for job in draft.jobs.values()) else ():
         if each.table.says_firm(each.column):
             for name, is_firm in zip(each.names, each.table.yes_or_no(each.column), strict=True):

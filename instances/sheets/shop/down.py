@@ -33,7 +33,7 @@ def read_down(draft: Draft, table: Table) -> None:
 
 
 def _with_midnights(table: Table, first: int, last: int) -> Table:
-    """A workbook gives midnight as a date with no time. After a start with a time of day, that is what it is."""
+    """Read an end that is a plain date as midnight, if the start has a time of day. Workbooks give midnight so."""
     rows = [list(row) for row in table.grid.rows]
     for r, row in enumerate(rows):
         if type(row[last]) is date and isinstance(row[first], datetime) and row[first].date() < row[last]:

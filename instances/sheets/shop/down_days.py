@@ -11,7 +11,7 @@ from flowgap.instances.sheets.words import measures
 
 
 def with_both_ends(table: Table) -> Table:
-    """The table with the columns From and To in place of those. A day with no times is down as a whole."""
+    """Rewrite such a table with the columns From and To. A day with no times is down as a whole."""
     found = rule_titles.find(table, rule_titles.PERIOD | rule_titles.DAY_AND_LENGTH)
     dated = next((found[key] for key in ("down start", "day") if key in found and table.holds_dates(found[key])), None)
     if "down end" in found:

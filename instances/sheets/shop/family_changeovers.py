@@ -15,7 +15,7 @@ from flowgap.instances.sheets.words.role_words import SETUP_WORD
 
 
 def take_families(draft: Draft, place: Place, labels: Collection[str]) -> None:
-    """From the jobs' one column that has the names between which this place has changeovers, if there is one."""
+    """Take a place's families from the jobs' column that holds the `labels` of its changeovers, if just one does."""
     names = set(map(str.casefold, labels))
     found = [
         each
@@ -27,7 +27,7 @@ def take_families(draft: Draft, place: Place, labels: Collection[str]) -> None:
 
 
 def read_one_changeover(draft: Draft) -> None:
-    """A row such as "Changeover at Coat, Cure" gives the time from any family to any other."""
+    """Read Shop rows such as "Changeover at Coat, Cure". Each gives the time from any family to any other."""
     context = draft.ledger.context
     for answer in context.answers_to("changeover"):
         assert answer.cell
@@ -43,7 +43,7 @@ def read_one_changeover(draft: Draft) -> None:
 
 
 def _families_for(draft: Draft, answer: Answer) -> dict[str, str]:
-    """The jobs' own, or else those of a column such as "Tool setup"."""
+    """Return each job's family: its own, or else its entry in a column such as "Tool setup"."""
     if families := {name: job.family for name, job in draft.jobs.items() if job.family}:
         return families
     found = [each for each in draft.carried_columns() if SETUP_WORD.search(titles.words(each.title))]

@@ -11,7 +11,7 @@ from flowgap.instances.sheets.words.planner_words import LIMITS
 
 
 def read_limit(draft: Draft, table: Table, column: int, rows: list[tuple[str, list[Unit]]]) -> None:
-    """A column of the sheet of machines, which is set aside if it is no limit. `rows` has their stages and machines."""
+    """Apply a column of the sheet of machines as a limit, or set it aside. `rows` has each row's stage and machines."""
     title = titles.words(table.titles[column])
     side = next((side for side, pattern in LIMITS.items() if pattern.search(title)), None)
     source = side and _job_column(draft, table, column, LIMITS[side].sub("", title))

@@ -20,7 +20,7 @@ from flowgap.instances.sheets.tables import Table
 
 
 def read_machines(draft: Draft, table: Table, shifts: Shifts) -> None:
-    """The stages follow in the rows' order. The sheet may hold their rules as well."""
+    """Add the sheet's stages and machines to the draft, in the order of its rows, with any rules that it holds."""
     found = columns.roles(table, ("stage", "machine", "count", "available", "step"), asking=False)
     if (step := found.pop("step", None)) is not None:
         found.setdefault("stage", step)
@@ -66,7 +66,10 @@ def read_machines(draft: Draft, table: Table, shifts: Shifts) -> None:
 def _own_hours(
     draft: Draft, table: Table, row: int, found: dict[str, int], machine: str, shifts: Shifts
 ) -> dict[str, Any] | None:
-    """An empty cell leaves the shop's. Holidays of "none" are for a machine that works through the shop's."""
+    """Read a machine's own working hours, or return None if it has none.
+
+    An empty cell keeps the shop's setting. Holidays of "none" mean that it works through the shop's holidays.
+    """
     hours: dict[str, Any] = {}
     for key, column in found.items():
         cell, text = table.grid.rows[row][column], table.reader.text(row, column)

@@ -22,7 +22,7 @@ _UNIT = re.compile(r"(?:all )?times (?:are )?in (\w+)")
 
 
 def set_aside_remarks(draft: Draft, grid: Grid) -> None:
-    """A sentence is left out if the shop already is as it says."""
+    """Set each sentence of the sheet aside, with advice. One that the shop already obeys is not listed."""
     context, sheet = draft.ledger.context, grid.sheet and f" of {grid.sheet}"
     for r, row in enumerate(grid.rows[:_MOST_ROWS]):
         text = " ".join(text_of(cell) for cell in row if cell != "")

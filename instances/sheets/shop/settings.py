@@ -41,7 +41,7 @@ _TRAILING_REMARK = re.compile(r"\s+(?:\(.*\)|(?:#|//).*)$")
 
 
 def read_settings(grid: Grid, context: Context) -> dict[str, Any]:
-    """A row a setting: its name, its value or values, and any remarks. Rows above the first are titles."""
+    """Read the settings by name. A row has a name, its values, and any remarks. Rows above the first are titles."""
     reader, found, keys = context.reader(grid), dict[str, list[Any]](), dict[int, str]()
     names = next((c for cells in grid.rows for c, cell in enumerate(cells) if str(cell).lower() == "setting"), -1)
     used = [sorted((c for c, cell in enumerate(cells) if cell != ""), key=names.__ne__) for cells in grid.rows]
@@ -93,7 +93,7 @@ def _is_header(reader: Reader, row: int, filled: list[int]) -> bool:
 
 
 def _is_value(reader: Reader, row: int, column: int, key: str, start: int) -> bool:
-    """The values begin in the column `start`. A start's time of day may have a cell of its own."""
+    """Whether a cell is a value, not a remark. Values begin in column `start`, and some settings have several."""
     cell = reader.grid.rows[row][column]
     if column == start or (key in ("start", "holidays") and is_date(cell)):
         return True
@@ -103,7 +103,7 @@ def _is_value(reader: Reader, row: int, column: int, key: str, start: int) -> bo
 
 
 def _values(reader: Reader, row: int, cells: list[int], key: str) -> list[Any]:
-    """Each is tried here, where its cell is known."""
+    """Read a setting's values. Each is validated here, so that an error can name its cell."""
     values: list[Any] = []
     for column in cells:
         cell, text = reader.grid.rows[row][column], reader.text(row, column)

@@ -33,7 +33,10 @@ class _Entry(NamedTuple):
 
 
 def read_setups(draft: Draft, table: Table) -> None:
-    """A row that names no stage or machine is for the one in the sheet's name, or if there is none for all."""
+    """Add a sheet's changeovers to the draft.
+
+    A row that names no stage or machine applies to the one in the sheet's name, or else to all stages.
+    """
     owner = _owner(draft, table)
     keys = Table(table.grid, table.titles[: _source_column(table) + 1], table.context)
     found, source = columns.roles(keys, ("stage", "machine"), asking=False), len(keys.titles) - 1
@@ -67,7 +70,10 @@ def read_setups(draft: Draft, table: Table) -> None:
 
 
 def _owner(draft: Draft, table: Table) -> str:
-    """What follows "Setups" in the sheet's name must be a stage or a machine. Another name may hold one anywhere."""
+    """Return the stage or machine that the sheet's name gives, or "".
+
+    Whatever follows "Setups" is taken to be one. In any other name, one may stand anywhere.
+    """
     name = table.grid.sheet
     usual = re.sub(r"(?i)^\s*(setups?|changeovers?)(\s+times?\b)?[\s:_-]*", "", name)
     if usual != name and (not usual or draft.places(usual)):
@@ -85,7 +91,7 @@ def _owner(draft: Draft, table: Table) -> str:
 def _add(
     draft: Draft, table: Table, place: Place, entries: list[_Entry], labels: dict[str, str], groups: dict[str, Group]
 ) -> set[tuple[str, str]]:
-    """Returns the pairs of names that were given."""
+    """Add one place's entries to the draft, and return the pairs of names that were given."""
     given, names, where = set[tuple[str, str]](), list(draft.jobs), place[1] or place[0]
     for entry in entries:
         source, target = pair = labels[entry.source], labels[entry.target]
@@ -114,7 +120,7 @@ def _add(
 
 
 def _source_column(table: Table) -> int:
-    """The one titled From, or else the corner of a matrix."""
+    """Return the column of the job that goes before: the one titled From, or else the corner of a matrix."""
     roles = [titles.role(title) for title in table.titles[:3]]
     return (
         roles.index("from")
@@ -143,7 +149,7 @@ def _entries(draft: Draft, table: Table, source: int) -> Iterator[_Entry]:
 
 
 def _rows_are_targets(table: Table, corner: int) -> bool:
-    """A matrix's corner names its rows first, and then its columns."""
+    """Whether a matrix's rows are the jobs that follow. Its corner names the rows first, as in To/From."""
     roles = [titles.role(part) for part in re.split(r"[/\\]", table.titles[corner])]
     if roles == ["to"]:
         raise InputError(
@@ -154,12 +160,12 @@ def _rows_are_targets(table: Table, corner: int) -> bool:
 
 
 def _families(draft: Draft, place: Place) -> dict[str, str] | None:
-    """Each job's, if the machine or its stage has a column of its own for them."""
+    """Return each job's family at this place, if the machine or its stage has a column of its own for that."""
     return draft.families.get(place, draft.families.get((place[0], "")))
 
 
 def _groups(draft: Draft, place: Place, written: Collection[str]) -> dict[str, Group]:
-    """The jobs that each name stands for. One of both a job and a family is the job, unless all are families."""
+    """Map each name to its jobs. A name of both a job and a family means the job, unless all names are families."""
     own, families = _families(draft, place), dict[str, Group]()
     for index, (name, job) in enumerate(draft.jobs.items()):
         if family := job.family if own is None else own.get(name):

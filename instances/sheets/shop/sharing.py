@@ -12,7 +12,7 @@ from flowgap.instances.sheets.words.planner_words import CAPACITY
 
 
 def capacity_column(table: Table) -> int | None:
-    """One that counts places, and not kilograms or hours."""
+    """Return the column of capacities, if there is one that counts places and not kilograms or hours."""
     for column, title in enumerate(table.titles):
         is_count = not (measures.has_other_unit(title) or measures.unit(title) or "/" in title)
         is_count &= all(text.isdecimal() and len(text) < 5 for text in table.texts(column) if text)

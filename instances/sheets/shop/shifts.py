@@ -56,12 +56,15 @@ class Shifts:
         return _together([shift for shift in self.rows if shift.name in names]) if known.issuperset(names) else None
 
     def of_the_shop(self) -> dict[str, str]:
-        """All of them, for a shop whose machines name none."""
+        """Return the hours of all shifts together, for a shop whose machines name none."""
         return _together(self.rows) if self.rows else {}
 
 
 def note_night_before(calendar: Calendar, context: Context) -> None:
-    """A planner may name a night shift after the morning on which it ends. A start in such a night gives that away."""
+    """Warn if the plan starts in a night that would be worked if shifts belonged to the day on which they end.
+
+    Planners may name a night shift after its morning, but a calendar counts it to the day on which it begins.
+    """
     is_overnight = any(begin > end for begin, end in (span.split("-") for span in calendar.shifts.split(", ")))
     days_before = ",".join(_WEEK[_WEEK.index(day) - 1] for day in calendar.workdays.split(","))
     own, other = (working_time(each) for each in (calendar, replace(calendar, workdays=days_before)))
@@ -81,7 +84,7 @@ def lists_shifts(header: list[str]) -> bool:
 
 
 def _together(shifts: list[_Shift]) -> dict[str, str]:
-    """A calendar has the same hours on each of its days."""
+    """Merge shifts into a calendar's arguments. Refuse hours that differ from day to day, which it cannot hold."""
     by_day: dict[str, set[str]] = {}
     for shift in shifts:
         for day in shift.days.split(","):
@@ -97,7 +100,7 @@ def _together(shifts: list[_Shift]) -> dict[str, str]:
 
 
 def _days(text: str) -> str:
-    """As a calendar takes them."""
+    """Rewrite days such as "Mon to Fri" in the form that a calendar takes."""
     return key_of(text, DAYS) or re.sub(r"(?i) *(?:/|&|\+|\band\b) *", ",", re.sub("(?i) (?:to|through) ", "-", text))
 
 

@@ -13,7 +13,7 @@ from flowgap.instances.sheets.words.subjects import is_time
 
 
 def speed_column(table: Table) -> int | None:
-    """On the sheet of machines. A rate comes before a factor."""
+    """Return the column of speeds on the sheet of machines, or None. A rate is preferred to a factor."""
     free = {c: title for c, title in enumerate(table.titles) if not table.context.ignores(title)}
     found = [c for c in free if is_speed(free[c])]
     if len(found := [c for c in found if measure(free[c]).needs_quantity] or found) > 1:

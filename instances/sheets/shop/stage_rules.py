@@ -11,7 +11,7 @@ from flowgap.instances.sheets.words import titles
 
 _NO_LIMIT = ("", "-", "–", "—", "n/a", "unlimited", "no limit", "inf", "∞")
 _ZERO_OF = {"blocking": "buffer", "no_wait": "max_wait"}
-"""A yes under these is a 0 under those."""
+"""A yes in one of these columns means 0 for the rule that it maps to."""
 
 
 def read_stages(draft: Draft, table: Table) -> None:
@@ -27,7 +27,7 @@ def read_stages(draft: Draft, table: Table) -> None:
 
 
 def add_stage_rules(draft: Draft, table: Table, stages: Sequence[str], found: dict[str, int]) -> None:
-    """`stages` has each row's stage. Where one has several rows, those that are filled in must agree."""
+    """Add the rules in the `found` columns. `stages` has each row's stage, and the rows of one stage must agree."""
     for title, column in found.items():
         key = _ZERO_OF.get(title, title)
         if title in _ZERO_OF:

@@ -13,7 +13,7 @@ def read_visits(draft: Draft) -> None:
         if not (stage := draft.stage_like(SKIPS.sub("", NEEDS.sub("", title)))):
             continue
         units = draft.stages[stage].values()
-        # Beside a time of its own, a job's empty cell is no "no", unless the column has only ticks.
+        # Where jobs have times of their own, an empty cell means "no" only if no cell of the column says no.
         is_empty_no = False not in answers or any(unit.by_speed for unit in units)
         skipping = {
             name

@@ -18,7 +18,7 @@ _ROLES = (*columns.JOB_ROLES, "available", "first setup", "setup")
 
 
 def read_long(draft: Draft, table: Table, found: dict[str, int]) -> None:
-    """`found` has the columns of the job, the time, the stage, the machine and the step."""
+    """Add a long table to the draft. `found` has the columns of the job, time, stage, machine and step."""
     timed = [found["time"]] if "time" in found else []
     require_whole_rows(table, timed)
     table, further = without_subtotals(table, timed), list[int]()
@@ -67,14 +67,14 @@ def _add_operations(draft: Draft, table: Table, found: dict[str, int], jobs: lis
 
 
 def _jobs(draft: Draft, table: Table, column: int, places: list[Place]) -> list[str]:
-    """Jobs a and A are two if they meet on a machine."""
+    """Return each row's job. Spellings are unified, unless two such as a and A meet on one machine."""
     names = routes.repeated_down(table, column)
     apart = len(set(zip(map(str.casefold, names), places, strict=True))) < len(names)
     return names if apart else columns.one_spelling(table, names, draft.jobs)
 
 
 def _require_real_machines(table: Table, found: dict[str, int], places: list[Place]) -> None:
-    """Beside a stage's other machines, "any" would become one more."""
+    """Refuse a machine called "any" beside a stage's other machines, since it would become one more of them."""
     distinct = dict.fromkeys(places)
     for stage, machine in (place for place in distinct if place[1].casefold() in nouns.ANY_MACHINE):
         if others := [name for its, name in distinct if its == stage and name not in ("", machine)]:

@@ -20,9 +20,9 @@ _PLACES = ("stage", "machine", "step")
 
 
 def long_columns(table: Table, has_rates: bool) -> dict[str, int] | None:
-    """The job, the time, and what the table has of the stage, the machine and the step; None if it is wide.
+    """Map the roles job, time, stage, machine and step to their columns. Return None if the table is wide.
 
-    It may do without times if the sheet of machines `has_rates`.
+    Only the job and one of the last three are always there. The time may be missing if the machines sheet `has_rates`.
     """
     if are_rows(table):
         return None
@@ -73,7 +73,10 @@ def _role(table: Table, column: int) -> str | None:
 
 
 def _add_places(table: Table, found: dict[str, int], free: dict[int, str | None]) -> bool:
-    """Whether there is any. For now the step is the column that names the operation, if one does."""
+    """Add the columns of the stage, the machine and the step to `found`, and return whether there is any.
+
+    For now the step is the column that names the operation, if one does. `_add_step` may change that.
+    """
     for role, kinds in (("stage", ["stage"]), ("machine", ["machine", "machines"]), ("step", ["step"])):
         titled = [c for kind in kinds for c in free if free[c] == kind]
         titled.sort(key=lambda c: (not any(table.texts(c)), role == "step" and not _names_steps(table, c)))
@@ -87,7 +90,7 @@ def _add_places(table: Table, found: dict[str, int], free: dict[int, str | None]
 
 
 def _names_steps(table: Table, column: int) -> bool:
-    """In words that the jobs share."""
+    """Whether a column names steps in words that several jobs share."""
     return not is_numbered(table, column) and (table.height < 4 or len(set(table.texts(column))) < table.height)
 
 
@@ -115,7 +118,7 @@ def _add_step(table: Table, found: dict[str, int], free: dict[int, str | None], 
 
 
 def _time_columns(table: Table, free: dict[int, str | None]) -> list[int]:
-    """Those that are titled as the time, or else all whose titles speak of one."""
+    """Return the columns that are titled as the time, or else all whose titles speak of one."""
     return [c for c in free if free[c] == "time"] or [
         c
         for c, role in free.items()
@@ -129,7 +132,7 @@ def _time_columns(table: Table, free: dict[int, str | None]) -> list[int]:
 def _job_column(
     table: Table, found: dict[str, int], free: dict[int, str | None], keys: list[tuple[str, ...]], times: list[int]
 ) -> int | None:
-    """One that gathers the rows into routes. An export often opens with an id of each row, which does not."""
+    """Return the column of jobs: one that groups the rows into routes. An export's id for each row does not."""
     titled = [c for role in ("job", "routing") for c in free if free[c] == role and c not in found.values()]
     routes = [c for c in titled if _gathers(table, c, keys)]
     has_routes = len({key[-1] if "step" in found else key[0] for key in keys}) > 1
@@ -149,14 +152,14 @@ def _job_column(
 
 
 def _gathers(table: Table, column: int, keys: list[tuple[str, ...]]) -> bool:
-    """Whether rows share its entries, but never at one place."""
+    """Whether a column groups the rows: some share an entry, but no two share both an entry and a place."""
     names = filled_down(table.texts(column))
     rows = [(name, key) for name, key in zip(names, keys, strict=True) if any(key)]
     return len({name for name, _ in rows}) < len(rows) == len(set(rows))
 
 
 def _is_long(table: Table, found: dict[str, int], free: dict[int, str | None], times: list[int]) -> bool:
-    """A wide table may have a column such as Machine or Sequence too, but then it has one row a job."""
+    """Whether each row is an operation. A wide table may have a column Machine too, but has one row for each job."""
     if {"job", "time"} <= table.context.columns.keys():
         return True
     is_titled = len(times) > 0 and free.get(times[0], "time") == "time"

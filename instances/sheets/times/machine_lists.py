@@ -54,7 +54,7 @@ def _is_alternative(table: Table, column: int) -> bool:
 
 
 def _parts(table: Table, row: int, column: int, alone: Collection[str]) -> list[str]:
-    """A comma, a slash or a space may be part of one name, so they part names only where the parts bear that out."""
+    """Split a cell into machines. A comma, slash or space may be part of a name, so it splits only with evidence."""
     text = table.reader.text(row, column)
     if len(listed := _split(_SURE, text.strip("[]{}") if text[:1] in "[{" else text)) > 1 or text[:1] in ("[", "{"):
         return [name for part in listed for name in _split(_COMMA, part)] or [""]

@@ -65,7 +65,7 @@ def _corner(title: str, known: bool = False) -> int:
 
 
 def _has_index(table: Table, label: int | None) -> bool:
-    """As pandas saves it, from 0 and with no title, or as R does, from 1 and beside V1, V2 and so on."""
+    """Whether the first column is a data frame's index: from 0 as in pandas, or from 1 beside V1, V2 as in R."""
     if label is None or table.titles[0] or not any(table.titles):
         return False
     first = int(all(re.fullmatch("[VX][0-9]+", title) for title in table.titles[1:]))
@@ -73,6 +73,7 @@ def _has_index(table: Table, label: int | None) -> bool:
 
 
 def _way(table: Table, label: int | None) -> str:
+    """Decide from the labels whether the jobs are "rows" or "columns". Ask if the evidence is even."""
     if are_rows(table):
         return "columns"
     if any(table.context.given(role) != [ONE_PIECE] for role in table.context.columns.keys() - {"ignore"}):
@@ -106,7 +107,7 @@ def _way(table: Table, label: int | None) -> str:
 
 
 def _doubt_of_counts(table: Table) -> str:
-    """Over two columns, the numbers of jobs and machines look like a job. They would be one if that went unsaid."""
+    """Return a warning for a table of two columns whose first row may be counts, but would be read as times."""
     first = [table.reader.text(0, column) for column in range(len(table.titles))]
     if any(table.titles) or len(first) != 2 or "2" not in first or not all(map(str.isdecimal, first)):
         return ""

@@ -36,7 +36,7 @@ class Quantities:
         return self._draft.ledger.derive(number, pieces, divides=is_rate)
 
     def _of(self, job: str, asking_row: int) -> float:
-        """The row's own, or else that of another row of the job."""
+        """Return a job's quantity, from the asking row or else from another row of that job."""
         if not self._source:
             return 1
         (table, names, _), column = self._source
@@ -63,7 +63,7 @@ class Quantities:
 
 
 def quantity_columns(table: Table, asked: Measure) -> list[int]:
-    """Those that may count what a time or a rate is `asked` for: the user's, or else all whose titles fit."""
+    """Return the columns that may hold the quantities for a measure: the user's, or else all whose titles fit."""
     if given := named(table, "quantity"):
         return given
     taken = with_any_role(table)

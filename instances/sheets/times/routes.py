@@ -17,7 +17,7 @@ from flowgap.instances.sheets.words.role_words import WORK_CENTER
 
 
 def repeated_down(table: Table, column: int) -> list[str]:
-    """A merged cell, or one that is left empty under its like, repeats the one above."""
+    """Return a column's names, with each empty cell filled in from the row above."""
     texts = table.names(column)
     if texts and not texts[0]:
         raise InputError(f"{table.grid.place(0, column)}: this cell is empty.")
@@ -27,9 +27,10 @@ def repeated_down(table: Table, column: int) -> list[str]:
 
 
 def with_stage_settled(table: Table, found: dict[str, int]) -> dict[str, int]:
-    """The operation's name is its stage, unless a column such as Work center is.
+    """Decide which column holds the stages, and return `found` with that settled.
 
-    Where one operation of a job has a choice of work centers, those are its machines.
+    The operation's name is its stage, unless a column such as Work center is. But where one operation of a job has a
+    choice of work centers, those are its machines.
     """
     found, step = dict(found), found.get("operation", found.get("step"))
     may_be_machines = "stage" in found and WORK_CENTER.search(titles.words(table.titles[found["stage"]]))

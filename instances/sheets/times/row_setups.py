@@ -38,7 +38,7 @@ def enter_setups(draft: Draft, table: Table, column: int) -> list[int]:
 
 
 def add_setups(draft: Draft, rows: Sequence[tuple[str, Place, int]]) -> None:
-    """Each row has a job, a place and a setup. That is the stage's, unless its machines differ."""
+    """Add setups that are given as (job, place, number). Each holds for the whole stage, unless its machines differ."""
     groups = {name: Group(name, [j]) for j, name in enumerate(draft.jobs)}
     everyone, seen = Group("", list(range(len(groups)))), dict[tuple[str, str], float]()
     given = [(job, place, setup, draft.ledger.amounts[setup]) for job, place, setup in rows if setup]

@@ -14,7 +14,7 @@ _SAYS_SO = re.compile(r"\b(?:factor|relative|standard|base|nominal)\b")
 
 
 def factor_of(speed: Speed) -> float | None:
-    """Such as 1.25 or 80%. None if the cell is a speed of another kind."""
+    """Read a speed such as 1.25 or 80% as a factor. Return None if the cell is a speed of another kind."""
     table, row, column = speed
     title, text = table.titles[column], table.reader.text(row, column)
     if speed.measure.needs_quantity or _NO_FACTOR.search(titles.words(title)) or re.search(r"\([^%]*\)", title):
@@ -28,7 +28,7 @@ def factor_of(speed: Speed) -> float | None:
 
 
 def at_own_speeds(draft: Draft, table: Table, column: int, times: list[int]) -> list[int]:
-    """A routing's `times`, from this column. A row's speed divides its time if either title says that it should."""
+    """Divide a long table's `times` by each row's speed, if a title has a word such as "factor" or "standard"."""
     taken = {column, *with_any_role(table)}
     speed = next(
         (c for c, title in enumerate(table.titles) if c not in taken and titles.synonym(title) == "speed"), None

@@ -28,7 +28,7 @@ _FAR = 3
 
 
 def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> list[int]:
-    """`machines` are those that another sheet has named already."""
+    """Return the candidate columns that are stages. `machines` are columns that another sheet has named already."""
     ignored = named(table, "ignore")
     stages = [c for c in candidates if c not in ignored and (c in machines or _may_be_stage(table, c))]
     stages = [c for c in stages if not machines or c in machines or table.share_of_times(c)]  # "Finish" may be matt
@@ -46,7 +46,7 @@ def stage_columns(table: Table, candidates: list[int], machines: list[int]) -> l
 
 
 def _may_be_stage(table: Table, column: int) -> bool:
-    """A stray word among times is an error later on, and no reason to pass the column over."""
+    """Whether a column could hold times. A stray word among them does not rule it out, and is an error later on."""
     title, share = table.titles[column], table.share_of_times(column)
     role, text = titles.role(title), titles.words(title)
     if table.yes_or_no(column) or (titles.key_of(title, DATES) and table.holds_dates(column)):
@@ -80,7 +80,7 @@ def _is_row_total(table: Table, stages: list[int]) -> bool:
 
 
 def _require_titles(table: Table, stages: list[int]) -> None:
-    """Under a header, a number with no title has been pushed there, as by a decimal comma that split a cell."""
+    """Refuse a number under no title. It was probably pushed there, as by a decimal comma that split a cell."""
     for column in (column for column in stages if not table.titles[column] and any(table.titles[c] for c in stages)):
         row = next(row for row, cell in enumerate(table.cells(column)) if not is_blank(cell))
         raise table.reader.fault(
@@ -89,7 +89,7 @@ def _require_titles(table: Table, stages: list[int]) -> None:
 
 
 def _is_one_of_a_series(table: Table, column: int) -> bool:
-    """Such as "Line 1" beside "Line 2", or "Time (saw)" beside "Time (drill)"."""
+    """Whether a title has siblings, as "Line 1" has "Line 2", or "Time (saw)" has "Time (drill)"."""
     kind = _kind(table.titles[column])
     return bool(kind) and _kinds(tuple(table.titles))[kind] > 1
 
@@ -106,6 +106,7 @@ def _is_only_a_speed(table: Table, column: int) -> bool:
 
 
 def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
+    """Whether a column that could hold times shows some sign of being something else, so the user must be asked."""
     title, others = table.titles[column], [c for c in stages if c != column]
     about, role = subject(title), titles.role(title)
     if _numbers_machines(table, column):
@@ -126,7 +127,7 @@ def _is_in_doubt(table: Table, column: int, stages: list[int]) -> bool:
 
 
 def _numbers_machines(table: Table, column: int) -> bool:
-    """As "Machine 1" does beside "Time 1", and "Saw machine" beside "Saw time"."""
+    """Whether a column names machines, as "Machine 1" does beside "Time 1", or "Saw machine" beside "Saw time"."""
     stage, _, last = titles.words(table.titles[column]).rpartition(" ")
     if stage and titles.role(last) == "machine":
         others = (titles.words(title) for c, title in enumerate(table.titles) if c != column)

@@ -24,7 +24,7 @@ def ends_with_sum(table: Table, columns: list[int], label: str) -> bool:
 
 
 def without_subtotals(table: Table, columns: list[int]) -> Table:
-    """A row such as "Miller Total" is one if its times, in `columns`, are the sums of the rows next to it."""
+    """Set aside rows such as "Miller Total", if their times in `columns` are the sums of the rows next to them."""
     labels = [table.cells(c) for c in range(len(table.titles)) if c not in columns]
     totals = {cell for cells in labels for cell in set(cells) if titles.mentions_total(cell)}
     worded = sorted({r for cells in labels for r, cell in enumerate(cells) if cell in totals}) if totals else []
@@ -40,13 +40,13 @@ def without_subtotals(table: Table, columns: list[int]) -> Table:
 
 
 def _adds_up(rows: Floats, whole: Floats) -> bool:
-    """Whether some first rows do. The first column rules out most at little cost."""
+    """Whether the first few `rows` add up to `whole`. The first column rules out most cases at little cost."""
     ends = np.flatnonzero(np.abs(rows[:, 0].cumsum() - whole[0]) < 1e-6)
     return bool(len(ends) and (np.abs(rows[: ends[-1] + 1].cumsum(axis=0) - whole) < 1e-6).all(axis=1).any())
 
 
 def amount(cell: Any) -> float:
-    """NaN if it is none."""
+    """Return a cell's value for summing: a duration in seconds, 0 for a blank, and NaN if it is no number."""
     if type(cell) in (int, float):
         return float(cell)
     if (span := duration(cell)) is not None:

@@ -30,7 +30,7 @@ def enter_times(draft: Draft, table: Table, column: int, jobs: Sequence[str]) ->
 
 
 def _measures(draft: Draft, table: Table, column: int) -> list[Measure]:
-    """Each row's: by the column's title, by the table's caption, or by a column of units."""
+    """Return each row's measure, from the column's title, the table's caption, or a column of units."""
     title = table.titles[column]
     own = measure(title)
     if own.goods.dimension == "batches" and not _has_batches(draft, own):
@@ -69,7 +69,7 @@ def _by_base_quantity(draft: Draft, table: Table, measures: list[Measure]) -> li
 
 
 def unit_column(table: Table) -> int | None:
-    """The one that gives each row's unit, such as min or sec/pc."""
+    """Return the column that gives each row's unit, such as min or sec/pc, or None."""
     for column in _titled(tuple(table.titles), role_words.UNIT):
         if column not in with_any_role(table):
             texts = {text for text in table.texts(column) if text}
@@ -88,7 +88,7 @@ def _in_cell(text: str) -> Measure:
 
 
 def _has_batches(draft: Draft, asked: Measure) -> bool:
-    """Where nothing counts batches or gives their size, a job is one batch."""
+    """Whether some column counts batches or gives their size. If none does, a job is one batch."""
     return any(
         len(found := quantity_columns(table, asked)) > 1
         or any(named(table, "quantity") or (goods_in(table.titles[c]) or Goods()) == asked.goods for c in found)
@@ -110,7 +110,7 @@ def _by_caption(table: Table, own: Measure) -> Measure | None:
 
 
 def _by_choice(draft: Draft, table: Table, column: int, own: Measure) -> Measure:
-    """A user who names the quantities wants them used. Without that, a mere hint of pieces beside them is refused."""
+    """Take the times to be per piece if the user named the quantities. If the file only hints at that, ask."""
     if table.context.given("quantity"):
         return own._replace(basis=Basis.PIECE)
     if not table.context.exact and (hint := _hint_of_pieces(table, column)):

@@ -12,7 +12,7 @@ _FEWEST_ROWS, _MOST_COLUMNS = 4, 30
 
 
 def refuse_untitled(table: Table) -> None:
-    """It is refused unless the user has said how to read it."""
+    """Refuse such a table, unless the user has said how to read it."""
     context = table.context
     if table.height < _FEWEST_ROWS or context.jobs_as or context.columns.keys() - {"ignore"}:
         return

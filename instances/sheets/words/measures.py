@@ -55,7 +55,7 @@ class Measure(NamedTuple):
 
 @lru_cache(1 << 14)
 def measure(title: str) -> Measure:
-    """As in "Saw (min)", "Saw (sec/unit)", "Time per 100 kg (h)" or "saw_pcs_per_hour"."""
+    """Parse a title such as "Saw (min)", "Saw (sec/unit)", "Time per 100 kg (h)" or "saw_pcs_per_hour"."""
     if len(title) > 100:
         return Measure(title, unit(title))
     if _MILLISECONDS.search(title) and (found := measure(_MILLISECONDS.sub("sec", title))).basis is Basis.PIECE:
@@ -67,7 +67,7 @@ def measure(title: str) -> Measure:
 
 
 def _rate(title: str, text: str) -> Measure | None:
-    """`text` is the title letter by letter, so that a match in it has the same place in the title."""
+    """Parse a title as a rate, or return None. `text` is `letter_by_letter(title)`, so their indices agree."""
     if found := re.search(f"{_START}{unit_words.HOURLY}{_END}", text):
         return Measure(_label(title, *found.span()), "hours", Basis.RATE)
     if not (found := _RATE.search(text)):
@@ -84,7 +84,7 @@ def _rate(title: str, text: str) -> Measure | None:
 
 
 def _per_piece(title: str, text: str) -> Measure | None:
-    """With a "per", as in "min/kg" and "Time per piece", or else with a word such as "each"."""
+    """Parse a title as a time per piece, as in "min/kg", "Time per piece" or "each". Return None if it is not one."""
     for found in _PER_PIECE.finditer(text):
         noun, before, own = found["noun"] or "", text[: found.start()], found["unit"] or ""
         is_goods = bool(re.fullmatch(_ANY_GOODS, noun)) and (len(noun) > 1 or not noun.isascii())
@@ -154,7 +154,7 @@ def without_unit(title: str) -> str:
 
 
 def has_other_unit(title: str) -> bool:
-    """As in "Oven (°C)" or "width_mm". In "Drill 5 mm" the unit belongs to the name."""
+    """Whether a title has a unit other than time, as in "Oven (°C)". In "Drill 5 mm" it is part of the name."""
     text = letter_by_letter(title[:100])
     ending = re.search(rf"(?<![0-9])(?<![0-9] ){_START}(?:{unit_words.NO_TIME})(?: ?[cf])?(?:/\w+)?\.?[)\]]?$", text)
     ending = ending or re.search(r"\(m[23]\)$", title)  # M2 is a machine

@@ -21,7 +21,7 @@ class Subject(Enum):
 
 @lru_cache(1 << 14)
 def subject(title: str) -> Subject:
-    """A title is about its last noun: "Sheet width" is an attribute, and "Width trimming" is work."""
+    """Decide what a title is about, by its last noun: "Sheet width" is an attribute, and "Width trimming" is work."""
     found = measure(title)
     parts = [part for word in re.findall(r"[^\W\d]+", titles.words(found.label)) for part in _parted(word)]
     while len(parts) > 1 and parts[-1] in _QUALIFIERS:
@@ -49,7 +49,7 @@ def subject(title: str) -> Subject:
 
 
 def _by_nouns(title: str, parts: list[str]) -> Subject:
-    """Of a title with no unit and no word for a time. `parts` are its words."""
+    """Decide the subject of a title that has no unit and no word for a time. `parts` are its words."""
     last = parts[-1] if parts else ""
     follows_work = any(map(_is_work, parts[:-1]))
     if _is_attribute(last):
@@ -80,7 +80,7 @@ def _per_piece_with_no_unit(title: str, last: str) -> Subject:
 
 
 def _parted(word: str) -> list[str]:
-    """Such as "unit" and "price" for "unitprice"."""
+    """Split a joined word, such as "unitprice" into "unit" and "price"."""
     halves = ([word[:at], word[at:]] for at in range(3, len(word) - 1) if word[:at] in nouns.JOINED)
     return next((each for each in halves if each[1] in nouns.IDS or each[1] in nouns.ATTRIBUTES), [word])
 
@@ -90,7 +90,7 @@ def _is_money(title: str) -> bool:
 
 
 def _is_numbered_thing(title: str) -> bool:
-    """Such as "Line no 2"."""
+    """Whether a title ends with a number, as in "Line no 2"."""
     return bool(re.search(r"[\W_][0-9]+$", title))
 
 

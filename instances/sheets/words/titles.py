@@ -19,7 +19,7 @@ def words_without_unit(title: str) -> str:
 
 @lru_cache(1 << 14)
 def role(title: str) -> str | None:
-    """By the titles that count in every file."""
+    """Return the role that a title has in every file, including those that flowgap wrote, or None."""
     if title == "#" or re.fullmatch(r"(?i)(weight|gewicht|poids|peso)\W*(in )?(kg|g|t|lbs?)\W*", title[:100]):
         return "job" if title == "#" else "other"
     return key_of(title, role_words.ROLES)
@@ -33,14 +33,14 @@ def synonym(title: str) -> str | None:
 
 
 def with_usual_waits(title: str) -> str:
-    """Such as "Min wait after Coat" for "Cooling time after Coat"."""
+    """Reword a wait in flowgap's terms, so that "Cooling time after Coat" becomes "Min wait after Coat"."""
     for usual, pattern in role_words.WAIT_SYNONYMS.items():
         title = re.sub(pattern, usual, title, flags=re.IGNORECASE)
     return title
 
 
 def key_of(title: str, patterns: Mapping[str, str]) -> str | None:
-    """That of the first pattern which the title fits, with its unit or else without."""
+    """Return the key of the first pattern that the title fits, with its unit or else without it."""
     forms = words(title), words_without_unit(title)
     return next((key for form in forms for key, pattern in patterns.items() if re.fullmatch(pattern, form)), None)
 
@@ -55,12 +55,12 @@ def stems(title: str) -> frozenset[str]:
 
 
 def job_role(title: str) -> str | None:
-    """In a table of jobs. Among setups, After and Predecessor head the job that goes before."""
+    """Return a title's role in a table of jobs. After and Predecessor mean something else in a table of setups."""
     return "after" if role_words.AFTER.fullmatch(words(title)) else role(title)
 
 
 def names_stage(label: str, among: int) -> bool:
-    """Such as M2, "Station 3" or "Drilling". M1042 among five labels is more likely an order."""
+    """Whether a label such as M2, "Station 3" or "Drilling" names a stage. M1042 `among` 5 labels does not."""
     found = re.fullmatch(
         f"(?:(?:{MACHINE}|{STAGE}|{STEP}) ?(?:[a-z]|[0-9]+)|mc? ?([0-9]{{1,9}}))(?: time)?", words(label)
     )
@@ -78,7 +78,10 @@ def names_job(label: str) -> bool:
 
 
 def evidence(labels: Sequence[str]) -> tuple[int, int]:
-    """For jobs (1) or for stages (−1): by the labels' words, and more weakly by whether they look like codes."""
+    """Return two votes on whether the labels name jobs (1), stages (−1) or neither (0).
+
+    The first goes by their words. The second, which is weaker, goes by whether they look like codes.
+    """
     sample = [label for label in labels if label][:200]
     fields = any(role(label) in (*FIELDS, *WAITS, "family") or measure(label).needs_quantity for label in sample)
     plain = [label for label in sample if not role(label)]
