@@ -16,6 +16,8 @@ from flowgap.core.problem.instance import Instance, dates_of, machine_names, nee
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
+    """A schedule in ticks: a table of operations, and the order of the jobs. Its arrays are read-only."""
+
     instance: Instance
     order: Ints  # the jobs in processing order; in a hybrid shop, as they enter
     operations: Operations

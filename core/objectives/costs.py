@@ -36,6 +36,7 @@ class Costs(NamedTuple):
 
 
 def costs_of(ticks: Ticks, coefficients: Mapping[str, int], horizon: int) -> Costs:
+    """Build an objective's cost tables. Raise an InputError if its values might not fit in 64 bits."""
     if not fits(ticks, coefficients, horizon):
         raise InputError(
             "The times, the weights and the objective's factors together have too many digits. Round the times and "

@@ -95,6 +95,7 @@ def as_incumbent(problem: Problem, rows: Operations, sequence: Ints) -> Incumben
 
 
 def _under_all_rules(problem: Problem, order: Ints, overtaking: bool) -> Operations:
+    """Place the jobs in `order` with `whole_jobs`, and return their operations machine by machine."""
     floor, front = floor_of(problem)
     floor = floor._replace(overtaking=overtaking)
     stages, jobs = floor.plant.shape
@@ -121,6 +122,7 @@ def _operations(ticks: Ticks, plant: Plant, queues: Sequence[Ints], ready: Ints)
 
 
 def _sized_for(plant: Plant, function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return `function` itself for a small shop, and its compiled form for a large one."""
     stages, jobs = plant.shape
     return function if stages * jobs <= _MOST_IN_PYTHON else _compiled(function)
 

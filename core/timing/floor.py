@@ -55,7 +55,7 @@ class Floor(NamedTuple):
 
 
 def floor_of(problem: Problem, most_places: int = UNLIMITED) -> tuple[Floor, Ints]:
-    """Return the floor, and the front before any job is placed. Outside a replan, buffers are cut to `most_places`."""
+    """Return the floor, and the front before any job is placed. If nothing is frozen, `most_places` caps buffers."""
     ticks, plant = problem.ticks, plant_of(problem.ticks, in_full=True)
     (stages, jobs), machines, frozen = plant.shape, len(ticks.stage_of), ticks.frozen
     is_limited = ticks.buffer != UNLIMITED

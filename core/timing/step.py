@@ -83,6 +83,7 @@ def _row(setups: Setups | None, machine: Index, job: Index) -> int:
 def _slot(
     delays: Delays | None, machine: Index, job: Index, setup: int, time: int, free: int, arrival: int, least_end: int
 ) -> Slot:
+    """Time one operation. The early returns serve the common cases: no delays at all, or no down period in the way."""
     if delays is None:
         start = max(free, arrival) + setup
         return Slot(setup, start, start + time, start - setup)
@@ -101,6 +102,7 @@ def _slot(
 
 @shared
 def _start_among_downs(downs: Downs, machine: Index, soonest: int, time: int, unbroken: bool, least_end: int) -> int:
+    """Return the first start from `soonest` on that the down periods allow, and that ends at `least_end` or later."""
     at_once = time if unbroken and time <= downs.facts[machine, LONGEST_RUN] else 0
     start = soonest
     if least_end > start + time:  # with a pause it may end that late from an earlier start

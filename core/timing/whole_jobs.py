@@ -4,8 +4,7 @@ Each operation goes where it ends first, after its machine's work so far or in i
 for a later stage, or blocks a gap for too long, the operation before is put off and the route goes on from there. With
 one machine a stage, that gives the earliest timetable of a sequence.
 
-Deadlines, forbidden changeovers and no-idle cannot be kept in this way. The functions count, in ticks, by how much they
-are `broken`.
+Deadlines, forbidden changeovers and no-idle cannot be kept in this way. `broken` counts the breaches in ticks.
 """
 
 import numpy as np

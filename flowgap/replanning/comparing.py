@@ -62,6 +62,7 @@ def _completions(old: Timetable) -> Ints:
 
 
 def _changes(former: Former, new: Timetable) -> tuple[Change, ...]:
+    """List the operations that were moved, added or dropped, machine by machine."""
     instance, stage_of, baseline = new.instance, new.ticks.stage_of, former.baseline()
     jobs, machines, old = dict(enumerate(instance.job_names)), machine_names(instance), former.timetable.operations
     old_places = zip(stage_of[old.machine].tolist(), old.job.tolist(), strict=True)

@@ -28,6 +28,7 @@ log = logging.getLogger("flowgap.solver")
 
 
 def after_facts(problem: Problem, old: Timetable, facts: Facts) -> Replan:
+    """Build the replan that keeps the `facts`: by cutting under the basic rules, and otherwise by pinning."""
     if problem.has_basic_rules_only:
         rows, front = _with_front(problem, old, facts.ticks, facts.rows)
         return cutting.cut_at(

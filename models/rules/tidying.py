@@ -19,6 +19,8 @@ _MOST_SWEEPS, _MOST_ROUNDS = 200, 4
 
 
 class Tidier:
+    """Tidies the schedules of one problem. It keeps the data that they all share."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.ticks, self.plant = problem, problem.ticks, plant_of(problem.ticks, in_full=True)
         self.frozen: dict[tuple[int, int], tuple[int, bool]] = {}  # by job and machine, as in `leaves_of`
