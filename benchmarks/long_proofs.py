@@ -62,21 +62,22 @@ def cost(name: str, folder: Path, seconds: float) -> Figures:
 
 def workers(name: str) -> Figures:
     with _cluster(1) as cluster:
-        began = time.process_time()  # the scheduler runs in this process too
+        began = time.process_time()  # this process runs the scheduler too, and the first heuristic
         one = flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT)
         serving = (time.process_time() - began) / one.stats["tasks"]
     _require_proof(one.to_dict(), one.value)
     yield "one worker: seconds", one.seconds
     yield "million nodes a second within a task (r)", one.stats["nodes"] / one.stats["search_ms"] / 1e3
     yield "ms that a worker waits for each task (h)", (waiting := one.stats["handover_ms"] / one.stats["tasks"])
-    yield "ms of processor time for each task, client and scheduler (c)", 1000 * serving
+    yield "ms of processor time for each task, client and scheduler, at most (c)", 1000 * serving
     yield "threads that one scheduler can keep busy ((t + h) / c)", (LONGEST_TASK + waiting / 1000) / serving
     with _cluster(2) as cluster:
         two = flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT)
         _require_proof(two.to_dict(), one.value)
         yield "two workers: seconds", two.seconds
         yield "two workers: speed-up", one.seconds / two.seconds
-        cluster.workers[0].auto_restart, victims = False, [cluster.workers[0].pid]
+        cluster.workers[0].close_gracefully()  # this only tells its nanny not to start it again
+        victims = [cluster.workers[0].pid]
 
         def kill_half_way(progress: flowgap.Progress) -> None:
             if victims and progress.seconds > two.seconds / 2:

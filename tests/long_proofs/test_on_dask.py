@@ -133,7 +133,7 @@ def test_a_proof_outlasts_a_worker_that_is_frozen_or_killed(monkeypatch, poor_st
     with local_cluster(2, processes=True) as cluster:
         for blow in (signal.SIGSTOP, signal.SIGKILL):
             victim = min(cluster.workers.values(), key=lambda nanny: nanny.worker_address)
-            victim.auto_restart, blows[:] = False, [blow]
+            blows.append(blow)
             try:
                 result = bnb("ta030", cluster)
             finally:
