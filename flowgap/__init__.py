@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from flowgap.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from flowgap.bounding import bound as bound
     from flowgap.checking import check as check
     from flowgap.core.answers.comparison import Change as Change
     from flowgap.core.answers.comparison import Comparison as Comparison
@@ -52,7 +53,6 @@ if TYPE_CHECKING:
     from flowgap.plots.means import plot_means as plot_means
     from flowgap.plots.profile import plot_profile as plot_profile
     from flowgap.plots.run_times import plot_run_times as plot_run_times
-    from flowgap.solving import bound as bound
     from flowgap.solving import solve as solve
     from flowgap.studies.results import Study as Study
     from flowgap.studies.results import open_study as open_study
@@ -66,6 +66,7 @@ if TYPE_CHECKING:
 
 
 _EXPORTS = {
+    "bounding": ["bound"],
     "checking": ["check"],
     "core.data.calendar": ["Calendar"],
     "core.answers.comparison": ["Change", "Comparison"],
@@ -97,7 +98,7 @@ _EXPORTS = {
     "plots.means": ["plot_means"],
     "plots.profile": ["plot_profile"],
     "plots.run_times": ["plot_run_times"],
-    "solving": ["bound", "solve"],
+    "solving": ["solve"],
     "studies.results": ["Study", "open_study"],
     "studies.running": ["study"],
     "studies.statistics": ["anova", "compare", "lsd_means"],

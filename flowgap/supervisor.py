@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
+from flowgap.core.errors import InputError
 from flowgap.core.run import Run
 
 log = logging.getLogger("flowgap.solver")
@@ -15,6 +16,14 @@ _Answer = TypeVar("_Answer")
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.0
 """How long an interrupted method gets to post its last results. Only a compilation takes longer."""
+
+
+def require_hooks(progress: object, cancel: object) -> None:
+    """Refuse a user's `progress` or `cancel` if `supervise` could not use it."""
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function of one argument, not {progress!r:.40}.")
+    if not (cancel is None or hasattr(cancel, "is_set")):
+        raise InputError(f"cancel must be a threading.Event, not {cancel!r:.40}.")
 
 
 def supervise(

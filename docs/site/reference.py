@@ -14,7 +14,7 @@ PUBLIC = [name for name in dir(flowgap) if not name.startswith("_")]
 
 # A name belongs to the first topic that lists the beginning of its module's name.
 _TOPICS = {
-    "Solving and checking": ("solving", "checking", "certif", "methods", "output"),
+    "Solving and checking": ("solving", "bounding", "checking", "certif", "methods", "output"),
     "Instances": ("instances", "core.data", "core.problem"),
     "Results": ("core.answers",),
     "Studies": ("studies", "trials", "verification"),

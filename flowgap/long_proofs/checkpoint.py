@@ -11,9 +11,9 @@ from flowgap.bounds.permutation.game import Multipliers
 from flowgap.bounds.permutation.ledger import Passes
 from flowgap.bounds.permutation.pieces import Piece
 from flowgap.core.arrays import Ints
+from flowgap.core.board import Incumbent, Proof
 from flowgap.core.errors import InputError
 from flowgap.core.problem.problem import Problem
-from flowgap.core.run import Incumbent, Proof
 from flowgap.core.timing import grid
 
 FORMAT_VERSION = 1

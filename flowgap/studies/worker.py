@@ -12,6 +12,7 @@ from importlib.metadata import version
 from typing import Any
 
 from flowgap import own_methods
+from flowgap.bounding import bound
 from flowgap.core.answers.result import Bound, Result
 from flowgap.core.answers.schedule import timetable_of
 from flowgap.core.errors import InputError
@@ -20,7 +21,7 @@ from flowgap.core.problem.problem import Problem
 from flowgap.core.runtime import limits
 from flowgap.core.runtime.child import connect
 from flowgap.methods.table import METHODS
-from flowgap.solving import bound, solve
+from flowgap.solving import solve
 from flowgap.studies.builtin_code import Source
 from flowgap.studies.design import Task, Work
 from flowgap.studies.imported import Output

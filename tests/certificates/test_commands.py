@@ -165,14 +165,14 @@ def test_absurd_sizes_are_refused(change):
     ],
 )
 def test_a_method_with_no_certificate_says_so_before_it_runs(goal, advice, monkeypatch, tmp_path):
-    monkeypatch.setattr("flowgap.solving.supervise", None)
+    monkeypatch.setattr("flowgap.bounding.supervise", None)
     refused = bound(*goal, "--output", "proof.json")
     assert (refused.status, advice in refused.err, (tmp_path / "proof.json").exists()) == (2, True, False)
 
 
 @pytest.mark.parametrize("path", ["proof.xlsx", "nowhere/proof.json", "line.json"])
 def test_a_file_that_cannot_be_written_is_refused_before_the_run(path, monkeypatch):
-    monkeypatch.setattr("flowgap.solving.supervise", None)
+    monkeypatch.setattr("flowgap.bounding.supervise", None)
     assert bound("auto", "permutation", "makespan", "--output", path).status == 2
 
 
