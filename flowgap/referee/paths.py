@@ -102,7 +102,9 @@ def _least_between(values: Ints, firsts: Ints, stops: Ints) -> Ints:
     if not firsts.any():
         return np.minimum.accumulate(np.append(NEVER, values))[stops]
     found, sizes, width = np.full(len(firsts), NEVER), stops - firsts, 1
-    while len(fits := np.flatnonzero(sizes >= width)):
+    longest = sizes.max()
+    while width <= longest:
+        fits = np.flatnonzero((sizes >= width) & (sizes < 2 * width))
         found[fits] = np.minimum(values[firsts[fits]], values[stops[fits] - width])
         values, width = np.minimum(values[:-width], values[width:]), 2 * width
     return found
