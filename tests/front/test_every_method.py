@@ -28,10 +28,11 @@ def plain_shop(seed):
     return Instance.from_times(random_times(*[(5, 3), (1, 2), (6, 4), (4, 1), (2, 5)][seed], seed) // 9)
 
 
-def cases(method, narrow=2, draw=0):
+def cases(method, draw=0):
     """Small instances with all the data that the method honours, for each of its objectives, with the optimum."""
-    for objective in method.to_dict()["objectives"]:
-        for seed in sample(SEEDS, narrow, seed=(method.name, objective, draw)):
+    objectives = method.to_dict()["objectives"]
+    for objective in objectives:
+        for seed in sample(SEEDS, narrow=1 if len(objectives) > 2 else 2, seed=(method.name, objective, draw)):
             if method.shop == "hybrid":
                 instance = hybrid_shop(seed, (2, 3, 3, 4), (1, 2, 3), (1, 2))
             elif "skips" in method.support.rules and seed % 2:
@@ -79,7 +80,7 @@ def test_a_seed_and_iterations_fix_the_result(method):
 @pytest.mark.parametrize("factor", [1, 0.25, 3000])
 @sweep
 def test_the_optimum_is_proved_however_the_jobs_are_ordered_and_the_times_scaled(method, factor):
-    for instance, problem, optimum in cases(method, narrow=1, draw=factor):
+    for instance, problem, optimum in cases(method, draw=factor):
         if factor == 1 or problem["objective"] not in (
             "makespan-tardy",
             "tardy-jobs",

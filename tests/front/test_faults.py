@@ -184,7 +184,9 @@ def test_the_library_neither_prints_nor_changes_global_state(tmp_path, tiny, cap
         for suffix in ("png", "xlsx", "html"):
             flowgap.save(flowgap.solve("ta001", method="ig", iterations=5), folder / f"plan.{suffix}")
         flowgap.bound(tiny, method="lp")
-        flowgap.save(flowgap.study([tiny, "ta001"], ["palmer", f"{folder}/own.py:rule"]), folder / "report.html")
+        flowgap.save(
+            flowgap.study([tiny, "ta001"], ["palmer", f"{folder}/own.py:rule"], workers=1), folder / "report.html"
+        )
 
     use(tmp_path / "first")  # other libraries set themselves up as they are imported
     before = state()

@@ -7,6 +7,7 @@ from benchmarks.fink_voss import NO_WAIT, TABLE_6
 from flowgap.instances.references import table
 
 from shared_data import DATA, needs_shared
+from sweeps import SWEEPS, sample, sweep
 
 
 def value_of(source, row):
@@ -24,8 +25,10 @@ def value_of(source, row):
 
 
 @pytest.mark.parametrize("is_taillard", [True, pytest.param(False, marks=needs_shared)])
+@sweep
 def test_every_record_is_its_sequences_value(is_taillard):
-    for row in (row for row in table("records") if row["instance"].startswith("ta") == is_taillard):
+    rows = [row for row in table("records") if row["instance"].startswith("ta") == is_taillard]
+    for row in sample(rows, narrow=3) if SWEEPS == "narrow" else rows:
         source = row["instance"] if is_taillard else next(DATA.rglob(f"{row['instance']}.txt"))
         assert int(row["bound"]) <= value_of(source, row) == int(row["value"])
 

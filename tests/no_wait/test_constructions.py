@@ -70,6 +70,7 @@ def test_pilot_equals_its_naive_twin(depth):
         ("sd", {}, 2.06),
     ],
 )
+@pytest.mark.slow
 def test_the_papers_deviations_at_twenty_jobs(method, parameters, deviation):
     values = [flowgap.solve(f"ta{i}", method=method, parameters=parameters, **NO_WAIT).value for i in range(1, 31)]
     assert np.mean([100 * (value / TABLE_6[i] - 1) for i, value in enumerate(values, 1)]) == pytest.approx(

@@ -40,6 +40,7 @@ def test_each_model_agrees_with_enumeration_from_a_poor_start(model, objective, 
 
 
 @pytest.mark.parametrize("method", ["mip", "cp-sat"])
+@pytest.mark.slow
 def test_solvers_prove_the_papers_optimum_and_the_best_known_makespan(method):
     flow = flowgap.solve("ta002", method=method, time_limit=600, **NO_WAIT)
     span = flowgap.solve("ta031", shop="no-wait", method=method, time_limit=600)
@@ -47,6 +48,7 @@ def test_solvers_prove_the_papers_optimum_and_the_best_known_makespan(method):
     assert span.value == flowgap.solve("ta031", shop="no-wait", method="ng-path", time_limit=600).bound
 
 
+@pytest.mark.usefixtures("solvers_in_process")
 def test_too_few_arcs_prove_only_what_they_can(monkeypatch):
     monkeypatch.setattr(no_wait_exact, "_ARCS_A_JOB", 1)
     times = random_times(25, 12)
@@ -57,6 +59,7 @@ def test_too_few_arcs_prove_only_what_they_can(monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
+@pytest.mark.usefixtures("solvers_in_process")
 def test_the_lp_equals_the_lagrangian(solver):
     instance = Instance.from_times(random_times(12, 15) / 4)
     lp = flowgap.bound(instance, method="pq-lp", parameters={"solver": solver}, time_limit=600, **NO_WAIT)

@@ -67,6 +67,7 @@ def test_the_representatives_equal_their_definition(starred, seed):
 
 
 @pytest.mark.parametrize("first", [1, 41])
+@pytest.mark.slow
 def test_gp_m_comes_close_to_taillards_bounds_in_2000_iterations(first):
     values = {n: flowgap.solve(f"ta{n}", method="gp-m", iterations=2000).value for n in range(first, first + 10)}
     assert np.mean([100 * (value / BOUNDS_OF_1993[n] - 1) for n, value in values.items()]) == pytest.approx(0, abs=0.3)

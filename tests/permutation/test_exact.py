@@ -115,6 +115,7 @@ def test_a_bound_is_at_most_the_optimum(objective, method, times):
 
 
 @OBJECTIVES
+@pytest.mark.usefixtures("solvers_in_process")
 def test_the_lagrangian_comes_close_to_the_lp(objective):
     lp, paths = (
         flowgap.bound("ta011", objective=objective, method=m, time_limit=600).value for m in ("lp", "lp-lagrangian")

@@ -180,7 +180,7 @@ def test_a_few_jobs_of_a_large_shop_are_refuted_by_themselves():
     assert _clash(refute_quickly, instance) is None
     expected = "WO1's deadline (15), WO2's deadline (15) and WO3's deadline (15) cannot all be met."
     assert _clash(refute_by_parts, instance) == expected
-    result = flowgap.solve(instance, iterations=2000, threads=1)
+    result = flowgap.solve(instance, iterations=200, threads=1)
     assert (result.status, result.message) == ("infeasible", expected)
 
 

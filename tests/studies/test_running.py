@@ -191,6 +191,7 @@ def test_a_newer_store_or_another_file_is_refused_and_left_untouched(tmp_path, t
     assert (path.read_bytes(), os.listdir(tmp_path)) == (content, ["db"])  # noqa: PTH208
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_values_though_a_worker_is_killed(tmp_path):
     from distributed import Client
 
