@@ -53,7 +53,7 @@ def study(
     code are all unchanged. A run that raises an error, dies or hangs is recorded as failed, and the study goes on.
 
     Args:
-        instances: One or a list of: an `Instance`, a path, a pattern such as "data/*.txt", the name of a benchmark
+        instances: One or a list of: an `Instance`, a path, a pattern such as `"data/*.txt"`, the name of a benchmark
             instance or set, or a range such as "ta001-ta010". One string may hold several, with commas between them.
         methods: One or a list of: a method's name, your own function as for `solve`, "file.py:function", or the path
             of a table with another program's results. A pair of a method and a dict fixes that method's parameters.
