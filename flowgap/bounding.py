@@ -93,7 +93,7 @@ def bound(
         stats=dict(run.board.stats),
         interrupted=interrupted,
         message=run.board.clash,
-        _makings=Makings(problem, chosen.name, run.board.evidence),
+        _makings=Makings(problem, chosen.name, run.board.evidence, shop),
         **grounds_of(run, plan, proved),
     )
     return despite_ctrl_c(lambda: certified(found)) if certify else found

@@ -17,7 +17,7 @@ class Verdict(Answer):
 
     Attributes:
         instance: The instance that the plan was checked against.
-        shop: The kind of shop: "permutation", "no-wait" or "hybrid".
+        shop: The kind of shop: "permutation", "no-wait" or "hybrid". For a certificate it may also be "blocking".
         objective: The objective's name, such as "makespan" or "tardiness + 0.1*setup-time".
         lambda_: The factor λ of the objective "makespan-tardy". None for any other objective.
         value: The objective's value, computed by the checker. None if the plan is infeasible.

@@ -13,20 +13,23 @@ from flowgap.core.answers.bound import Bound
 from flowgap.core.data.quantities import to_number
 from flowgap.instances.text import as_utf8, is_json, read_bytes
 
-FORMAT_VERSION = 1
+FORMAT, FORMAT_VERSION = "flowgap certificate", 1
 
 _OWN_KEYS, _KEYS_OF_PLANS = ("format", "parts", "bound"), ("sequence", "operations")
 
 
 def is_certificate(given: object) -> bool:
-    """Whether it is meant to be one. A plan has a bound too, so a plan's own keys decide."""
+    """Whether it is meant to be one. A plan has a bound too, so without the format's name a plan's own keys decide."""
     if isinstance(given, Mapping):
+        if given.get("format") == FORMAT:  # else a key "sequence" would get any claim past `check` with status 0
+            return True
         return any(key in given for key in _OWN_KEYS) and not any(key in given for key in _KEYS_OF_PLANS)
     if isinstance(given, str | os.PathLike) and os.path.isfile(given):  # noqa: PTH113 (it never raises an error)
         content = as_utf8(read_bytes(Path(given)))
         keys = re.findall(rb'"(%b)"\s*:' % "|".join(_OWN_KEYS + _KEYS_OF_PLANS).encode(), content)
         is_object = is_json(content[:1000].decode(errors="replace").lstrip("\ufeff"))
-        return is_object and is_certificate(dict.fromkeys(key.decode() for key in keys))
+        is_named = re.search(rb'"format"\s*:\s*"%b"' % FORMAT.encode(), content) is not None
+        return is_object and (is_named or is_certificate(dict.fromkeys(key.decode() for key in keys)))
     return isinstance(given, Bound)
 
 

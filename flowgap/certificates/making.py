@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowgap.certificates.document import FORMAT_VERSION, as_claim
+from flowgap.certificates.document import FORMAT, FORMAT_VERSION, as_claim
 from flowgap.certificates.kinds import KINDS_OF, METHOD_OF, require_certificate, rules_of
 from flowgap.core.answers.bound import Bound, makings_of
 from flowgap.core.answers.evidence import Evidence
@@ -40,6 +40,7 @@ class Makings:
     problem: Problem
     method: str
     evidence: tuple[Evidence, ...]
+    shop: str | None = None  # as the user named it, since the problem has no name for "blocking"
 
     @cached_property
     def parts(self) -> list[_Part]:
@@ -108,10 +109,10 @@ def certificate_of(found: Bound) -> dict[str, Any]:
             *(makings.bound, found.value, " All its time then goes into the certificate." * (found.method == "auto")),
         )
     return {
-        "format": "flowgap certificate",
+        "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "instance": found.instance.name,
-        "shop": found.shop,
+        "shop": makings.shop or found.shop,
         "rules": rules_of(makings.problem),
         "objective": found.objective,
         **({} if found.lambda_ is None else {"lambda": found.lambda_}),

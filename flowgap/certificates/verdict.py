@@ -1,6 +1,7 @@
 """The verdict on a certificate: whether its multipliers prove its claim for the instance at hand."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,11 @@ def check_certificate(instance: Instance, given: Any, asked: Mapping[str, Any]) 
     objective = Objective.named(goal["objective"], goal["lambda_"])
     if goal["shop"] not in (*SHOPS, BLOCKING):
         raise unknown("shop", goal["shop"], (*SHOPS, BLOCKING))
+    verdict = _judged(instance, certificate, goal, objective)
+    return replace(verdict, shop=goal["shop"])  # a claim about the blocking shop must not pass for one about the plain
+
+
+def _judged(instance: Instance, certificate: Certificate, goal: Mapping[str, Any], objective: Objective) -> Verdict:
     try:
         problem = Problem.of(instance, **goal)
     except InputError as error:  # the instance cannot be a shop of that kind
@@ -50,7 +56,7 @@ def _verdict(problem: Problem, certificate: Certificate, proved: Fraction | None
     if fault and (
         missing := [rule for rule in certificate.rules if rule in RULES and RULES[rule] not in problem.rules]
     ):
-        fault += f" It was made for a shop with {' and '.join(RULES[rule].label for rule in missing)}."
+        fault += f" It was made for a shop with these rules: {', '.join(RULES[rule].label for rule in missing)}."
         fault += " If an option such as --buffer gave a rule, give it again."
     return Verdict(
         **problem.description(),

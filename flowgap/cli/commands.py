@@ -9,6 +9,7 @@ import typer
 import flowgap
 from flowgap.cli import endings, options
 from flowgap.cli.reading import Reading, with_reading
+from flowgap.core.problem.shops import BLOCKING
 
 _BYTES_AN_OPERATION = 100
 
@@ -136,6 +137,8 @@ def bound(
 
     instance = reading.read(source)
     endings.require_outputs("Bound", output or [], source)
+    if shop is None and reading.options["buffer"] == 0:
+        shop = BLOCKING  # so that the certificate names it
     with live.progress_line() as progress:
         proved = flowgap.bound(
             instance,

@@ -115,9 +115,24 @@ def test_no_term_is_counted_twice():
 
 
 def test_a_rule_from_the_command_line_must_be_given_again():
-    saved = certificate("prices", "blocking", "flowtime", *FEW_ROUNDS)
-    assert check(saved, "--shop", "blocking").status == 0
+    saved = certificate("prices", "permutation", "flowtime", *FEW_ROUNDS, "--min-wait", 50)
+    assert check(saved, "--min-wait", 50).status == 0
     assert "give it again" in check(saved, "--json").json["conflicts"][0]
+
+
+def test_a_certificate_and_its_verdict_name_the_blocking_shop():
+    saved = certificate("prices", "blocking", "flowtime", *FEW_ROUNDS)
+    verdict = check(saved, "--json").json
+    assert (saved["shop"], verdict["shop"], verdict["holds"]) == ("blocking", "blocking", True)
+    assert check(saved, "--shop", "blocking").status == 0
+    assert check(saved, "--shop", "permutation").status == 1
+
+
+def test_a_certificate_with_a_sequence_does_not_pass_as_a_plan():
+    forged = certificate("one-machine", "permutation", "flowtime") | {"bound": 10**6, "sequence": list(range(1, 8))}
+    assert check(forged).status == 2
+    with pytest.raises(flowgap.InputError, match="sequence"):
+        flowgap.check(LINE, forged)
 
 
 def with_price(saved, price):
