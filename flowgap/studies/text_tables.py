@@ -10,7 +10,13 @@ from flowgap.core.errors import unknown
 from flowgap.core.words import inert, printable
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": r"\`{}"}
-_LATEX |= {"×": r"$\times$", "λ": r"$\lambda$", "−": "$-$", "<": "$<$", ">": "$>$", "|": "$|$"}
+_LATEX |= {"−": "$-$", "<": "$<$", ">": "$>$", "|": "$|$"}
+_SYMBOLS = (
+    "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma τtau "  # noqa: RUF001
+    "υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega "  # noqa: RUF001
+    "×times ≤leq ≥geq ≠neq ≈approx ∞infty"
+)
+_LATEX |= {each[0]: f"$\\{each[1:]}$" for each in _SYMBOLS.split()}  # pdflatex stops at these signs in text
 _LATEX |= {"[": "{[}", "*": "{*}"}  # at the start of a row, the line break before them would take them as its own
 _LATEX |= {sign: f"\\{sign}" for sign in "&%$#_{}"}
 

@@ -74,6 +74,7 @@ def test_latex_has_every_table_of_the_report_with_names_as_text(mixed, tmp_path)
     means = [rf"Mean \% above the {reference}" for reference in ("optimum", "best bound")]
     assert titles[2:] == ["Methods", *means, "Paired tests"]
     assert latex(LABEL) == r"{*}{[}x] \textbackslash{}input\{y\} \$z\$ \textasciitilde{}\textasciicircum{} -{}-"
+    assert latex("Δβ≤1") == r"$\Delta$$\beta$$\leq$1"
     assert (latex(LABEL) in text, r"\input" in text, text.isascii()) == (True, False, True)
     tabulars = re.findall(r"\\begin\{tabular\}\{(\w+)\}\n(.*?)\\end\{tabular\}", text, re.DOTALL)
     assert len(tabulars) == len(titles)
