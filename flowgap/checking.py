@@ -19,6 +19,7 @@ from flowgap.instances.plans.reader import read_plan
 from flowgap.instances.plans.sequences import job_order, split_sequence
 from flowgap.instances.plans.stated import Stated, with_own_past
 from flowgap.instances.reader import Source, as_instance
+from flowgap.models.answer import ModelResult, solved_schedule
 from flowgap.replanning.old_plan import baseline_of
 
 log = logging.getLogger("flowgap.solver")
@@ -47,8 +48,9 @@ def check(
 
     Args:
         instance: The shop and its jobs: an `Instance`, or a path, name or DataFrame that `read` takes.
-        plan: A `Result`, a `Schedule`, a DataFrame of operations, the path of a saved plan, or a saved plan's parsed
-            JSON. Its start times are checked as they stand. Or a certificate: its path, its parsed JSON, or a `Bound`.
+        plan: A `Result`, a `ModelResult`, a `Schedule`, a DataFrame of operations, the path of a saved plan, or a saved
+            plan's parsed JSON. Its start times are checked as they stand. Or a certificate: its path, its parsed
+            JSON, or a `Bound`.
         sequence: A job order, as a list or as text such as "J3 J1 J2". Each job starts as early as the rules allow.
             Jobs are given by name or by number from 1. Integers that include 0 count from 0, as in `Schedule.order`.
         shop: "permutation", "no-wait", "hybrid" or "blocking". The default is the plan's own, or else as in `solve`.
@@ -74,6 +76,8 @@ def check(
     instance = as_instance(instance)
     if (plan is None) == (sequence is None):
         raise InputError("Give either a plan or a sequence to check, and not both.")
+    if isinstance(plan, ModelResult):
+        plan = solved_schedule(plan)
     given = {"shop": shop, "objective": objective, "lambda_": lambda_}
     if is_certificate(plan):
         from flowgap.certificates.verdict import check_certificate  # pydantic is slow to import
