@@ -41,7 +41,7 @@ def _sets(sets: list[dict[str, Any]]) -> str:
 
 
 def _paragraph(public: dict[str, Any]) -> str:
-    jobs, stages = ("{} to {}".format(*public[key]) for key in ("jobs", "stages"))
+    jobs, stages = (" to ".join(map(str, dict.fromkeys(public[key]))) for key in ("jobs", "stages"))
     rows = {
         "sizes": f"{jobs} jobs, {stages} stages",
         "content": public["content"],

@@ -81,6 +81,7 @@ def test_instances_lists_whole_sets_with_their_sizes_and_sources():
     assert [each["instances"] for each in sets] == [120, 240, 240, 31, 480, 540, 20, 96, 240, 240, 1440, 960]
     assert (sets[2]["jobs"], sets[2]["stages"]) == ([100, 800], [20, 60])
     assert all(f"{each['name']}: " in text and (each["source"] or "") in text for each in sets)
+    assert ("50 to 100 jobs, 20 stages" in text, "20 to 20" in text) == (True, False)
 
 
 def test_instances_shows_values_with_their_cautions():
