@@ -29,7 +29,9 @@ def _runs(line: flowgap.Instance, seconds: float) -> Iterator[dict[str, Any]]:
         ("prices, hybrid with setups", flowgap.generate(jobs, 5, decimals=2), "hybrid", "prices"),
         ("the same with rules", flowgap.generate(jobs, 5, decimals=2, down=5, buffer=0), "hybrid", "prices"),
     ):
-        found = flowgap.bound(instance, shop=shop, objective="flowtime", method=method, time_limit=seconds, threads=1)
+        found = flowgap.bound(
+            instance, shop=shop, objective="flowtime", method=method, time_limit=seconds, threads=1, certify=True
+        )
         with tempfile.TemporaryDirectory() as folder:
             flowgap.save(found, path := Path(folder, "proof.json"))
             began = time.process_time()
@@ -37,7 +39,7 @@ def _runs(line: flowgap.Instance, seconds: float) -> Iterator[dict[str, Any]]:
             assert verdict.holds
             yield {
                 "case": case,
-                "the method's bound": found.value,
+                "the method's bound": found.stats.get("uncertified_bound", found.value),
                 "certified": verdict.proved,
                 "CPU seconds to check": time.process_time() - began,
                 "MB": path.stat().st_size / 10**6,

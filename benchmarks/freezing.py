@@ -82,7 +82,7 @@ def _anneal(delays: Ints, reading: Reading, random: np.random.Generator) -> tupl
     return best[1:-1], temperatures
 
 
-@numba.njit
+@numba.njit  # type: ignore[untyped-decorator]
 def _hold(
     delays: Ints, order: Ints, best: Ints, temperature: float, moves: int, bits: int, random: np.random.Generator
 ) -> float:
@@ -109,7 +109,7 @@ def _hold(
     return accepted / moves
 
 
-@numba.njit
+@numba.njit  # type: ignore[untyped-decorator]
 def _sum_of_starts(delays: Ints, order: Ints, starts: Ints) -> int:
     """The flow time less a constant. It fills `starts`."""
     for position in range(1, len(order) - 1):

@@ -1,6 +1,6 @@
 """Merge runs into flowgap's own table of records: the best sequence and bound of each instance.
 
-It takes every run of `benchmarks.taillard`, and those of `benchmarks.variants` that beat a current table.
+It takes the runs of `benchmarks.taillard` and `benchmarks.variants` that those mark as records.
 """
 
 import argparse

@@ -54,9 +54,17 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
                 "gap": result.gap,
                 "proved": result.status == "optimal",
                 "above": figures(result).value / known.value - 1 if known else None,
+                "record": _is_record(figures(result).value, known, options),
                 "seconds": result.seconds,
                 "sequence": sequence_of(result),
             }
+
+
+def _is_record(value: float, known: flowgap.BestKnown | None, options: argparse.Namespace) -> bool:
+    """Whether the value is below every published one. Nobody has published a table for the no-wait flow time."""
+    if known is None or (options.shop, options.objective) == ("no-wait", "flowtime"):
+        return True
+    return value < min(known.value, known.unconfirmed or known.value)
 
 
 if __name__ == "__main__":
