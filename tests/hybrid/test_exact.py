@@ -14,6 +14,7 @@ from strategies import GOALS, PUBLISHED_GOALS, hybrid_shops, run_on
 from sweeps import examples, sample, sweep
 
 EVERY_GOAL = pytest.mark.parametrize(("objective", "share"), GOALS)
+WITH_DECIMALS = flowgap.generate(4, 2, decimals=1, seed=5)  # one object, so that it is enumerated once
 
 
 def poor_start(problem):
@@ -78,7 +79,7 @@ def test_the_public_model_takes_a_constraint_and_speaks_the_instances_unit(dye_h
 
 @pytest.mark.parametrize("method", ["mip", "cp-sat", "auto"])
 def test_solvers_prove_the_optimum_through_the_front_door(method):
-    instance = flowgap.generate(4, 2, decimals=1, seed=5)
+    instance = WITH_DECIMALS
     result = flowgap.solve(instance, objective="flowtime", method=method, time_limit=600)
     assert result.value == result.bound == float(naive_hybrid.optimum(instance, "flowtime", 1))
     assert flowgap.bound(instance, objective="flowtime", method="stage").value < result.value
