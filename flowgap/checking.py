@@ -7,12 +7,13 @@ from typing import Any
 
 from flowgap.certificates.document import is_certificate
 from flowgap.core.answers.result import Verdict
-from flowgap.core.answers.schedule import Schedule
+from flowgap.core.answers.schedule import Schedule, problem_of, timetable_of
 from flowgap.core.answers.timetable import Timetable
 from flowgap.core.checking import checker
 from flowgap.core.data.quantities import to_number
 from flowgap.core.errors import InputError
 from flowgap.core.objectives.registry import CHANGES
+from flowgap.core.problem.instance import clock_of
 from flowgap.core.problem.problem import Problem
 from flowgap.core.timing import earliest
 from flowgap.instances.plans.reader import read_plan
@@ -77,7 +78,7 @@ def check(
     if (plan is None) == (sequence is None):
         raise InputError("Give either a plan or a sequence to check, and not both.")
     if isinstance(plan, ModelResult):
-        plan = solved_schedule(plan)
+        plan = _as_saved(solved_schedule(plan))
     given = {"shop": shop, "objective": objective, "lambda_": lambda_}
     if is_certificate(plan):
         from flowgap.certificates.verdict import check_certificate  # pydantic is slow to import
@@ -118,6 +119,16 @@ def warn_of_facts(problem: Problem, timetable: Timetable) -> None:
             " ".join(excused[:_MOST_NAMED]),
             others,
         )
+
+
+def _as_saved(schedule: Schedule) -> dict[str, Any]:
+    """A model's schedule as a plan's JSON, with the shop and the objective that the model was built for."""
+    problem = problem_of(schedule)
+    assert problem is not None
+    goal = problem.description()
+    plan = timetable_of(schedule).to_dict() | {"clock": clock_of(schedule.instance)}
+    own = {"shop": goal["shop"], "objective": goal["objective"], "lambda": goal["lambda_"]}
+    return plan | {key: value for key, value in own.items() if value is not None}
 
 
 def _against(problem: Problem, from_plan: Any, dates: str | None, is_named: bool) -> Problem:

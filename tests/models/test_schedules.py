@@ -91,7 +91,7 @@ def test_a_saved_plan_has_the_models_times_and_not_its_bound(tmp_path, suffix):
     else:
         assert path.read_bytes().lstrip()[:4].lower() in (b"<!do", b"<?xm", b"\x89png")
     if suffix == "json":
-        assert flowgap.check(SHOP, result, objective="flowtime").value == pytest.approx(result.value)
+        assert flowgap.check(SHOP, result).value == pytest.approx(result.value)
         plan = json.loads(path.read_text())
         assert (plan["objective"], plan["status"]) == ("flowtime", "feasible")
         assert plan["bound"] <= solved(flowgap.positional(SHOP, "flowtime")).value < 100 < result.bound
