@@ -22,6 +22,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo: $(READY)
 	mkdir -p build
+	$(BIN)/flowgap solve examples/carton-plant.csv --time-limit 3 --output build/carton-plant.png
 	$(BIN)/flowgap solve ta051 --time-limit 3 --output build/ta051.png
 
 test: $(READY)

@@ -11,9 +11,12 @@ from benchmarks import tables
 from manual import ROOT, commands
 from shared_data import SHARED
 
-PEERS = {"$IG_BOB": "echo 9999", "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'"""}
+PEERS = {
+    "$IG_BOB": "echo 9999",
+    "$DOGS": "echo 999999",
+    "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'""",
+}
 NEED_SHARED = (
-    "panel",
     "variants",
     "speed",
     "hybrid",
@@ -59,13 +62,8 @@ def test_it_prints_a_table(command, tmp_path, monkeypatch, capsys):
     for variable, peer in PEERS.items():
         command = [word.replace(variable, peer) for word in command]
     command = [str(ROOT / word) if word.startswith("examples/") else word for word in command]
-    words = [each for word in command for each in expanded(word)]
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "argv", [*words, *SMALLER.get(name, [])])
+    monkeypatch.setattr(sys, "argv", [*command, *SMALLER.get(name, [])])
     monkeypatch.setattr(tables, "collect", lambda title, rows: collect(title, islice(rows, ROWS.get(name, 4))))
     import_module(command[0]).main()
     assert "|--:" in capsys.readouterr().out
-
-
-def expanded(word):
-    return sorted(map(str, SHARED.glob(word.removeprefix("../shared/")))) if word.startswith("../shared/") else [word]

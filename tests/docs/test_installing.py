@@ -39,7 +39,8 @@ def clone(tmp_path):
 def test_the_demo_runs_in_a_fresh_clone(clone):
     assert ["make", "demo"] in commands("make")
     assert "lower bound" in run("make", "demo", f"PYTHON={sys.executable}", cwd=clone)
-    assert (clone / "build" / "ta051.png").read_bytes().startswith(b"\x89PNG")
+    for name in ("carton-plant", "ta051"):
+        assert (clone / "build" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.timeout(1200)
