@@ -33,7 +33,8 @@ def solve(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="Save the plan (.xlsx, .ods, .csv, .json) or its Gantt chart (.html, .png, .svg). May be repeated.",
+            help="Save the plan as data (.xlsx, .ods, .csv, .json), as a page with its chart and dispatch lists "
+            "(.html), or as a Gantt chart (.png, .svg). May be repeated.",
         ),
     ] = None,
     from_plan: Annotated[

@@ -71,7 +71,10 @@ def study(
     ] = None,
     stop_after: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="Stop a run as hung after this long; by default twice its limit plus 120."),
+        Option(
+            metavar="SECONDS",
+            help="Stop a run that takes longer than this. The default is twice its time limit plus 120 seconds.",
+        ),
     ] = None,
     retry_failed: Annotated[bool, Option("--retry-failed", help="Do the runs that failed again.")] = False,
     as_json: options.Json = False,
@@ -97,7 +100,7 @@ def study(
         **options.given(shop=shop, objective=objective, lambda_=lambda_ or None, workers=workers, scheduler=scheduler),
         **options.given(time_limit=time_limit, time_factor=time_factor, iterations=iterations),
     )
-    _print(found, as_json, None)
+    _print(found, as_json)
     all_failed = len(found.failures) == len(found.runs)
     raise typer.Exit(endings.INTERRUPTED if found.interrupted else endings.BAD_INPUT if all_failed else 0)
 
@@ -108,7 +111,8 @@ def report(
         str | None,
         Option(
             metavar="NAME",
-            help="What the printed table measures values against: optimum, 'best bound', 'best found' or 'best known'.",
+            help="What the mean deviations are measured against: optimum, 'best bound', 'best found' or 'best known'. "
+            "The default is 'best known' if every instance has such a value, and otherwise 'best found'.",
         ),
     ] = None,
     as_json: options.Json = False,
@@ -125,16 +129,20 @@ def report(
 
     The table shows each method's mean deviation: how far its values lie above a reference value.
     """
+    from flowgap.studies.means import choose_reference
+
     found = flowgap.open_study(db)
+    if reference:
+        choose_reference(found, reference)
     endings.require_outputs("Study", output or [], db)
     try:
-        _print(found, as_json, reference)
+        _print(found, as_json)
     finally:
         written = endings.saved(found, output or [])
     raise typer.Exit(0 if written else endings.BAD_INPUT)
 
 
-def _print(found: "flowgap.Study", as_json: bool, reference: str | None) -> None:
+def _print(found: "flowgap.Study", as_json: bool) -> None:
     from flowgap.output.study_files import json_pieces
     from flowgap.studies.means import main_tables
     from flowgap.studies.results import record_of
@@ -143,7 +151,7 @@ def _print(found: "flowgap.Study", as_json: bool, reference: str | None) -> None
         sys.stdout.writelines(json_pieces(found))
         return
     print(record_of(found).summary)
-    for of, _, table in main_tables(found, reference):
+    for of, _, table in main_tables(found):
         print(f"\nMean {of}, {printable(str(table.columns.name))}:")
         table = table.rename(index=printable, columns=printable).rename_axis(columns=None)
         print((table.T if table.shape[1] > 8 else table).to_string(float_format="{:z.2f}".format, na_rep=""))

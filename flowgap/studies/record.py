@@ -35,6 +35,7 @@ class Record:
 
     def __init__(self, store: Store, keys: Sequence[str] | None, interrupted: bool) -> None:
         self.store, self.interrupted, self._versions = store, interrupted, dict[str, int]()
+        self.chosen_reference: str | None = None  # what the user wants a report's first tables measured against
         columns, rows = store.query(_RUNS)
         if keys is not None:
             place = columns.index("key")

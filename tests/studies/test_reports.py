@@ -58,6 +58,20 @@ def test_the_best_known_table_stays_and_names_the_instance_that_has_no_value(mix
     assert table.dropna().to_dict() == pytest.approx({"20×5": mean, "all": mean})
 
 
+def test_the_files_measure_against_the_reference_that_was_asked_for(mixed, tmp_path):
+    outputs = [word for kind in ("md", "csv", "tex") for word in ("--output", tmp_path / f"report.{kind}")]
+    assert flowgap_command("report", mixed, "--reference", "best bound", *outputs).status == 0
+    for kind in ("md", "tex"):
+        assert "above the best bound" in (tmp_path / f"report.{kind}").read_text().splitlines()[0]
+    expected = flowgap.open_study(mixed).arpd("best bound")["given"].to_dict()
+    assert pd.read_csv(tmp_path / "report.csv", index_col="size")["given"].to_dict() == pytest.approx(expected)
+
+
+def test_an_unknown_reference_is_refused_once_and_writes_no_file(mixed, tmp_path):
+    outcome = flowgap_command("report", mixed, "--reference", "bound", "--output", tmp_path / "report.csv")
+    assert (outcome.status, outcome.err.count("Error"), list(tmp_path.iterdir())) == (2, 1, [])
+
+
 def test_the_page_has_that_table_too(mixed, tmp_path, monkeypatch):
     monkeypatch.setattr("flowgap.output.study_page._image", lambda draw: "")
     flowgap.save(study := flowgap.open_study(mixed), tmp_path / "report.html")
