@@ -26,6 +26,9 @@ ENTRANTS: dict[str, list[tuple[str, str, dict[str, str]]]] = {
     ],
     "from-random": [(name, name, {"start": "random"}) for name in SEQUENCES_AN_ITERATION],
     "from-neh": [(name, name, {"start": "neh"}) for name in SEQUENCES_AN_ITERATION],
+    "from-random-one-rule": [
+        (name, name, {"start": "random", "rule": "permutation"}) for name in SEQUENCES_AN_ITERATION
+    ],
 }
 
 

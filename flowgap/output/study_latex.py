@@ -7,6 +7,9 @@ from flowgap.studies.means import main_tables
 from flowgap.studies.results import Study
 from flowgap.studies.text_tables import as_text, latex
 
+_LONGEST_ROW = 70
+"""In characters of LaTeX. A table with a longer row is set smaller, so that it is more likely to fit the page."""
+
 
 def tables(study: Study) -> str:
     return "\n".join(map(_titled, _parts(study)))
@@ -27,4 +30,6 @@ def _titled(part: Part) -> str:
     assert part.table is not None
     title = rf"\noindent\textbf{{{latex(part.title)}.}} {latex(part.note)}".rstrip()
     tabular = as_text(part.table.rename_axis(columns=None), "latex", cell=cell)
+    if max(map(len, tabular.splitlines())) > _LONGEST_ROW:
+        tabular = rf"{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}{tabular}}}"
     return "\n".join([title, r"\par\nopagebreak\smallskip\noindent", tabular + r"\par\bigskip", ""])

@@ -153,7 +153,7 @@ def _tuning(family: str, rows: pd.DataFrame, parameters: Any) -> Iterator[Part]:
             yield Part(
                 f"ANOVA of {family}",
                 f"The analysis uses the means of each {block}.",
-                anova(means, factors, interactions=order),
+                anova(means, factors, interactions=order).rename(columns=lambda title: title.replace("_", " ")),
             )
             for name in varied[:4]:
                 levels = lsd_means(means, name, factors, interactions=order)
