@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import flowgap.auto.permutation  # noqa: F401  if it were first imported under the patch, it would keep the stand-in
 from flowgap.auto import permutation_exact
 from flowgap.core.timing import grid
 
