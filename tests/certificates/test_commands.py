@@ -258,6 +258,7 @@ def test_the_certificate_of_a_plant_with_decimals_keeps_the_bound_of_its_prices(
     assert 0.995 * found.value < flowgap.check(plant, found).proved < 1.1 * found.value
 
 
+@pytest.mark.slow
 def test_a_run_for_a_certificate_keeps_its_grid_small_enough_to_check(monkeypatch):
     monkeypatch.setattr("flowgap.bounds.prices.grids._MOST_CHECKED_STEPS", 2000)
     shop = flowgap.generate(16, 2, decimals=4)

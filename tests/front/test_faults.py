@@ -165,6 +165,7 @@ def test_several_threads_can_solve_at_once():
         assert list(pool.map(solved, range(24))) == list(map(solved, range(24)))
 
 
+@pytest.mark.slow
 def test_the_library_neither_prints_nor_changes_global_state(tmp_path, tiny, capfd):
     def state():
         loggers = [logging.getLogger(name) for name in ("", "flowgap", "flowgap.compiler", "flowgap.study")]

@@ -68,6 +68,7 @@ def test_the_bound_lies_between_the_stage_bound_and_the_optimum(objective, share
     assert simple <= found <= float(naive_hybrid.optimum(instance, objective, share))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("objective", "times"), [("makespan", 20), ("max-tardiness", 5)])
 @sweep
 def test_the_bound_beats_the_stage_bound_on_crowded_shops_and_never_passes_the_optimum(objective, times):

@@ -69,6 +69,7 @@ def refusal(path):
     return done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_refusal_names_the_limit(tmp_path, case):
     content, message = CASES[case]

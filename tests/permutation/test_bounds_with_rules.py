@@ -77,6 +77,7 @@ def test_no_bound_passes_the_best_order(rule, share, monkeypatch):
         assert 0 < max(proved(instance, name) for name in (*METHODS, "auto")) <= best_makespan(instance), seed
 
 
+@pytest.mark.slow
 @sweep
 def test_no_bound_passes_the_optimum_beside_any_other_rule():
     pairs = [pair for pair in combinations(rules_of("permutation"), 2) if set(pair) & set(VARIANTS)]

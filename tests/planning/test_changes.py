@@ -65,6 +65,7 @@ def meets_enumeration(seed):
     return True
 
 
+@pytest.mark.slow
 @sweep
 def test_a_price_on_changes_and_the_default_tie_both_reach_the_optimum():
     seeds = [*range(8), *range(100, 130)][: width(38)]

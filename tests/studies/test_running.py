@@ -67,6 +67,7 @@ def test_a_study_is_the_product_of_its_factors_and_keeps_each_run_whole(tmp_path
     assert all(flowgap.check(run["instance"], run).value == run["value"] for run in printed if "value" in run)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_a_study_that_is_killed_resumes_with_no_run_lost_or_repeated(slow_study, tmp_path, ending):
     with subprocess.Popen([*FLOWGAP, *slow_study]) as process:
@@ -84,6 +85,7 @@ def test_a_study_that_is_killed_resumes_with_no_run_lost_or_repeated(slow_study,
     assert len((tmp_path / "log").read_text().splitlines()) == 30 - len(before)
 
 
+@pytest.mark.slow
 def test_two_studies_write_one_new_store_at_once(slow_study, tmp_path):
     other = [word.replace("ta001-ta005", "ta004-ta008") for word in slow_study]
     processes = [subprocess.Popen([*FLOWGAP, *command, "--workers", "1"]) for command in (slow_study, other)]
