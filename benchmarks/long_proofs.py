@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import flowgap
@@ -61,21 +62,33 @@ def cost(name: str, folder: Path, seconds: float) -> Figures:
 
 
 def workers(name: str) -> Figures:
-    with _cluster(1) as cluster:
-        began = time.process_time()  # this process runs the scheduler too, and the first heuristic
-        one = flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT)
-        serving = (time.process_time() - began) / one.stats["tasks"]
-    _require_proof(one.to_dict(), one.value)
+    """Clusters of one and of two workers take turns, because a shared machine's speed drifts. The figures are medians."""
+    ones, twos, serving = list[flowgap.Result](), list[flowgap.Result](), list[float]()
+    for _ in range(_PAIRS):
+        with _cluster(1) as cluster:
+            began = time.process_time()  # this process runs the scheduler too, and the first heuristic
+            ones.append(flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT))
+            serving.append((time.process_time() - began) / ones[-1].stats["tasks"])
+        with _cluster(2) as cluster:
+            twos.append(flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT))
+        yield f"pair {len(ones)}: speed-up", ones[-1].seconds / twos[-1].seconds
+    for result in (*ones, *twos):
+        _require_proof(result.to_dict(), ones[0].value)
+    one, two = (sorted(runs, key=lambda run: run.seconds)[_PAIRS // 2] for runs in (ones, twos))
     yield "one worker: seconds", one.seconds
+    yield "two workers: seconds", two.seconds
+    yield "two workers: speed-up", one.seconds / two.seconds
     yield "million nodes a second within a task (r)", one.stats["nodes"] / one.stats["search_ms"] / 1e3
+    yield "the same with two workers", two.stats["nodes"] / two.stats["search_ms"] / 1e3
     yield "ms that a worker waits for each task (h)", (waiting := one.stats["handover_ms"] / one.stats["tasks"])
-    yield "ms of processor time for each task, client and scheduler, at most (c)", 1000 * serving
-    yield "threads that one scheduler can keep busy ((t + h) / c)", (LONGEST_TASK + waiting / 1000) / serving
+    yield "ms of processor time for each task, client and scheduler, at most (c)", 1000 * median(serving)
+    yield "threads that one scheduler can keep busy ((t + h) / c)", (LONGEST_TASK + waiting / 1000) / median(serving)
+    yield from _with_a_loss(name, two)
+
+
+def _with_a_loss(name: str, two: flowgap.Result) -> Figures:
+    """The proof that gave `two` again, with one of the workers killed half way."""
     with _cluster(2) as cluster:
-        two = flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT)
-        _require_proof(two.to_dict(), one.value)
-        yield "two workers: seconds", two.seconds
-        yield "two workers: speed-up", one.seconds / two.seconds
         cluster.workers[0].close_gracefully()  # this only tells its nanny not to start it again
         victims = [cluster.workers[0].pid]
 
@@ -84,7 +97,7 @@ def workers(name: str) -> Figures:
                 os.kill(victims.pop(), signal.SIGKILL)
 
         hurt = flowgap.solve(name, method="bnb", scheduler=cluster, time_limit=_NO_LIMIT, progress=kill_half_way)
-    _require_proof(hurt.to_dict(), one.value)
+    _require_proof(hurt.to_dict(), two.value)
     yield "two workers, one killed half way: seconds", hurt.seconds
     yield "tasks lost with it", hurt.stats.get("lost_tasks", 0)
 

@@ -41,6 +41,7 @@ class Ledger:
         self, board: Board, growth: float = GROWTH, passes: Passes | None = None, pieces: Sequence[Piece] = ()
     ) -> None:
         self.board, self.growth, self.passes = board, growth, passes or Passes()
+        self.few_nodes = 0  # after a pass with fewer, the next one grows by GROWTH whatever `growth` is
         self.waiting, self.held = list(pieces), dict[int, list[Piece]]()
         self.changed, self._tickets = threading.Condition(), count()
 
@@ -65,8 +66,9 @@ class Ledger:
             best, bound, old = self.board.best, self.board.bound, self.passes
             assert best
             if old.ceiling <= bound < best.value:
-                step = next_rise(old.rise, old.nodes, old.nodes_before, self.growth) if old.rise else 1
-                is_near = best.value - bound <= step * max(2, math.log(_LAST_LEAP, self.growth))
+                growth = GROWTH if old.nodes < self.few_nodes else self.growth
+                step = next_rise(old.rise, old.nodes, old.nodes_before, growth) if old.rise else 1
+                is_near = best.value - bound <= step * max(2, math.log(_LAST_LEAP, growth))
                 ceiling = best.value if is_near else bound + step
                 self.passes = Passes(ceiling, ceiling - bound, 0, old.nodes, old.total_nodes)
                 self.waiting, self.held = [WHOLE_TREE], {}

@@ -58,6 +58,13 @@ def warm_start(run: Run, share: float = _WARM_SHARE) -> Ints:
     return run.board.best.order
 
 
+def reheat(run: Run) -> None:
+    """Run `ig` again, and hotter, to leave the valley in which a warm start may have stuck."""
+    iterations, seconds_each = _warm_effort(run)
+    budget = run.budget.at_most(_WARM_SHARE, 2 * iterations, seconds_each)
+    call("ig", run.reseeded(1).within(budget, threads=1), temperature=2.0, final_temperature=0.6)
+
+
 def finish_warm_start(run: Run, seconds_spent: float) -> None:
     """Go on with `ig` if earlier runs had far less time for it than a warm start needs.
 

@@ -11,9 +11,9 @@ from flowgap.bounds.permutation.ledger import Ledger
 from flowgap.core.run import Run
 from flowgap.long_proofs.worker import Answer, Task
 
-SHORTEST_TASK, LONGEST_TASK = 0.05, 0.5
+SHORTEST_TASK, LONGEST_TASK = 0.05, 1.0
 """In seconds. Short tasks spread new work quickly, and long ones cost less to hand out."""
-_TASK_SHARE = 0.2
+_TASK_SHARE = 0.5
 """Between those limits a task takes this share of the pass so far, so the wait for a pass's last task stays small."""
 _STOCK = 4
 """Pieces that should be waiting, for each thread of the cluster."""

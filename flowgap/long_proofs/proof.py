@@ -98,6 +98,8 @@ class LongProof:
             permutation_exact.finish_warm_start(run, earlier.heuristic_seconds)
         else:
             permutation_exact.warm_start(run)
+            if self._request.scheduler is not None:  # under a poor incumbent, all workers search more than they need
+                permutation_exact.reheat(run)
         self._heuristic_ended = time.monotonic()
         if self._multipliers:
             return self._multipliers

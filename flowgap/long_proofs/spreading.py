@@ -32,6 +32,8 @@ log = logging.getLogger("flowgap.cluster")
 _POLL_SECONDS = 0.05
 _HEAD_START = 0.1
 """Seconds for which this process searches alone. The first passes take less time than it takes to send a task."""
+_FEW_NODES = 3_000_000
+"""A smaller pass is over before it has spread to the workers, so a cluster should make few such passes."""
 _ROLL_CALL_SECONDS = 0.5
 """How often the scheduler is asked which workers there are."""
 _LAST_ANSWERS_SECONDS, _CLOSING_SECONDS = 0.15, 0.5
@@ -102,7 +104,7 @@ class _Driver:
         empty = no_multipliers(times) if run.problem.plain_term == "flowtime" else None
         for address in addresses:
             post.send(address, Task(times, empty, [WHOLE_TREE], 0, _POLL_SECONDS))
-        multipliers = self._prepare()
+        multipliers, self._ledger.few_nodes = self._prepare(), _FEW_NODES
         if run.budget.iterations is None:
             search_on_threads(run.within(run.budget.share(1, _HEAD_START), threads=1), self._ledger, multipliers)
         return Dealer(run, self._ledger, multipliers, post.send)

@@ -9,6 +9,7 @@ import pytest
 from benchmarks import tables
 
 from manual import ROOT, commands
+from mirror import skipped_without_public_files
 from shared_data import SHARED
 
 PEERS = {
@@ -16,16 +17,7 @@ PEERS = {
     "$DOGS": "echo 999999",
     "$PBB": """echo '{{"value": 9999, "nodes": 1, "seconds": 1}}'""",
 }
-NEED_SHARED = (
-    "variants",
-    "speed",
-    "hybrid",
-    "hybrid_bounds",
-    "plants",
-    "bottlenecks",
-    "replanning",
-    "changes",
-)
+NEED_SHARED = ("speed", "plants", "bottlenecks", "replanning", "changes")  # for the C baseline or the plants
 SMALLER = {
     "panel": ["--time-factor", "0.05"],
     "variants": ["--time-limit", "0.2"],
@@ -55,6 +47,7 @@ ROWS = {"sizes": 13, "overheads": 2, "refusals": 1}
 @pytest.mark.parametrize(
     "command", [each[2:] for each in commands("python", "-m") if each[2].startswith("benchmarks.")], ids=" ".join
 )
+@skipped_without_public_files()
 def test_it_prints_a_table(command, tmp_path, monkeypatch, capsys):
     name, collect = command[0].removeprefix("benchmarks."), tables.collect
     if name in NEED_SHARED and not SHARED.is_dir():

@@ -8,8 +8,10 @@ from functools import cached_property
 
 import matplotlib.pyplot as plt
 import pytest
+from typer.main import get_command
 
 import flowgap
+from flowgap.cli.app import app
 
 
 def public(name, thing):
@@ -141,3 +143,10 @@ def test_an_example_gives_what_it_shows(name, tmp_path, monkeypatch):
     plt.close("all")
     assert outcome.attempted
     assert not outcome.failed, "".join(report)
+
+
+def test_every_command_and_option_is_described_in_a_sentence():
+    for name, command in get_command(app).commands.items():
+        assert "..." not in command.get_short_help_str(66), f"the list of commands cuts {name} short"
+        for option in command.params:
+            assert re.fullmatch(r"\S+( \S+){2,}\.", option.help or ""), (name, option.name)

@@ -1,15 +1,12 @@
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
 
 import pytest
-from typer.main import get_command
 
 import flowgap
-from flowgap.cli.app import app
 
 from command_line import flowgap_command
 from shared_data import DATA, SHARED, needs_shared
@@ -81,13 +78,6 @@ def test_the_instance_is_never_overwritten_and_names_stay_text(tmp_path):
     assert flowgap_command("solve", path, "--output", path).status == 2
     assert path.read_text() == text
     assert r"[red]\x1b[2J" in flowgap_command("solve", path).out
-
-
-def test_every_command_and_option_is_described_in_a_sentence():
-    for name, command in get_command(app).commands.items():
-        assert "..." not in command.get_short_help_str(66), f"the list of commands cuts {name} short"
-        for option in command.params:
-            assert re.fullmatch(r"\S+( \S+){2,}\.", option.help or ""), (name, option.name)
 
 
 def test_help_imports_nothing_heavy():

@@ -15,5 +15,6 @@ def poor_start(monkeypatch):
         run.board.offer(grid.value(run.problem.ticks.times, order, run.problem.plain_term), order)
 
     monkeypatch.setattr(permutation_exact, "warm_start", as_given)
+    monkeypatch.setattr(permutation_exact, "reheat", lambda run: None)
     monkeypatch.setattr(permutation_exact, "finish_warm_start", lambda run, seconds: None)
     monkeypatch.setattr("flowgap.bounds.permutation.branch_and_bound.LP_STEPS", 10)
