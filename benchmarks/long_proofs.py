@@ -62,7 +62,7 @@ def cost(name: str, folder: Path, seconds: float) -> Figures:
 
 
 def workers(name: str) -> Figures:
-    """Clusters of one and of two workers take turns, because a shared machine's speed drifts. The figures are medians."""
+    """Clusters of one and of two workers take turns, because a machine's speed drifts. The figures are medians."""
     ones, twos, serving = list[flowgap.Result](), list[flowgap.Result](), list[float]()
     for _ in range(_PAIRS):
         with _cluster(1) as cluster:

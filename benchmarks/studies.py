@@ -14,7 +14,7 @@ from benchmarks.costs import measure
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=100_000, help="in the store that is reported on")
+    parser.add_argument("--runs", type=int, default=10_000, help="in the store that is reported on")
     with tempfile.TemporaryDirectory() as folder:
         rows = tables.collect("studies", _rows(Path(folder), parser.parse_args().runs))
     tables.show("step", rows.set_index("step"), 4)
