@@ -44,6 +44,8 @@ def _runs(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
                 instance, method=options.method, time_limit=limit, threads=options.threads, seed=options.seed, **problem
             )
             known = flowgap.best_known(instance, **problem)
+            if known and result.bound > known.value:
+                raise SystemExit(f"The bound {result.bound} on {instance.name} is above the known {known.value}.")
             yield {
                 "instance": instance.name,
                 **problem,

@@ -78,7 +78,7 @@ class Beam:
             found = Incumbent(self.guide.value(order := _traced(history), level), order)
             board.offer(*found)
         if board.best and self.guide.can_prove and not (self.dropped or budget.exhausted):
-            board.prove(board.best.value)
+            board.prove(int(min(ceiling, board.best.value)))  # the pass has seen nothing from its ceiling on
         return found
 
     def _packed(self, level: Level) -> Level:

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -6,6 +8,8 @@ from hypothesis import given
 import flowgap
 from flowgap import Instance
 from flowgap.bounds.permutation.branch_and_bound import branch_and_bound
+from flowgap.bounds.permutation.guides import Guide
+from flowgap.bounds.permutation.levels import Beam
 from flowgap.core.timing import grid
 from flowgap.models.permutation import positional, precedence
 
@@ -142,6 +146,17 @@ def test_a_pass_with_a_fixed_end_proves_nothing(times):
         Instance.from_times(times), method="rebuild", parameters={"width": 1}, iterations=5, threads=1
     )
     assert result.bound <= optimum(times, "makespan")
+
+
+def test_a_complete_pass_that_aims_below_the_optimum_proves_only_its_aim():
+    times = random_times(7, 3, 0)
+    best, order = optimum(times, "makespan"), np.arange(7)
+    run = run_on(Instance.from_times(times), "permutation", "makespan")
+    run.board.offer(grid.value(times, order, "makespan"), order)
+    assert run.board.best.value > best
+    with ThreadPoolExecutor(1) as pool:
+        assert Beam(run, pool, Guide(run.problem), by_gap=True).sweep(10_000, up_to=best - 2) is None
+    assert run.board.bound == best - 1
 
 
 def test_rebuilding_one_end_at_a_time_beats_one_pass_of_the_same_width():
