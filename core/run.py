@@ -24,7 +24,6 @@ class Run:
     start: Incumbent | None = None  # a plan to search from, such as the user's own. It is also on the board
     hint: Ints | None = None  # an order of the jobs that is likely to be nearly right
     sketch: Incumbent | None = None  # a plan that is right at the bottleneck, and rough elsewhere
-    is_certified: bool = False  # the bound will be recomputed by the checker of certificates, which is slower
 
     def within(self, budget: Budget, threads: int | None = None) -> "Run":
         """The same run for one of its phases."""
@@ -41,7 +40,7 @@ class Run:
     def aside(self, problem: Problem, budget: Budget) -> "Run":
         """A run on a side problem, with a board of its own. It may stop without stopping this one."""
         budget = budget.apart()
-        return Run(problem, budget, Board(budget), self.seed, self.threads, is_certified=self.is_certified)
+        return Run(problem, budget, Board(budget), self.seed, self.threads)
 
     def adopt(self, side: "Run") -> None:
         """Take over what a side run has proved about some of this objective's terms, in the same proportions."""

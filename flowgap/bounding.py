@@ -75,7 +75,7 @@ def bound(
     function = of_auto if chosen.kind == "auto" else chosen.load(problem)
     require_hooks(progress, cancel)
     plan, budget = Replan(problem, problem), limits.budget(time_limit)
-    run = Run(problem, budget, Board(budget), threads=limits.threads(threads), is_certified=certify)
+    run = Run(problem, budget, Board(budget), threads=limits.threads(threads))
     quick_bound = auto.for_problem(problem).quick_bound
 
     def work() -> None:

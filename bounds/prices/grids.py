@@ -16,23 +16,18 @@ from flowgap.core.timing.windows import Windows
 
 _FEWEST_CELLS = 4 * BLOCKS
 _MOST_PRICES = 2_000_000
-_MOST_CHECKED_STEPS = 800_000
-"""For each job. The certificate of 200 jobs is then checked in well under a minute."""
 _FINEST_EXACT, _FINEST_STEERED = 512, 64
 """The most cells to a typical operation, on the exact grid and where prices are sought. More would gain too little."""
 _FEWEST_ROUNDS = (400, 1200)
 """A grid is too fine if there is no time for a round for each job, within these limits."""
 
 
-def market_for(
-    problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float, most_cells: float
-) -> Market:
+def market_for(problem: Problem, windows: Windows, families: list[Families], horizon: int, seconds: float) -> Market:
     """The market with the finest exact grid on which a round takes no more than a tenth of the time."""
     rows, horizon = sum(each.count * len(each.changeovers) for each in families), max(horizon, 1)
     rows, origin = rows + len(pairs_worth_pricing(problem, windows)), _origin(problem, windows)
     working = max(1, *(int(clock.reading(origin + horizon) - clock.reading(origin)) for clock in windows.clocks))
     limits = (
-        most_cells,
         _MOST_PRICES / rows * (horizon / working),
         _MOST_PRICES / len(windows.clocks),
         0.1 * seconds / (passes(problem) * SECONDS_A_CELL),
@@ -46,12 +41,6 @@ def market_for(
         return Market.of(problem, windows, families, exact, cells)
     moments = max(cells, -(-horizon // (exact * BLOCKS)) * BLOCKS)
     return RuledMarket.spanning(problem, windows, families, exact, cells, moments)
-
-
-def cells_to_check(problem: Problem) -> float:
-    """The most cells for a certificate. In each cell, its checker may try every step from one machine to the next."""
-    machines = np.bincount(problem.ticks.stage_of)
-    return _MOST_CHECKED_STEPS / int(machines @ [1, *machines[:-1]])
 
 
 def passes(problem: Problem) -> int:

@@ -117,8 +117,7 @@ class _Search:
         return horizon
 
     def _market(self, horizon: int) -> Market:
-        most_cells = grids.cells_to_check(self.run.problem) if self.run.is_certified else math.inf
-        return grids.market_for(self.run.problem, self.windows, self.families, horizon, self.seconds, most_cells)
+        return grids.market_for(self.run.problem, self.windows, self.families, horizon, self.seconds)
 
     def _affordable(self, count: int, share: float, rounds: Rounds) -> int:
         """Cut `count` rounds to those that fit in a `share` of the nominal time, if the run is limited by iterations.

@@ -7,7 +7,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -256,16 +255,3 @@ def test_the_certificate_of_a_plant_with_decimals_keeps_the_bound_of_its_prices(
     goal = {"objective": "flowtime + 0.5*setup-time", "method": "prices", "parameters": {"rounds": 100}}
     found = flowgap.bound(plant, **goal, threads=1)
     assert 0.995 * found.value < flowgap.check(plant, found).proved < 1.1 * found.value
-
-
-@pytest.mark.slow
-def test_a_run_for_a_certificate_keeps_its_grid_small_enough_to_check(monkeypatch):
-    monkeypatch.setattr("flowgap.bounds.prices.grids._MOST_CHECKED_STEPS", 2000)
-    shop = flowgap.generate(16, 2, decimals=4)
-
-    def cells(certify):
-        found = flowgap.bound(shop, objective="flowtime", method="prices", parameters={"rounds": 60}, certify=certify)
-        flowgap.save(found, "proof.json")
-        return max(part.get("cells", 0) for part in json.loads(Path("proof.json").read_text())["parts"])
-
-    assert 0 < cells(certify=True) < 2000 < cells(certify=False)
