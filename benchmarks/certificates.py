@@ -26,8 +26,7 @@ def _runs(line: flowgap.Instance, seconds: float) -> Iterator[dict[str, Any]]:
         ("pq-lagrangian", line, "no-wait", "pq-lagrangian"),
         ("lp-lagrangian", line, "permutation", "lp-lagrangian"),
         ("prices", line, "permutation", "prices"),
-        ("prices, hybrid with setups", flowgap.generate(jobs, 5, decimals=2), "hybrid", "prices"),
-        ("the same with rules", flowgap.generate(jobs, 5, decimals=2, down=5, buffer=0), "hybrid", "prices"),
+        ("prices, hybrid with rules", flowgap.generate(jobs, 5, decimals=2, down=5, buffer=0), "hybrid", "prices"),
     ):
         found = flowgap.bound(
             instance, shop=shop, objective="flowtime", method=method, time_limit=seconds, threads=1, certify=True
