@@ -46,12 +46,18 @@ def _weights(tasks: Sequence[Task]) -> Counter[str]:
     return weights
 
 
+def _is_in_notebook() -> bool:
+    """Whether this process is a notebook's kernel. A program may import the kernel's package without being one."""
+    ipython = sys.modules.get("IPython")
+    return bool(ipython and hasattr(ipython.get_ipython(), "kernel"))
+
+
 @contextmanager
 def progress_bar(left: Sequence[Task], total: int, wanted: bool | None) -> Iterator[Bar]:
     """With no terminal and no notebook it writes a line now and then, and only if that is asked for."""
     if wanted is False:
         yield Bar(left, total, None, 0)
-    elif "ipykernel" in sys.modules:
+    elif _is_in_notebook():
         from IPython.display import HTML, display
 
         handle = display(HTML(""), display_id=True)

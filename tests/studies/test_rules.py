@@ -99,6 +99,8 @@ def test_the_report_lists_them(db, tmp_path):
 
 @pytest.mark.usefixtures("studies_in_process")
 def test_a_study_in_which_no_run_has_a_schedule_still_reports(tmp_path):
+    import ipykernel  # noqa: F401  the output must be a terminal's all the same
+
     flowgap.save(HOPELESS, source := tmp_path / "press.json")
     outcome = flowgap_command("study", "--instances", source, "--methods", "auto", "--db", db := tmp_path / "none.db")
     assert (outcome.status, outcome.out.strip()) == (0, "1 run, 1 instance, 1 method, 1 infeasible")
