@@ -3,6 +3,7 @@
 import re
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from functools import cache
 
 from flowgap.core.errors import InputError
 from flowgap.instances.sets import catalogue
@@ -41,6 +42,7 @@ def hint(text: str) -> str:
     return " ".join([*advice, _LISTING]) if advice else ""
 
 
+@cache  # each look-up goes through all the thousands of names
 def _key(name: str) -> str:
     """Case and leading zeros do not matter. The literature also writes VRF for VFR, _Gap, and decimal commas."""
     name = re.sub("^vrf", "vfr", name.lower().removesuffix("_gap").replace(",", "."))
