@@ -7,12 +7,11 @@ leaves nothing on the disk.
 import io
 import logging
 import os
-import uuid
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from flowgap.core.errors import InputError
+from flowgap.core.files import write_atomically
 from flowgap.core.words import counted
 from flowgap.instances.sets.catalogue import Entry
 from flowgap.instances.text import read_bytes
@@ -107,18 +106,15 @@ def _download(entry: Entry) -> bytes:
 
 def _keep(path: Path, content: bytes) -> None:
     """The file appears whole or not at all, even if several processes fetch it at once."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        draft.replace(path)
+        if path.is_symlink():  # it leads to a file of the user's, which must not be overwritten
+            path.unlink(missing_ok=True)
+        write_atomically(path, content)
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Set {FOLDER_VARIABLE} to a folder that flowgap can write to."
         ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _advice(lacking: Sequence[Entry], cause: str) -> str:
